@@ -1,0 +1,65 @@
+/// A rectangle of bits, stored row by row so that 64 cells are tested at once.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct BitRows {
+    stride: usize,
+    words: Vec<u64>,
+}
+
+impl BitRows {
+    pub(crate) fn new(width: usize, height: usize) -> Self {
+        // A spare bit ends every row, so a search for a clear bit always stops inside it.
+        let stride = width / 64 + 1;
+        Self { stride, words: vec![0; stride * height] }
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, x: usize, y: usize) -> bool {
+        self.words[y * self.stride + x / 64] >> (x % 64) & 1 == 1
+    }
+
+    #[inline]
+    pub(crate) fn set(&mut self, x: usize, y: usize) {
+        self.words[y * self.stride + x / 64] |= 1 << (x % 64);
+    }
+
+    /// Sets columns `from..=to` of row `y`.
+    pub(crate) fn fill(&mut self, y: usize, from: usize, to: usize) {
+        for word in from / 64..=to / 64 {
+            let low = if word == from / 64 { !0 << (from % 64) } else { !0 };
+            let high = if word == to / 64 { !0 >> (63 - to % 64) } else { !0 };
+            self.words[y * self.stride + word] |= low & high;
+        }
+    }
+
+    /// The first of columns `from..=to` of row `y` whose bit is `value`.
+    #[inline]
+    pub(crate) fn find(&self, value: bool, y: usize, from: usize, to: usize) -> Option<usize> {
+        let flip = if value { 0 } else { !0 };
+        let mut x = from;
+        while x <= to {
+            let rest = (self.words[y * self.stride + x / 64] ^ flip) >> (x % 64);
+            if rest != 0 {
+                x += rest.trailing_zeros() as usize;
+                return (x <= to).then_some(x);
+            }
+            x = (x | 63) + 1;
+        }
+        None
+    }
+
+    /// The longest stretches of `value` within columns `from..=to` of row `y`, as first and last column.
+    #[inline]
+    pub(crate) fn runs(
+        &self,
+        value: bool,
+        y: usize,
+        mut from: usize,
+        to: usize,
+    ) -> impl Iterator<Item = (usize, usize)> {
+        std::iter::from_fn(move || {
+            let first = self.find(value, y, from, to)?;
+            from = self.find(!value, y, first, to).unwrap_or(to + 1);
+            Some((first, from - 1))
+        })
+    }
+}

@@ -1,0 +1,154 @@
+use std::fmt;
+use std::sync::Arc;
+
+use super::{Grid, Roadmap};
+use crate::geometry::Point;
+
+/// Where agents may stand and drive. A clone shares the data.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Map {
+    /// Agents stand on cell centres.
+    Grid(Arc<Grid>),
+    /// Agents stand on vertices and follow edges.
+    Roadmap(Arc<Roadmap>),
+}
+
+/// A start or a goal, in the terms of its map.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Place {
+    /// The column and row of a grid cell.
+    Cell([i64; 2]),
+    /// The index of a roadmap vertex.
+    Vertex(usize),
+}
+
+/// A cell or a roadmap vertex as the planners number it: `y * width + x` on a grid.
+pub type Vertex = u32;
+
+/// The straight moves allowed on a grid. A roadmap has its edges instead.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, Hash, strum::Display, strum::EnumString, strum::VariantNames,
+)]
+#[non_exhaustive]
+pub enum Moves {
+    /// To any cell to which the disc can slide.
+    #[default]
+    #[strum(serialize = "any")]
+    Any,
+    /// To the four side neighbours.
+    #[strum(serialize = "4")]
+    Four,
+    /// To the eight neighbours.
+    #[strum(serialize = "8")]
+    Eight,
+    /// By the coprime offsets up to 2.
+    #[strum(serialize = "16")]
+    Sixteen,
+    /// By the coprime offsets up to 3.
+    #[strum(serialize = "32")]
+    ThirtyTwo,
+}
+
+impl Map {
+    /// The grid, if this is one.
+    pub fn as_grid(&self) -> Option<&Grid> {
+        match self {
+            Self::Grid(grid) => Some(grid),
+            Self::Roadmap(_) => None,
+        }
+    }
+
+    /// The roadmap, if this is one.
+    pub fn as_roadmap(&self) -> Option<&Roadmap> {
+        match self {
+            Self::Grid(_) => None,
+            Self::Roadmap(roadmap) => Some(roadmap),
+        }
+    }
+
+    /// Where a place lies, if it is on this map.
+    pub fn position(&self, place: Place) -> Option<Point> {
+        self.vertex(place).map(|vertex| self.point(vertex))
+    }
+
+    pub(crate) fn vertex(&self, place: Place) -> Option<Vertex> {
+        match (self, place) {
+            (Self::Grid(grid), Place::Cell([x, y])) if grid.contains(x, y) => {
+                Some((y * grid.width() as i64 + x) as Vertex)
+            }
+            (Self::Roadmap(roadmap), Place::Vertex(k)) if k < roadmap.vertices().len() => Some(k as Vertex),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn point(&self, vertex: Vertex) -> Point {
+        match self {
+            Self::Grid(grid) => {
+                let width = grid.width() as Vertex;
+                Point::new(f64::from(vertex % width), f64::from(vertex / width))
+            }
+            Self::Roadmap(roadmap) => roadmap.vertices()[vertex as usize],
+        }
+    }
+}
+
+impl From<Grid> for Map {
+    fn from(grid: Grid) -> Self {
+        Self::Grid(Arc::new(grid))
+    }
+}
+
+impl From<Roadmap> for Map {
+    fn from(roadmap: Roadmap) -> Self {
+        Self::Roadmap(Arc::new(roadmap))
+    }
+}
+
+impl From<[i64; 2]> for Place {
+    fn from(cell: [i64; 2]) -> Self {
+        Self::Cell(cell)
+    }
+}
+
+impl From<usize> for Place {
+    fn from(vertex: usize) -> Self {
+        Self::Vertex(vertex)
+    }
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Cell([x, y]) => write!(f, "[{x}, {y}]"),
+            Self::Vertex(k) => write!(f, "vertex {k}"),
+        }
+    }
+}
+
+impl Moves {
+    /// Whether a move by this offset is one of these moves, or a run of one.
+    pub(crate) fn allows(self, dx: i64, dy: i64) -> bool {
+        let longest = dx.abs().max(dy.abs());
+        match self {
+            Self::Any => true,
+            Self::Four => dx == 0 || dy == 0,
+            Self::Eight => longest <= gcd(dx, dy),
+            Self::Sixteen => longest <= 2 * gcd(dx, dy),
+            Self::ThirtyTwo => longest <= 3 * gcd(dx, dy),
+        }
+    }
+
+    /// The single steps. For any-angle moves, the eight neighbours.
+    pub(crate) fn offsets(self) -> Vec<[i64; 2]> {
+        let moves = if self == Self::Any { Self::Eight } else { self };
+        let square = (-3..=3).flat_map(|dy| (-3..=3).map(move |dx| [dx, dy]));
+        square.filter(|&[dx, dy]| gcd(dx, dy) == 1 && moves.allows(dx, dy)).collect()
+    }
+}
+
+fn gcd(a: i64, b: i64) -> i64 {
+    if b == 0 { a.abs() } else { gcd(b, a % b) }
+}

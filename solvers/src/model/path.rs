@@ -1,0 +1,78 @@
+use crate::geometry::Point;
+
+/// A place at a time.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Waypoint {
+    /// The first coordinate.
+    pub x: f64,
+    /// The second coordinate.
+    pub y: f64,
+    /// The time.
+    pub t: f64,
+}
+
+/// The motion of a disc: at rest until its first waypoint, uniform between waypoints, and at rest for
+/// ever after its last. A wait is two waypoints at one place.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Path {
+    waypoints: Vec<Waypoint>,
+}
+
+impl Waypoint {
+    /// At `point` at time `t`.
+    pub fn new(point: Point, t: f64) -> Self {
+        Self { x: point.x, y: point.y, t }
+    }
+
+    /// The place.
+    #[inline]
+    pub fn point(self) -> Point {
+        Point::new(self.x, self.y)
+    }
+}
+
+impl From<[f64; 3]> for Waypoint {
+    fn from([x, y, t]: [f64; 3]) -> Self {
+        Self { x, y, t }
+    }
+}
+
+impl From<Waypoint> for [f64; 3] {
+    fn from(Waypoint { x, y, t }: Waypoint) -> Self {
+        [x, y, t]
+    }
+}
+
+impl Path {
+    /// A path through waypoints, which may be given as `[x, y, t]`.
+    pub fn new(waypoints: impl IntoIterator<Item = impl Into<Waypoint>>) -> Self {
+        Self { waypoints: waypoints.into_iter().map(Into::into).collect() }
+    }
+
+    /// The waypoints in order.
+    pub fn waypoints(&self) -> &[Waypoint] {
+        &self.waypoints
+    }
+
+    /// The time of the last waypoint, or 0 if there is none.
+    pub fn cost(&self) -> f64 {
+        self.waypoints.last().map_or(0.0, |last| last.t)
+    }
+
+    /// The distance driven.
+    pub fn length(&self) -> f64 {
+        self.waypoints.windows(2).fold(0.0, |sum, pair| sum + pair[0].point().distance(pair[1].point()))
+    }
+
+    /// Where the disc is at time `t`, if the path has any waypoint.
+    pub fn position(&self, t: f64) -> Option<Point> {
+        let next = self.waypoints.partition_point(|waypoint| waypoint.t <= t);
+        let from = self.waypoints.get(next.saturating_sub(1))?;
+        Some(match self.waypoints.get(next) {
+            Some(to) if to.t > from.t => {
+                from.point() + (to.point() - from.point()) * ((t - from.t) / (to.t - from.t))
+            }
+            _ => from.point(),
+        })
+    }
+}

@@ -1,0 +1,173 @@
+use std::time::Duration;
+
+use strum::{Display, EnumString, VariantNames};
+
+use crate::control::Control;
+use crate::model::Moves;
+
+/// The high level: how agents are kept apart.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Display, EnumString, VariantNames)]
+#[strum(serialize_all = "lowercase")]
+#[non_exhaustive]
+pub enum Solver {
+    /// Conflict-based search in continuous time: optimal, and at a limit the best plan found so far.
+    #[default]
+    Ccbs,
+    /// Prioritized planning: one agent after another. Quick, but neither optimal nor complete.
+    Pp,
+    /// Large neighbourhood search: repairs a prioritized plan, then improves it until a limit.
+    Lns,
+}
+
+/// The low level: how one agent finds its way.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Display, EnumString, VariantNames)]
+#[strum(serialize_all = "lowercase")]
+#[non_exhaustive]
+pub enum Low {
+    /// iTO-AA-SIPP: exact and fast.
+    Ito,
+    /// nTO-AA-SIPP: exact, plain and slow.
+    Nto,
+    /// AA-SIPP: the quickest, but with any-angle moves it can arrive late or miss a path.
+    Aa,
+}
+
+/// The low level's estimate of the distance to the goal.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Display, EnumString, VariantNames)]
+#[strum(serialize_all = "lowercase")]
+#[non_exhaustive]
+pub enum Heuristic {
+    /// Whichever bound is the fastest for the solver, tables included.
+    #[default]
+    Auto,
+    /// The straight line.
+    Euclid,
+    /// The true distance around walls.
+    Perfect,
+}
+
+/// The order in which the prioritized planner first tries the agents.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Display, EnumString, VariantNames)]
+#[strum(serialize_all = "lowercase")]
+#[non_exhaustive]
+pub enum Order {
+    /// As the instance lists them.
+    Given,
+    /// The shortest trip first.
+    #[default]
+    Shortest,
+    /// The longest trip first.
+    Longest,
+    /// Shuffled by the seed.
+    Random,
+}
+
+/// A part of CCBS that can be switched off to measure it. None of them changes the optimal cost.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Display, EnumString, VariantNames)]
+#[strum(serialize_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Technique {
+    /// The split on which agent may cover a point at an instant.
+    Spot,
+    /// The split on whether an agent has come to rest at its goal.
+    Goal,
+    /// The split on which agent goes through a corridor first.
+    Corridor,
+    /// Trying every candidate split before one is taken.
+    LookAhead,
+    /// Solving groups of agents apart until their plans collide.
+    Groups,
+    /// Keeping a plan from large neighbourhood search, to prune with and to return at a limit.
+    Incumbent,
+}
+
+/// How to solve. Start from [`Options::default`], then set fields or chain the methods of the same names.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// The high level.
+    pub solver: Solver,
+    /// The low level. `None` means [`Low::Ito`] under CCBS and [`Low::Aa`] otherwise.
+    pub low: Option<Low>,
+    /// The low level's heuristic.
+    pub heuristic: Heuristic,
+    /// The moves allowed on a grid.
+    pub moves: Moves,
+    /// Stop once the cost is proven to be within this factor of the optimum. At least 1, the default.
+    pub suboptimality: f64,
+    /// When to give up or return the best plan so far; 30 seconds by default.
+    pub time_limit: Duration,
+    /// The bytes that search trees and tables may take, 2 GiB by default. Reaching it ends the search as
+    /// the time limit does.
+    pub memory_limit: usize,
+    /// The most groups that [`Solver::Lns`] replans. A solve that ends by this limit is reproducible.
+    pub iterations: Option<u64>,
+    /// The source of all random choices.
+    pub seed: u64,
+    /// The number of threads. 0, the default, uses the current rayon pool: all cores unless you set one up.
+    pub threads: usize,
+    /// The prioritized planner's first order.
+    pub order: Order,
+    /// For how long the prioritized planner keeps others off the start of an agent that has no path yet.
+    /// May be infinite. `None` picks a few times the time that the agent takes to drive its own width.
+    pub protect_starts: Option<f64>,
+    /// The parts of CCBS to switch off.
+    pub without: Vec<Technique>,
+    /// A handle for watching and cancelling the solve.
+    pub control: Control,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            solver: Solver::default(),
+            low: None,
+            heuristic: Heuristic::default(),
+            moves: Moves::default(),
+            suboptimality: 1.0,
+            time_limit: Duration::from_secs(30),
+            memory_limit: 2 << 30,
+            iterations: None,
+            seed: 0,
+            threads: 0,
+            order: Order::default(),
+            protect_starts: None,
+            without: Vec::new(),
+            control: Control::default(),
+        }
+    }
+}
+
+macro_rules! setters {
+    ($($field:ident: $type:ty),* $(,)?) => {$(
+        #[doc = concat!("With this [`", stringify!($field), "`](field@Self::", stringify!($field), ").")]
+        #[must_use]
+        pub fn $field(self, $field: $type) -> Self {
+            Self { $field: $field.into(), ..self }
+        }
+    )*};
+}
+
+impl Options {
+    setters! {
+        solver: Solver, low: Low, heuristic: Heuristic, moves: Moves, suboptimality: f64, time_limit: Duration,
+        memory_limit: usize, iterations: u64, seed: u64, threads: usize, order: Order, protect_starts: f64,
+        control: Control,
+    }
+
+    /// With this part of CCBS switched off as well.
+    #[must_use]
+    pub fn without(mut self, technique: Technique) -> Self {
+        self.without.push(technique);
+        self
+    }
+
+    /// The low level that these options choose.
+    pub fn chosen_low(&self) -> Low {
+        self.low.unwrap_or(if self.solver == Solver::Ccbs { Low::Ito } else { Low::Aa })
+    }
+
+    pub(crate) fn uses(&self, technique: Technique) -> bool {
+        !self.without.contains(&technique)
+    }
+}

@@ -1,0 +1,81 @@
+use std::time::Duration;
+
+use strum::{Display, EnumString};
+
+use crate::model::Path;
+
+/// How a solve ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Display, EnumString)]
+#[strum(serialize_all = "lowercase")]
+#[non_exhaustive]
+pub enum Status {
+    /// The plan is proven optimal, to 1e-4, for the moves allowed.
+    Optimal,
+    /// The plan is valid, and the lower bound is proven.
+    Feasible,
+    /// It is proven that there is no plan.
+    Infeasible,
+    /// A limit or a cancellation ended the search before any plan was found.
+    Timeout,
+    /// An incomplete solver gave up.
+    Failed,
+}
+
+/// The result of a solve.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Solution {
+    /// How the solve ended.
+    pub status: Status,
+    /// Why there is no plan, or which limit ended the search for a better one.
+    pub reason: Option<String>,
+    /// One path for each agent if the status has a plan, and none otherwise.
+    pub paths: Vec<Path>,
+    /// A proven bound on the least sum of costs. `None` if the instance is infeasible.
+    pub lower_bound: Option<f64>,
+    /// The work done.
+    pub stats: Stats,
+}
+
+/// The work of a solve.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Stats {
+    /// The time from the instance to the finished plan, every table included and validation left out.
+    pub runtime: Duration,
+    /// The time spent on the map's tables, the obstacle index and the heuristic, summed over threads.
+    /// Sight is swept during the search and counts as search.
+    pub tables: Duration,
+    /// The calls to the low level.
+    pub searches: u64,
+    /// The low level's iterations: entries taken from its open list.
+    pub iterations: u64,
+    /// The transitions that the low level validated against moving hazards.
+    pub validations: u64,
+    /// The nodes that CCBS split, or the groups that LNS replanned.
+    pub nodes: u64,
+}
+
+impl Status {
+    /// Whether a solution of this status holds a plan.
+    pub fn has_plan(self) -> bool {
+        matches!(self, Self::Optimal | Self::Feasible)
+    }
+}
+
+impl Solution {
+    /// A solution with these paths and nothing else known, as a reader of files begins one.
+    pub fn new(status: Status, paths: Vec<Path>) -> Self {
+        Self { status, reason: None, paths, lower_bound: None, stats: Stats::default() }
+    }
+
+    /// The sum of the agents' arrival times, if there is a plan.
+    pub fn sum_of_costs(&self) -> Option<f64> {
+        self.status.has_plan().then(|| self.paths.iter().fold(0.0, |sum, path| sum + path.cost()))
+    }
+
+    /// The latest arrival, if there is a plan.
+    pub fn makespan(&self) -> Option<f64> {
+        self.status.has_plan().then(|| self.paths.iter().map(Path::cost).fold(0.0, f64::max))
+    }
+}

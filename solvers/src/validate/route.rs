@@ -1,0 +1,164 @@
+//! The rules that a path must keep by itself: its ends, its speed, and the map.
+
+use std::collections::HashSet;
+
+use super::{Fault, FaultKind, nearest};
+use crate::geometry::{Point, tolerance::VALID};
+use crate::model::{Agent, Grid, Map, Moves, Waypoint};
+
+pub(super) struct Rules<'a> {
+    map: &'a Map,
+    moves: Moves,
+    /// A roadmap's edges by their ends' positions, since a path names no vertices.
+    edges: HashSet<[u64; 4]>,
+}
+
+impl<'a> Rules<'a> {
+    pub(super) fn new(map: &'a Map, moves: Moves) -> Self {
+        let edges = map.as_roadmap().into_iter().flat_map(|roadmap| {
+            roadmap.arcs().map(|[a, b]| key(roadmap.vertices()[a], roadmap.vertices()[b]))
+        });
+        Self { map, moves, edges: edges.collect() }
+    }
+
+    /// Adds the path's faults, and says whether it describes a motion that can be searched for collisions.
+    pub(super) fn check(
+        &self,
+        index: usize,
+        agent: &Agent,
+        path: &[Waypoint],
+        faults: &mut Vec<Fault>,
+    ) -> bool {
+        let mut report = |kind, at: Waypoint, what: String| {
+            let message = format!("{} {what}", agent.label(index));
+            faults.push(Fault { kind, agent: index, other: None, time: at.t, place: at.point(), message });
+        };
+        let [start, goal] =
+            [agent.start, agent.goal].map(|place| self.map.position(place).unwrap_or_default());
+        let (Some(&first), Some(&last)) = (path.first(), path.last()) else {
+            report(FaultKind::Count, Waypoint::new(start, 0.0), "has no path".to_owned());
+            return false;
+        };
+        if let Some(n) = path.iter().position(|w| !(w.x.is_finite() && w.y.is_finite() && w.t.is_finite())) {
+            report(
+                FaultKind::Time,
+                Waypoint::new(start, 0.0),
+                format!("has a number that is not finite in waypoint {n}"),
+            );
+            return false;
+        }
+        if first.point().distance(start) > VALID || first.t != 0.0 {
+            report(
+                FaultKind::Start,
+                first,
+                format!(
+                    "begins at {} at time {}, not at its start {start} at time 0",
+                    first.point(),
+                    first.t
+                ),
+            );
+        }
+        if last.point().distance(goal) > VALID {
+            report(
+                FaultKind::Goal,
+                last,
+                format!("ends at {} at time {:.4}, not at its goal {goal}", last.point(), last.t),
+            );
+        }
+        let mut traceable = true;
+        for (&from, &to) in path.iter().zip(&path[1..]) {
+            let (a, b, duration) = (from.point(), to.point(), to.t - from.t);
+            let drives = || format!("drives from {a} to {b} at time {:.4}", from.t);
+            if duration < 0.0 {
+                report(
+                    FaultKind::Time,
+                    from,
+                    format!("goes back in time at {b}, from {:.4} to {:.4}", from.t, to.t),
+                );
+                traceable = false;
+            } else if a != b && (a.distance(b) / agent.speed - duration).abs() > VALID {
+                let due = a.distance(b) / agent.speed;
+                report(
+                    FaultKind::Speed,
+                    from,
+                    format!(
+                        "{} in {duration:.7}, but at its speed of {} that takes {due:.7}",
+                        drives(),
+                        agent.speed
+                    ),
+                );
+            }
+            if a != b
+                && let Some((kind, share, what)) = self.check_move(a, b, agent.radius)
+            {
+                report(
+                    kind,
+                    Waypoint::new(a + (b - a) * share, from.t + duration * share),
+                    format!("{}, {what}", drives()),
+                );
+            }
+        }
+        traceable
+    }
+
+    /// What is wrong with a move, and after what share of it.
+    fn check_move(&self, a: Point, b: Point, radius: f64) -> Option<(FaultKind, f64, String)> {
+        let Some(grid) = self.map.as_grid() else {
+            return (!self.edges.contains(&key(a, b)))
+                .then(|| (FaultKind::Move, 0.0, "which is not an edge".to_owned()));
+        };
+        if [a.x, a.y, b.x, b.y].iter().any(|value| value.fract() != 0.0) {
+            return Some((FaultKind::Move, 0.0, "which does not join cell centres".to_owned()));
+        }
+        if [a, b].iter().any(|end| !grid.contains(end.x as i64, end.y as i64)) {
+            return Some((FaultKind::Wall, 0.0, "which leaves the map".to_owned()));
+        }
+        if !self.moves.allows((b.x - a.x) as i64, (b.y - a.y) as i64) {
+            return Some((
+                FaultKind::Move,
+                0.0,
+                format!("which is not one of the {} moves allowed", self.moves),
+            ));
+        }
+        let (share, [x, y]) = first_wall(grid, a, b, radius)?;
+        Some((FaultKind::Wall, share, format!("and hits the blocked cell [{x}, {y}]")))
+    }
+}
+
+fn key(a: Point, b: Point) -> [u64; 4] {
+    // Adding 0 turns -0 into 0.
+    [a.x, a.y, b.x, b.y].map(|value| (value + 0.0).to_bits())
+}
+
+/// The first blocked cell that the swept disc overlaps, with the share of the move at which it is nearest.
+fn first_wall(grid: &Grid, a: Point, b: Point, radius: f64) -> Option<(f64, [i64; 2])> {
+    let (pad, way) = (radius.ceil() + 1.0, b - a);
+    let cells = ((a.y.min(b.y) - pad) as i64..=(a.y.max(b.y) + pad) as i64).flat_map(|y| {
+        // Only the part of the move within `pad` rows of this row can come near it.
+        let share =
+            |row: f64, level| if way.y == 0.0 { level } else { ((row - a.y) / way.y).clamp(0.0, 1.0) };
+        let (p, q) = (a.x + way.x * share(y as f64 - pad, 0.0), a.x + way.x * share(y as f64 + pad, 1.0));
+        ((p.min(q) - pad).floor() as i64..=(p.max(q) + pad).ceil() as i64).map(move |x| [x, y])
+    });
+    let hit = |[x, y]: [i64; 2]| {
+        let centre = Point::new(x as f64, y as f64);
+        let gap = gap_to_square(a - centre, b - centre);
+        (gap == 0.0 || gap < radius - VALID).then(|| (nearest(a - centre, way, 1.0).0, [x, y]))
+    };
+    cells.filter(|&[x, y]| grid.is_blocked(x, y)).filter_map(hit).min_by(|p, q| p.0.total_cmp(&q.0))
+}
+
+/// The distance from a segment to the unit square around the origin.
+fn gap_to_square(a: Point, b: Point) -> f64 {
+    let way = b - a;
+    let boxes_meet =
+        a.x.min(b.x) <= 0.5 && a.x.max(b.x) >= -0.5 && a.y.min(b.y) <= 0.5 && a.y.max(b.y) >= -0.5;
+    if boxes_meet && way.cross(a).abs() <= (way.x.abs() + way.y.abs()) / 2.0 {
+        return 0.0;
+    }
+    let ends =
+        [a, b].map(|end| Point::new((end.x.abs() - 0.5).max(0.0), (end.y.abs() - 0.5).max(0.0)).length());
+    let corners = [[0.5, 0.5], [0.5, -0.5], [-0.5, 0.5], [-0.5, -0.5]]
+        .map(|corner| nearest(a - corner.into(), way, 1.0).1);
+    ends.into_iter().chain(corners).fold(f64::INFINITY, f64::min)
+}

@@ -1,0 +1,3 @@
+//! Multi-agent path finding in continuous time with any-angle moves.
+
+pub use anyangle_mapf_solvers::*;

@@ -1,0 +1,3 @@
+//! The `mapf` command.
+
+fn main() {}
