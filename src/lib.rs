@@ -1,3 +1,5 @@
 //! Multi-agent path finding in continuous time with any-angle moves.
 
+pub mod formats;
+
 pub use anyangle_mapf_solvers::*;

@@ -1,0 +1,66 @@
+//! The flags that name an instance, shared by the subcommands that take one.
+
+use std::path::PathBuf;
+
+use anyangle_mapf::formats::{Input, Problem};
+use anyhow::{bail, ensure};
+
+use super::output;
+
+#[derive(clap::Args)]
+pub struct InputArgs {
+    /// The instance: JSON, or a file of MovingAI, AA-SIPP(m) or libMultiRobotPlanning; - is standard input
+    pub instance: Option<PathBuf>,
+    /// The map, in place of INSTANCE: a MovingAI, XML, GraphML, YAML, ROS or JSON file
+    #[arg(long, value_name = "FILE", help_heading = "Input")]
+    pub map: Option<PathBuf>,
+    /// The agents for --map: a MovingAI scenario, or an XML, YAML or JSON file
+    #[arg(long, value_name = "FILE", help_heading = "Input")]
+    pub scen: Option<PathBuf>,
+    /// Take only the first N agents
+    #[arg(long, value_name = "N", help_heading = "Input")]
+    pub agents: Option<usize>,
+    /// Moving obstacles, from an AA-SIPP(m) XML or a JSON file
+    #[arg(long, value_name = "FILE", help_heading = "Input")]
+    pub obstacles: Option<PathBuf>,
+    /// The radius of the discs that give none, in cells (metres on a ROS map)
+    #[arg(long, value_name = "R", allow_negative_numbers = true, help_heading = "Input")]
+    pub radius: Option<f64>,
+    /// The speed of the agents that give none, in cells (metres on a ROS map) a second
+    #[arg(long, value_name = "V", allow_negative_numbers = true, help_heading = "Input")]
+    pub speed: Option<f64>,
+    /// Plan on cells of this side rather than on the pixels of a ROS map
+    #[arg(long, value_name = "METRES", allow_negative_numbers = true, help_heading = "Input")]
+    pub cell_size: Option<f64>,
+}
+
+impl InputArgs {
+    /// Reads the instance, and shows its warnings.
+    pub fn load(&self) -> anyhow::Result<Problem> {
+        let problem = self.input()?.read()?;
+        problem.warnings.iter().for_each(|warning| output::note(format_args!("warning: {warning}")));
+        Ok(problem)
+    }
+
+    /// For a subcommand with further files after INSTANCE. Where --map or --scen stands in for INSTANCE,
+    /// the first of those files has been parsed as INSTANCE: this takes it back.
+    pub fn take_misplaced(&mut self) -> Option<PathBuf> {
+        self.instance.take_if(|_| self.map.is_some() || self.scen.is_some())
+    }
+
+    pub fn input(&self) -> anyhow::Result<Input> {
+        let parts = self.scen.as_ref().or(self.map.as_ref());
+        ensure!(self.instance.is_none() || parts.is_none(), "give either INSTANCE, or --map and --scen");
+        let Some(file) = self.instance.as_ref().or(parts) else {
+            bail!("no instance is given: name an INSTANCE file, or --map and --scen");
+        };
+        let mut input = Input::new(file);
+        input.map.clone_from(&self.map);
+        input.obstacles.clone_from(&self.obstacles);
+        input.agents = self.agents;
+        input.radius = self.radius;
+        input.speed = self.speed;
+        input.cell_size = self.cell_size;
+        Ok(input)
+    }
+}

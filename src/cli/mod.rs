@@ -1,0 +1,39 @@
+//! The command line: flags into options, and results into text.
+
+mod completions;
+mod input;
+mod output;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+/// Multi-agent path finding in continuous time with any-angle moves.
+#[derive(Parser)]
+#[command(name = "mapf", version, max_term_width = 110, after_help = AFTER_HELP)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const AFTER_HELP: &str = "\
+Example:
+  mapf solve instances/crossing.json -o plan.json
+
+Exit codes: 0 success, 1 no plan or an invalid plan, 2 bad input or usage.";
+
+#[derive(Subcommand)]
+enum Command {
+    Completions(completions::Args),
+}
+
+/// Runs the command that the process was started with.
+pub fn run() -> ExitCode {
+    let result = match Cli::parse().command {
+        Command::Completions(args) => completions::run(args),
+    };
+    result.unwrap_or_else(|error| {
+        output::note(format_args!("error: {error:#}"));
+        ExitCode::from(2)
+    })
+}

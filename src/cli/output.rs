@@ -1,0 +1,44 @@
+//! Where results and remarks go. Nothing here panics on a closed pipe, as `println!` does.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use anyangle_mapf::formats;
+use anyhow::{Context, ensure};
+
+/// Writes to standard output. A reader that has left, as `head` does, is no error.
+pub fn print(bytes: impl AsRef<[u8]>) -> anyhow::Result<()> {
+    let mut stdout = io::stdout().lock();
+    match stdout.write_all(bytes.as_ref()).and_then(|()| stdout.flush()) {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        result => result.context("cannot write to standard output"),
+    }
+}
+
+/// Writes a line to standard error.
+pub fn note(line: impl Display) {
+    // There is nowhere left to report a failure.
+    let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
+}
+
+/// Refuses, before any long work, an output that cannot be written or would replace one of the `inputs`.
+pub fn check(path: &Path, inputs: &[PathBuf]) -> anyhow::Result<()> {
+    if is_stdout(path) {
+        return Ok(());
+    }
+    if let Some(target) = path.canonicalize().ok().filter(|target| target.is_file()) {
+        let is_input = inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == target));
+        ensure!(!is_input, "{}: the output would overwrite an input; choose another name", path.display());
+    }
+    Ok(formats::check_writable(path)?)
+}
+
+/// Writes a result to the file of `-o`, atomically. `-` is standard output.
+pub fn write(path: &Path, bytes: impl AsRef<[u8]>) -> anyhow::Result<()> {
+    if is_stdout(path) { print(bytes) } else { Ok(formats::write_atomically(path, bytes)?) }
+}
+
+fn is_stdout(path: &Path) -> bool {
+    path == Path::new("-") || path == Path::new("/dev/stdout")
+}

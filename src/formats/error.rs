@@ -1,0 +1,58 @@
+use std::fmt;
+
+/// Why a file cannot be read or written. It prints as `file: place: cause`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Error {
+    /// The file as the user named it. Empty if the fault lies in an option.
+    pub file: String,
+    /// Where in the file: a line, a path such as `agents[2].start`, or both. Empty for the file as a whole.
+    pub place: String,
+    /// What is wrong.
+    pub cause: String,
+}
+
+pub(super) type Result<T> = std::result::Result<T, Error>;
+
+impl Error {
+    pub(super) fn new(file: impl fmt::Display, place: impl Into<String>, cause: impl Into<String>) -> Self {
+        Self { file: file.to_string(), place: place.into(), cause: cause.into() }
+    }
+
+    /// The system's own words, without their error number.
+    pub(super) fn io(file: impl fmt::Display, action: &str, error: &std::io::Error) -> Self {
+        let text = error.to_string();
+        let words = text.split(" (os error").next().unwrap_or_default();
+        Self::new(file, "", format!("cannot {action}: {words}"))
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for part in [&self.file, &self.place].into_iter().filter(|part| !part.is_empty()) {
+            write!(f, "{part}: ")?;
+        }
+        f.write_str(&self.cause)
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// A piece of the user's text for a message: quoted, escaped and cut short.
+pub(super) fn quote(text: &str) -> String {
+    match text.char_indices().nth(40) {
+        Some((end, _)) => format!("{:?}…", &text[..end]),
+        None => format!("{text:?}"),
+    }
+}
+
+/// The known word that `word` is most likely a slip for.
+pub(super) fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let word: String = word.trim().chars().take(40).flat_map(char::to_lowercase).collect();
+    let likeness = |other: &str| {
+        let edits = strsim::normalized_damerau_levenshtein(&word, other);
+        if word.len() > 2 && (word.contains(other) || other.contains(&word)) { edits.max(0.5) } else { edits }
+    };
+    let scored = known.into_iter().map(|other| (likeness(other), other));
+    scored.filter(|&(score, _)| score >= 0.5).max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, other)| other)
+}

@@ -1,0 +1,215 @@
+//! Gathering an instance from one file or several.
+
+use std::path::{Path, PathBuf};
+
+use super::draft::{AgentDraft, Discs, Draft, MapDraft, MapSource, ObstacleDraft, check_positive};
+use super::error::{Error, Result};
+use super::problem::Problem;
+use super::solution::SolutionFile;
+use super::source::{Source, name_of};
+use super::{assemble, detect, json};
+
+/// The longest chain of files that each name another for their map. A longer one is a loop.
+const MAP_HOPS: usize = 8;
+
+/// Reads an instance from one file in any supported format. [`Input`] has the options.
+///
+/// # Errors
+/// If a file cannot be read, is malformed or beyond the limits, or the instance is bad input.
+pub fn read_instance(path: impl AsRef<Path>) -> Result<Problem> {
+    Input::new(path.as_ref()).read()
+}
+
+/// Reads the map of a file in any supported format, as a problem without agents or obstacles.
+///
+/// # Errors
+/// If the file cannot be read, is malformed or beyond the limits, or holds no map.
+pub fn read_map(path: impl AsRef<Path>) -> Result<Problem> {
+    Input::new(path.as_ref()).read_map()
+}
+
+/// Reads a solution file.
+///
+/// # Errors
+/// If the file cannot be read or is malformed. An invalid plan is no error here.
+pub fn read_solution(path: impl AsRef<Path>) -> Result<SolutionFile> {
+    json::read_solution(&Source::read(path.as_ref())?)
+}
+
+/// The files that hold an instance, and what to change in it. Each file may have any supported format.
+///
+/// ```
+/// use anyangle_mapf::formats::Input;
+///
+/// let problem = Input::new("instances/rooms.scen").map("instances/rooms.map").agents(3).radius(0.4).read()?;
+/// assert_eq!(problem.instance.agents().len(), 3);
+/// # Ok::<(), anyangle_mapf::formats::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Input {
+    /// The file with the agents, and with the map and the obstacles unless other files are given for them.
+    pub file: PathBuf,
+    /// The file with the map.
+    pub map: Option<PathBuf>,
+    /// The file with the moving obstacles.
+    pub obstacles: Option<PathBuf>,
+    /// How many agents to take, from the first.
+    pub agents: Option<usize>,
+    /// The radius of the discs that give none, in place of the file's default.
+    pub radius: Option<f64>,
+    /// The speed of the agents that give none, in place of the file's default.
+    pub speed: Option<f64>,
+    /// The side of a cell in metres, to plan on a coarser grid than that of a ROS map.
+    pub cell_size: Option<f64>,
+}
+
+macro_rules! setters {
+    ($($field:ident: $type:ty),* $(,)?) => {$(
+        #[doc = concat!("With this [`", stringify!($field), "`](field@Self::", stringify!($field), ").")]
+        #[must_use]
+        pub fn $field(self, $field: $type) -> Self {
+            Self { $field: Some($field.into()), ..self }
+        }
+    )*};
+}
+
+impl Input {
+    /// The instance in `file`, unchanged.
+    pub fn new(file: impl Into<PathBuf>) -> Self {
+        let file = file.into();
+        Self { file, map: None, obstacles: None, agents: None, radius: None, speed: None, cell_size: None }
+    }
+
+    setters! {
+        map: impl Into<PathBuf>, obstacles: impl Into<PathBuf>, agents: usize, radius: f64, speed: f64,
+        cell_size: f64,
+    }
+
+    /// Reads the files and checks the instance.
+    ///
+    /// # Errors
+    /// If a file cannot be read, is malformed or beyond the limits, or the instance is bad input.
+    pub fn read(&self) -> Result<Problem> {
+        let mut reading = Reading::default();
+        let mut main = reading.draft(&self.file)?;
+        let mut of_map = self.other(self.map.as_deref(), &mut reading)?;
+        let map = self.take_map(of_map.as_mut().unwrap_or(&mut main), &mut reading)?;
+        let agents = self.take_agents(&mut main)?;
+        let mut obstacles = self.take_obstacles(main, of_map, &mut reading)?;
+        check_positive(&obstacles.file, "default radius", obstacles.radius)?;
+        obstacles.radius = self.radius.or(obstacles.radius).or(agents.radius);
+        reading.finish(map, &agents, &obstacles)
+    }
+
+    /// Reads only the map, as a problem without agents or obstacles.
+    ///
+    /// # Errors
+    /// If the file cannot be read, is malformed or beyond the limits, or holds no map.
+    pub fn read_map(&self) -> Result<Problem> {
+        let mut reading = Reading::default();
+        let mut draft = reading.draft(self.map_file())?;
+        let map = self.take_map(&mut draft, &mut reading)?;
+        reading.finish(map, &Discs::new("", Vec::new()), &Discs::new("", Vec::new()))
+    }
+
+    fn map_file(&self) -> &Path {
+        self.map.as_ref().unwrap_or(&self.file)
+    }
+
+    /// The draft of a further file. No file is read twice, which standard input would not allow.
+    fn other(&self, path: Option<&Path>, reading: &mut Reading) -> Result<Option<Draft>> {
+        path.filter(|&path| path != self.file).map(|path| reading.draft(path)).transpose()
+    }
+
+    fn take_map(&self, draft: &mut Draft, reading: &mut Reading) -> Result<MapDraft> {
+        let missing = |path: &Path| Error::new(name_of(path), "", "the file holds no map");
+        let mut source = draft.map.take().ok_or_else(|| missing(self.map_file()))?;
+        for _ in 0..MAP_HOPS {
+            match source {
+                MapSource::Inline(map) => return Ok(map),
+                MapSource::File { path, cell_size, named_in, place } => {
+                    let _ = cell_size;
+                    if !path.exists() {
+                        return Err(Error::new(named_in, place, format!("there is no map file {path:?}")));
+                    }
+                    source = reading.draft(&path)?.map.ok_or_else(|| missing(&path))?;
+                }
+            }
+        }
+        Err(Error::new(name_of(self.map_file()), "map.file", "the map files name each other in a loop"))
+    }
+
+    fn take_agents(&self, main: &mut Draft) -> Result<Discs<AgentDraft>> {
+        let refused = |cause| Error::new(name_of(&self.file), "", cause);
+        let mut agents = main.agents.take().ok_or_else(|| refused("the file holds no agents".to_owned()))?;
+        let (held, wanted) = (agents.list.len(), self.agents.unwrap_or(agents.list.len()));
+        if wanted > held {
+            return Err(refused(format!("{wanted} agents are asked for, but the file holds {held}")));
+        }
+        agents.list.truncate(wanted);
+        for (what, given, default) in
+            [("radius", self.radius, &mut agents.radius), ("speed", self.speed, &mut agents.speed)]
+        {
+            check_positive("", what, given)?;
+            check_positive(&agents.file, &format!("default {what}"), *default)?;
+            *default = given.or(*default);
+        }
+        Ok(agents)
+    }
+
+    /// The obstacles of the file given for them, or else of the agents' file, or else of the map's.
+    fn take_obstacles(
+        &self,
+        main: Draft,
+        of_map: Option<Draft>,
+        reading: &mut Reading,
+    ) -> Result<Discs<ObstacleDraft>> {
+        let mut found = vec![(&*self.file, main.obstacles)];
+        found.extend(of_map.map(|draft| (self.map_file(), draft.obstacles)));
+        if let Some(path) = self.obstacles.as_deref() {
+            let given = match found.iter().position(|&(read, _)| read == path) {
+                Some(k) => found.remove(k).1,
+                None => reading.draft(path)?.obstacles,
+            };
+            let given =
+                given.ok_or_else(|| Error::new(name_of(path), "", "the file holds no moving obstacles"))?;
+            found.insert(0, (path, Some(given)));
+        }
+        let mut found = found.into_iter().filter_map(|(_, obstacles)| obstacles);
+        let taken = found.next().unwrap_or_else(|| Discs::new("", Vec::new()));
+        for left in found.filter(|left| !left.list.is_empty()) {
+            let warning =
+                format!("{}: its moving obstacles are replaced by those of {}", left.file, taken.file);
+            reading.warnings.push(warning);
+        }
+        Ok(taken)
+    }
+}
+
+/// What piles up while the files of one instance are read.
+#[derive(Default)]
+struct Reading {
+    files: Vec<PathBuf>,
+    warnings: Vec<String>,
+}
+
+impl Reading {
+    fn draft(&mut self, path: &Path) -> Result<Draft> {
+        let mut draft = detect::read(&Source::read(path)?)?;
+        self.files.push(path.to_owned());
+        self.warnings.append(&mut draft.warnings);
+        Ok(draft)
+    }
+
+    fn finish(
+        mut self,
+        map: MapDraft,
+        agents: &Discs<AgentDraft>,
+        obstacles: &Discs<ObstacleDraft>,
+    ) -> Result<Problem> {
+        let instance = assemble::instance(&map, agents, obstacles)?;
+        self.files.extend(map.files);
+        Ok(Problem { instance, frame: map.frame, warnings: self.warnings, files: self.files })
+    }
+}

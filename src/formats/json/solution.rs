@@ -1,0 +1,168 @@
+//! The solution file. The comments on its types are the descriptions in its JSON Schema.
+//!
+//! Unknown keys are passed over: other programs add their own, and none can change what the paths mean.
+
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use super::parse::{Glance, check_version, parse};
+use super::values::{List, Waypoints, Whole};
+use super::{VERSION, layout};
+use crate::formats::draft::check_count;
+use crate::formats::error::{Result, quote};
+use crate::formats::solution::{SolutionFile, Stated};
+use crate::formats::source::Source;
+use crate::{Moves, Solution, Stats, Status, limits};
+
+const METRES: &str = "metres";
+
+/// How a solve ended, and its plan if it found one.
+#[derive(Deserialize, Serialize)]
+#[serde(expecting = "a solution")]
+pub(super) struct SolutionJson {
+    /// The version of this format.
+    version: Option<Whole>,
+    /// How the solve ended. Only `optimal` and `feasible` come with a plan.
+    status: Option<String>,
+    /// Why there is no plan, or which limit ended the search for a better one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reason: Option<String>,
+    /// The sum of the agents' costs.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    sum_of_costs: Option<f64>,
+    /// The largest of the agents' costs.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    makespan: Option<f64>,
+    /// A proven bound on the least sum of costs.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    lower_bound: Option<f64>,
+    /// The moves that were allowed on the grid; `any` if absent.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    moves: Option<String>,
+    /// Present if the coordinates are metres in the frame of the instance's map.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    units: Option<String>,
+    /// One entry for each agent, in the order of the instance. Empty if there is no plan.
+    agents: Option<List<PlanJson, { limits::AGENTS }>>,
+    /// The work done.
+    stats: Option<StatsJson>,
+}
+
+#[derive(Deserialize, Serialize)]
+#[serde(expecting = "an object with a \"path\"")]
+struct PlanJson {
+    /// The agent's name in the instance.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    name: Option<String>,
+    /// The time of its last arrival.
+    cost: Option<f64>,
+    /// Waypoints [x, y, t] from time 0 to the last arrival. A wait is two waypoints at one place.
+    path: Waypoints,
+}
+
+#[derive(Default, Deserialize, Serialize)]
+#[serde(default, expecting = "an object")]
+struct StatsJson {
+    /// Seconds from the parsed instance to the finished plan, every table included.
+    runtime_s: f64,
+    /// Seconds spent on tables, summed over threads.
+    tables_s: f64,
+    /// The calls to the low level.
+    searches: Whole,
+    /// The entries that the low level took from its open list.
+    iterations: Whole,
+    /// The transitions that the low level validated against moving hazards.
+    validations: Whole,
+    /// The nodes that CCBS split, or the groups that LNS replanned.
+    nodes: Whole,
+}
+
+pub(in crate::formats) fn read(source: &Source) -> Result<SolutionFile> {
+    let mistaken = |error| match Glance::at(source) {
+        Glance { map: Some(_), status: None, .. } => source.error("", "this is an instance, not a solution"),
+        _ => error,
+    };
+    let file: SolutionJson = parse(source).map_err(mistaken)?;
+    check_version(source, file.version)?;
+    let unknown =
+        |key: &str, word: &str, known: &str| source.error(key, format!("{} is not {known}", quote(word)));
+    let status = file.status.map_or(Ok(Status::Feasible), |word| {
+        word.parse().map_err(|_| unknown("status", &word, "optimal, feasible, infeasible, timeout or failed"))
+    })?;
+    let moves = file.moves.map_or(Ok(Moves::Any), |word| {
+        word.parse().map_err(|_| unknown("moves", &word, "any, 4, 8, 16 or 32"))
+    })?;
+    if let Some(units) = file.units.as_ref().filter(|&units| units != METRES) {
+        return Err(unknown("units", units, METRES));
+    }
+    let plans = match file.agents {
+        Some(List(plans)) => plans,
+        None if status.has_plan() => return Err(mistaken(source.error("", "missing key `agents`"))),
+        None => Vec::new(),
+    };
+    let waypoints = plans.iter().map(|plan| plan.path.0.len()).sum();
+    check_count("waypoints", waypoints, limits::WAYPOINTS).map_err(|cause| source.error("agents", cause))?;
+
+    let costs = plans.iter().map(|plan| plan.cost).collect();
+    let (names, paths) = plans.into_iter().map(|plan| (plan.name, plan.path.into())).unzip();
+    let mut solution = Solution::new(status, paths);
+    solution.reason = file.reason;
+    solution.lower_bound = file.lower_bound;
+    solution.stats = file.stats.unwrap_or_default().into_stats(source)?;
+    let stated = Stated { sum_of_costs: file.sum_of_costs, makespan: file.makespan, costs };
+    Ok(SolutionFile { solution, names, moves, in_metres: file.units.is_some(), stated })
+}
+
+impl SolutionFile {
+    /// The solution as JSON.
+    pub fn to_json(&self) -> String {
+        let solution = &self.solution;
+        let plans = solution.paths.iter().enumerate().map(|(k, path)| PlanJson {
+            name: self.name(k).map(str::to_owned),
+            cost: Some(path.cost()),
+            path: path.into(),
+        });
+        layout::to_string(&SolutionJson {
+            version: Some(Whole(VERSION)),
+            status: Some(solution.status.to_string()),
+            reason: solution.reason.clone(),
+            sum_of_costs: solution.sum_of_costs(),
+            makespan: solution.makespan(),
+            lower_bound: solution.lower_bound,
+            moves: (self.moves != Moves::Any).then(|| self.moves.to_string()),
+            units: self.in_metres.then(|| METRES.to_owned()),
+            agents: Some(plans.collect()),
+            stats: Some(StatsJson::new(&solution.stats)),
+        })
+    }
+}
+
+impl StatsJson {
+    fn new(stats: &Stats) -> Self {
+        let count = |value: u64| Whole(value as usize);
+        Self {
+            runtime_s: stats.runtime.as_secs_f64(),
+            tables_s: stats.tables.as_secs_f64(),
+            searches: count(stats.searches),
+            iterations: count(stats.iterations),
+            validations: count(stats.validations),
+            nodes: count(stats.nodes),
+        }
+    }
+
+    fn into_stats(self, source: &Source) -> Result<Stats> {
+        let duration = |key: &str, seconds: f64| {
+            Duration::try_from_secs_f64(seconds)
+                .map_err(|_| source.error(format!("stats.{key}"), format!("{seconds:?} is not a duration")))
+        };
+        let mut stats = Stats::default();
+        stats.runtime = duration("runtime_s", self.runtime_s)?;
+        stats.tables = duration("tables_s", self.tables_s)?;
+        stats.searches = self.searches.0 as u64;
+        stats.iterations = self.iterations.0 as u64;
+        stats.validations = self.validations.0 as u64;
+        stats.nodes = self.nodes.0 as u64;
+        Ok(stats)
+    }
+}

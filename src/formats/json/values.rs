@@ -1,0 +1,161 @@
+//! The small values of files, read leniently where the meaning is plain and strictly where it is not.
+
+use std::fmt;
+use std::marker::PhantomData;
+
+use serde::de::{self, Deserializer, IgnoredAny, SeqAccess, Visitor};
+use serde::{Deserialize, Serialize, Serializer};
+
+use crate::Path;
+use crate::formats::draft::End;
+use crate::formats::source::whole;
+
+/// A count or an index, which may be written `3` or `3.0`.
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+
+pub(in crate::formats) struct Whole(pub usize);
+
+impl Whole {
+    fn new<E: de::Error>(value: f64) -> Result<Self, E> {
+        let count = whole(value).and_then(|value| usize::try_from(value).ok());
+        count.map(Self).ok_or_else(|| E::custom(format!("{value:?} is not a whole number, 0 or more")))
+    }
+}
+
+impl<'de> Deserialize<'de> for Whole {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Self::new(f64::deserialize(deserializer)?)
+    }
+}
+
+/// A list of exactly `N` values, such as `[x, y, t]`.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::formats) struct Tuple<T, const N: usize>(pub [T; N]);
+
+impl<'de, T: Deserialize<'de> + Copy + Default, const N: usize> Deserialize<'de> for Tuple<T, N> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_seq(Self([T::default(); N]))
+    }
+}
+
+impl<'de, T: Deserialize<'de>, const N: usize> Visitor<'de> for Tuple<T, N> {
+    type Value = Self;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "a list of {N} values")
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(mut self, mut list: A) -> Result<Self, A::Error> {
+        let wrong =
+            |found: &dyn fmt::Display| de::Error::custom(format!("{N} values belong here, not {found}"));
+        for (found, slot) in self.0.iter_mut().enumerate() {
+            *slot = list.next_element()?.ok_or_else(|| wrong(&found))?;
+        }
+        list.next_element::<IgnoredAny>()?.map_or(Ok(self), |_| Err(wrong(&"more")))
+    }
+}
+
+impl<T: Serialize, const N: usize> Serialize for Tuple<T, N> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(&self.0)
+    }
+}
+
+/// A list that is refused as soon as it passes `MOST` items, rather than once it has filled the memory.
+#[derive(Debug, Serialize)]
+#[serde(transparent)]
+pub(in crate::formats) struct List<T, const MOST: usize>(pub Vec<T>);
+
+impl<'de, T: Deserialize<'de>, const MOST: usize> Deserialize<'de> for List<T, MOST> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_seq(ListVisitor(PhantomData))
+    }
+}
+
+struct ListVisitor<T, const MOST: usize>(PhantomData<T>);
+
+impl<'de, T: Deserialize<'de>, const MOST: usize> Visitor<'de> for ListVisitor<T, MOST> {
+    type Value = List<T, MOST>;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a list")
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Self::Value, A::Error> {
+        let mut items = Vec::new();
+        while let Some(item) = list.next_element()? {
+            if items.len() == MOST {
+                return Err(de::Error::custom(format!("the list is longer than the limit of {MOST}")));
+            }
+            items.push(item);
+        }
+        Ok(List(items))
+    }
+}
+
+impl<T, const MOST: usize> FromIterator<T> for List<T, MOST> {
+    fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Self {
+        Self(items.into_iter().collect())
+    }
+}
+
+pub(super) type Waypoints = List<Tuple<f64, 3>, { crate::limits::WAYPOINTS }>;
+
+impl From<&Path> for Waypoints {
+    fn from(path: &Path) -> Self {
+        path.waypoints().iter().map(|&waypoint| Tuple(waypoint.into())).collect()
+    }
+}
+
+impl From<Waypoints> for Path {
+    fn from(list: Waypoints) -> Self {
+        Self::new(list.0.into_iter().map(|waypoint| waypoint.0))
+    }
+}
+
+impl<'de> Deserialize<'de> for End {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_any(EndVisitor)
+    }
+}
+
+struct EndVisitor;
+
+impl<'de> Visitor<'de> for EndVisitor {
+    type Value = End;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a position [x, y] or a roadmap vertex")
+    }
+
+    fn visit_u64<E: de::Error>(self, index: u64) -> Result<End, E> {
+        self.visit_f64(index as f64)
+    }
+
+    fn visit_f64<E: de::Error>(self, index: f64) -> Result<End, E> {
+        Whole::new(index).map(|index| End::Index(index.0))
+    }
+
+    fn visit_str<E: de::Error>(self, name: &str) -> Result<End, E> {
+        Ok(End::Name(name.to_owned()))
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, list: A) -> Result<End, A::Error> {
+        let List::<f64, 16>(numbers) = ListVisitor(PhantomData).visit_seq(list)?;
+        let hint = if numbers.len() == 3 { "; headings are not modelled" } else { "" };
+        let point = <[f64; 2]>::try_from(&numbers[..]).map_err(|_| {
+            de::Error::custom(format!("a position is [x, y], but this has {} numbers{hint}", numbers.len()))
+        })?;
+        Ok(End::Point(point.into()))
+    }
+}
+
+impl Serialize for End {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self {
+            Self::Point(point) => [point.x, point.y].serialize(serializer),
+            Self::Index(index) => index.serialize(serializer),
+            Self::Name(name) => name.serialize(serializer),
+        }
+    }
+}

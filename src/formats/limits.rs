@@ -1,0 +1,13 @@
+//! The largest files that are read. The limits on what they hold are in [`crate::limits`].
+
+/// The most bytes of one file.
+pub const FILE_BYTES: u64 = 256 << 20;
+
+/// The deepest nesting of XML elements, or of YAML lists and mappings.
+pub const NESTING: usize = 64;
+
+/// The most elements and texts of an XML file, or values of a YAML file with its aliases expanded.
+pub const NODES: usize = 10_000_000;
+
+/// The most rows of a plan that is sampled at a fixed step.
+pub const SAMPLES: usize = 10_000_000;

@@ -1,0 +1,128 @@
+//! The `.map` and `.scen` files of the MovingAI benchmarks (Sturtevant 2012).
+
+use super::draft::{AgentDraft, Discs, Draft, End, MapDraft, MapSource, check_count, index_in};
+use super::error::{Result, quote};
+use super::source::{Source, count, number};
+use crate::{Grid, Point, limits};
+
+/// A grid as the text of a MovingAI `.map` file.
+pub fn grid_to_movingai(grid: &Grid) -> String {
+    format!(
+        "type octile\nheight {}\nwidth {}\nmap\n{}\n",
+        grid.height(),
+        grid.width(),
+        grid.rows().join("\n")
+    )
+}
+
+/// Whether a file that begins with this line is a map.
+pub(super) fn begins_map(line: &str) -> bool {
+    let (key, value) = header(line);
+    matches!(&*key, "type" | "height" | "width") && !value.is_empty()
+}
+
+/// Whether a file that begins with this line is a scenario. The oldest have no header.
+pub(super) fn begins_scenario(line: &str) -> bool {
+    let (key, value) = header(line);
+    key == "version" || (key.parse::<f64>().is_ok() && value.split_whitespace().count() >= 6)
+}
+
+pub(super) fn read_map(source: &Source) -> Result<Draft> {
+    let mut lines = source.lines();
+    let (mut width, mut height) = (None, None);
+    let (line, width, height) = loop {
+        let Some((line, text)) = lines.next() else {
+            return Err(source.error("", "the file ends before the line \"map\""));
+        };
+        let (key, value) = header(text);
+        let size = || count(&format!("the {key}"), value).map_err(|cause| source.error_on(line, cause));
+        match (&*key, width, height) {
+            ("type", ..) => {}
+            ("width", None, _) => width = Some(size()?),
+            ("height", _, None) => height = Some(size()?),
+            ("map", Some(width), Some(height)) => break (line, width, height),
+            ("map", ..) => return Err(source.error_on(line, "the header must give a height and a width")),
+            _ => {
+                let cause = format!("expected one each of type, height, width and map, not {}", quote(text));
+                return Err(source.error_on(line, cause));
+            }
+        }
+    };
+    Grid::check_size(width, height).map_err(|error| source.error_on(line, error.cause))?;
+
+    let (numbers, rows): (Vec<usize>, Vec<&str>) = lines.take(limits::GRID_SIDE + 1).unzip();
+    if let Some(y) = rows.iter().take(height).position(|row| row.chars().count() != width) {
+        let cells = rows[y].chars().count();
+        let hint = if (cells, rows.len()) == (height, width) { "; width and height are swapped" } else { "" };
+        let cause = format!("this row has {cells} cells, but the header gives a width of {width}{hint}");
+        return Err(source.error_on(numbers[y], cause));
+    }
+    if rows.len() != height {
+        let cause = format!("the map has {} rows, but the header gives a height of {height}", rows.len());
+        return Err(source.error_on(*numbers.get(height).or(numbers.last()).unwrap_or(&line), cause));
+    }
+    let grid = Grid::from_rows(&rows)
+        .map_err(|error| source.error_on(index_in(&error).map_or(line, |y| numbers[y]), error.cause))?;
+    Ok(MapDraft::new(grid).into())
+}
+
+pub(super) fn read_scenario(source: &Source) -> Result<Draft> {
+    let mut lines = source.lines().peekable();
+    if let Some((line, text)) = lines.next_if(|(_, text)| header(text).0 == "version") {
+        let version = header(text).1;
+        if !matches!(version.parse(), Ok(0.0 | 1.0)) {
+            return Err(source.error_on(line, format!("only version 1 is known, not {}", quote(version))));
+        }
+    }
+    let (mut agents, mut map) = (Vec::new(), None);
+    for (line, text) in lines {
+        let (name, agent) = scenario_row(line, text).map_err(|cause| source.error_on(line, cause))?;
+        agents.push(agent);
+        check_count("agents", agents.len(), limits::AGENTS).map_err(|cause| source.error_on(line, cause))?;
+        map.get_or_insert_with(|| named_map(source, line, &name));
+    }
+    if agents.is_empty() {
+        return Err(source.error("", "the scenario has no rows"));
+    }
+    let agents = Discs { in_cells: true, ..Discs::new(&source.name, agents) };
+    Ok(Draft { map, agents: Some(agents), ..Draft::default() })
+}
+
+/// A header line's first word in lower case, and the rest.
+fn header(line: &str) -> (String, &str) {
+    let (key, value) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
+    (key.to_ascii_lowercase(), value.trim())
+}
+
+/// The name of a row's map, and its agent. Fields are counted from the right, as the name may hold spaces.
+fn scenario_row(line: usize, text: &str) -> std::result::Result<(String, AgentDraft), String> {
+    let fields: Vec<&str> = text.split_whitespace().take(64).collect();
+    let (name, map_size, ends) = match &fields[..] {
+        [_, name @ .., width, height, x0, y0, x1, y1, _] if !name.is_empty() => (
+            name.join(" "),
+            Some([count("the width", width)?, count("the height", height)?]),
+            [x0, y0, x1, y1],
+        ),
+        [_, name, x0, y0, x1, y1, _] if name.parse::<f64>().is_err() => {
+            ((*name).to_owned(), None, [x0, y0, x1, y1])
+        }
+        _ => {
+            return Err(format!(
+                "the row has {} fields, but needs 9, separated by tabs or spaces: bucket, map, width, height, \
+                 start x, start y, goal x, goal y and length",
+                fields.len()
+            ));
+        }
+    };
+    let start = Point::new(number("start x", ends[0])?, number("start y", ends[1])?);
+    let goal = Point::new(number("goal x", ends[2])?, number("goal y", ends[3])?);
+    Ok((name, AgentDraft { map_size, ..AgentDraft::new(Some(line), End::Point(start), End::Point(goal)) }))
+}
+
+/// The map of a scenario that is given none. Its name is often a path on the author's machine.
+fn named_map(source: &Source, line: usize, name: &str) -> MapSource {
+    let file_name = name.rsplit(['/', '\\']).next().unwrap_or(name);
+    let path =
+        Some(source.beside(name)).filter(|path| path.exists()).unwrap_or_else(|| source.beside(file_name));
+    MapSource::File { path, cell_size: None, named_in: source.name.clone(), place: format!("line {line}") }
+}
