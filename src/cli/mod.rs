@@ -1,8 +1,11 @@
 //! The command line: flags into options, and results into text.
 
+mod bench;
 mod completions;
+mod generate;
 mod input;
 mod output;
+mod report;
 
 use std::process::ExitCode;
 
@@ -24,12 +27,18 @@ Exit codes: 0 success, 1 no plan or an invalid plan, 2 bad input or usage.";
 
 #[derive(Subcommand)]
 enum Command {
+    Generate(generate::Args),
+    Bench(bench::Args),
+    Report(report::Args),
     Completions(completions::Args),
 }
 
 /// Runs the command that the process was started with.
 pub fn run() -> ExitCode {
     let result = match Cli::parse().command {
+        Command::Generate(args) => generate::run(args),
+        Command::Bench(args) => bench::run(args),
+        Command::Report(args) => report::run(args),
         Command::Completions(args) => completions::run(args),
     };
     result.unwrap_or_else(|error| {

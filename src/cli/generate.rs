@@ -1,0 +1,175 @@
+//! `mapf generate`.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use anyangle_mapf::generate::{self, Error, MapKind, MapOptions, SaveOptions, ScenarioOptions, Scenarios};
+use anyangle_mapf::{Agent, formats};
+use anyhow::{anyhow, ensure};
+
+use super::bench::{choice, progress_bar};
+use super::output;
+
+/// Make maps and benchmark scenarios
+#[derive(clap::Args)]
+#[command(after_help = "\
+Example:
+  mapf generate map --kind maze --seed 1 -o maze.map
+  mapf generate scenarios --map maze.map --count 25 --agents 40 -o scenarios")]
+pub struct Args {
+    #[command(subcommand)]
+    what: What,
+}
+
+#[derive(clap::Subcommand)]
+enum What {
+    Map(MapArgs),
+    Scenarios(ScenarioArgs),
+}
+
+/// Make a grid, as a MovingAI .map file
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  mapf generate map --kind random --width 64 --height 64 --density 0.1 -o random.map"
+)]
+struct MapArgs {
+    /// What the map looks like
+    #[arg(long, value_parser = choice::<MapKind>())]
+    kind: MapKind,
+    /// The number of columns [default: 32; arena 49, warehouse 170]
+    #[arg(long, value_name = "N")]
+    width: Option<usize>,
+    /// The number of rows [default: 32; arena 49, warehouse 84]
+    #[arg(long, value_name = "N")]
+    height: Option<usize>,
+    /// The share of blocked cells in a random map [default: 0.2]
+    #[arg(long, value_name = "SHARE", allow_negative_numbers = true)]
+    density: Option<f64>,
+    /// The width of a maze's corridors or a warehouse's aisles [default: 4 and 2]
+    #[arg(long, value_name = "CELLS")]
+    corridor: Option<usize>,
+    /// The source of all random choices
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// The file to write; - is standard output
+    #[arg(short, long, value_name = "FILE", default_value = "-")]
+    output: PathBuf,
+}
+
+/// Make instance files: random agents among moving obstacles that do not collide
+#[derive(clap::Args)]
+#[command(after_help = "\
+Example:
+  mapf generate scenarios --map instances/maps/*.map --count 500 --obstacles 128 --seed 1 -o scenarios")]
+struct ScenarioArgs {
+    /// The maps: grids or roadmaps in any format that `mapf solve` reads
+    #[arg(long = "map", value_name = "FILE", required = true, num_args = 1..)]
+    maps: Vec<PathBuf>,
+    /// The number of scenarios for each map
+    #[arg(long, value_name = "N", default_value_t = SaveOptions::default().count)]
+    count: usize,
+    /// The number of agents in each [default: 1]
+    #[arg(long, value_name = "N")]
+    agents: Option<usize>,
+    /// The number of moving obstacles in each [default: 128, or 0 with --agents]
+    #[arg(long, value_name = "N")]
+    obstacles: Option<usize>,
+    /// The radius of every disc, in cells
+    #[arg(long, value_name = "R", allow_negative_numbers = true, default_value_t = Agent::DEFAULT_RADIUS)]
+    radius: f64,
+    /// The speed of every disc, in cells a second
+    #[arg(long, value_name = "V", allow_negative_numbers = true, default_value_t = Agent::DEFAULT_SPEED)]
+    speed: f64,
+    /// The source of all random choices
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// The number of threads, which does not change the files [default: all cores]
+    #[arg(long, value_name = "N")]
+    threads: Option<usize>,
+    /// Replace other scenarios of the same map name in the folder
+    #[arg(long)]
+    force: bool,
+    /// The folder to write
+    #[arg(short, long, value_name = "DIR")]
+    output: PathBuf,
+}
+
+pub fn run(args: Args) -> anyhow::Result<ExitCode> {
+    match args.what {
+        What::Map(args) => args.run()?,
+        What::Scenarios(args) => args.run()?,
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+impl MapArgs {
+    fn run(self) -> anyhow::Result<()> {
+        let mut options = MapOptions::default().seed(self.seed);
+        (options.width, options.height) = (self.width, self.height);
+        (options.density, options.corridor) = (self.density, self.corridor);
+        output::write(&self.output, formats::grid_to_movingai(&generate::map(self.kind, &options)?))
+    }
+}
+
+impl ScenarioArgs {
+    fn run(self) -> anyhow::Result<()> {
+        let mut names = HashSet::new();
+        for map in &self.maps {
+            ensure!(names.insert(name(map)), "{}: another of the maps has the same name", map.display());
+        }
+        let series = self.maps.iter().map(|map| self.series(map)).collect::<anyhow::Result<Vec<_>>>()?;
+        let options =
+            SaveOptions::default().count(self.count).threads(self.threads.unwrap_or(0)).replace(self.force);
+        for (map, scenarios) in self.maps.iter().zip(series) {
+            let (name, bar) = (name(map), progress_bar("scenarios"));
+            bar.set_length(self.count as u64);
+            scenarios
+                .save(&self.output, &name, &options, || bar.inc(1))
+                .map_err(|error| explain(map, error))?;
+            bar.finish_and_clear();
+            let (files, seconds) = (self.output.join(format!("{name}-*.json")), bar.elapsed().as_secs_f64());
+            output::note(format_args!("{}: {} made in {seconds:.1} s", files.display(), self.count));
+        }
+        Ok(())
+    }
+
+    fn series(&self, map: &Path) -> anyhow::Result<Scenarios> {
+        let problem = formats::read_map(map)?;
+        let units = problem.frame.map(|frame| {
+            format!(
+                "{}: scenarios are in cells of {} m, and so are --radius and --speed",
+                map.display(),
+                frame.cell_size()
+            )
+        });
+        problem
+            .warnings
+            .iter()
+            .chain(&units)
+            .for_each(|warning| output::note(format_args!("warning: {warning}")));
+        let options = ScenarioOptions::default()
+            .agents(self.agents.unwrap_or(1))
+            .obstacles(self.obstacles.unwrap_or(if self.agents.is_some() { 0 } else { 128 }))
+            .radius(self.radius)
+            .speed(self.speed)
+            .seed(self.seed);
+        Scenarios::new(problem.instance.map().clone(), &options).map_err(|error| explain(map, error))
+    }
+}
+
+/// Without a leading dot, which would hide the scenarios, and for standard input too.
+fn name(map: &Path) -> String {
+    match map.file_stem().unwrap_or_default().to_string_lossy().trim_start_matches('.') {
+        "" | "-" => "map".to_owned(),
+        name => name.to_owned(),
+    }
+}
+
+fn explain(map: &Path, error: Error) -> anyhow::Error {
+    match error {
+        Error::NoRoom(_) => anyhow!("{}: {error}", map.display()),
+        Error::Exists(_) => anyhow!("{error}; choose another folder, or replace it with --force"),
+        _ => error.into(),
+    }
+}
