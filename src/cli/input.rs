@@ -1,6 +1,6 @@
 //! The flags that name an instance, shared by the subcommands that take one.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyangle_mapf::formats::{Input, Problem};
 use anyhow::{bail, ensure};
@@ -38,7 +38,7 @@ impl InputArgs {
     /// Reads the instance, and shows its warnings.
     pub fn load(&self) -> anyhow::Result<Problem> {
         let problem = self.input()?.read()?;
-        problem.warnings.iter().for_each(|warning| output::note(format_args!("warning: {warning}")));
+        show_warnings(&problem);
         Ok(problem)
     }
 
@@ -46,6 +46,13 @@ impl InputArgs {
     /// the first of those files has been parsed as INSTANCE: this takes it back.
     pub fn take_misplaced(&mut self) -> Option<PathBuf> {
         self.instance.take_if(|_| self.map.is_some() || self.scen.is_some())
+    }
+
+    /// INSTANCE, if it is given and no other flag of these is.
+    pub fn only_file(&self) -> Option<&Path> {
+        let no_files = [&self.map, &self.scen, &self.obstacles].iter().all(|file| file.is_none());
+        let no_numbers = self.radius.or(self.speed).or(self.cell_size).is_none() && self.agents.is_none();
+        self.instance.as_deref().filter(|_| no_files && no_numbers)
     }
 
     pub fn input(&self) -> anyhow::Result<Input> {
@@ -62,5 +69,11 @@ impl InputArgs {
         input.speed = self.speed;
         input.cell_size = self.cell_size;
         Ok(input)
+    }
+}
+
+pub fn show_warnings(problem: &Problem) {
+    for warning in &problem.warnings {
+        output::note(format_args!("warning: {warning}"));
     }
 }

@@ -2,10 +2,15 @@
 
 mod bench;
 mod completions;
+mod convert;
 mod generate;
 mod input;
+mod options;
 mod output;
 mod report;
+mod solve;
+mod validate;
+mod watch;
 
 use std::process::ExitCode;
 
@@ -27,6 +32,9 @@ Exit codes: 0 success, 1 no plan or an invalid plan, 2 bad input or usage.";
 
 #[derive(Subcommand)]
 enum Command {
+    Solve(solve::Args),
+    Validate(validate::Args),
+    Convert(convert::Args),
     Generate(generate::Args),
     Bench(bench::Args),
     Report(report::Args),
@@ -36,6 +44,9 @@ enum Command {
 /// Runs the command that the process was started with.
 pub fn run() -> ExitCode {
     let result = match Cli::parse().command {
+        Command::Solve(args) => solve::run(args),
+        Command::Validate(args) => validate::run(args),
+        Command::Convert(args) => convert::run(args),
         Command::Generate(args) => generate::run(args),
         Command::Bench(args) => bench::run(args),
         Command::Report(args) => report::run(args),

@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use anyangle_mapf::formats;
+use anyangle_mapf::{Solution, formats};
 use anyhow::{Context, ensure};
 
 /// Writes to standard output. A reader that has left, as `head` does, is no error.
@@ -41,4 +41,15 @@ pub fn write(path: &Path, bytes: impl AsRef<[u8]>) -> anyhow::Result<()> {
 
 fn is_stdout(path: &Path) -> bool {
     path == Path::new("-") || path == Path::new("/dev/stdout")
+}
+
+/// `1 agent`, or `6 agents`.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// The size and the costs of a plan.
+pub fn costs(solution: &Solution) -> String {
+    let [sum, makespan] = [solution.sum_of_costs(), solution.makespan()].map(Option::unwrap_or_default);
+    format!("{}, sum of costs {sum:.4}, makespan {makespan:.4}", counted(solution.paths.len(), "agent"))
 }

@@ -3,7 +3,6 @@
 use std::collections::HashMap;
 use std::path::PathBuf;
 
-use super::error::{Error, Result};
 use super::frame::Frame;
 use crate::{InstanceError, Map, Path, Point};
 
@@ -85,6 +84,10 @@ impl From<MapDraft> for Draft {
 }
 
 impl<T> Discs<T> {
+    pub fn none() -> Self {
+        Self::new("", Vec::new())
+    }
+
     pub fn new(file: &str, list: Vec<T>) -> Self {
         Self { file: file.to_owned(), list, radius: None, speed: None, in_cells: false }
     }
@@ -96,18 +99,17 @@ impl AgentDraft {
     }
 }
 
-/// Refuses a radius or a speed that no disc can have.
-pub(super) fn check_positive(file: &str, what: &str, value: Option<f64>) -> Result<()> {
-    match value {
-        Some(value) if !(value > 0.0 && value.is_finite()) => {
-            Err(Error::new(file, "", format!("the {what} must be a finite number above 0, not {value}")))
-        }
-        _ => Ok(()),
+/// Refuses a radius or a speed that no disc can have. The error completes a sentence about it.
+pub(super) fn positive(value: f64) -> Result<(), String> {
+    if value > 0.0 && value.is_finite() {
+        Ok(())
+    } else {
+        Err(format!("must be a finite number above 0, not {value}"))
     }
 }
 
 /// Refuses a list that has grown beyond its limit.
-pub(super) fn check_count(what: &str, count: usize, limit: usize) -> std::result::Result<(), String> {
+pub(super) fn check_count(what: &str, count: usize, limit: usize) -> Result<(), String> {
     if count > limit { Err(format!("there are more {what} than the limit of {limit}")) } else { Ok(()) }
 }
 

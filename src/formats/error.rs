@@ -1,3 +1,4 @@
+use std::collections::BTreeSet;
 use std::fmt;
 
 /// Why a file cannot be read or written. It prints as `file: place: cause`.
@@ -55,4 +56,46 @@ pub(super) fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) 
     };
     let scored = known.into_iter().map(|other| (likeness(other), other));
     scored.filter(|&(score, _)| score >= 0.5).max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, other)| other)
+}
+
+/// Judges an unknown key in a format that tolerates them. One that is a letter away from a known key is
+/// refused, since ignoring a misspelt `obstacles` would send agents through walls.
+pub(super) fn check_stray_key<'a>(
+    key: &str,
+    known: impl IntoIterator<Item = &'a str>,
+) -> std::result::Result<(), String> {
+    let slip = |meant: &&str| {
+        meant.len() > 3
+            && key.len() <= 2 * meant.len()
+            && strsim::osa_distance(&key.to_lowercase(), meant) <= 1
+    };
+    known.into_iter().find(slip).map_or(Ok(()), |meant| Err(did_you_mean(key, meant)))
+}
+
+pub(super) fn did_you_mean(key: &str, meant: &str) -> String {
+    format!("unknown key {}; did you mean {meant:?}?", quote(key))
+}
+
+/// The first few of some names, for a warning.
+pub(super) fn listing(names: &BTreeSet<String>) -> String {
+    const SHOWN: usize = 8;
+    let shown: Vec<String> = names.iter().take(SHOWN).map(|name| quote(name)).collect();
+    shown.join(", ") + if names.len() > SHOWN { " and more" } else { "" }
+}
+
+/// A message of serde's in the terms of a file rather than of Rust.
+pub(super) fn plain_words(message: &str) -> String {
+    const TERMS: [(&str, &str); 9] = [
+        ("missing field", "missing key"),
+        ("duplicate field", "duplicate key"),
+        ("invalid type: sequence", "found a list"),
+        ("invalid type: map", "found an object"),
+        ("invalid type:", "found"),
+        ("invalid value:", "found"),
+        ("floating point", "number"),
+        ("expected f64", "expected a number"),
+        ("expected a sequence", "expected a list"),
+    ];
+    let short: String = message.chars().filter(|c| !c.is_control()).take(200).collect();
+    TERMS.iter().fold(short, |text, (rust, plain)| text.replacen(rust, plain, 1))
 }

@@ -47,7 +47,7 @@ impl Frame {
         let [x, y, yaw] = self.origin;
         let upright = Point::new(cells.x + 0.5, self.rows as f64 - 0.5 - cells.y);
         let offset = turn(upright * self.cell_size, yaw);
-        Point::new(to_nanometre(x + offset.x), to_nanometre(y + offset.y))
+        Point::new(tidy(x + offset.x), tidy(y + offset.y))
     }
 
     /// Where a point of the world lies on the grid. Cell centres have whole coordinates.
@@ -79,7 +79,7 @@ fn turn(point: Point, angle: f64) -> Point {
     Point::new(point.x * cos - point.y * sin, point.x * sin + point.y * cos)
 }
 
-/// So that files say 0.3 and not 0.30000000000000004.
-fn to_nanometre(metres: f64) -> f64 {
-    (metres * 1e9).round() / 1e9 + 0.0
+/// Rounds to nine decimals, so that files say 0.3 and not 0.30000000000000004.
+pub(super) fn tidy(value: f64) -> f64 {
+    (value * 1e9).round() / 1e9 + 0.0
 }

@@ -2,12 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use super::draft::{AgentDraft, Discs, Draft, MapDraft, MapSource, ObstacleDraft, check_positive};
+use super::assemble::Parts;
+use super::draft::{AgentDraft, Discs, Draft, MapDraft, MapSource, ObstacleDraft, positive};
 use super::error::{Error, Result};
+use super::metres::coarsen;
 use super::problem::Problem;
 use super::solution::SolutionFile;
 use super::source::{Source, name_of};
-use super::{assemble, detect, json};
+use super::{detect, json};
 
 /// The longest chain of files that each name another for their map. A longer one is a loop.
 const MAP_HOPS: usize = 8;
@@ -62,6 +64,8 @@ pub struct Input {
     pub speed: Option<f64>,
     /// The side of a cell in metres, to plan on a coarser grid than that of a ROS map.
     pub cell_size: Option<f64>,
+    /// Whether a file that holds only a map gives an instance without agents, rather than an error.
+    pub agents_optional: bool,
 }
 
 macro_rules! setters {
@@ -78,7 +82,16 @@ impl Input {
     /// The instance in `file`, unchanged.
     pub fn new(file: impl Into<PathBuf>) -> Self {
         let file = file.into();
-        Self { file, map: None, obstacles: None, agents: None, radius: None, speed: None, cell_size: None }
+        Self {
+            file,
+            map: None,
+            obstacles: None,
+            agents: None,
+            radius: None,
+            speed: None,
+            cell_size: None,
+            agents_optional: false,
+        }
     }
 
     setters! {
@@ -99,7 +112,7 @@ impl Input {
         let mut obstacles = self.take_obstacles(main, of_map, &mut reading)?;
         check_positive(&obstacles.file, "default radius", obstacles.radius)?;
         obstacles.radius = self.radius.or(obstacles.radius).or(agents.radius);
-        reading.finish(map, &agents, &obstacles)
+        reading.finish(Parts { map, agents, obstacles })
     }
 
     /// Reads only the map, as a problem without agents or obstacles.
@@ -110,7 +123,7 @@ impl Input {
         let mut reading = Reading::default();
         let mut draft = reading.draft(self.map_file())?;
         let map = self.take_map(&mut draft, &mut reading)?;
-        reading.finish(map, &Discs::new("", Vec::new()), &Discs::new("", Vec::new()))
+        reading.finish(Parts { map, agents: Discs::none(), obstacles: Discs::none() })
     }
 
     fn map_file(&self) -> &Path {
@@ -125,11 +138,15 @@ impl Input {
     fn take_map(&self, draft: &mut Draft, reading: &mut Reading) -> Result<MapDraft> {
         let missing = |path: &Path| Error::new(name_of(path), "", "the file holds no map");
         let mut source = draft.map.take().ok_or_else(|| missing(self.map_file()))?;
+        let mut wanted = self.cell_size;
         for _ in 0..MAP_HOPS {
             match source {
-                MapSource::Inline(map) => return Ok(map),
+                MapSource::Inline(map) => {
+                    return with_cell_size(map, wanted)
+                        .map_err(|cause| Error::new(name_of(self.map_file()), "", cause));
+                }
                 MapSource::File { path, cell_size, named_in, place } => {
-                    let _ = cell_size;
+                    wanted = wanted.or(cell_size);
                     if !path.exists() {
                         return Err(Error::new(named_in, place, format!("there is no map file {path:?}")));
                     }
@@ -142,7 +159,13 @@ impl Input {
 
     fn take_agents(&self, main: &mut Draft) -> Result<Discs<AgentDraft>> {
         let refused = |cause| Error::new(name_of(&self.file), "", cause);
-        let mut agents = main.agents.take().ok_or_else(|| refused("the file holds no agents".to_owned()))?;
+        let agents = main.agents.take().or_else(|| self.agents_optional.then(Discs::none));
+        let mut agents = agents.ok_or_else(|| {
+            refused(
+                "the file holds no agents; list them under `agents`, or give a map its scenario with --scen"
+                    .to_owned(),
+            )
+        })?;
         let (held, wanted) = (agents.list.len(), self.agents.unwrap_or(agents.list.len()));
         if wanted > held {
             return Err(refused(format!("{wanted} agents are asked for, but the file holds {held}")));
@@ -177,7 +200,7 @@ impl Input {
             found.insert(0, (path, Some(given)));
         }
         let mut found = found.into_iter().filter_map(|(_, obstacles)| obstacles);
-        let taken = found.next().unwrap_or_else(|| Discs::new("", Vec::new()));
+        let taken = found.next().unwrap_or_else(Discs::none);
         for left in found.filter(|left| !left.list.is_empty()) {
             let warning =
                 format!("{}: its moving obstacles are replaced by those of {}", left.file, taken.file);
@@ -202,14 +225,22 @@ impl Reading {
         Ok(draft)
     }
 
-    fn finish(
-        mut self,
-        map: MapDraft,
-        agents: &Discs<AgentDraft>,
-        obstacles: &Discs<ObstacleDraft>,
-    ) -> Result<Problem> {
-        let instance = assemble::instance(&map, agents, obstacles)?;
-        self.files.extend(map.files);
-        Ok(Problem { instance, frame: map.frame, warnings: self.warnings, files: self.files })
+    fn finish(mut self, parts: Parts) -> Result<Problem> {
+        let instance = parts.instance(&mut self.warnings)?;
+        self.files.extend(parts.map.files);
+        Ok(Problem { instance, frame: parts.map.frame, warnings: self.warnings, files: self.files })
     }
+}
+
+fn with_cell_size(map: MapDraft, cell_size: Option<f64>) -> std::result::Result<MapDraft, String> {
+    let Some(cell_size) = cell_size else { return Ok(map) };
+    let (Some(grid), Some(frame)) = (map.map.as_grid(), &map.frame) else {
+        return Err("a cell size is given, but the map is not in metres as a ROS map is".to_owned());
+    };
+    let (grid, frame) = coarsen(grid, frame, cell_size)?;
+    Ok(MapDraft { map: grid.into(), frame: Some(frame), ..map })
+}
+
+fn check_positive(file: &str, what: &str, value: Option<f64>) -> Result<()> {
+    value.map_or(Ok(()), positive).map_err(|cause| Error::new(file, "", format!("the {what} {cause}")))
 }

@@ -14,14 +14,22 @@ mod output;
 
 mod frame;
 
+mod metres;
+
 mod draft;
+
+mod values;
 
 mod problem;
 
 mod solution;
 
+mod export;
+mod faults;
 mod json;
 mod movingai;
+mod xml;
+mod yaml;
 
 mod detect;
 

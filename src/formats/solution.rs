@@ -1,3 +1,4 @@
+use super::metres::retell;
 use super::problem::Problem;
 use crate::{Moves, Path, Solution};
 
@@ -30,6 +31,7 @@ impl SolutionFile {
         let mut solution = solution.clone();
         if let Some(frame) = &problem.frame {
             solution.paths = solution.paths.iter().map(|path| frame.path_to_metres(path)).collect();
+            solution.reason = solution.reason.map(|reason| retell(frame, &reason));
         }
         let agents = problem.instance.agents().iter().take(solution.paths.len());
         let names = agents.map(|agent| agent.name.clone()).collect();

@@ -4,13 +4,13 @@ use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 
 use super::parse::{Glance, check_version, parse};
-use super::values::{List, Tuple, Waypoints, Whole};
 use super::{VERSION, layout};
 use crate::formats::draft::{AgentDraft, Discs, Draft, End, MapDraft, MapSource, ObstacleDraft};
 use crate::formats::error::Result;
 use crate::formats::frame::Frame;
 use crate::formats::problem::Problem;
 use crate::formats::source::Source;
+use crate::formats::values::{List, Tuple, Waypoints, Whole};
 use crate::{Agent, Grid, InstanceError, Map, Obstacle, Place, Point, Roadmap, limits};
 
 /// A map, agents and moving obstacles. Lengths are in cells, or in metres on a map with a frame.

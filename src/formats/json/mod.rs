@@ -4,7 +4,6 @@ mod instance;
 mod layout;
 mod parse;
 mod solution;
-mod values;
 
 pub(super) use instance::read as read_instance;
 pub(super) use solution::read as read_solution;

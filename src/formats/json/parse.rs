@@ -4,9 +4,9 @@ use serde::Deserialize;
 use serde::de::{DeserializeOwned, IgnoredAny};
 
 use super::VERSION;
-use super::values::Whole;
-use crate::formats::error::{Error, Result, nearest, quote};
+use crate::formats::error::{Error, Result, did_you_mean, nearest, plain_words, quote};
 use crate::formats::source::Source;
+use crate::formats::values::Whole;
 
 /// What a file is, as far as can be told when it does not parse as what was expected.
 #[derive(Default, Deserialize)]
@@ -23,7 +23,7 @@ impl Glance {
 }
 
 pub(super) fn parse<T: DeserializeOwned>(source: &Source) -> Result<T> {
-    if !source.text.trim_start().starts_with('{') {
+    if !source.text.trim_start().starts_with(['{', '/']) {
         return Err(source.error("", "a JSON object is expected, which begins with {"));
     }
     serde_json::from_str(&source.text).or_else(|error| {
@@ -88,24 +88,7 @@ fn unknown_key(message: &str) -> Option<String> {
     let (key, known) = message.strip_prefix("unknown field `")?.rsplit_once("`, expected ")?;
     let known: Vec<&str> = known.split('`').skip(1).step_by(2).collect();
     Some(match nearest(key, known.iter().copied()) {
-        Some(meant) => format!("unknown key {}; did you mean {meant:?}?", quote(key)),
+        Some(meant) => did_you_mean(key, meant),
         None => format!("unknown key {}; the keys here are {}", quote(key), known.join(", ")),
     })
-}
-
-/// Serde's message in the terms of JSON rather than of Rust.
-fn plain_words(message: &str) -> String {
-    const TERMS: [(&str, &str); 9] = [
-        ("missing field", "missing key"),
-        ("duplicate field", "duplicate key"),
-        ("invalid type: sequence", "found a list"),
-        ("invalid type: map", "found an object"),
-        ("invalid type:", "found"),
-        ("invalid value:", "found"),
-        ("floating point", "number"),
-        ("expected f64", "expected a number"),
-        ("expected a sequence", "expected a list"),
-    ];
-    let short: String = message.chars().take(200).collect();
-    TERMS.iter().fold(short, |text, (rust, json)| text.replacen(rust, json, 1))
 }

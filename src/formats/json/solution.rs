@@ -7,12 +7,12 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::parse::{Glance, check_version, parse};
-use super::values::{List, Waypoints, Whole};
 use super::{VERSION, layout};
 use crate::formats::draft::check_count;
 use crate::formats::error::{Result, quote};
 use crate::formats::solution::{SolutionFile, Stated};
 use crate::formats::source::Source;
+use crate::formats::values::{List, Waypoints, Whole};
 use crate::{Moves, Solution, Stats, Status, limits};
 
 const METRES: &str = "metres";

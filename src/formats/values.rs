@@ -6,14 +6,14 @@ use std::marker::PhantomData;
 use serde::de::{self, Deserializer, IgnoredAny, SeqAccess, Visitor};
 use serde::{Deserialize, Serialize, Serializer};
 
+use super::draft::End;
+use super::source::whole;
 use crate::Path;
-use crate::formats::draft::End;
-use crate::formats::source::whole;
 
 /// A count or an index, which may be written `3` or `3.0`.
 #[derive(Clone, Copy, Debug, Default, Serialize)]
 
-pub(in crate::formats) struct Whole(pub usize);
+pub(super) struct Whole(pub usize);
 
 impl Whole {
     fn new<E: de::Error>(value: f64) -> Result<Self, E> {
@@ -30,11 +30,11 @@ impl<'de> Deserialize<'de> for Whole {
 
 /// A list of exactly `N` values, such as `[x, y, t]`.
 #[derive(Clone, Copy, Debug)]
-pub(in crate::formats) struct Tuple<T, const N: usize>(pub [T; N]);
+pub(super) struct Tuple<T, const N: usize>(pub [T; N]);
 
-impl<'de, T: Deserialize<'de> + Copy + Default, const N: usize> Deserialize<'de> for Tuple<T, N> {
+impl<'de, T: Deserialize<'de> + Default, const N: usize> Deserialize<'de> for Tuple<T, N> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_seq(Self([T::default(); N]))
+        deserializer.deserialize_seq(Self(std::array::from_fn(|_| T::default())))
     }
 }
 
@@ -64,7 +64,7 @@ impl<T: Serialize, const N: usize> Serialize for Tuple<T, N> {
 /// A list that is refused as soon as it passes `MOST` items, rather than once it has filled the memory.
 #[derive(Debug, Serialize)]
 #[serde(transparent)]
-pub(in crate::formats) struct List<T, const MOST: usize>(pub Vec<T>);
+pub(super) struct List<T, const MOST: usize>(pub Vec<T>);
 
 impl<'de, T: Deserialize<'de>, const MOST: usize> Deserialize<'de> for List<T, MOST> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {

@@ -1,0 +1,159 @@
+//! The flags that say how to solve, one for each field of [`Options`].
+
+use std::str::FromStr;
+use std::time::Duration;
+
+use anyangle_mapf::{Heuristic, Low, Moves, Options, Order, Solver, Technique};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use strum::VariantNames;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Solver")]
+pub struct OptionArgs {
+    /// The high level: ccbs is optimal, pp is the quickest, lns improves a plan for a large fleet
+    #[arg(long, default_value_t, value_parser = one_of::<Solver>(), ignore_case = true)]
+    solver: Solver,
+    /// The low level: ito and nto are exact, aa is quicker [default: ito under ccbs, aa otherwise]
+    #[arg(long, value_parser = one_of::<Low>(), ignore_case = true)]
+    low: Option<Low>,
+    /// The low level's estimate of the distance to the goal
+    #[arg(long, default_value_t, value_parser = one_of::<Heuristic>(), ignore_case = true)]
+    heuristic: Heuristic,
+    /// The moves allowed on a grid: at any angle, or to that many neighbours
+    #[arg(long, default_value_t, value_parser = one_of::<Moves>(), ignore_case = true)]
+    moves: Moves,
+    /// The order in which pp first tries the agents
+    #[arg(long, default_value_t, value_parser = one_of::<Order>(), ignore_case = true)]
+    order: Order,
+    /// For how long pp keeps others off the start of an agent that has no path yet; may be inf
+    #[arg(long, value_name = "TIME", value_parser = at_least(0.0), allow_negative_numbers = true)]
+    protect_starts: Option<f64>,
+    /// Parts of ccbs to switch off, to measure them
+    #[arg(long, value_name = "PARTS", value_delimiter = ',', value_parser = one_of::<Technique>(), ignore_case = true)]
+    without: Vec<Technique>,
+    /// The source of all random choices
+    #[arg(long, value_name = "N", default_value_t = Options::default().seed)]
+    seed: u64,
+    /// The number of threads; 0 uses all cores
+    #[arg(long, value_name = "N", default_value_t = Options::default().threads)]
+    threads: usize,
+
+    /// Stop after this long, with the best plan so far; may be inf
+    #[arg(long, value_name = "SECONDS", default_value_t = Options::default().time_limit.as_secs_f64())]
+    #[arg(value_parser = at_least(0.0), allow_negative_numbers = true, help_heading = "Limits")]
+    time_limit: f64,
+    /// Stop once the cost is proven to be within this factor of the optimum
+    #[arg(long, value_name = "W", default_value_t = Options::default().suboptimality)]
+    #[arg(value_parser = at_least(1.0), allow_negative_numbers = true, help_heading = "Limits")]
+    suboptimality: f64,
+    /// Stop when search trees and tables take this much memory, such as 512M or 8G
+    #[arg(long, value_name = "SIZE", default_value = "2G", value_parser = size, help_heading = "Limits")]
+    memory_limit: usize,
+    /// Stop lns after it has replanned this many groups, which makes it reproducible
+    #[arg(long, value_name = "N", help_heading = "Limits")]
+    iterations: Option<u64>,
+}
+
+/// A century: no limit in effect, yet a time that a clock can hold.
+const LONGEST_SECONDS: f64 = 3.2e9;
+
+impl OptionArgs {
+    pub fn options(&self) -> Options {
+        let mut options = Options::default()
+            .solver(self.solver)
+            .heuristic(self.heuristic)
+            .moves(self.moves)
+            .order(self.order)
+            .seed(self.seed)
+            .threads(self.threads)
+            .time_limit(Duration::from_secs_f64(self.time_limit.min(LONGEST_SECONDS)))
+            .suboptimality(self.suboptimality)
+            .memory_limit(self.memory_limit);
+        options.low = self.low;
+        options.protect_starts = self.protect_starts;
+        options.without.clone_from(&self.without);
+        options.iterations = self.iterations;
+        options
+    }
+}
+
+/// Parses one of the library's enums, and lists its values in help, errors and completions.
+pub fn one_of<T>() -> impl TypedValueParser<Value = T>
+where
+    T: VariantNames + FromStr<Err = strum::ParseError> + Clone + Send + Sync + 'static,
+{
+    PossibleValuesParser::new(T::VARIANTS).try_map(|name| name.to_lowercase().parse())
+}
+
+fn at_least(least: f64) -> impl Fn(&str) -> Result<f64, String> + Clone {
+    move |text| {
+        let number = text.parse().ok().filter(|&value| value >= least);
+        number.ok_or_else(|| format!("expected a number that is at least {least}"))
+    }
+}
+
+/// Bytes from a size such as `512M` or `1.5GiB`. The units are powers of 1024.
+fn size(text: &str) -> Result<usize, String> {
+    let lower = text.trim().to_lowercase();
+    let number = lower.trim_end_matches(char::is_alphabetic);
+    let unit = lower[number.len()..].trim_end_matches("ib").trim_end_matches('b');
+    let power = ["", "k", "m", "g", "t"].iter().position(|&known| known == unit);
+    match (number.trim().parse::<f64>(), power.map(|power| 1024f64.powi(power as i32))) {
+        // A bare 512 is far more likely to mean megabytes than what it says.
+        (Ok(number), Some(unit)) if number * unit >= 1024.0 => Ok((number * unit) as usize),
+        _ => Err("expected a size of at least 1K with a unit, such as 512M or 8G".to_owned()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::Parser;
+
+    use super::*;
+
+    #[derive(Parser)]
+    struct Flags {
+        #[command(flatten)]
+        options: OptionArgs,
+    }
+
+    fn parsed(flags: &str) -> String {
+        format!(
+            "{:?}",
+            Flags::parse_from(["mapf"].into_iter().chain(flags.split_whitespace())).options.options()
+        )
+    }
+
+    #[test]
+    fn the_defaults_are_the_librarys() {
+        assert_eq!(parsed(""), format!("{:?}", Options::default()));
+    }
+
+    #[test]
+    fn every_flag_reaches_its_option() {
+        let flags = "--solver LNS --low nto --heuristic perfect --moves 16 --order random --protect-starts inf \
+                     --without spot,look-ahead --seed 7 --threads 3 --time-limit 0.5 --suboptimality 1.25 \
+                     --memory-limit 512M --iterations 40";
+        let options = (Options::default().solver(Solver::Lns).low(Low::Nto).heuristic(Heuristic::Perfect))
+            .moves(Moves::Sixteen)
+            .order(Order::Random)
+            .protect_starts(f64::INFINITY)
+            .without(Technique::Spot)
+            .without(Technique::LookAhead)
+            .seed(7)
+            .threads(3)
+            .time_limit(Duration::from_millis(500))
+            .suboptimality(1.25)
+            .memory_limit(512 << 20)
+            .iterations(40);
+        assert_eq!(parsed(flags), format!("{options:?}"));
+    }
+
+    #[test]
+    fn sizes_take_units() {
+        assert_eq!(["1.5GiB", "64 kb", "4096"].map(size), [Ok(3 << 29), Ok(64 << 10), Ok(4096)]);
+        for text in ["512", "-1G", "G", "nan", "3X", ""] {
+            assert!(size(text).is_err(), "{text}");
+        }
+    }
+}

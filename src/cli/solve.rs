@@ -1,0 +1,67 @@
+//! `mapf solve`.
+
+use std::io::{self, IsTerminal};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyangle_mapf::formats::SolutionFile;
+use anyangle_mapf::{Solution, Status, solve};
+
+use super::input::InputArgs;
+use super::options::OptionArgs;
+use super::{output, watch};
+
+/// Plan collision-free paths for all agents of an instance
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  mapf solve instances/crossing.json -o plan.json
+  mapf solve --map instances/rooms.map --scen instances/rooms.scen --agents 6 --solver lns --time-limit 2
+
+Ctrl-C ends the search and keeps the best plan so far.")]
+pub struct Args {
+    /// Write the solution here [default: standard output, unless that is a terminal]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    input: InputArgs,
+    #[command(flatten)]
+    options: OptionArgs,
+}
+
+pub fn run(args: Args) -> anyhow::Result<ExitCode> {
+    let problem = args.input.load()?;
+    let target = args.output.or_else(|| (!io::stdout().is_terminal()).then(|| "-".into()));
+    if let Some(path) = &target {
+        output::check(path, &problem.files)?;
+    }
+    let (instance, options) = (&problem.instance, args.options.options());
+    let solution = watch::watching(&options.control, instance.agents().len(), || solve(instance, &options))??;
+
+    let file = SolutionFile::new(&problem, &solution, options.moves);
+    output::note(summary(&file.solution));
+    match &target {
+        Some(path) => output::write(path, file.to_json())?,
+        None if solution.status.has_plan() => output::note("add -o FILE to save the plan"),
+        None => {}
+    }
+    Ok(if solution.status.has_plan() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}
+
+fn summary(solution: &Solution) -> String {
+    let seconds = solution.stats.runtime.as_secs_f64();
+    let time = if seconds < 1.0 { format!("{:.1} ms", seconds * 1e3) } else { format!("{seconds:.1} s") };
+    let (status, reason) = (solution.status, solution.reason.as_deref());
+    let Some(cost) = solution.sum_of_costs() else {
+        return format!("{status} after {time}: {}", reason.unwrap_or("there is no plan"));
+    };
+    let bound = solution.lower_bound.filter(|_| status != Status::Optimal);
+    let bound = bound.map(|bound| format!(", lower bound {bound:.4}{}", watch::gap(cost, bound)));
+    let reason = reason.map(|reason| format!("\n{reason}"));
+    format!(
+        "{status} in {time}: {}{}{}",
+        output::costs(solution),
+        bound.unwrap_or_default(),
+        reason.unwrap_or_default()
+    )
+}

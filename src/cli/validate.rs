@@ -1,0 +1,45 @@
+//! `mapf validate`.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyangle_mapf::Moves;
+use anyangle_mapf::formats::read_solution;
+use anyhow::bail;
+
+use super::input::InputArgs;
+use super::options::one_of;
+use super::output;
+
+/// Check a solution against its instance, and list every fault
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  mapf validate instances/crossing.json plan.json
+  mapf validate --map instances/rooms.map --scen instances/rooms.scen --agents 6 plan.json
+
+Give the same --agents, --radius, --speed and --cell-size as to solve. Exit code 1 means invalid.")]
+pub struct Args {
+    #[command(flatten)]
+    input: InputArgs,
+    /// The solution; - is standard input
+    solution: Option<PathBuf>,
+    /// The moves allowed on a grid [default: those that the solution records]
+    #[arg(long, value_parser = one_of::<Moves>(), ignore_case = true)]
+    moves: Option<Moves>,
+}
+
+pub fn run(mut args: Args) -> anyhow::Result<ExitCode> {
+    let Some(path) = args.solution.or_else(|| args.input.take_misplaced()) else {
+        bail!("no solution is given: name the instance and then the solution");
+    };
+    let problem = args.input.load()?;
+    let file = read_solution(path)?;
+    let faults = file.faults(&problem, args.moves.unwrap_or(file.moves));
+    if faults.is_empty() {
+        output::print(format!("valid: {}\n", output::costs(&file.solution)))?;
+        return Ok(ExitCode::SUCCESS);
+    }
+    output::print(format!("{}\ninvalid: {}\n", faults.join("\n"), output::counted(faults.len(), "fault")))?;
+    Ok(ExitCode::FAILURE)
+}

@@ -1,0 +1,89 @@
+//! Judging a solution file: its plan by the validator, and its figures against its paths.
+
+use super::frame::Frame;
+use super::metres::retell;
+use super::problem::Problem;
+use super::solution::SolutionFile;
+use crate::{Fault, FaultKind, Instance, Moves, Party, Path, validate};
+
+/// How far a stated figure may be from the true one, for each cost in it. Other programs round theirs.
+const STATED: f64 = 1e-4;
+
+impl SolutionFile {
+    /// Everything that is wrong with this file as a solution of `problem`, each a sentence in the problem's
+    /// units. A file without a fault holds a valid plan and states its costs truly.
+    pub fn faults(&self, problem: &Problem, moves: Moves) -> Vec<String> {
+        let status = self.solution.status;
+        if !status.has_plan() {
+            let reason = self.solution.reason.as_ref().map(|reason| format!(" ({})", reason.escape_debug()));
+            return vec![format!(
+                "the file holds no plan: its status is {status}{}",
+                reason.unwrap_or_default()
+            )];
+        }
+        if self.in_metres && problem.frame.is_none() {
+            return vec!["the plan is in metres, but the instance's map is not".to_owned()];
+        }
+        let paths = self.paths_on(problem);
+        let faults = validate(&problem.instance, &paths, moves);
+        faults
+            .iter()
+            .map(|fault| problem.describe(fault, &paths))
+            .chain(self.misstatements(problem))
+            .collect()
+    }
+
+    fn misstatements(&self, problem: &Problem) -> Vec<String> {
+        let (solution, stated) = (&self.solution, &self.stated);
+        let sum = solution.sum_of_costs().unwrap_or_default();
+        let slack_of_sum = STATED * solution.paths.len().max(1) as f64;
+        let mut figures = vec![
+            ("the sum of costs".to_owned(), stated.sum_of_costs, sum, slack_of_sum),
+            ("the makespan".to_owned(), stated.makespan, solution.makespan().unwrap_or_default(), STATED),
+        ];
+        let agents = problem.instance.agents().iter().zip(&stated.costs).zip(&solution.paths).enumerate();
+        figures.extend(agents.map(|(k, ((agent, &cost), path))| {
+            (format!("the cost of {}", agent.label(k)), cost, path.cost(), STATED)
+        }));
+        let wrong = figures.into_iter().filter_map(|(what, stated, actual, slack)| {
+            let stated = stated.filter(|stated| (stated - actual).abs() > slack)?;
+            Some(format!("{what} is stated as {stated}, but the paths give {actual}"))
+        });
+        let bound = solution.lower_bound.filter(|&bound| bound > sum + slack_of_sum);
+        wrong
+            .chain(bound.map(|bound| format!("the lower bound {bound} is above the plan's own cost, {sum}")))
+            .collect()
+    }
+}
+
+impl Problem {
+    /// A fault as a sentence in the units of this problem's files. `paths` are those that were validated.
+    pub fn describe(&self, fault: &Fault, paths: &[Path]) -> String {
+        let Some(frame) = &self.frame else { return fault.to_string() };
+        with_lengths(&self.instance, frame, fault, paths).unwrap_or_else(|| retell(frame, &fault.to_string()))
+    }
+}
+
+/// The sentence for a fault whose own has a speed or a depth in cells.
+fn with_lengths(instance: &Instance, frame: &Frame, fault: &Fault, paths: &[Path]) -> Option<String> {
+    let agent = instance.agents().get(fault.agent)?;
+    let (label, time, place) = (agent.label(fault.agent), fault.time, frame.to_metres(fault.place));
+    if fault.kind == FaultKind::Speed {
+        let speed = frame.length_to_metres(agent.speed);
+        return Some(format!(
+            "{label} leaves {place} m at time {time:.4}, but not at its speed of {speed} m/s"
+        ));
+    }
+    let (other, radius, path) = match fault.other? {
+        Party::Agent(k) => {
+            instance.agents().get(k).zip(paths.get(k)).map(|(a, path)| (a.label(k), a.radius, path))?
+        }
+        Party::Obstacle(k) => {
+            instance.obstacles().get(k).map(|o| (format!("obstacle {k}"), o.radius, &o.path))?
+        }
+        _ => return None,
+    };
+    let distance = paths.get(fault.agent)?.position(time)?.distance(path.position(time)?);
+    let depth = (agent.radius + radius - distance) * frame.cell_size();
+    Some(format!("{label} collides with {other} at time {time:.4} at {place} m, {depth:.6} m deep"))
+}

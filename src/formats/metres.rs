@@ -1,0 +1,90 @@
+//! Bringing a world in metres onto the grid: coarser cells, and positions onto cell centres.
+
+use super::frame::Frame;
+use crate::{Grid, Point};
+
+/// Cell sizes such as 0.15 are not exact multiples of 0.05 in binary.
+const ROUNDING: f64 = 1e-9;
+
+/// The same world in cells of `cell_size` metres, counted from the lower left corner.
+///
+/// A cell is blocked if any part of it is, and the strips at the top and the right that fill no cell are cut
+/// off. So a plan on the coarse grid is valid on the fine one.
+pub(super) fn coarsen(grid: &Grid, frame: &Frame, cell_size: f64) -> Result<(Grid, Frame), String> {
+    Frame::check_cell_size(cell_size)?;
+    let ratio = cell_size / frame.cell_size();
+    if ratio < 1.0 - ROUNDING {
+        return Err(format!("a cell size of {cell_size} m is finer than the map's {} m", frame.cell_size()));
+    }
+    let [width, height] = [grid.width(), grid.height()].map(|side| (side as f64 / ratio + ROUNDING) as usize);
+    let covered =
+        |k: usize| (k as f64 * ratio + ROUNDING) as i64..((k + 1) as f64 * ratio - ROUNDING).ceil() as i64;
+    let bottom = grid.height() as i64 - 1;
+    let blocked =
+        |x, y: usize| covered(height - 1 - y).any(|up| covered(x).any(|x| grid.is_blocked(x, bottom - up)));
+    let coarse = Grid::from_fn(width, height, blocked)
+        .map_err(|_| format!("a cell of {cell_size} m is larger than the map"))?;
+    Ok((coarse, Frame::new(cell_size, frame.origin(), height)?))
+}
+
+/// The cell for a disc of `radius` metres that is to stand `at` a position in metres: the nearest of the four
+/// centres around it at which it fits. The error completes a sentence about the start or goal.
+pub(super) fn settle(grid: &Grid, frame: &Frame, at: Point, radius: f64) -> Result<[i64; 2], String> {
+    let spot = frame.to_cells(at);
+    let inside = |value: f64, side: usize| (-0.5..=side as f64 - 0.5).contains(&value);
+    let is_inside = |spot: Point| inside(spot.x, grid.width()) && inside(spot.y, grid.height());
+    let is_free =
+        |spot: Point| is_inside(spot) && !grid.is_blocked(spot.x.round() as i64, spot.y.round() as i64);
+    if !is_free(spot) {
+        let what = if is_inside(spot) {
+            format!("is in a cell of {} m that is occupied or unknown", frame.cell_size())
+        } else {
+            let corner = |x, y| frame.to_metres(Point::new(x - 0.5, y - 0.5));
+            let (low, high) = (corner(0.0, grid.height() as f64), corner(grid.width() as f64, 0.0));
+            format!("is outside the map, which reaches from {low} to {high} m")
+        };
+        let swapped = Point::new(at.y, at.x);
+        let hint = is_free(frame.to_cells(swapped))
+            .then(|| format!("; {swapped} is free, so x and y may be swapped"));
+        return Err(format!("at {at} m {what}{}", hint.unwrap_or_default()));
+    }
+    let around =
+        [spot.y.ceil(), spot.y.floor()].map(|y| [spot.x.ceil(), spot.x.floor()].map(|x| Point::new(x, y)));
+    // Distances are rounded so that the choice among equally near centres does not hang on the last bit.
+    (around.as_flattened().iter())
+        .filter(|cell| grid.fits(cell.x as i64, cell.y as i64, radius / frame.cell_size()))
+        .min_by_key(|cell| (cell.distance(spot) * 1e6).round() as u64)
+        .map(|cell| [cell.x as i64, cell.y as i64])
+        .ok_or_else(|| {
+            format!(
+                "at {at} m is too near a wall or the map's edge: a disc of radius {radius} m does not fit on \
+                 cells of {} m",
+                frame.cell_size()
+            )
+        })
+}
+
+/// A message of the solvers with its points `(x, y)` and cells `[x, y]` given in metres. Quoted names are
+/// left alone.
+pub(super) fn retell(frame: &Frame, message: &str) -> String {
+    let (mut told, mut rest, mut in_name) = (String::new(), message, false);
+    while let Some(letter) = rest.chars().next() {
+        if let Some((point, after)) = leading_point(rest).filter(|_| !in_name) {
+            told += &format!("{} m", frame.to_metres(point));
+            rest = after;
+            continue;
+        }
+        in_name ^= letter == '"';
+        let escaped = rest.starts_with("\\\"") || rest.starts_with("\\\\");
+        let (head, tail) = rest.split_at(if escaped { 2 } else { letter.len_utf8() });
+        told += head;
+        rest = tail;
+    }
+    told
+}
+
+fn leading_point(text: &str) -> Option<(Point, &str)> {
+    let (pair, after) = text.strip_prefix(['(', '['])?.split_once([')', ']'])?;
+    let (x, y) = pair.split_once(", ")?;
+    Some((Point::new(x.parse().ok()?, y.parse().ok()?), after))
+}

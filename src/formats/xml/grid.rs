@@ -1,0 +1,44 @@
+//! `<map>`: rows of numbers, of which 0 is free.
+
+use super::document::Element;
+use crate::Grid;
+use crate::formats::draft::MapDraft;
+use crate::formats::error::Result;
+use crate::formats::source::count;
+
+pub(super) fn read(map: Element) -> Result<MapDraft> {
+    let grid = map.child("grid")?.ok_or_else(|| map.error("<map> holds no <grid>"))?;
+    let first_row = grid.children("row").next().map(Element::text).unwrap_or_default();
+    let rows = grid.children("row").count();
+    let width = stated_size(map, grid, "width")?.unwrap_or_else(|| first_row.split_whitespace().count());
+    let height = stated_size(map, grid, "height")?.unwrap_or(rows);
+    Grid::check_size(width, height).map_err(|error| grid.error(error.cause))?;
+    if rows != height {
+        return Err(grid.error(format!("the grid has {rows} rows, but its height is given as {height}")));
+    }
+    let mut blocked = Vec::new();
+    for row in grid.children("row") {
+        let text = row.text();
+        let cells = text.split_whitespace().count();
+        if cells != width {
+            return Err(row.error(format!("this row has {cells} cells, but the grid's width is {width}")));
+        }
+        for cell in text.split_whitespace() {
+            blocked.push(count("a cell", cell).map_err(|cause| row.error(cause))? != 0);
+        }
+    }
+    let cells = Grid::from_fn(width, height, |x, y| blocked[y * width + x]);
+    cells.map(MapDraft::new).map_err(|error| grid.error(error.cause))
+}
+
+/// A side of the grid, which is an element of `<map>`, an attribute of `<grid>`, or both.
+fn stated_size(map: Element, grid: Element, side: &'static str) -> Result<Option<usize>> {
+    let of_element = |element: Element| count(side, &element.text()).map_err(|cause| element.error(cause));
+    let in_map = map.child(side)?.map(of_element).transpose()?;
+    match (in_map, grid.attribute(side).map(|_| grid.count(side)).transpose()?) {
+        (Some(a), Some(b)) if a != b => {
+            Err(grid.error(format!("the {side} is {b} here, but {a} in <{side}>")))
+        }
+        (a, b) => Ok(a.or(b)),
+    }
+}

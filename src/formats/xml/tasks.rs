@@ -1,0 +1,147 @@
+//! `<agent>` in the spellings of Continuous-CBS and of AA-SIPP(m), and the latter's `<obstacle>`.
+
+use std::collections::BTreeSet;
+
+use super::document::Element;
+use crate::formats::draft::{AgentDraft, Discs, End, ObstacleDraft, check_count};
+use crate::formats::error::{Result, check_stray_key, listing};
+use crate::formats::source::Source;
+use crate::{Agent, Path, Point, Waypoint, limits};
+
+/// The radius that Continuous-CBS gives its agents, √2/4.
+const CCBS_RADIUS: f64 = std::f64::consts::SQRT_2 / 4.0;
+
+const ENDS: [&str; 4] = ["start.x", "start.y", "goal.x", "goal.y"];
+const CCBS_ENDS: [&str; 6] = ["start_i", "start_j", "goal_i", "goal_j", "start_id", "goal_id"];
+const TURNING: [&str; 3] = ["start.heading", "goal.heading", "rotationspeed"];
+
+/// What was in the file but has no meaning here.
+#[derive(Default)]
+pub(super) struct Ignored {
+    turning: BTreeSet<String>,
+    unknown: BTreeSet<String>,
+    remarks: Vec<String>,
+}
+
+impl Ignored {
+    /// Notes the attributes and children of `element` that are not among those `known`.
+    fn check(&mut self, element: Element, known: &[&[&'static str]]) -> Result<()> {
+        let known = || known.iter().copied().flatten().copied().chain(["id"]);
+        for name in element.attribute_names().chain(element.elements().map(Element::name)) {
+            let lower = name.to_ascii_lowercase();
+            if TURNING.contains(&&*lower) {
+                self.turning.insert(lower);
+            } else if !known().any(|other| other == lower) {
+                check_stray_key(name, known()).map_err(|cause| element.error(cause))?;
+                self.unknown.insert(name.to_owned());
+            }
+        }
+        Ok(())
+    }
+
+    pub fn warnings(mut self, source: &Source) -> Vec<String> {
+        if !self.turning.is_empty() {
+            let names = listing(&self.turning);
+            self.remarks.push(format!("headings and turning time are not modelled; ignored: {names}"));
+        }
+        if !self.unknown.is_empty() {
+            self.remarks.push(format!("unknown and ignored: {}", listing(&self.unknown)));
+        }
+        self.remarks.iter().map(|remark| source.warning(remark)).collect()
+    }
+}
+
+/// The agents directly inside `list`, which is `<agents>` or the root.
+pub(super) fn agents(list: Element, ignored: &mut Ignored) -> Result<Option<Discs<AgentDraft>>> {
+    let held = list.children("agent").count();
+    if held == 0 && !list.is("agents") {
+        return Ok(None);
+    }
+    check_count("agents", held, limits::AGENTS).map_err(|cause| list.error(cause))?;
+    ignored.check(
+        list,
+        &[&["agent", "defaultparameters", "number", "map", "dynamicobstacles", "algorithm", "options"]],
+    )?;
+    if list.optional_number("number")?.is_some_and(|number| number != held as f64) {
+        ignored.remarks.push(format!("<agents> gives another number than the {held} agents that it holds"));
+    }
+    let mut agents = Discs { in_cells: true, ..Discs::new(&list.source().name, Vec::new()) };
+    for (k, element) in list.children("agent").enumerate() {
+        ignored.check(element, &[&ENDS, &CCBS_ENDS, &["size", "movespeed"]])?;
+        agents.list.push(AgentDraft {
+            name: element.attribute("id").filter(|&id| id != k.to_string()).map(str::to_owned),
+            radius: element.optional_number("size")?,
+            speed: element.optional_number("movespeed")?,
+            ..AgentDraft::new(Some(element.line()), end(element, "start")?, end(element, "goal")?)
+        });
+    }
+    if let Some(defaults) = list.child("defaultparameters")? {
+        ignored.check(defaults, &[&["size", "movespeed"]])?;
+        agents.radius = defaults.optional_number("size")?;
+        agents.speed = defaults.optional_number("movespeed")?;
+    } else if list.children("agent").all(|agent| agent.attribute("start.x").is_none()) {
+        agents.radius = Some(CCBS_RADIUS);
+    }
+    Ok(Some(agents))
+}
+
+fn end(agent: Element, which: &str) -> Result<End> {
+    let [id, row, column] = ["id", "i", "j"].map(|part| format!("{which}_{part}"));
+    if agent.attribute(&id).is_some() {
+        Ok(End::Index(agent.count(&id)?))
+    } else if agent.attribute(&row).or(agent.attribute(&column)).is_some() {
+        Ok(End::Point(Point::new(agent.number(&column)?, agent.number(&row)?)))
+    } else {
+        point(agent, which).map(End::Point)
+    }
+}
+
+fn point(element: Element, which: &str) -> Result<Point> {
+    Ok(Point::new(element.number(&format!("{which}.x"))?, element.number(&format!("{which}.y"))?))
+}
+
+pub(super) fn obstacles(list: Element, ignored: &mut Ignored) -> Result<Discs<ObstacleDraft>> {
+    ignored.check(list, &[&["obstacle", "defaultparameters", "number"]])?;
+    let mut size = None;
+    if let Some(defaults) = list.child("defaultparameters")? {
+        ignored.check(defaults, &[&["size"]])?;
+        size = defaults.optional_number("size")?;
+    }
+    let mut obstacles = Discs::new(&list.source().name, Vec::new());
+    (obstacles.in_cells, obstacles.radius) = (true, Some(Agent::DEFAULT_RADIUS));
+    for obstacle in list.children("obstacle") {
+        ignored.check(obstacle, &[&["section", "size"]])?;
+        // The size given for obstacles is their own, and no option for the agents replaces it.
+        let radius = obstacle.optional_number("size")?.or(size);
+        obstacles.list.push(ObstacleDraft {
+            line: Some(obstacle.line()),
+            radius,
+            path: path(obstacle, ignored)?,
+        });
+    }
+    Ok(obstacles)
+}
+
+fn path(obstacle: Element, ignored: &mut Ignored) -> Result<Path> {
+    let mut waypoints = Vec::new();
+    for section in obstacle.children("section") {
+        ignored.check(section, &[&ENDS, &["duration"]])?;
+        let (start, duration) = (point(section, "start")?, section.number("duration")?);
+        if waypoints.is_empty() {
+            waypoints.push(Waypoint::new(start, 0.0));
+        }
+        let last = waypoints[waypoints.len() - 1];
+        if last.point() != start {
+            let cause = format!(
+                "the obstacle jumps: this section starts at {start}, but the last ended at {}",
+                last.point()
+            );
+            return Err(section.error(cause));
+        }
+        if duration < 0.0 {
+            return Err(section.error(format!("time runs backwards: the duration is {duration}")));
+        }
+        waypoints.push(Waypoint::new(point(section, "goal")?, last.t + duration));
+    }
+    Ok(Path::new(waypoints))
+}
