@@ -8,4 +8,6 @@ pub mod generate;
 
 pub mod bench;
 
+pub mod render;
+
 pub use anyangle_mapf_solvers::*;

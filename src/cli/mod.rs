@@ -10,6 +10,7 @@ mod output;
 mod report;
 mod solve;
 mod validate;
+mod view;
 mod watch;
 
 use std::process::ExitCode;
@@ -34,6 +35,7 @@ Exit codes: 0 success, 1 no plan or an invalid plan, 2 bad input or usage.";
 enum Command {
     Solve(solve::Args),
     Validate(validate::Args),
+    View(view::Args),
     Convert(convert::Args),
     Generate(generate::Args),
     Bench(bench::Args),
@@ -46,6 +48,7 @@ pub fn run() -> ExitCode {
     let result = match Cli::parse().command {
         Command::Solve(args) => solve::run(args),
         Command::Validate(args) => validate::run(args),
+        Command::View(args) => view::run(args),
         Command::Convert(args) => convert::run(args),
         Command::Generate(args) => generate::run(args),
         Command::Bench(args) => bench::run(args),

@@ -9,6 +9,7 @@ use anyangle_mapf::{Solution, Status, solve};
 
 use super::input::InputArgs;
 use super::options::OptionArgs;
+use super::view::ViewArgs;
 use super::{output, watch};
 
 /// Plan collision-free paths for all agents of an instance
@@ -24,6 +25,8 @@ pub struct Args {
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     #[command(flatten)]
+    view: ViewArgs,
+    #[command(flatten)]
     input: InputArgs,
     #[command(flatten)]
     options: OptionArgs,
@@ -35,6 +38,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     if let Some(path) = &target {
         output::check(path, &problem.files)?;
     }
+    args.view.check(&problem, target.as_deref())?;
     let (instance, options) = (&problem.instance, args.options.options());
     let solution = watch::watching(&options.control, instance.agents().len(), || solve(instance, &options))??;
 
@@ -45,6 +49,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         None if solution.status.has_plan() => output::note("add -o FILE to save the plan"),
         None => {}
     }
+    args.view.write(&problem, &file)?;
     Ok(if solution.status.has_plan() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 

@@ -1,0 +1,73 @@
+// Which part of the map is on the stage.
+
+const camera = {
+  /** The point of the map in the centre of the stage. */
+  centre: [0, 0],
+  /** Pixels for each unit of the map. */
+  scale: 1,
+  width: 1,
+  height: 1,
+  /** Whether the whole map is shown, and stays so when the stage changes size. */
+  fitted: true,
+
+  x: (x) => (x - camera.centre[0]) * camera.scale + camera.width / 2,
+  y: (y) => (y - camera.centre[1]) * camera.scale + camera.height / 2,
+
+  /** A radius in pixels: true, unless the disc would be too small to see. */
+  radius: (radius) => Math.max(radius * camera.scale, 1.75),
+
+  /** Whether anything within `reach` pixels of a pixel is on the stage. */
+  sees: (x, y, reach) => x > -reach && y > -reach && x < camera.width + reach && y < camera.height + reach,
+
+  toMap(x, y) {
+    return [x - this.width / 2, y - this.height / 2].map((offset, k) => this.centre[k] + offset / this.scale);
+  },
+
+  fittingScale() {
+    const [left, top, right, bottom] = data.bounds;
+    const room = (side) => Math.max(side - 56, 1);
+    return Math.min(room(this.width) / (right - left), room(this.height) / (bottom - top));
+  },
+
+  fit() {
+    const [left, top, right, bottom] = data.bounds;
+    this.centre = [(left + right) / 2, (top + bottom) / 2];
+    this.scale = this.fittingScale();
+    this.fitted = true;
+  },
+
+  resize(width, height) {
+    Object.assign(this, { width, height });
+    if (this.fitted) this.fit();
+  },
+
+  moveTo(centre) {
+    this.centre = centre;
+    this.fitted = false;
+  },
+
+  pan(dx, dy) {
+    this.moveTo([this.centre[0] - dx / this.scale, this.centre[1] - dy / this.scale]);
+  },
+
+  /** Zooms about a pixel, which keeps showing the same point. */
+  zoom(factor, x = this.width / 2, y = this.height / 2) {
+    const [point, whole] = [this.toMap(x, y), this.fittingScale()];
+    this.scale = clamp(this.scale * factor, whole / 4, Math.max(whole * 16, 400 / data.radius));
+    this.pan(x - this.x(point[0]), y - this.y(point[1]));
+  },
+
+  /** Brings a point close enough for a disc of this radius to be made out. */
+  approach(point, radius) {
+    const closer = 22 / radius;
+    if (closer <= this.scale && this.sees(this.x(point[0]), this.y(point[1]), -20)) return;
+    this.scale = Math.max(this.scale, closer);
+    this.moveTo(point);
+  },
+
+  /** Begins a path through points of the map. */
+  trace(pen, points) {
+    pen.beginPath();
+    for (const point of points) pen.lineTo(this.x(point[0]), this.y(point[1]));
+  },
+};

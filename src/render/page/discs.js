@@ -1,0 +1,164 @@
+// The part of the stage that changes with time: discs, their trails, and faults.
+
+/** The line that each agent has driven, over the fainter whole of its path. */
+function drawDriven(pen, { motions }) {
+  motions.forEach((motion, k) => {
+    camera.trace(pen, motion.between(0, state.time));
+    stroke(pen, hueOf(k).fill, pathWidth(), 0.85 * emphasis(k));
+  });
+}
+
+/** A tail behind each moving agent. Two lengths, one over the other, make it fade. */
+function drawTrails(pen, { motions }) {
+  motions.forEach((motion, k) => {
+    const radius = camera.radius(agents[k].radius);
+    const duration = (radius * 5 + 8) / camera.scale / agents[k].speed;
+    const { x, y } = motion.at(state.time);
+    if (state.time - duration > motion.cost || !camera.sees(camera.x(x), camera.y(y), radius * 6 + 8)) return;
+    for (const share of [1, 0.55]) {
+      camera.trace(pen, motion.between(state.time - duration * share, state.time));
+      stroke(pen, hueOf(k).fill, radius < 3 ? 1 : radius * 0.7, (radius < 3 ? 0.4 : 0.16) * emphasis(k));
+    }
+  });
+}
+
+/** A start lies over the line that is driven from it, so it is drawn with the discs. */
+function drawStart(pen, k) {
+  const [x, y] = agents[k].start;
+  const radius = camera.radius(agents[k].radius);
+  circle(pen, camera.x(x), camera.y(y), clamp(radius * 0.3, k === state.picked ? 4 : 1.5, 7));
+  fill(pen, state.palette.floor);
+  stroke(pen, hueOf(k).fill, clamp(radius / 7, 1, 2), emphasis(k));
+}
+
+function drawObstacle(pen, obstacle) {
+  const now = obstacle.motion.at(state.time);
+  const [x, y, radius] = [camera.x(now.x), camera.y(now.y), camera.radius(obstacle.radius)];
+  if (!camera.sees(x, y, radius)) return;
+  circle(pen, x, y, radius);
+  fill(pen, state.palette.obstacle);
+  if (radius < 5) return;
+  pen.beginPath();
+  for (const offset of [-0.5, 0, 0.5]) {
+    const [across, along] = [offset, Math.sqrt(0.7 - offset * offset)].map(
+      (part) => part * radius * Math.SQRT1_2,
+    );
+    pen.moveTo(x + across - along, y + across + along);
+    pen.lineTo(x + across + along, y + across - along);
+  }
+  stroke(pen, state.palette.floor, radius / 8, 0.6);
+}
+
+function drawAgent(pen, k, { motions, second }) {
+  const now = motions[k].at(state.time);
+  const [x, y, radius] = [camera.x(now.x), camera.y(now.y), camera.radius(agents[k].radius)];
+  if (!camera.sees(x, y, radius)) return;
+  const [hue, alpha] = [hueOf(k), emphasis(k)];
+  if (second) {
+    const width = clamp(radius / 6, 1, 2.5);
+    const dash = (TAU * (radius - width / 2)) / 20;
+    circle(pen, x, y, radius - width / 2);
+    fill(pen, hue.fill, 0.15 * alpha);
+    stroke(pen, hue.fill, width, alpha, radius < 6 ? [] : [dash * 0.9, dash * 1.1]);
+    drawNumber(pen, k, x, y, radius * 0.9, state.palette.text, alpha);
+    return;
+  }
+  circle(pen, x, y, radius);
+  if (alpha < 1 && radius >= 5) fill(pen, state.palette.floor);
+  fill(pen, hue.fill, Math.max(alpha, 0.45));
+  if (radius < 5) return;
+  if (now.waits) {
+    circle(pen, x, y, radius * 0.8);
+    stroke(pen, hue.ink, Math.max(radius / 12, 1), 0.8 * alpha);
+  } else if (radius >= 9 && (now.dx !== 0 || now.dy !== 0)) {
+    const ahead = (radius * 0.75) / Math.hypot(now.dx, now.dy);
+    arrowhead(pen, x + now.dx * ahead, y + now.dy * ahead, now.dx, now.dy, radius * 0.16);
+    fill(pen, hue.ink, 0.8 * alpha);
+  }
+  drawNumber(pen, k, x, y, radius * 0.9, alpha < 1 ? state.palette.text : hue.ink, Math.max(alpha, 0.6));
+}
+
+/** Begins the shape that marks a fault, on the stage and on the timeline. */
+function diamond(pen, x, y, size) {
+  pen.beginPath();
+  for (const [dx, dy] of [
+    [0, -1],
+    [1, 0],
+    [0, 1],
+    [-1, 0],
+  ])
+    pen.lineTo(x + dx * size, y + dy * size);
+  pen.closePath();
+}
+
+function drawFault(pen, fault, size) {
+  const [x, y] = [camera.x(fault.place[0]), camera.y(fault.place[1])];
+  if (!camera.sees(x, y, size)) return;
+  diamond(pen, x, y, size);
+  if (size > 4) stroke(pen, state.palette.floor, 3);
+  fill(pen, state.palette.fault, state.fault === null || state.fault === fault ? 1 : 0.5);
+  if (size <= 4) return;
+  const arm = size * 0.26;
+  pen.beginPath();
+  for (const side of [-arm, arm]) {
+    pen.moveTo(x - arm, y - side);
+    pen.lineTo(x + arm, y + side);
+  }
+  stroke(pen, state.palette.floor, 1.5);
+}
+
+/** A ring around an agent, and its name above it. */
+function drawTag(pen, k) {
+  const now = shownTracks()[0].motions[k].at(state.time);
+  const [x, y, radius] = [camera.x(now.x), camera.y(now.y), camera.radius(agents[k].radius) + 3.5];
+  circle(pen, x, y, radius);
+  stroke(pen, state.palette.text, 1.5);
+  pen.font = font(12, 600);
+  const name = shorten(pen, nameOf(k), 220);
+  const width = pen.measureText(name).width + 14;
+  const middle = y - radius < 28 ? y + radius + 15 : y - radius - 15;
+  pen.beginPath();
+  pen.roundRect(x - width / 2, middle - 10, width, 20, 5);
+  fill(pen, state.palette.text, 0.92);
+  write(pen, name, x, middle + 0.5, state.palette.floor);
+}
+
+function drawDiscs() {
+  const { pen } = blank($("discs"));
+  const shown = shownTracks();
+  if (state.layers.paths && !data.crowded && !shown[0].second) drawDriven(pen, shown[0]);
+  if (state.layers.trails) drawTrails(pen, shown[0]);
+  for (const k of agentsWithEnds()) drawStart(pen, k);
+  for (const obstacle of obstacles) drawObstacle(pen, obstacle);
+  for (const track of shown.toReversed()) agents.forEach((_, k) => drawAgent(pen, k, track));
+  if (state.picked !== null) drawAgent(pen, state.picked, shown[0]);
+  const size = faults.length > 50 && data.radius * camera.scale < 8 ? 3.5 : 8;
+  for (const fault of shownFaults()) drawFault(pen, fault, size);
+  for (const k of new Set([state.picked, state.hovered])) if (k !== null) drawTag(pen, k);
+  if (state.fault) drawFault(pen, state.fault, 8);
+}
+
+/** The item nearest to a pixel, of those whose `[x, y, reach]` on the stage covers it. */
+function nearest(items, x, y, locate) {
+  let [best, least] = [null, Infinity];
+  for (const item of items) {
+    const [mapX, mapY, reach] = locate(item);
+    const distance = Math.hypot(camera.x(mapX) - x, camera.y(mapY) - y);
+    if (distance <= reach && distance < least) [best, least] = [item, distance];
+  }
+  return best;
+}
+
+const faultAt = (x, y) => nearest(shownFaults(), x, y, ({ place }) => [...place, 9]);
+
+/** The agent whose disc is under a pixel, or else whose goal is. */
+function agentAt(x, y) {
+  const under = (place) =>
+    nearest(agents.keys(), x, y, (k) => [...place(k), Math.max(camera.radius(agents[k].radius), 7)]);
+  const discs = shownTracks().map(({ motions }) => (k) => {
+    const now = motions[k].at(state.time);
+    return [now.x, now.y];
+  });
+  const goals = state.layers.ends ? [(k) => agents[k].goal] : [];
+  return [...discs, ...goals].map(under).find((k) => k !== null) ?? null;
+}

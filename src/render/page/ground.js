@@ -1,0 +1,157 @@
+// The part of the stage that does not change with time: the map, paths and goals.
+
+const DASHES = [5, 5];
+
+/** How strongly an agent is drawn: the others fade while one is picked. */
+function emphasis(k) {
+  return state.picked === null || state.picked === k || state.fault?.other === k ? 1 : 0.35;
+}
+
+const pathWidth = () => clamp(data.radius * camera.scale * 0.18, 1.25, 3);
+
+/** The walls at one pixel a cell, so that drawing them costs the same however many there are. */
+const wallImage = {
+  canvas: element("canvas", {}),
+  colour: null,
+
+  get() {
+    if (this.colour === state.palette.wall) return this.canvas;
+    const { width, height, runs } = data.grid;
+    const pen = Object.assign(this.canvas, { width, height }).getContext("2d");
+    const image = pen.createImageData(width, height);
+    this.colour = state.palette.wall;
+    const channels = [...this.colour.match(/\w\w/g).map((hex) => parseInt(hex, 16)), 255];
+    const [pixel] = new Uint32Array(Uint8Array.from(channels).buffer);
+    const pixels = new Uint32Array(image.data.buffer);
+    runs.reduce((cell, run, k) => {
+      if (k % 2 === 1) pixels.fill(pixel, cell, cell + run);
+      return cell + run;
+    }, 0);
+    pen.putImageData(image, 0, 0);
+    return this.canvas;
+  },
+};
+
+function drawGrid(pen, { width, height }) {
+  const [left, top] = camera.toMap(0, 0).map((value) => Math.max(Math.floor(value + 0.5), 0));
+  const far = camera.toMap(camera.width, camera.height).map((value) => Math.ceil(value + 0.5));
+  const [columns, rows] = [Math.min(far[0], width) - left, Math.min(far[1], height) - top];
+  if (columns <= 0 || rows <= 0) return;
+  const { scale } = camera;
+  const [x, y] = [camera.x(left - 0.5), camera.y(top - 0.5)];
+  if (scale >= 8) {
+    pen.fillStyle = state.palette.lines;
+    for (let k = 1; k < columns; k++) pen.fillRect(Math.round(x + k * scale - 0.5), y, 1, rows * scale);
+    for (let k = 1; k < rows; k++) pen.fillRect(x, Math.round(y + k * scale - 0.5), columns * scale, 1);
+  }
+  pen.imageSmoothingEnabled = scale * devicePixelRatio < 1.5;
+  pen.imageSmoothingQuality = "high";
+  pen.drawImage(wallImage.get(), left, top, columns, rows, x, y, columns * scale, rows * scale);
+}
+
+function drawRoadmap(pen, { vertices, edges, oneWay }) {
+  const points = vertices.map(([x, y]) => [camera.x(x), camera.y(y)]);
+  const spacing = camera.scale * data.spacing;
+  for (const [a, b] of edges) {
+    camera.trace(pen, [vertices[a], vertices[b]]);
+    stroke(pen, state.palette.wall, spacing > 60 ? 1.5 : 1, spacing > 30 ? 1 : 0.6);
+  }
+  for (const [[ax, ay], [bx, by]] of oneWay.map((edge) => edge.map((k) => points[k]))) {
+    if (Math.hypot(bx - ax, by - ay) < 24) continue;
+    arrowhead(pen, ax + (bx - ax) * 0.6, ay + (by - ay) * 0.6, bx - ax, by - ay, 5);
+    fill(pen, state.palette.wall);
+  }
+  for (const [x, y] of points.filter(([x, y]) => camera.sees(x, y, 4))) {
+    circle(pen, x, y, clamp(spacing / 14, 1, 4));
+    fill(pen, state.palette.wall);
+  }
+}
+
+/** Begins a triangle around a pixel that points along `dx`, `dy`. */
+function arrowhead(pen, x, y, dx, dy, size) {
+  const [u, v] = [dx, dy].map((part) => (part * size) / Math.hypot(dx, dy));
+  pen.beginPath();
+  pen.moveTo(x + u, y + v);
+  pen.lineTo(x - u * 0.6 - v * 0.9, y - v * 0.6 + u * 0.9);
+  pen.lineTo(x - u * 0.6 + v * 0.9, y - v * 0.6 - u * 0.9);
+}
+
+function drawPaths(pen) {
+  const [width, alpha] = data.crowded ? [1, 0.25] : [pathWidth(), 0.4];
+  for (const { motion } of obstacles) {
+    camera.trace(pen, motion.waypoints);
+    stroke(pen, state.palette.obstacle, width, obstacles.length > 16 ? 0.15 : 0.5, [0.1, width * 2.5]);
+  }
+  for (const track of shownTracks()) {
+    track.motions.forEach((motion, k) => {
+      // Without a plan, a dotted line pairs each start with its goal.
+      const dashes = track === standing ? [0.1, width * 2.5] : track.second ? DASHES : [];
+      camera.trace(pen, track === standing ? [agents[k].start, agents[k].goal] : motion.waypoints);
+      stroke(pen, hueOf(k).fill, width, alpha * (dashes.length > 0 ? 1.8 : 1) * emphasis(k), dashes);
+    });
+  }
+}
+
+/** The agents whose starts and goals are shown. */
+const agentsWithEnds = () => [...agents.keys()].filter((k) => state.layers.ends || k === state.picked);
+
+/** A square that the disc covers once it has arrived. */
+function drawGoal(pen, k) {
+  const { goal } = agents[k];
+  const [colour, alpha] = [hueOf(k).fill, emphasis(k)];
+  const half = Math.max(camera.radius(agents[k].radius) * 0.8, k === state.picked ? 6 : 0);
+  const width = clamp(half / 6, 1, 2);
+  const [x, y] = [camera.x(goal[0]), camera.y(goal[1])];
+  if (!camera.sees(x, y, half)) return;
+  pen.beginPath();
+  pen.roundRect(x - half + width / 2, y - half + width / 2, 2 * half - width, 2 * half - width, half * 0.36);
+  fill(pen, state.palette.floor, 0.85 * alpha);
+  fill(pen, colour, 0.12 * alpha);
+  stroke(pen, colour, width, alpha);
+  drawNumber(pen, k, x, y, half * 1.125, state.palette.muted, alpha);
+}
+
+function drawNumber(pen, k, x, y, radius, colour, alpha) {
+  const size = Math.min(Math.round(radius * Math.min(1, 2.1 / String(k).length)), 20);
+  if (!state.layers.numbers || size < 7) return;
+  pen.font = font(size, 600);
+  write(pen, k, x, y + size * 0.06, colour, alpha);
+}
+
+function drawPickedPath(pen, k) {
+  const width = pathWidth() + 1;
+  for (const { motions, second } of shownTracks()) {
+    camera.trace(pen, motions[k].waypoints);
+    stroke(pen, state.palette.floor, width + 3, second ? 0 : 0.8);
+    stroke(pen, hueOf(k).fill, width, 1, second ? [width * 2, width * 2] : []);
+    for (const [x, y] of motions[k].waypoints) {
+      circle(pen, camera.x(x), camera.y(y), width);
+      fill(pen, hueOf(k).fill);
+    }
+    for (const { x, y } of motions[k].waits.map(({ from }) => motions[k].at(from))) {
+      circle(pen, camera.x(x), camera.y(y), width + 4);
+      stroke(pen, hueOf(k).fill, 1.5);
+    }
+  }
+}
+
+function drawRuler() {
+  const length = roundDown((110 / camera.scale) * units.scale);
+  $("ruler").style.width = `${(length / units.scale) * camera.scale}px`;
+  $("ruler").textContent = data.grid && !data.frame ? count(length, "cell") : brief(length) + units.metres;
+}
+
+function drawGround() {
+  const { pen } = blank($("ground"));
+  const [left, top, right, bottom] = data.bounds;
+  const floor = [camera.x(left), camera.y(top), (right - left) * camera.scale, (bottom - top) * camera.scale];
+  pen.roundRect(...floor, data.grid ? 0 : 10);
+  stroke(pen, state.palette.wall, data.grid ? 4 : 1);
+  fill(pen, state.palette.floor);
+  if (data.grid) drawGrid(pen, data.grid);
+  if (data.roadmap) drawRoadmap(pen, data.roadmap);
+  if (state.layers.paths) drawPaths(pen);
+  if (state.picked !== null) drawPickedPath(pen, state.picked);
+  for (const k of agentsWithEnds()) drawGoal(pen, k);
+  drawRuler();
+}

@@ -1,0 +1,133 @@
+//! The interactive page: the scene as JSON, with the markup, style and scripts of this folder around it.
+
+use serde_json::{Value, json};
+
+use super::drawing::Drawing;
+use super::palette::{DARK, LIGHT, Theme};
+use super::plan::{self, Mark, Plan};
+use super::{alone, markup};
+use crate::formats::Frame;
+use crate::{Grid, Path, Point, Roadmap};
+
+const SCRIPT: &str = concat!(
+    include_str!("model.js"),
+    include_str!("support.js"),
+    include_str!("camera.js"),
+    include_str!("ground.js"),
+    include_str!("discs.js"),
+    include_str!("timeline.js"),
+    include_str!("panel.js"),
+    include_str!("actions.js"),
+    include_str!("controls.js"),
+);
+
+pub(super) fn write(drawing: &Drawing) -> String {
+    format!(
+        include_str!("page.html"),
+        version = env!("CARGO_PKG_VERSION"),
+        title = markup::escape(&drawing.scene.title),
+        style = include_str!("page.css"),
+        data = markup::script_json(&data(drawing)),
+        script = SCRIPT,
+    )
+}
+
+fn data(drawing: &Drawing) -> Value {
+    let (scene, instance) = (drawing.scene, drawing.instance());
+    let [low, high] = drawing.bounds;
+    let obstacles = instance.obstacles().iter();
+    let obstacles =
+        obstacles.map(|obstacle| json!({"radius": obstacle.radius, "path": path(&obstacle.path)}));
+    json!({
+        "version": 1,
+        "bounds": [low.x, low.y, high.x, high.y],
+        "horizon": drawing.horizon,
+        "duration": drawing.duration,
+        "at": scene.at,
+        "crowded": drawing.is_crowded(),
+        "radius": drawing.radius(),
+        "spacing": drawing.spacing(),
+        "theme": scene.theme.filter(|&theme| theme != Theme::Auto).map(|theme| theme.to_string()),
+        "light": LIGHT,
+        "dark": DARK,
+        "frame": scene.problem.frame.as_ref().map(frame),
+        "grid": instance.map().as_grid().map(grid),
+        "roadmap": instance.map().as_roadmap().map(|map| roadmap(map, drawing)),
+        "agents": agents(drawing),
+        "obstacles": Value::from_iter(obstacles),
+        "plans": Value::from_iter(drawing.plans.iter().map(plan)),
+    })
+}
+
+fn point(point: Point) -> [f64; 2] {
+    [point.x, point.y]
+}
+
+fn path(path: &Path) -> Vec<[f64; 3]> {
+    path.waypoints().iter().map(|&waypoint| waypoint.into()).collect()
+}
+
+/// Where cell `[0, 0]` lies in metres, and how far one column and one row lead from it.
+fn frame(frame: &Frame) -> Value {
+    let [origin, column, row] = [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]].map(|cell| frame.to_metres(cell.into()));
+    json!({"origin": point(origin), "column": point(column - origin), "row": point(row - origin)})
+}
+
+/// The cells row by row, as the lengths of runs that are free and blocked in turn.
+fn grid(grid: &Grid) -> Value {
+    let (mut runs, mut run, mut blocked) = (Vec::new(), 0_u32, false);
+    for (x, y) in (0..grid.height() as i64).flat_map(|y| (0..grid.width() as i64).map(move |x| (x, y))) {
+        if grid.is_blocked(x, y) != blocked {
+            runs.push(std::mem::take(&mut run));
+            blocked = !blocked;
+        }
+        run += 1;
+    }
+    runs.push(run);
+    json!({"width": grid.width(), "height": grid.height(), "runs": runs})
+}
+
+fn roadmap(roadmap: &Roadmap, drawing: &Drawing) -> Value {
+    let vertices: Vec<_> = roadmap.vertices().iter().copied().map(point).collect();
+    json!({"vertices": vertices, "edges": drawing.lines(), "oneWay": drawing.one_way_edges()})
+}
+
+fn agents(drawing: &Drawing) -> Value {
+    let instance = drawing.instance();
+    let planned = drawing.plans.iter().any(|plan| !plan.paths.is_empty());
+    let alone = if planned { alone::costs(instance, drawing.moves()) } else { Vec::new() };
+    Value::from_iter(instance.agents().iter().enumerate().map(|(k, agent)| {
+        let [start, goal] = plan::ends(instance, agent).map(point);
+        json!({
+            "name": agent.name,
+            "radius": agent.radius,
+            "speed": agent.speed,
+            "start": start,
+            "goal": goal,
+            "alone": alone.get(k),
+        })
+    }))
+}
+
+fn plan(plan: &Plan) -> Value {
+    json!({
+        "label": plan.label,
+        "status": plan.solution.status.to_string(),
+        "reason": plan.solution.reason,
+        "remarks": plan.remarks,
+        "lowerBound": plan.solution.lower_bound,
+        "paths": Value::from_iter(plan.paths.iter().map(|each| json!(path(each)))),
+        "faults": Value::from_iter(plan.faults.iter().map(fault)),
+    })
+}
+
+fn fault(fault: &Mark) -> Value {
+    json!({
+        "time": fault.time,
+        "place": point(fault.place),
+        "agent": fault.agent,
+        "other": fault.other,
+        "headline": fault.headline,
+        "message": fault.message,
+    })
+}

@@ -1,0 +1,82 @@
+// Numbers as text, elements, and canvases.
+
+const TAU = 2 * Math.PI;
+const $ = (id) => document.getElementById(id);
+const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+const font = (size, weight = 400) => `${weight} ${size}px system-ui, "Segoe UI", Roboto, sans-serif`;
+
+/** The largest of 1, 2 or 5 times a power of ten that is at most `value`. */
+function roundDown(value) {
+  const power = 10 ** Math.floor(Math.log10(value));
+  return power * ([5, 2].find((digit) => digit * power <= value) ?? 1);
+}
+
+const fixed = (value, digits = 2) => (Math.abs(value) < 0.5 * 10 ** -digits ? 0 : value).toFixed(digits);
+const brief = (value) => String(Number(value.toPrecision(6)));
+const count = (n, noun) => `${n.toLocaleString("en")} ${noun}${n === 1 ? "" : "s"}`;
+
+/** The user's units: those of the map, or metres and seconds if the map has a frame. */
+const units = {
+  scale: data.frame ? Math.hypot(...data.frame.column) : 1,
+  metres: data.frame ? " m" : "",
+  time: (t) => fixed(t) + (data.frame ? " s" : ""),
+  length: (length) => fixed(length * units.scale) + units.metres,
+  speed: (speed) => fixed(speed * units.scale) + (data.frame ? " m/s" : ""),
+  place([x, y]) {
+    const { origin, column, row } = data.frame ?? { origin: [0, 0], column: [1, 0], row: [0, 1] };
+    const place = origin.map((offset, axis) => offset + x * column[axis] + y * row[axis]);
+    return `(${place.map((value) => Number(fixed(value))).join(", ")})${units.metres}`;
+  },
+};
+
+/** An element. Strings among its children become text, never markup. */
+function element(tag, properties, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+/** The cleared context of a canvas, in CSS pixels and as sharp as the screen. */
+function blank(canvas) {
+  const [width, height] = [canvas.clientWidth, canvas.clientHeight];
+  const pixels = [width, height].map((side) => Math.round(side * devicePixelRatio));
+  if (canvas.width !== pixels[0] || canvas.height !== pixels[1]) [canvas.width, canvas.height] = pixels;
+  const pen = canvas.getContext("2d");
+  pen.reset();
+  pen.scale(devicePixelRatio, devicePixelRatio);
+  Object.assign(pen, { lineCap: "round", lineJoin: "round", textAlign: "center", textBaseline: "middle" });
+  return { pen, width, height };
+}
+
+function circle(pen, x, y, radius) {
+  pen.beginPath();
+  pen.arc(x, y, radius, 0, TAU);
+}
+
+function fill(pen, colour, alpha = 1) {
+  pen.fillStyle = colour;
+  pen.globalAlpha = alpha;
+  pen.fill();
+}
+
+function stroke(pen, colour, width, alpha = 1, dashes = []) {
+  pen.strokeStyle = colour;
+  pen.lineWidth = width;
+  pen.globalAlpha = alpha;
+  pen.setLineDash(dashes);
+  pen.stroke();
+}
+
+function write(pen, text, x, y, colour, alpha = 1) {
+  pen.fillStyle = colour;
+  pen.globalAlpha = alpha;
+  pen.fillText(text, x, y);
+}
+
+/** The text, cut short with an ellipsis if it is wider than `width`. */
+function shorten(pen, text, width) {
+  if (pen.measureText(text).width <= width) return text;
+  const letters = [...text].slice(0, 80);
+  while (letters.length > 0 && pen.measureText(`${letters.join("")}…`).width > width) letters.pop();
+  return `${letters.join("")}…`;
+}

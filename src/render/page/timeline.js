@@ -1,0 +1,140 @@
+// Who drives and who waits: a row for each agent, and the totals behind the slider. Only the rows in
+// sight are drawn.
+
+const ROW = 18;
+
+const timeline = {
+  /** The agents from top to bottom. */
+  order: [...agents.keys()],
+  /** Where time 0 is and how long the time axis is, in pixels. */
+  left: 0,
+  width: 1,
+
+  x: (t) => timeline.left + (t / horizon) * timeline.width,
+  timeAt: (x) => ((x - timeline.left) / timeline.width) * horizon,
+  agentAt: (y) => timeline.order[Math.floor((y + $("scroller").scrollTop) / ROW)] ?? null,
+
+  sort(key) {
+    const { motions } = tracks[0];
+    const value = (k) => (key === "index" ? -k : key === "delay" ? delayOf(k, motions[k]) : motions[k][key]);
+    this.order.sort((a, b) => value(b) - value(a) || a - b);
+    $("scroller").scrollTop = 0;
+  },
+
+  reveal(k) {
+    const [scroller, top] = [$("scroller"), this.order.indexOf(k) * ROW];
+    scroller.scrollTop = clamp(scroller.scrollTop, top + ROW - scroller.clientHeight, top);
+  },
+};
+
+/** Diagonal stripes, which tell a wait from a drive without the help of colour. */
+function stripes(pen, colour) {
+  const tile = element("canvas", { width: 8, height: 8 }).getContext("2d");
+  for (const offset of [0, 8, 16]) {
+    tile.moveTo(offset + 1, -1);
+    tile.lineTo(offset - 9, 9);
+  }
+  stroke(tile, colour, 2);
+  const pattern = pen.createPattern(tile.canvas, "repeat");
+  pattern.setTransform(new DOMMatrix().scale(0.625));
+  return pattern;
+}
+
+function drawSpans(pen, k, { spans }, top, height, alpha) {
+  for (const { waits, from, to } of spans) {
+    const [left, right] = [from, to].map((t) => timeline.x(clamp(t, 0, horizon)));
+    pen.beginPath();
+    pen.roundRect(left, top, Math.max(right - left, 1), height, waits ? 0 : 2);
+    fill(pen, waits ? stripes(pen, state.palette.muted) : hueOf(k).fill, alpha);
+  }
+}
+
+function drawRow(pen, k, top, width) {
+  const [shown, middle] = [shownTracks(), top + ROW / 2];
+  if (k === state.picked || k === state.hovered) {
+    pen.beginPath();
+    pen.rect(0, top, width, ROW);
+    fill(pen, state.palette.text, k === state.picked ? 0.1 : 0.05);
+  }
+  circle(pen, 20, middle, 4);
+  fill(pen, hueOf(k).fill);
+  pen.font = font(11, k === state.picked ? 600 : 400);
+  pen.textAlign = "left";
+  write(pen, shorten(pen, nameOf(k), timeline.left - 90), 31, middle + 0.5, state.palette.text);
+  pen.textAlign = "right";
+  if (agents[k].name !== null) write(pen, k, timeline.left - 16, middle + 0.5, state.palette.muted);
+  const height = shown.length > 1 ? 5 : 8;
+  shown.forEach(({ motions, second }, lane) => {
+    const y = middle - (shown.length * (height + 1) - 1) / 2 + lane * (height + 1);
+    drawSpans(pen, k, motions[k], y, height, second ? 0.5 : 1);
+  });
+  for (const { time } of shownFaults().filter(({ agent, other }) => agent === k || other === k)) {
+    diamond(pen, timeline.x(time), middle, 5.5);
+    stroke(pen, state.palette.floor, 3);
+    fill(pen, state.palette.fault);
+  }
+}
+
+function drawRows() {
+  const { pen, width, height } = blank($("rows"));
+  const { scrollTop } = $("scroller");
+  const first = Math.max(Math.floor(scrollTop / ROW), 0);
+  const rows = timeline.order.slice(first, Math.ceil((scrollTop + height) / ROW));
+  rows.forEach((k, row) => drawRow(pen, k, (first + row) * ROW - scrollTop, width));
+}
+
+/** How many agents drive, and how many are under way, at each of `columns` even times. */
+function countActivity(motions, columns) {
+  const [driving, busy] = [new Int32Array(columns + 1), new Int32Array(columns + 1)];
+  const column = (t) => clamp(Math.round((t / horizon) * columns), 0, columns);
+  for (const { waits, from, to } of motions.flatMap(({ spans }) => spans)) {
+    for (const changes of waits ? [busy] : [busy, driving]) {
+      changes[column(from)] += 1;
+      changes[column(to)] -= 1;
+    }
+  }
+  for (const changes of [driving, busy]) for (let k = 1; k <= columns; k++) changes[k] += changes[k - 1];
+  return { driving, busy };
+}
+
+function drawActivity() {
+  const { pen, width, height } = blank($("activity"));
+  const { driving, busy } = countActivity(shownTracks()[0].motions, width);
+  const steps = (counts) =>
+    [...counts].flatMap((n, x) =>
+      [x, x + 1].map((edge) => [edge, height - (n / agents.length) * (height - 8)]),
+    );
+  const band = (upper, lower, paint, alpha) => {
+    pen.beginPath();
+    for (const [x, y] of [...steps(upper), ...steps(lower).reverse()]) pen.lineTo(x, y);
+    fill(pen, paint, alpha);
+  };
+  band(busy, driving, stripes(pen, state.palette.muted), 0.9);
+  band(driving, new Int32Array(width + 1), state.palette.muted, 0.25);
+  pen.beginPath();
+  pen.rect(0, height - 2, width, 2);
+  fill(pen, state.palette.muted, 0.7);
+  for (const x of new Set(shownFaults().map(({ time }) => Math.round((time / horizon) * width)))) {
+    diamond(pen, x, 4, 4);
+    fill(pen, state.palette.fault);
+  }
+}
+
+function drawAxis() {
+  const { pen } = blank($("axis"));
+  const step = roundDown((horizon * 140) / timeline.width);
+  pen.font = font(10);
+  for (let k = 0; k * step <= horizon; k++) {
+    const x = timeline.x(k * step) - timeline.left;
+    pen.textAlign = k === 0 ? "left" : "center";
+    write(pen, brief(k * step), x, 15, state.palette.muted);
+    pen.fillRect(Math.round(x), 0, 1, 4);
+  }
+}
+
+function drawTimeline() {
+  timeline.left = $("scrubber").offsetLeft;
+  timeline.width = Math.max($("scrubber").clientWidth, 1);
+  drawActivity();
+  drawAxis();
+}

@@ -1,0 +1,70 @@
+//! What is below the map: the clock of an animation, and which plan is which.
+
+use super::discs::ring;
+use super::sheet::{Px, Sheet};
+use crate::render::markup::escape;
+use crate::render::plan::Plan;
+
+const CLOCK_HEIGHT: f64 = 30.0;
+const LINE_HEIGHT: f64 = 22.0;
+
+/// The caption and its height.
+pub(super) fn draw(sheet: &Sheet) -> (Vec<String>, f64) {
+    let plans = &sheet.drawing.plans;
+    let mut rows = Vec::new();
+    if sheet.drawing.scene.at.is_none() {
+        rows.push((clock(sheet), CLOCK_HEIGHT));
+    }
+    if plans.len() > 1 || plans.iter().any(|plan| !plan.faults.is_empty() || plan.paths.is_empty()) {
+        rows.extend(plans.iter().enumerate().map(|(k, plan)| (key(sheet, plan, k > 0), LINE_HEIGHT)));
+    }
+    let mut height = 0.0;
+    let stacked = rows.into_iter().map(|(row, row_height)| {
+        let (left, top) = (Px(sheet.margin), Px(sheet.size.y + height));
+        height += row_height;
+        format!(r#"<g transform="translate({left} {top})">{row}</g>"#)
+    });
+    (stacked.collect(), height)
+}
+
+/// A time axis, along which a dot runs.
+fn clock(sheet: &Sheet) -> String {
+    let (horizon, length) = (sheet.drawing.horizon, sheet.size.x - 2.0 * sheet.margin);
+    let (wall, muted, end) = (sheet.palette.wall, sheet.palette.muted, Px(length));
+    let most = horizon * 130.0 / length;
+    let power = most.log10().floor();
+    let step = [5.0, 2.0].map(|digit| digit * 10_f64.powf(power)).into_iter().find(|&step| step <= most);
+    let (step, decimals) = (step.unwrap_or(10_f64.powf(power)), (-power).max(0.0) as usize);
+    let times = (1..).map(|k| f64::from(k) * step).take_while(|t| *t <= horizon);
+    let ticks =
+        times.map(|t| format!(r#"<text x="{}" y="20">{t:.decimals$}</text>"#, Px(t / horizon * length)));
+    let ticks: String = ticks.collect();
+    let run = |name| {
+        let keys = [(0.0, "0".to_owned()), (horizon, end.to_string())];
+        sheet.animate(&format!(r#"animate attributeName="{name}""#), keys)
+    };
+    [
+        format!(r#"<path d="M0 2H{end}" stroke="{wall}" stroke-width="3" opacity="0.6"/>"#),
+        format!(r#"<line y1="2" y2="2" stroke="{muted}" stroke-width="3">{}</line>"#, run("x2")),
+        format!(r#"<circle cy="2" r="4.5" fill="{muted}">{}</circle>"#, run("cx")),
+        format!(
+            r#"<g font-size="11" fill="{muted}"><text y="20" text-anchor="start">time</text>{ticks}</g>"#
+        ),
+    ]
+    .concat()
+}
+
+fn key(sheet: &Sheet, plan: &Plan, hollow: bool) -> String {
+    let colour = sheet.palette.text;
+    let mark = if hollow { ring(6.0, colour) } else { format!(r#"<circle r="6" fill="{colour}"/>"#) };
+    let outcome = match (plan.faults.len(), plan.solution.sum_of_costs()) {
+        (0, Some(cost)) => format!("sum of costs {cost:.2}"),
+        (0, None) => plan.solution.status.to_string(),
+        (1, _) => "invalid, 1 fault".to_owned(),
+        (faults, _) => format!("invalid, {faults} faults"),
+    };
+    format!(
+        r#"<g transform="translate(7 9)">{mark}<text x="13" y="4.5" font-size="13" text-anchor="start" fill="{colour}">{}: {outcome}</text></g>"#,
+        escape(plan.label)
+    )
+}

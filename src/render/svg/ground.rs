@@ -1,0 +1,83 @@
+//! The floor, and the walls or the roadmap on it.
+
+use std::collections::BTreeMap;
+
+use super::sheet::{Px, Sheet, pair, polyline};
+use crate::{Grid, Point, Roadmap};
+
+pub(super) fn draw(sheet: &Sheet) -> Vec<String> {
+    let map = sheet.drawing.instance().map();
+    let [low, high] = sheet.drawing.bounds.map(|corner| sheet.pixel(corner));
+    let [x, y, width, height] = [low.x, low.y, high.x - low.x, high.y - low.y].map(Px);
+    let (rounding, border) = if map.as_grid().is_some() { (0, 4) } else { (8, 1) };
+    let floor = format!(r#"<rect x="{x}" y="{y}" width="{width}" height="{height}" rx="{rounding}""#);
+    let mut parts = vec![
+        format!(r#"{floor} stroke="{}" stroke-width="{border}"/>"#, sheet.palette.wall),
+        format!(r#"{floor} fill="{}"/>"#, sheet.palette.floor),
+    ];
+    parts.extend(map.as_grid().into_iter().flat_map(|grid| [cell_lines(sheet, grid), walls(sheet, grid)]));
+    parts.extend(map.as_roadmap().into_iter().flat_map(|map| roadmap(sheet, map)));
+    parts
+}
+
+fn cell_lines(sheet: &Sheet, grid: &Grid) -> String {
+    if sheet.scale < 8.0 {
+        return String::new();
+    }
+    let corner = |x: usize, y: usize| sheet.pixel(Point::new(x as f64 - 0.5, y as f64 - 0.5));
+    let columns = (1..grid.width()).map(|x| polyline([corner(x, 0), corner(x, grid.height())]));
+    let rows = (1..grid.height()).map(|y| polyline([corner(0, y), corner(grid.width(), y)]));
+    let lines: String = columns.chain(rows).collect();
+    format!(r#"<path d="{lines}" stroke="{}" stroke-linecap="butt"/>"#, sheet.palette.lines)
+}
+
+/// The walls as rectangles in whole cells: runs within a row, joined with equal runs below them.
+fn walls(sheet: &Sheet, grid: &Grid) -> String {
+    let mut shapes = String::new();
+    let mut tops = BTreeMap::new();
+    for y in 0..=grid.height() {
+        let row: Vec<bool> =
+            (0..grid.width()).map(|x| y < grid.height() && grid.is_blocked(x as i64, y as i64)).collect();
+        let mut above = std::mem::take(&mut tops);
+        let mut x = 0;
+        for run in row.chunk_by(|a, b| a == b) {
+            if run[0] {
+                tops.insert((x, run.len()), above.remove(&(x, run.len())).unwrap_or(y));
+            }
+            x += run.len();
+        }
+        shapes.extend(
+            above.iter().map(|((x, width), top)| format!("M{x} {top}h{width}v{}h-{width}z", y - top)),
+        );
+    }
+    let (corner, scale, wall) = (pair(sheet.pixel(sheet.drawing.bounds[0])), sheet.scale, sheet.palette.wall);
+    format!(r#"<path transform="translate({corner}) scale({scale})" fill="{wall}" d="{shapes}"/>"#)
+}
+
+fn roadmap(sheet: &Sheet, roadmap: &Roadmap) -> [String; 3] {
+    let pixels: Vec<Point> = roadmap.vertices().iter().map(|&vertex| sheet.pixel(vertex)).collect();
+    let ends = |edge: [usize; 2]| edge.map(|vertex| pixels[vertex]);
+    let edges: String = sheet.drawing.lines().into_iter().map(ends).map(polyline).collect();
+    let arrows: String = sheet.drawing.one_way_edges().into_iter().map(ends).filter_map(arrowhead).collect();
+    let dots: String = pixels.iter().map(|&pixel| format!("M{}h.01", pair(pixel))).collect();
+    let (spacing, wall) = (sheet.drawing.spacing() * sheet.scale, sheet.palette.wall);
+    [
+        format!(
+            r#"<path d="{edges}" stroke="{wall}" stroke-width="{}"/>"#,
+            Px((spacing / 50.0).clamp(0.5, 1.5))
+        ),
+        format!(r#"<path d="{arrows}" fill="{wall}"/>"#),
+        format!(
+            r#"<path d="{dots}" stroke="{wall}" stroke-width="{}"/>"#,
+            Px((spacing / 7.0).clamp(2.0, 8.0))
+        ),
+    ]
+}
+
+/// A triangle on an edge, if that is long enough for one.
+fn arrowhead([from, to]: [Point; 2]) -> Option<String> {
+    let length = from.distance(to);
+    let (middle, along) = (from + (to - from) * 0.6, (to - from) * (5.0 / length));
+    let (back, across) = (middle - along * 0.6, Point::new(-along.y, along.x) * 0.9);
+    (length >= 24.0).then(|| polyline([middle + along, back + across, back - across]) + "z")
+}
