@@ -1,11 +1,15 @@
 //! Line charts as standalone SVG.
 
+use std::convert::identity;
+
 use itertools::Itertools;
 use plotters::coord::Shift;
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, ValueFormatter};
 use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
+
+use crate::common::grouped;
 
 /// Plotters rounds to whole units, so a chart is drawn at about three times the size at which it is shown.
 const WIDTH: u32 = 1080;
@@ -32,6 +36,8 @@ const MARKERS: [&[(i32, i32)]; 3] = [
 /// The lengths of a dash and of a gap.
 const DASHES: [Option<(u32, u32)>; 3] = [None, Some((18, 11)), Some((5, 9))];
 
+/// From a value to its distance along an axis.
+type Warp = fn(f64) -> f64;
 type Drawn = Result<(), DrawingAreaErrorKind<std::io::Error>>;
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 
@@ -67,9 +73,12 @@ pub(super) struct Line {
     pub points: Vec<(f64, f64, bool)>,
 }
 
-/// A linear axis with the ticks given. A logarithmic one holds exponents.
+/// An axis with the ticks given.
 struct Axis {
+    warp: Warp,
     range: std::ops::Range<f64>,
+    /// The room at each end, as a share of the range.
+    padding: f64,
     ticks: Vec<(f64, String)>,
     minor: Vec<f64>,
 }
@@ -77,10 +86,10 @@ struct Axis {
 impl Chart {
     pub fn svg(&self) -> String {
         let mut svg = String::new();
-        let (columns, rows) = self.legend_shape();
+        let (pitch, rows) = self.legend_shape();
         let size = (WIDTH, HEIGHT + LEGEND_LINE * rows as u32);
         let root = SVGBackend::with_string(&mut svg, size).into_drawing_area();
-        self.draw(&root, (columns, rows)).expect("drawing into a string does not fail");
+        self.draw(&root, (pitch, rows)).expect("drawing into a string does not fail");
         drop(root);
         svg
     }
@@ -95,7 +104,7 @@ impl Chart {
             let font = (FONT, size, style).into_font().color(&INK).pos(Pos::new(HPos::Center, VPos::Center));
             root.draw_text(text, &font, (WIDTH as i32 / 2 + 60, y))?;
         }
-        let (plot, below) = root.split_vertically(HEIGHT - 10);
+        let (plot, below) = root.split_vertically(HEIGHT - 30);
         self.plot(&plot.margin(140, 0, 10, 40))?;
         self.legend(&below, legend)?;
         root.present()
@@ -103,8 +112,9 @@ impl Chart {
 
     fn plot(&self, area: &Area<'_>) -> Drawn {
         let (x, y) = (self.x_axis(), self.y_axis());
+        let y_room = 85 + 19 * y.ticks.iter().map(|tick| tick.1.len()).fold(4, usize::max) as u32;
         let mut builder = ChartBuilder::on(area);
-        let mut chart = builder.x_label_area_size(125).y_label_area_size(170).build_cartesian_2d(x, y)?;
+        let mut chart = builder.x_label_area_size(112).y_label_area_size(y_room).build_cartesian_2d(x, y)?;
         let font = (FONT, 44).into_font().color(&INK);
         chart
             .configure_mesh()
@@ -121,7 +131,7 @@ impl Chart {
         let (left, top) = area.get_base_pixel();
         for line in &self.lines {
             let pixels = line.points.iter().map(|&(x, y, hollow)| {
-                let (x, y) = chart.backend_coord(&(x, self.height(y)));
+                let (x, y) = chart.backend_coord(&(x, y));
                 ((x - left, y - top), hollow)
             });
             let pixels: Vec<_> = pixels.collect();
@@ -131,20 +141,18 @@ impl Chart {
         Ok(())
     }
 
-    /// Columns and rows.
+    /// The width of an entry, and the number of rows.
     fn legend_shape(&self) -> (usize, usize) {
-        let longest = self.lines.iter().map(|line| line.label.len()).max().unwrap_or(0);
-        let columns = (1040 / (125 + 17 * longest)).clamp(1, 3);
-        let rows = self.lines.len().div_ceil(columns).max(1);
-        (self.lines.len().div_ceil(rows).max(1), rows)
+        let pitch = 135 + 16 * self.lines.iter().map(|line| line.label.len()).max().unwrap_or(0);
+        (pitch, self.lines.len().div_ceil((WIDTH as usize / pitch).clamp(1, 3)))
     }
 
-    fn legend(&self, area: &Area<'_>, (columns, rows): (usize, usize)) -> Drawn {
+    fn legend(&self, area: &Area<'_>, (pitch, rows): (usize, usize)) -> Drawn {
         let font = (FONT, 44).into_font().color(&INK).pos(Pos::new(HPos::Left, VPos::Center));
-        let pitch = 1020 / columns.max(2);
-        let margin = if columns == 1 { 180 } else { 60 };
+        let spare = (WIDTH as usize).saturating_sub(pitch * self.lines.len().div_ceil(rows));
+        let margin = spare.min(spare / 2 + 70);
         for (k, line) in self.lines.iter().enumerate() {
-            let (x, y) = ((margin + k / rows * pitch) as i32, (26 + k % rows * LEGEND_LINE as usize) as i32);
+            let (x, y) = ((margin + k / rows * pitch) as i32, (48 + k % rows * LEGEND_LINE as usize) as i32);
             line.stroke(area, vec![(x, y), (x + 90, y)])?;
             line.mark(area, (x + 45, y), false)?;
             area.draw_text(&line.label, &font, (x + 102, y))?;
@@ -156,40 +164,42 @@ impl Chart {
         self.lines.iter().flat_map(|line| &line.points)
     }
 
-    fn height(&self, y: f64) -> f64 {
-        if self.scale == Scale::Log { y.max(1e-4).log10() } else { y }
-    }
-
-    /// A tick at each value that was run, as far as the labels have room.
+    /// A tick at each value that was run, as far as the labels have room. Counts that double are spaced evenly.
     fn x_axis(&self) -> Axis {
         let values: Vec<f64> = self.points().map(|point| point.0).sorted_by(f64::total_cmp).dedup().collect();
         let (least, most) = (values[0], values[values.len() - 1]);
-        let span = (most - least).max(1.0);
-        let room = span * 0.028 * (most.to_string().len() + 1) as f64;
-        let ticks = values.into_iter().coalesce(|a, b| if b - a < room { Ok(a) } else { Err((a, b)) });
-        let ticks = ticks.map(|value| (value, value.to_string())).collect();
-        Axis { range: least - 0.06 * span..most + 0.06 * span, ticks, minor: Vec::new() }
+        let share = |warp: Warp, a: f64, b: f64| (warp(b) - warp(a)) / (warp(most) - warp(least));
+        let tightest = |warp| values.windows(2).map(|pair| share(warp, pair[0], pair[1])).fold(1.0, f64::min);
+        let warp = if least > 0.0 && tightest(f64::log10) > 2.0 * tightest(identity) {
+            f64::log10
+        } else {
+            identity
+        };
+        let room = 0.028 * (most.to_string().len() + 1) as f64;
+        let ticks =
+            values.iter().coalesce(|a, b| if share(warp, *a, *b) < room { Ok(a) } else { Err((a, b)) });
+        let ticks = ticks.map(|&value| (value, value.to_string())).collect();
+        Axis { warp, range: least..most, padding: 0.06, ticks, minor: Vec::new() }
     }
 
     fn y_axis(&self) -> Axis {
-        let heights = self.points().map(|point| self.height(point.1));
-        let (least, most) = heights.minmax().into_option().unwrap_or_default();
+        let (least, most) = self.points().map(|point| point.1).minmax().into_option().unwrap_or_default();
         if self.scale == Scale::Log {
-            let (low, high) = (least.floor() as i32, most.floor() as i32 + 1);
-            let ticks = (low..=high).map(|power| (f64::from(power), decimal(1, power))).collect();
-            let minor = (low..high)
-                .cartesian_product(2..10)
-                .map(|(power, k)| f64::from(power) + f64::from(k).log10());
-            return Axis { range: f64::from(low)..f64::from(high), ticks, minor: minor.collect() };
+            // A clock that reads 0 is drawn at the bottom.
+            let warp = |value: f64| value.max(1e-4).log10();
+            let (low, high) = (warp(least).floor() as i32, warp(most).floor() as i32 + 1);
+            let ticks = (low..=high).map(|power| tick(1, power)).collect();
+            let minor =
+                (low..high).cartesian_product(2..10).map(|(power, digit)| tick(digit, power).0).collect();
+            return Axis { warp, range: tick(1, low).0..tick(1, high).0, padding: 0.03, ticks, minor };
         }
         let most = if self.scale == Scale::Percent { 100.0 } else { most.max(0.01) };
         let power = (most / 5.0).log10().floor() as i32;
-        let size = |digit: u32| f64::from(digit) * 10_f64.powi(power);
+        let size = |digits: u32| tick(digits, power).0;
         let digit = [1, 2, 5].into_iter().find(|&digit| size(5 * digit) >= most).unwrap_or(10);
         let steps = (most / size(digit)).ceil() as u32;
-        let ticks = (0..=steps).map(|k| (size(k * digit), decimal(k * digit, power))).collect();
-        let top = size(steps * digit);
-        Axis { range: -0.03 * top..1.03 * top, ticks, minor: Vec::new() }
+        let ticks = (0..=steps).map(|k| tick(k * digit, power)).collect();
+        Axis { warp: identity, range: 0.0..size(steps * digit), padding: 0.03, ticks, minor: Vec::new() }
     }
 }
 
@@ -218,9 +228,10 @@ impl Line {
     }
 }
 
-/// `digits × 10^power`, written out.
-fn decimal(digits: u32, power: i32) -> String {
-    format!("{:.*}", (-power).max(0) as usize, f64::from(digits) * 10_f64.powi(power))
+/// `digits × 10^power`, and its label.
+fn tick(digits: u32, power: i32) -> (f64, String) {
+    let value = f64::from(digits) * 10_f64.powi(power);
+    (value, if power < 0 { format!("{value:.*}", -power as usize) } else { grouped(value as usize) })
 }
 
 impl Ranged for Axis {
@@ -228,7 +239,9 @@ impl Ranged for Axis {
     type ValueType = f64;
 
     fn map(&self, value: &f64, limit: (i32, i32)) -> i32 {
-        RangedCoordf64::from(self.range()).map(value, limit)
+        let [start, end, value] = [self.range.start, self.range.end, *value].map(self.warp);
+        let padding = if end > start { self.padding * (end - start) } else { 1.0 };
+        RangedCoordf64::from(start - padding..end + padding).map(&value, limit)
     }
 
     fn key_points<Hint: KeyPointHint>(&self, hint: Hint) -> Vec<f64> {

@@ -95,8 +95,14 @@ impl Report {
         let verdict = match (errors.len(), *confirmed) {
             (0, 0) => "Every plan is valid.".to_owned(),
             (0, _) => format!(
-                "Every plan is valid. Two or more solvers proved the optimum of {}, and agree on each (largest difference {spread:.0e}).",
-                counted(*confirmed, "problem")
+                "Every plan is valid. Two or more solvers proved the optimum of {}, \
+                 and their costs {}.",
+                counted(*confirmed, "problem"),
+                if *spread > 0.0 {
+                    format!("differ by at most {spread:.1e}")
+                } else {
+                    "are equal".to_owned()
+                }
             ),
             (errors, _) => format!("The checks found {}.", counted(errors, "error")),
         };
@@ -107,8 +113,8 @@ impl Report {
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         for sample in &self.samples {
-            writeln!(f, "{}", sample.title())?;
-            sample.tables().iter().try_for_each(|table| writeln!(f, "\n{table}"))?;
+            writeln!(f, "{}\n", sample.title())?;
+            sample.tables().iter().try_for_each(|table| writeln!(f, "{table}"))?;
         }
         writeln!(f, "{}", self.summary())
     }

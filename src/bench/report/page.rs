@@ -17,7 +17,8 @@ const COST: &str = "Over the problems that an exact solver proved solvable and o
     limit. There aa finds an optimal path, a dearer one, or no path. The mean and the worst are over the paths it finds.";
 const SUCCESS: &str = "A run is solved if it ends with a valid plan, and optimal if it also proves that none is \
     cheaper. Each run has one thread. A hollow marker is a lower bound: half the runs or more ended without a plan \
-    at the time limit.";
+    at the time limit. Runtime and nodes are medians, and cost is the mean over the instances that every \
+    solver solved.";
 
 pub(super) fn html(report: &Report) -> String {
     let (single, multi): (Vec<&Sample>, Vec<&Sample>) =

@@ -58,7 +58,7 @@ pub(super) fn samples(sources: &[Source]) -> Vec<Sample> {
         maps.into_values().map(move |rows| Batch::new(source, rows))
     });
     let batches: Vec<Batch<'_>> = by_map
-        .sorted_by_key(|batch| (&batch.rows[0].map, std::cmp::Reverse(batch.scenarios.len())))
+        .sorted_by_key(|batch| (std::cmp::Reverse(batch.scenarios.len()), &batch.rows[0].map))
         .collect();
     let mut samples: Vec<(Sample, &Source)> = Vec::new();
     for (k, batch) in batches.iter().enumerate() {
