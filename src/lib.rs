@@ -1,4 +1,28 @@
 //! Multi-agent path finding in continuous time with any-angle moves.
+//!
+//! This is what `mapf solve` does:
+//!
+//! ```
+//! use std::time::Duration;
+//!
+//! use anyangle_mapf::formats::{SolutionFile, read_instance, write_atomically};
+//! use anyangle_mapf::{Options, Status, solve};
+//!
+//! let problem = read_instance("instances/crossing.json")?;
+//! let options = Options::default().time_limit(Duration::from_secs(60));
+//! let solution = solve(&problem.instance, &options)?;
+//! assert_eq!(solution.status, Status::Optimal);
+//!
+//! for (agent, path) in problem.instance.agents().iter().zip(&solution.paths) {
+//!     println!("the agent from {} arrives at time {:.2}", agent.start, path.cost());
+//! }
+//! # let folder = tempfile::tempdir()?;
+//! # let plan = folder.path().join("plan.json");
+//! write_atomically(plan, SolutionFile::new(&problem, &solution, options.moves).to_json())?;
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! [`Instance::new`] builds an instance without a file, and [`formats::Input`] gathers one from several.
 
 mod common;
 

@@ -17,7 +17,8 @@ use super::{output, watch};
 #[command(after_help = "\
 Examples:
   mapf solve instances/crossing.json -o plan.json
-  mapf solve --map instances/rooms.map --scen instances/rooms.scen --agents 6 --solver lns --time-limit 2
+  mapf solve --map instances/rooms.map --scen instances/rooms.scen --agents 6 -o rooms-plan.json
+  mapf solve instances/rooms.scen --solver lns --time-limit 2 -o fleet-plan.json
 
 Ctrl-C ends the search and keeps the best plan so far.")]
 pub struct Args {

@@ -16,7 +16,7 @@ use super::output;
 #[command(after_help = "\
 Examples:
   mapf validate instances/crossing.json plan.json
-  mapf validate --map instances/rooms.map --scen instances/rooms.scen --agents 6 plan.json
+  mapf validate --map instances/rooms.map --scen instances/rooms.scen --agents 6 rooms-plan.json
 
 Give the same --agents, --radius, --speed and --cell-size as to solve. Exit code 1 means invalid.")]
 pub struct Args {

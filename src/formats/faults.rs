@@ -6,8 +6,8 @@ use super::problem::Problem;
 use super::solution::SolutionFile;
 use crate::{Fault, FaultKind, Instance, Moves, Party, Path, validate};
 
-/// How far a stated figure may be from the true one, for each cost in it. Other programs round theirs.
-const STATED: f64 = 1e-4;
+/// How far a stated figure may be from the true one, for each cost in it.
+const STATED: f64 = 1e-6;
 
 impl SolutionFile {
     /// Everything that is wrong with this file as a solution of `problem`, each a sentence in the problem's

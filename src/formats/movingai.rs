@@ -97,19 +97,18 @@ fn header(line: &str) -> (String, &str) {
 /// The name of a row's map, and its agent. Fields are counted from the right, as the name may hold spaces.
 fn scenario_row(line: usize, text: &str) -> std::result::Result<(String, AgentDraft), String> {
     let fields: Vec<&str> = text.split_whitespace().take(64).collect();
+    let is_word = |field: &&str| field.parse::<f64>().is_err();
     let (name, map_size, ends) = match &fields[..] {
-        [_, name @ .., width, height, x0, y0, x1, y1, _] if !name.is_empty() => (
+        [_, name @ .., width, height, x0, y0, x1, y1, _] if name.last().is_some_and(is_word) => (
             name.join(" "),
             Some([count("the width", width)?, count("the height", height)?]),
             [x0, y0, x1, y1],
         ),
-        [_, name, x0, y0, x1, y1, _] if name.parse::<f64>().is_err() => {
-            ((*name).to_owned(), None, [x0, y0, x1, y1])
-        }
+        [_, name, x0, y0, x1, y1, _] if is_word(name) => ((*name).to_owned(), None, [x0, y0, x1, y1]),
         _ => {
             return Err(format!(
-                "the row has {} fields, but needs 9, separated by tabs or spaces: bucket, map, width, height, \
-                 start x, start y, goal x, goal y and length",
+                "a row needs 9 fields, separated by tabs or spaces (bucket, map, width, height, start x, start \
+                 y, goal x, goal y, length), but this has {}",
                 fields.len()
             ));
         }

@@ -16,18 +16,24 @@ use crate::{Agent, Grid, InstanceError, Map, Obstacle, Place, Point, Roadmap, li
 /// A map, agents and moving obstacles. Lengths are in cells, or in metres on a map with a frame.
 #[derive(Deserialize, Serialize)]
 #[serde(deny_unknown_fields, expecting = "an instance")]
+#[cfg_attr(test, derive(schemars::JsonSchema), schemars(rename = "Instance"))]
+#[cfg_attr(test, schemars(extend("required" = ["map", "agents"])))]
 pub(super) struct InstanceJson {
     #[serde(rename = "$schema", skip_serializing)]
+    #[cfg_attr(test, schemars(with = "Option<String>"))]
     _schema: Option<IgnoredAny>,
     /// The version of this format.
+    #[cfg_attr(test, schemars(range(min = 1, max = VERSION)))]
     version: Option<Whole>,
     /// A grid given by `rows`, a map in another `file`, or a roadmap of `vertices` and `edges`.
     map: Option<MapJson>,
     /// The radius of the discs that give none; 0.5 if absent.
     #[serde(skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(test, schemars(extend("exclusiveMinimum" = 0)))]
     radius: Option<f64>,
     /// The speed of the agents that give none; 1 if absent.
     #[serde(skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(test, schemars(extend("exclusiveMinimum" = 0)))]
     speed: Option<f64>,
     /// The discs to plan for.
     agents: Option<List<AgentJson, { limits::AGENTS }>>,
@@ -38,6 +44,10 @@ pub(super) struct InstanceJson {
 
 #[derive(Default, Deserialize, Serialize)]
 #[serde(deny_unknown_fields, expecting = "an object with \"rows\", \"file\" or \"vertices\"")]
+#[cfg_attr(test, derive(schemars::JsonSchema), schemars(rename = "Map"))]
+#[cfg_attr(test, schemars(extend("oneOf" = [
+    {"required": ["rows"]}, {"required": ["file"]}, {"required": ["vertices", "edges"]}
+])))]
 struct MapJson {
     /// Where the grid of `rows` lies in a world in metres.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -64,6 +74,7 @@ struct MapJson {
 
 #[derive(Deserialize, Serialize)]
 #[serde(deny_unknown_fields, expecting = "an object with \"cell_size\" and \"origin\"")]
+#[cfg_attr(test, derive(schemars::JsonSchema), schemars(rename = "Frame"))]
 struct FrameJson {
     /// The side of a cell in metres.
     cell_size: f64,
@@ -73,6 +84,7 @@ struct FrameJson {
 
 #[derive(Deserialize, Serialize)]
 #[serde(deny_unknown_fields, expecting = "an object with \"start\" and \"goal\"")]
+#[cfg_attr(test, derive(schemars::JsonSchema), schemars(rename = "Agent"))]
 struct AgentJson {
     /// What messages and solutions call the agent.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -83,17 +95,21 @@ struct AgentJson {
     goal: End,
     /// The radius of its disc.
     #[serde(skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(test, schemars(extend("exclusiveMinimum" = 0)))]
     radius: Option<f64>,
     /// The one speed at which it drives.
     #[serde(skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(test, schemars(extend("exclusiveMinimum" = 0)))]
     speed: Option<f64>,
 }
 
 #[derive(Deserialize, Serialize)]
 #[serde(deny_unknown_fields, expecting = "an object with a \"path\"")]
+#[cfg_attr(test, derive(schemars::JsonSchema), schemars(rename = "Obstacle"))]
 struct ObstacleJson {
     /// The radius of its disc.
     #[serde(skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(test, schemars(extend("exclusiveMinimum" = 0)))]
     radius: Option<f64>,
     /// Waypoints [x, y, t]. The disc rests at the first until its time, and at the last for ever.
     path: Waypoints,

@@ -3,6 +3,8 @@
 mod instance;
 mod layout;
 mod parse;
+#[cfg(test)]
+mod schema;
 mod solution;
 
 pub(super) use instance::read as read_instance;

@@ -2,9 +2,11 @@
 //!
 //! Unknown keys are passed over: other programs add their own, and none can change what the paths mean.
 
+use std::str::FromStr;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
+use strum::VariantNames;
 
 use super::parse::{Glance, check_version, parse};
 use super::{VERSION, layout};
@@ -16,14 +18,18 @@ use crate::formats::values::{List, Waypoints, Whole};
 use crate::{Moves, Solution, Stats, Status, limits};
 
 const METRES: &str = "metres";
+const STATUSES: [&str; 5] = ["optimal", "feasible", "infeasible", "timeout", "failed"];
 
 /// How a solve ended, and its plan if it found one.
 #[derive(Deserialize, Serialize)]
 #[serde(expecting = "a solution")]
+#[cfg_attr(test, derive(schemars::JsonSchema), schemars(rename = "Solution"))]
 pub(super) struct SolutionJson {
     /// The version of this format.
+    #[cfg_attr(test, schemars(range(min = 1, max = VERSION)))]
     version: Option<Whole>,
     /// How the solve ended. Only `optimal` and `feasible` come with a plan.
+    #[cfg_attr(test, schemars(extend("enum" = STATUSES)))]
     status: Option<String>,
     /// Why there is no plan, or which limit ended the search for a better one.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -39,9 +45,11 @@ pub(super) struct SolutionJson {
     lower_bound: Option<f64>,
     /// The moves that were allowed on the grid; `any` if absent.
     #[serde(skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(test, schemars(extend("enum" = Moves::VARIANTS)))]
     moves: Option<String>,
     /// Present if the coordinates are metres in the frame of the instance's map.
     #[serde(skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(test, schemars(extend("const" = METRES)))]
     units: Option<String>,
     /// One entry for each agent, in the order of the instance. Empty if there is no plan.
     agents: Option<List<PlanJson, { limits::AGENTS }>>,
@@ -51,6 +59,7 @@ pub(super) struct SolutionJson {
 
 #[derive(Deserialize, Serialize)]
 #[serde(expecting = "an object with a \"path\"")]
+#[cfg_attr(test, derive(schemars::JsonSchema), schemars(rename = "Plan"))]
 struct PlanJson {
     /// The agent's name in the instance.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -63,6 +72,7 @@ struct PlanJson {
 
 #[derive(Default, Deserialize, Serialize)]
 #[serde(default, expecting = "an object")]
+#[cfg_attr(test, derive(schemars::JsonSchema), schemars(rename = "Stats"))]
 struct StatsJson {
     /// Seconds from the parsed instance to the finished plan, every table included.
     runtime_s: f64,
@@ -85,17 +95,9 @@ pub(in crate::formats) fn read(source: &Source) -> Result<SolutionFile> {
     };
     let file: SolutionJson = parse(source).map_err(mistaken)?;
     check_version(source, file.version)?;
-    let unknown =
-        |key: &str, word: &str, known: &str| source.error(key, format!("{} is not {known}", quote(word)));
-    let status = file.status.map_or(Ok(Status::Feasible), |word| {
-        word.parse().map_err(|_| unknown("status", &word, "optimal, feasible, infeasible, timeout or failed"))
-    })?;
-    let moves = file.moves.map_or(Ok(Moves::Any), |word| {
-        word.parse().map_err(|_| unknown("moves", &word, "any, 4, 8, 16 or 32"))
-    })?;
-    if let Some(units) = file.units.as_ref().filter(|&units| units != METRES) {
-        return Err(unknown("units", units, METRES));
-    }
+    let status = one_of(source, "status", file.status, &STATUSES)?.unwrap_or(Status::Feasible);
+    let moves = one_of(source, "moves", file.moves, Moves::VARIANTS)?.unwrap_or_default();
+    let in_metres = one_of::<String>(source, "units", file.units, &[METRES])?.is_some();
     let plans = match file.agents {
         Some(List(plans)) => plans,
         None if status.has_plan() => return Err(mistaken(source.error("", "missing key `agents`"))),
@@ -111,7 +113,15 @@ pub(in crate::formats) fn read(source: &Source) -> Result<SolutionFile> {
     solution.lower_bound = file.lower_bound;
     solution.stats = file.stats.unwrap_or_default().into_stats(source)?;
     let stated = Stated { sum_of_costs: file.sum_of_costs, makespan: file.makespan, costs };
-    Ok(SolutionFile { solution, names, moves, in_metres: file.units.is_some(), stated })
+    Ok(SolutionFile { solution, names, moves, in_metres, stated })
+}
+
+fn one_of<T: FromStr>(source: &Source, key: &str, word: Option<String>, known: &[&str]) -> Result<Option<T>> {
+    let Some(word) = word else { return Ok(None) };
+    let value = word.parse().ok().filter(|_| known.contains(&&*word));
+    value
+        .map(Some)
+        .ok_or_else(|| source.error(key, format!("{} is not among {}", quote(&word), known.join(", "))))
 }
 
 impl SolutionFile {

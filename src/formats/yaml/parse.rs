@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::de::{DeserializeOwned, IgnoredAny};
 use serde_saphyr::{NonFiniteFloatPolicy, UserMessageFormatter};
 
-use crate::formats::error::{Error, Result, check_stray_key, listing, plain_words};
+use crate::formats::error::{Error, Result, check_stray_key, listing, plain_words, quote};
 use crate::formats::limits::{NESTING, NODES};
 use crate::formats::source::Source;
 
@@ -33,9 +33,23 @@ fn explain(source: &Source, error: &serde_saphyr::Error) -> Error {
     let place = error.location().map(|at| format!("line {}, column {}", at.line(), at.column()));
     let message = error.original_error().render_with_formatter(&UserMessageFormatter);
     let message = message.split(" at line ").next().unwrap_or_default();
-    let cause = match error.budget_breach() {
-        Some(_) => format!("the YAML is beyond the limits on size, nesting and aliases: {message}"),
-        None => message.to_owned(),
+    let line =
+        error.location().and_then(|at| source.text.lines().nth((at.line() as usize).saturating_sub(1)));
+    let cause = if error.budget_breach().is_some()
+        || ["alias replay", "recursion limit"].iter().any(|sign| message.contains(sign))
+    {
+        format!("the YAML is beyond the limits on size, nesting and aliases: {message}")
+    } else if message.starts_with("tabs disallowed") {
+        "YAML must be indented with spaces, not tabs".to_owned()
+    } else if let Some(line) = line.filter(|_| message.starts_with("invalid")) {
+        format!("{message} in {}", quote(line.trim()))
+    } else if let Some(at) = [":\u{a0}", "\n\u{a0}", "-\u{a0}"].iter().find_map(|slip| source.text.find(slip))
+    {
+        // Text copied from a web page. The parser stumbles only some lines later.
+        let line = source.text[..=at].matches('\n').count() + 1;
+        format!("{message}; line {line} has a no-break space (U+00A0) where YAML needs a plain one")
+    } else {
+        message.to_owned()
     };
     source.error(place.unwrap_or_default(), plain_words(&cause))
 }

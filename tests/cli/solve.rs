@@ -1,0 +1,56 @@
+use serde_json::json;
+
+use crate::support::Desk;
+
+#[test]
+fn every_bundled_instance_is_solved_optimally_and_validates() {
+    let desk = Desk::new();
+    for name in
+        ["crossing.json", "traffic.json", "junction.json", "mixed.json", "lab.json", "rooms.scen --agents 6"]
+    {
+        let run = desk.mapf(&format!("solve instances/{name} --time-limit 300")).exits(0);
+        assert_eq!(run.json()["status"], "optimal", "{name}");
+        assert!(run.stderr.contains("optimal in "), "{}", run.stderr);
+        desk.piped(&run.stdout, &format!("validate instances/{name} -")).exits(0);
+    }
+}
+
+#[test]
+fn the_solution_has_the_plan_its_figures_and_all_statistics() {
+    let desk = Desk::new();
+    let solution = desk.piped(&desk.read("version-1.instance.json"), "solve -").exits(0).json();
+    assert_eq!(
+        solution["agents"][0],
+        json!({"name": "тележка 1", "cost": 4, "path": [[0, 0, 0], [4, 0, 4]]})
+    );
+    assert_eq!([&solution["version"], &solution["sum_of_costs"], &solution["makespan"]], [1, 6, 4]);
+    for key in ["runtime_s", "tables_s", "searches", "iterations", "validations", "nodes"] {
+        assert!(solution["stats"][key].is_number(), "{key}");
+    }
+}
+
+#[test]
+fn a_plan_on_a_ros_map_is_in_metres() {
+    let solution =
+        Desk::new().mapf("solve --map ros.yaml --scen version-1.metres.instance.json").exits(0).json();
+    assert_eq!(solution["units"], "metres");
+    assert_eq!(solution["agents"][0]["path"], json!([[10.25, -0.75, 0], [12.25, -0.75, 4]]));
+}
+
+#[test]
+fn no_plan_exits_1_and_the_file_says_why() {
+    let instance =
+        r#"{"map": {"rows": [".@."]}, "agents": [{"name": "cart", "start": [0, 0], "goal": [2, 0]}]}"#;
+    let run = Desk::new().piped(instance, "solve -").exits(1);
+    assert_eq!(run.json()["status"], "infeasible");
+    assert!(run.json()["reason"].as_str().unwrap().contains("cart"));
+    assert!(run.stderr.contains("cart"), "{}", run.stderr);
+}
+
+#[test]
+fn the_same_seed_gives_the_same_plan() {
+    let desk = Desk::new();
+    let plan =
+        || desk.mapf("solve instances/rooms.scen --solver lns --iterations 20 --seed 5").exits(0).json();
+    assert_eq!(plan()["agents"], plan()["agents"]);
+}

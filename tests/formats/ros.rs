@@ -1,0 +1,134 @@
+//! ROS maps, and instances in metres.
+
+use std::f64::consts::FRAC_PI_2;
+
+use anyangle_mapf::formats::{Error, Input, Problem, read_map};
+use anyangle_mapf::{Place, Point};
+
+use crate::support::*;
+
+const METRES: &str = "version-1.metres.instance.json";
+
+fn rows(problem: Problem) -> Vec<String> {
+    problem.instance.map().as_grid().unwrap().rows()
+}
+
+/// The fixture's map with another image, and with `from` replaced in its YAML.
+fn map_of(image: impl AsRef<[u8]>, from: &str, to: &str) -> Result<Problem, Error> {
+    let scratch = Scratch::new();
+    scratch.write("ros.pgm", image);
+    read_map(scratch.write("map", edited("ros.yaml", from, to)))
+}
+
+fn with_start(start: &str) -> Result<Problem, Error> {
+    read_edited(METRES, "[10.25, -0.75]", start)
+}
+
+#[test]
+fn a_ros_map_equals_its_converted_form() {
+    let (ros, json) = (read_sample("ros.yaml"), read_sample(METRES));
+    assert_eq!((ros.instance, ros.frame, ros.warnings), (json.instance, json.frame, vec![]));
+}
+
+#[test]
+fn only_what_is_at_or_below_the_threshold_is_free() {
+    let image = "P2 7 1 255 255 205 204 203 20 21 0";
+    assert_eq!(rows(map_of(image, "0.196", "0.2").unwrap()), ["...@@@@"]);
+    assert_eq!(rows(map_of(image, "negate: 0", "negate: true").unwrap()), ["@@@@..."]);
+    assert_eq!(rows(map_of(image, "0.196", "0.2\nmode: raw").unwrap()), ["@@@@.@."]);
+    assert_warns(&map_of(image, "0.196", "0.25").unwrap(), "1 pixels have the grey 205");
+    assert_refused(map_of(image, "0.196", "0.7"), "free_thresh: it is above occupied_thresh");
+    assert_refused(map_of(image, "0.5", "0"), "resolution: a cell must measure from");
+    assert_refused(map_of(image, "ros.pgm", "gone.pgm"), "gone.pgm: cannot read");
+}
+
+#[test]
+fn a_png_is_averaged_and_its_transparent_pixels_are_blocked() {
+    let pixels = [[255, 255, 255, 255], [255, 255, 255, 0], [255, 0, 0, 255], [255, 255, 150, 255]];
+    let mut png = std::io::Cursor::new(Vec::new());
+    let image = image::RgbaImage::from_raw(4, 1, pixels.concat()).unwrap();
+    image.write_to(&mut png, image::ImageFormat::Png).unwrap();
+    assert_eq!(rows(map_of(png.into_inner(), "", "").unwrap()), [".@@."]);
+}
+
+#[test]
+fn the_origin_is_the_lower_left_corner_and_the_map_turns_about_it() {
+    let frame = |yaw: f64| map_of(text_of("ros.pgm"), "0.0]", &format!("{yaw}]")).unwrap().frame.unwrap();
+    let top_right = Point::new(4.0, 0.0);
+    for (yaw, metres) in [(0.0, Point::new(12.25, -0.75)), (FRAC_PI_2, Point::new(8.75, 0.25))] {
+        assert_eq!(frame(yaw).to_metres(top_right), metres);
+        assert_eq!(frame(yaw).to_cells(metres), top_right);
+    }
+}
+
+#[test]
+fn a_coarse_cell_is_blocked_if_any_part_of_it_is() {
+    let coarse = |size| Input::new(fixture("ros.yaml")).cell_size(size).read_map();
+    assert_eq!(rows(coarse(0.5).unwrap()), [".....", ".@@..", "....."]);
+    assert_eq!(rows(coarse(0.75).unwrap()), ["@@.", "@@."]);
+    assert_eq!(rows(coarse(1.0).unwrap()), ["@@"]);
+    assert_eq!(coarse(1.0).unwrap().frame.unwrap().to_metres(Point::new(0.0, 0.0)), Point::new(10.5, -1.5));
+    assert_refused(coarse(0.25), "finer than the map's 0.5 m");
+    assert_refused(coarse(2.0), "larger than the map");
+}
+
+#[test]
+fn a_cell_size_that_is_a_multiple_of_the_resolution_does_not_spread_walls() {
+    let scratch = Scratch::new();
+    scratch.write("ros.pgm", format!("P2 9 3 255 {}", "255 255 255 0 0 0 255 255 255 ".repeat(3)));
+    for (resolution, cell_size) in [("0.05", 0.15), ("0.1", 0.3), ("0.7", 2.1)] {
+        let input = Input::new(scratch.write("map", edited("ros.yaml", "0.5", resolution)));
+        assert_eq!(rows(input.cell_size(cell_size).read_map().unwrap()), [".@."]);
+    }
+}
+
+#[test]
+fn a_start_is_moved_to_the_nearest_cell_centre_with_a_warning() {
+    let problem = with_start("[10.85, -0.75]").unwrap();
+    assert_eq!(problem.instance.agents()[0].start, Place::Cell([1, 0]));
+    assert_warns(&problem, "is moved by 0.100 m, from (10.85, -0.75) to the cell centre (10.75, -0.75)");
+}
+
+#[test]
+fn a_start_takes_a_further_centre_if_its_disc_fits_only_there() {
+    let json = |start: &str| {
+        let map = r#"{"frame": {"cell_size": 1, "origin": [0, 0, 0]}, "rows": ["....", "....", "...."]}"#;
+        read_text(format!(
+            r#"{{"map": {map}, "radius": 1.2, "agents": [{{"start": {start}, "goal": [2.5, 1.5]}}]}}"#
+        ))
+    };
+    assert_eq!(json("[0.9, 1.5]").unwrap().instance.agents()[0].start, Place::Cell([1, 1]));
+    assert_refused(
+        json("[0.4, 1.5]"),
+        "at (0.4, 1.5) m is too near a wall or the map's edge: a disc of radius 1.2 m",
+    );
+}
+
+#[test]
+fn refusals_speak_of_metres() {
+    assert_refused(with_start("[10.8, -1.2]"), "at (10.8, -1.2) m is in a cell of 0.5 m that is occupied");
+    assert_refused(
+        with_start("[-0.75, 10.25]"),
+        "reaches from (10, -2) to (12.5, -0.5) m; (10.25, -0.75) is free",
+    );
+    assert_refused(read_edited(METRES, "\"speed\": 0.5", "\"speed\": 1e4"), "to 5000 m/s on cells of 0.5 m");
+    assert_refused(
+        read_edited(METRES, "-1.75, 8", "-1.75, 0"),
+        "jumps from (12.25, -1.75) m to (10.25, -1.75) m",
+    );
+    let twin = r#""agents": [{"name": "\"(1, 2)", "start": [10.3, -0.7], "goal": [10.25, -1.75]}, "#;
+    assert_refused(
+        read_edited(METRES, "\"agents\": [", twin),
+        r#"agent 0 ("\"(1, 2)") and agent 1 ("cart") overlap at their starts, (10.25, -0.75) m and"#,
+    );
+    assert_refused(Input::new(fixture("hall.scen")).map(fixture("ros.yaml")).read(), "counts in cells");
+}
+
+#[test]
+fn agents_in_metres_may_be_listed_in_yaml() {
+    let scratch = Scratch::new();
+    let yaml =
+        "radius: 0.2\nagents:\n- {name: cart, start: [10.25, -0.75], goal: [12.25, -0.75], speed: 0.5}";
+    let problem = Input::new(scratch.write("robots", yaml)).map(fixture("ros.yaml")).read().unwrap();
+    assert_eq!(problem.instance.agents(), read_sample(METRES).instance.agents());
+}
