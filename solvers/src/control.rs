@@ -1,7 +1,8 @@
 //! Watching and stopping a solve from another thread.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
 
 /// A handle on a running solve. Clones share it, so another thread can watch the solve or end it.
 #[derive(Clone, Debug, Default)]
@@ -47,10 +48,44 @@ impl Control {
 
     /// The latest progress of the solve.
     pub fn progress(&self) -> Progress {
-        *self.shared.progress.lock().unwrap_or_else(PoisonError::into_inner)
+        *lock(&self.shared.progress)
     }
 
     pub(crate) fn report(&self, update: impl FnOnce(&mut Progress)) {
-        update(&mut self.shared.progress.lock().unwrap_or_else(PoisonError::into_inner));
+        update(&mut lock(&self.shared.progress));
     }
+}
+
+/// When a search must stop: at a deadline, or on cancellation.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Budget {
+    deadline: Option<Instant>,
+    pub control: Control,
+}
+
+/// The budget ran out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Stopped;
+
+impl Budget {
+    pub(crate) fn new(time: Duration, control: Control) -> Self {
+        Self { deadline: Instant::now().checked_add(time), control }
+    }
+
+    pub(crate) fn check(&self) -> Result<(), Stopped> {
+        let spent =
+            self.control.is_cancelled() || self.deadline.is_some_and(|deadline| Instant::now() >= deadline);
+        if spent { Err(Stopped) } else { Ok(()) }
+    }
+
+    /// For inner loops: reads the clock only at every 64th `count`.
+    #[inline]
+    pub(crate) fn poll(&self, count: u64) -> Result<(), Stopped> {
+        if count % 64 == 63 { self.check() } else { Ok(()) }
+    }
+}
+
+/// Locks a mutex even if a user's low level panicked while it was held.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -2,23 +2,45 @@
 //!
 //! Most programs should depend on `anyangle-mapf`, which re-exports all of this.
 
-// Each module uses only those listed before it.
+// Each module uses only those of the groups before its own.
+mod control;
 mod geometry;
+mod queue;
+mod simd;
 
 mod model;
 
-mod control;
-
+mod options;
+mod space;
 mod validate;
 
+mod estimate;
+mod hazards;
+
+pub mod low;
+
+mod high;
+
 mod solve;
+
+#[cfg(test)]
+mod testing;
 
 pub use control::{Control, Progress};
 pub use geometry::Point;
 pub use model::{
     Agent, Grid, Instance, InstanceError, Map, Moves, Obstacle, Path, Place, Roadmap, Waypoint, limits,
 };
-pub use solve::{
-    Heuristic, Low, Options, Order, Planner, Solution, SolveError, Solver, Stats, Status, Technique, solve,
-};
+pub use options::{Heuristic, Low, Options, Order, Solver, Technique};
+pub use solve::{Planner, Solution, SolveError, Stats, Status, solve};
 pub use validate::{Fault, FaultKind, Party, validate};
+
+macro_rules! tune {
+    ($name:literal, $default:expr) => {{
+        static V: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| {
+            std::env::var($name).ok().and_then(|v| v.parse().ok()).unwrap_or($default)
+        });
+        *V
+    }};
+}
+pub(crate) use tune;

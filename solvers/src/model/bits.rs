@@ -47,6 +47,18 @@ impl BitRows {
         None
     }
 
+    /// The last set bit among columns `from..=to` of row `y`.
+    #[inline]
+    pub(crate) fn find_last(&self, y: usize, from: usize, mut to: usize) -> Option<usize> {
+        loop {
+            let rest = self.words[y * self.stride + to / 64] << (63 - to % 64);
+            if rest != 0 {
+                return Some(to - rest.leading_zeros() as usize).filter(|&x| x >= from);
+            }
+            to = (to & !63).checked_sub(1).filter(|&x| x >= from)?;
+        }
+    }
+
     /// The longest stretches of `value` within columns `from..=to` of row `y`, as first and last column.
     #[inline]
     pub(crate) fn runs(

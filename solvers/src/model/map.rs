@@ -73,6 +73,15 @@ impl Map {
         self.vertex(place).map(|vertex| self.point(vertex))
     }
 
+    /// Equality, at no cost if the two share their data.
+    pub(crate) fn is_same(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Roadmap(a), Self::Roadmap(b)) if Arc::ptr_eq(a, b) => true,
+            (Self::Grid(a), Self::Grid(b)) if Arc::ptr_eq(a, b) => true,
+            _ => self == other,
+        }
+    }
+
     pub(crate) fn vertex(&self, place: Place) -> Option<Vertex> {
         match (self, place) {
             (Self::Grid(grid), Place::Cell([x, y])) if grid.contains(x, y) => {

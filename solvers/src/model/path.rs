@@ -1,4 +1,4 @@
-use crate::geometry::Point;
+use crate::geometry::{Drive, Point, Segment};
 
 /// A place at a time.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -74,5 +74,29 @@ impl Path {
             }
             _ => from.point(),
         })
+    }
+
+    /// The motion from time 0 on, the last rest included, as segments of positive duration.
+    pub(crate) fn segments(&self) -> impl Iterator<Item = Segment> {
+        let before = self.waypoints.first().map(|first| Segment::rest(first.point(), 0.0, first.t));
+        let after = self.waypoints.last().map(|last| Segment::rest(last.point(), last.t, f64::INFINITY));
+        let between = self.waypoints.windows(2).map(|pair| {
+            let drive = Drive::new(pair[0].point(), pair[1].point(), pair[1].t - pair[0].t);
+            Segment { end: pair[1].t, ..drive.departing(pair[0].t) }
+        });
+        before.into_iter().chain(between).chain(after).filter(|segment| segment.end > segment.begin.max(0.0))
+    }
+
+    /// Appends a move, after a wait if it leaves later than the last waypoint.
+    pub(crate) fn drive(&mut self, departure: f64, to: Point, arrival: f64) {
+        if let Some(&last) = self.waypoints.last().filter(|last| departure > last.t) {
+            self.waypoints.push(Waypoint { t: departure, ..last });
+        }
+        self.waypoints.push(Waypoint::new(to, arrival));
+    }
+
+    /// The path of a disc that never leaves `point`.
+    pub(crate) fn standing(point: Point) -> Self {
+        Self { waypoints: vec![Waypoint::new(point, 0.0)] }
     }
 }

@@ -1,0 +1,137 @@
+//! True distances to the goal, by A* over all moves.
+
+use crate::control::{Budget, Stopped};
+use crate::geometry::{Point, tolerance::TIE};
+use crate::model::Vertex;
+use crate::queue::Queue;
+use crate::space::{Direction, Field, Filter, Found, Space, Target};
+
+/// A vertex with more moves than this relaxes only those within the horizon, and comes back for the rest.
+const MANY_MOVES: u32 = 4096;
+
+/// The vertices settled in one call.
+const BATCH: usize = 32;
+
+#[derive(Clone, Debug)]
+pub(super) struct Exact {
+    /// The distances' bits XORed with those of infinity, for the reason given at [`Field`].
+    distances: Vec<u64>,
+    rounded: Field,
+    start: Point,
+    straight: f64,
+    open: Queue,
+    /// The settled vertices that have relaxed only the moves with `f` up to `horizon`.
+    unfinished: Vec<Vertex>,
+    horizon: f64,
+    /// How many of the unfinished have been brought up to the present horizon.
+    revisited: usize,
+    /// The `f` below which all is settled.
+    reach: f64,
+}
+
+impl Exact {
+    pub(super) fn new(space: &Space, start: Target, goal: Target) -> Self {
+        let (count, straight) = (space.vertex_count(), start.point.distance(goal.point));
+        let mut table = Self {
+            distances: vec![0; count],
+            rounded: Field::new(count, f32::INFINITY),
+            start: start.point,
+            straight,
+            open: Queue::default(),
+            unfinished: Vec::new(),
+            horizon: straight + 0.25,
+            revisited: 0,
+            reach: 0.0,
+        };
+        table.improve(goal, 0.0);
+        table
+    }
+
+    /// Does a little more of the search.
+    pub(super) fn advance(&mut self, space: &Space, budget: &Budget) -> Result<(), Stopped> {
+        budget.check()?;
+        Found::with(|found| {
+            for _ in 0..BATCH {
+                self.step(space, found);
+            }
+        });
+        Ok(())
+    }
+
+    fn step(&mut self, space: &Space, found: &mut Found) {
+        if let Some(&vertex) = self.unfinished.get(self.revisited) {
+            self.revisited += 1;
+            return self.relax(space, space.target(vertex), self.horizon, found);
+        }
+        if self.open.least() >= self.horizon && self.horizon < f64::INFINITY {
+            let slack = 2.0 * (self.horizon - self.straight);
+            self.horizon =
+                if slack < 4.0 * space.vertex_count() as f64 { self.straight + slack } else { f64::INFINITY };
+            self.revisited = 0;
+            return;
+        }
+        self.reach = self.open.least();
+        let Some((f, vertex)) = self.open.pop() else { return };
+        let from = space.target(vertex as Vertex);
+        if f > self.distance(from.vertex) + from.point.distance(self.start) {
+            return;
+        }
+        if space.has_few_moves(from, MANY_MOVES, found) {
+            self.relax(space, from, f64::INFINITY, found);
+        } else {
+            self.unfinished.push(from.vertex);
+            self.revisited += 1;
+            self.relax(space, from, self.horizon, found);
+        }
+    }
+
+    fn relax(&mut self, space: &Space, from: Target, horizon: f64, found: &mut Found) {
+        let here = self.distance(from.vertex);
+        let filter = Filter {
+            focus: self.start,
+            length: horizon - here,
+            guide: None,
+            ceiling: &self.rounded,
+            offset: -here,
+        };
+        space.select(from, Direction::Backward, &filter, found);
+        for &target in &found.targets {
+            let there = here + from.point.distance(target.point);
+            if there < self.distance(target.vertex) - TIE / 100.0 {
+                self.improve(target, there);
+            }
+        }
+    }
+
+    fn improve(&mut self, target: Target, distance: f64) {
+        self.distances[target.vertex as usize] = distance.to_bits() ^ f64::INFINITY.to_bits();
+        self.rounded.set(target.vertex, distance as f32);
+        self.open.push(distance + target.point.distance(self.start), u64::from(target.vertex));
+    }
+
+    pub(super) fn reach(&self) -> f64 {
+        self.reach
+    }
+
+    #[inline]
+    pub(super) fn settles(&self, target: Target) -> bool {
+        self.reach == f64::INFINITY
+            || self.distance(target.vertex) + target.point.distance(self.start) < self.reach - TIE
+    }
+
+    #[inline]
+    pub(super) fn distance(&self, vertex: Vertex) -> f64 {
+        f64::from_bits(self.distances[vertex as usize] ^ f64::INFINITY.to_bits())
+    }
+
+    pub(super) fn field(&self) -> &Field {
+        &self.rounded
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        size_of_val(&self.distances[..])
+            + self.rounded.bytes()
+            + self.open.bytes()
+            + size_of_val(&self.unfinished[..])
+    }
+}

@@ -1,0 +1,150 @@
+//! Solving a node's agents in independent groups, which are merged only when their plans collide.
+
+use rustc_hash::FxHashMap;
+
+use super::tree::NodeId;
+use super::variants::{VariantId, Variants};
+use crate::control::Stopped;
+
+/// Two members of a node, by their places in it, the lower first.
+pub(super) type Pair = [u32; 2];
+
+/// How many other agents a member may be replanned around, at no cost, before a merge is the easier way.
+const SIDESTEPS: usize = 4;
+
+/// A partition of a node's members. A group goes by its first member.
+pub(super) struct Groups {
+    /// Each member's variant in the plan of its group.
+    pub plan: Vec<VariantId>,
+    group: Vec<u32>,
+    sizes: Vec<u32>,
+    /// A bound for each group. It is 0 at the other members.
+    bounds: Vec<f64>,
+    /// The groups that are not solved yet, with their nodes.
+    pub pending: Vec<(u32, NodeId)>,
+    /// The members whose paths collide, leaving aside those that have changed since.
+    conflicts: Vec<Pair>,
+    changed: Vec<u32>,
+}
+
+/// What has come of trying to replan one variant around another at no cost.
+pub(super) type Sidesteps = FxHashMap<[VariantId; 2], Option<VariantId>>;
+
+impl Groups {
+    /// Every member alone.
+    pub(super) fn new(members: &[VariantId], conflicts: &[Pair], variants: &Variants) -> Self {
+        Self {
+            plan: members.to_vec(),
+            group: (0..members.len() as u32).collect(),
+            sizes: vec![1; members.len()],
+            bounds: members.iter().map(|&id| variants[id].cost).collect(),
+            pending: Vec::new(),
+            conflicts: conflicts.to_vec(),
+            changed: Vec::new(),
+        }
+    }
+
+    pub(super) fn bound(&self) -> f64 {
+        self.bounds.iter().sum()
+    }
+
+    pub(super) fn bound_of(&self, group: u32) -> f64 {
+        self.bounds[group as usize]
+    }
+
+    pub(super) fn members_of(&self, group: u32) -> impl Iterator<Item = u32> {
+        (group..self.group.len() as u32).filter(move |&member| self.group[member as usize] == group)
+    }
+
+    /// Takes in what is known of a group: its bound, and its plan once it is solved.
+    pub(super) fn update(&mut self, group: u32, bound: f64, plan: Option<&[VariantId]>) {
+        self.bounds[group as usize] = bound;
+        let Some(plan) = plan else { return };
+        for (member, &variant) in self.members_of(group).collect::<Vec<_>>().into_iter().zip(plan) {
+            if std::mem::replace(&mut self.plan[member as usize], variant) != variant {
+                self.changed.push(member);
+            }
+        }
+    }
+
+    /// Merges groups whose plans collide, two by two and the smallest first, and returns the new groups.
+    /// There are none if the plans fit together.
+    pub(super) fn merge(
+        &mut self,
+        variants: &mut Variants,
+        sidesteps: &mut Sidesteps,
+    ) -> Result<Vec<u32>, Stopped> {
+        self.find_conflicts(variants)?;
+        let size = |[a, b]: Pair| {
+            self.sizes[self.group[a as usize] as usize] + self.sizes[self.group[b as usize] as usize]
+        };
+        let mut conflicts: Vec<(u32, Pair)> = self.conflicts.iter().map(|&pair| (size(pair), pair)).collect();
+        conflicts.sort_unstable();
+        let mut merged: Vec<u32> = Vec::new();
+        let smallest = conflicts.first().map_or(0, |c| c.0);
+        for (size, pair) in conflicts {
+            if !merged.is_empty() && size as f64 > smallest as f64 * crate::tune!("MERGEX", 1.0) {
+                break;
+            }
+            let [a, b] = pair.map(|member| self.group[member as usize]);
+            if merged.contains(&a) || merged.contains(&b) || !self.conflicts.contains(&pair) {
+                continue;
+            }
+            if crate::tune!("SIDESTEP", 1.0) > 0.0
+                && (self.sidestep(pair, variants, sidesteps)?
+                    || self.sidestep([pair[1], pair[0]], variants, sidesteps)?)
+            {
+                continue;
+            }
+            let (kept, gone) = (a.min(b), a.max(b));
+            self.group.iter_mut().filter(|group| **group == gone).for_each(|group| *group = kept);
+            self.sizes[kept as usize] += self.sizes[gone as usize];
+            self.bounds[kept as usize] += std::mem::take(&mut self.bounds[gone as usize]);
+            merged.push(kept);
+        }
+        self.conflicts.retain(|&[a, b]| self.group[a as usize] != self.group[b as usize]);
+        Ok(merged)
+    }
+
+    fn find_conflicts(&mut self, variants: &Variants) -> Result<(), Stopped> {
+        self.changed.sort_unstable();
+        let changed = std::mem::take(&mut self.changed);
+        let has_changed = |member: &u32| changed.binary_search(member).is_ok();
+        self.conflicts.retain(|pair| !pair.iter().any(has_changed));
+        for (count, &a) in (0..).zip(&changed) {
+            variants.fleet.budget.poll(count)?;
+            let others = (0..self.plan.len() as u32)
+                .filter(|&b| self.group[a as usize] != self.group[b as usize] && (b < a || !has_changed(&b)));
+            let colliding =
+                others.filter(|&b| variants.collide(self.plan[a as usize], self.plan[b as usize]));
+            self.conflicts.extend(colliding.map(|b| [a.min(b), a.max(b)]));
+        }
+        Ok(())
+    }
+
+    /// Tries to give a member an equally cheap path that collides with no other. Any plan that meets the
+    /// bound is as good as the one found, and this one saves a merge.
+    fn sidestep(
+        &mut self,
+        [member, other]: Pair,
+        variants: &mut Variants,
+        known: &mut Sidesteps,
+    ) -> Result<bool, Stopped> {
+        let (old, mut avoided) = (self.plan[member as usize], vec![self.plan[other as usize]]);
+        let mut attempt = match known.get(&[old, avoided[0]]) {
+            Some(&attempt) => attempt,
+            None => *known.entry([old, avoided[0]]).or_insert(variants.sidestep(old, &avoided)?),
+        };
+        while let Some(new) = attempt {
+            let before = avoided.len();
+            avoided.extend(self.plan.iter().filter(|&&other| other != old && variants.collide(new, other)));
+            if avoided.len() == before {
+                self.plan[member as usize] = new;
+                self.conflicts.retain(|pair| !pair.contains(&member));
+                return Ok(true);
+            }
+            attempt = if avoided.len() <= SIDESTEPS { variants.sidestep(old, &avoided)? } else { None };
+        }
+        Ok(false)
+    }
+}

@@ -1,0 +1,77 @@
+//! The best plan known while the tree is searched.
+
+use crate::control::Stopped;
+use crate::high::Fleet;
+use crate::high::lns::Lns;
+use crate::high::prioritized::Step;
+use crate::model::Path;
+use crate::options::Technique;
+
+/// The least share of a round's work that the incumbent gets, as a divisor.
+const MOST_THRIFT: u64 = 32;
+
+pub(super) struct Incumbent<'a> {
+    lns: Lns<'a>,
+    started: bool,
+    /// Switched off, or without hope of a plan.
+    idle: bool,
+    /// It gets this many times less work than the tree. That doubles after each round in vain.
+    thrift: u64,
+    /// The work that it may have done by now.
+    granted: u64,
+}
+
+impl<'a> Incumbent<'a> {
+    pub(super) fn new(fleet: &'a Fleet<'a>) -> Self {
+        Self {
+            lns: Lns::new(fleet),
+            started: false,
+            idle: !fleet.options.uses(Technique::Incumbent),
+            thrift: 1,
+            granted: 0,
+        }
+    }
+
+    pub(super) fn cost(&self) -> Option<f64> {
+        self.lns.base.plan.cost()
+    }
+
+    /// A proven bound on each agent's cost.
+    pub(super) fn bounds(&mut self) -> &mut [f64] {
+        &mut self.lns.base.bounds
+    }
+
+    pub(super) fn into_paths(self) -> Option<Vec<Path>> {
+        self.lns.base.plan.into_paths()
+    }
+
+    /// Does its share of a round.
+    pub(super) fn advance(&mut self, work: u64) -> Result<(), Stopped> {
+        if self.idle {
+            return Ok(());
+        }
+        if !std::mem::replace(&mut self.started, true) {
+            self.lns.base.order()?;
+            // A first plan is worth more than any bound, so the first pass is not held to the round.
+            for _ in 0..self.lns.base.bounds.len() {
+                self.lns.base.step()?;
+            }
+            self.granted = self.lns.base.work;
+        }
+        let before = (self.lns.base.plan.planned(), self.cost());
+        self.granted += work / self.thrift;
+        while self.lns.base.work < self.granted && !self.idle {
+            match self.lns.base.step()? {
+                Step::Went => {}
+                Step::Complete => self.lns.improve(u64::MAX)?,
+                Step::Hopeless(_) => self.idle = true,
+            }
+        }
+        let gained = match (before.1, self.cost()) {
+            (Some(before), Some(cost)) => before - cost > 0.005 * (before - self.lns.base.lower_bound()),
+            _ => self.lns.base.plan.planned() > before.0,
+        };
+        self.thrift = if gained { 1 } else { (2 * self.thrift).min(MOST_THRIFT) };
+        Ok(())
+    }
+}

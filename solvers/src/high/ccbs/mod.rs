@@ -1,0 +1,98 @@
+//! Conflict-based search in continuous time, after Andreychuk et al., "Multi-Agent Pathfinding with
+//! Continuous Time" (IJCAI 2019), with sound splits.
+//!
+//! With an exact low level its bound is proven, and the plan at which it ends by itself is optimal. It may
+//! run until a limit on an instance that has no plan.
+//!
+//! It works in rounds. In each, the [`Tree`] raises the lower bound while LNS lowers the cost of the
+//! [`Incumbent`]. Rounds are measured in work, not in time, so the plan does not depend on the threads.
+
+mod choice;
+mod groups;
+mod incumbent;
+mod route;
+mod splits;
+mod tree;
+mod variants;
+
+use super::plan::tidy_all;
+use super::prioritized::hopeless;
+use super::{End, Fleet, Verdict, is_within, sum_of_costs};
+use crate::control::Stopped;
+use crate::model::Path;
+use incumbent::Incumbent;
+use tree::Tree;
+
+/// The work of the first round, and of the longest. Rounds double in between.
+const FIRST_ROUND: u64 = 2_000;
+const LONGEST_ROUND: u64 = 128_000;
+
+/// Up to this many agents, the tree gets the first round to itself, and often needs no other.
+const FEW_AGENTS: usize = 64;
+
+/// `quick` plans the incumbent. It has the same agents as `fleet`, and may have a quicker low level.
+pub(crate) fn solve(fleet: &Fleet, quick: &Fleet) -> Verdict {
+    let (mut tree, mut incumbent) = (Tree::new(fleet), Incumbent::new(quick));
+    let (mut lower_bound, mut round) = (0.0, FIRST_ROUND);
+    let end = loop {
+        let (mut prove, mut improve) = (|| tree.search(round), || incumbent.advance(round));
+        let (proved, improved) = match round {
+            FIRST_ROUND if fleet.len() <= FEW_AGENTS => (prove(), Ok(())),
+            FIRST_ROUND => (Ok(()), improve()),
+            _ if fleet.options.threads == 1 => (prove(), improve()),
+            _ => rayon::join(prove, improve),
+        };
+        lower_bound = proven_bound(fleet, &tree, &mut incumbent).max(lower_bound);
+        let (cost, nodes) = (incumbent.cost(), tree.splits);
+        fleet.budget.control.report(|progress| {
+            (progress.lower_bound, progress.cost, progress.nodes) = (lower_bound, cost, nodes)
+        });
+        if tree.is_finished()
+            || cost.is_some_and(|cost| is_within(cost, fleet.options.suboptimality, lower_bound))
+        {
+            break End::Finished;
+        } else if proved.and(improved) == Err(Stopped) {
+            break End::Stopped;
+        } else if tree.bytes() + fleet.bytes() + quick.bytes() > fleet.options.memory_limit {
+            break End::Memory;
+        }
+        round = (2 * round).min(LONGEST_ROUND);
+    };
+    let (end, detail) = explain(fleet, &tree, end);
+    let better =
+        |paths: &Vec<Path>| fleet.exact || incumbent.cost().is_none_or(|cost| sum_of_costs(paths) <= cost);
+    let paths =
+        tree.solution().filter(better).map(|paths| tidy_all(fleet, paths)).or_else(|| incumbent.into_paths());
+    Verdict { paths, lower_bound, end, detail, nodes: tree.splits }
+}
+
+/// The best bound that rests on nothing inexact. The incumbent's bounds for single agents gain from it.
+fn proven_bound(fleet: &Fleet, tree: &Tree, incumbent: &mut Incumbent) -> f64 {
+    let bounds = incumbent.bounds();
+    for (agent, cost) in tree.solo_costs().enumerate() {
+        let proven = if fleet.exact { Ok(cost) } else { fleet.bound(agent) };
+        bounds[agent] = bounds[agent].max(proven.unwrap_or(0.0));
+    }
+    bounds.iter().sum::<f64>().max(if fleet.exact { tree.bound() } else { 0.0 })
+}
+
+/// How the search has ended, and what is known if that is without a plan.
+fn explain(fleet: &Fleet, tree: &Tree, end: End) -> (End, Option<String>) {
+    if let Some(agent) = tree.solo_costs().position(f64::is_infinite) {
+        return hopeless(fleet, agent);
+    }
+    let group = tree.hardest_group();
+    let mut names: Vec<String> = group.iter().take(8).map(|&agent| fleet.label(agent)).collect();
+    let last = if group.len() > names.len() {
+        Some(format!("{} more", group.len() - names.len()))
+    } else {
+        names.pop()
+    };
+    let Some(last) = last else { return (end, None) };
+    let names = format!("{} and {last}", names.join(", "));
+    if fleet.exact && tree.bound() == f64::INFINITY {
+        (End::Infeasible, Some(format!("{names} cannot all reach their goals without colliding")))
+    } else {
+        (end, Some(format!("{names} could not be reconciled")))
+    }
+}

@@ -1,0 +1,54 @@
+//! The high levels: keeping agents apart. None of them names a concrete low level.
+
+pub(crate) mod ccbs;
+mod fleet;
+pub(crate) mod lns;
+mod plan;
+mod pool;
+pub(crate) mod prioritized;
+mod tidy;
+
+pub(crate) use fleet::Fleet;
+pub(crate) use pool::Pool;
+
+use crate::geometry::tolerance::OPTIMAL;
+use crate::model::Path;
+
+/// What a high level has found out.
+#[derive(Debug)]
+pub(crate) struct Verdict {
+    pub paths: Option<Vec<Path>>,
+    pub lower_bound: f64,
+    pub end: End,
+    /// What is known about why there is no plan.
+    pub detail: Option<String>,
+    pub nodes: u64,
+}
+
+impl Verdict {
+    /// Stopped before anything was known.
+    pub(crate) const STOPPED: Self =
+        Self { paths: None, lower_bound: 0.0, end: End::Stopped, detail: None, nodes: 0 };
+}
+
+/// Why a high level returned.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum End {
+    /// It has done all it can or was asked to.
+    Finished,
+    /// It has proven that there is no plan.
+    Infeasible,
+    /// The time is up, or the solve was cancelled.
+    Stopped,
+    Memory,
+    Iterations,
+}
+
+/// Whether a cost is proven to be within a factor of the optimum.
+pub(crate) fn is_within(cost: f64, factor: f64, lower_bound: f64) -> bool {
+    cost <= factor * lower_bound + OPTIMAL
+}
+
+fn sum_of_costs<'a>(paths: impl IntoIterator<Item = &'a Path>) -> f64 {
+    paths.into_iter().fold(0.0, |sum, path| sum + path.cost())
+}

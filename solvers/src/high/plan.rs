@@ -1,0 +1,123 @@
+//! A plan in the making: collision-free paths for some of the agents, kept in a hazard index.
+
+use super::tidy::tidy;
+use super::{Fleet, sum_of_costs};
+use crate::control::Stopped;
+use crate::geometry::Segment;
+use crate::hazards::{Hazards, Index, Owner};
+use crate::model::Path;
+
+pub(super) struct Plan<'a> {
+    pub fleet: &'a Fleet<'a>,
+    /// The obstacles, the paths, and the protected starts of the agents that have none.
+    pub index: Index,
+    paths: Vec<Option<Path>>,
+    planned: usize,
+}
+
+impl<'a> Plan<'a> {
+    /// A plan without paths.
+    pub(super) fn new(fleet: &'a Fleet<'a>) -> Self {
+        let mut plan =
+            Self { fleet, index: fleet.obstacles.clone(), paths: vec![None; fleet.len()], planned: 0 };
+        (0..fleet.len()).for_each(|agent| drop(plan.set(agent, None)));
+        plan
+    }
+
+    pub(super) fn path(&self, agent: usize) -> Option<&Path> {
+        self.paths[agent].as_ref()
+    }
+
+    pub(super) fn planned(&self) -> usize {
+        self.planned
+    }
+
+    /// The sum of costs, once every agent has a path.
+    pub(super) fn cost(&self) -> Option<f64> {
+        (self.planned == self.paths.len()).then(|| sum_of_costs(self.paths.iter().flatten()))
+    }
+
+    pub(super) fn into_paths(self) -> Option<Vec<Path>> {
+        self.paths.into_iter().collect()
+    }
+
+    /// Gives an agent a path or takes it away, and returns the one it had.
+    pub(super) fn set(&mut self, agent: usize, path: Option<Path>) -> Option<Path> {
+        let (owner, radius) = (agent as Owner, self.fleet.agent(agent).radius);
+        self.index.remove(owner);
+        match &path {
+            Some(path) => self.index.insert(owner, radius, path.segments()),
+            None => self.index.insert(owner, radius, protected_start(self.fleet, agent)),
+        }
+        self.planned = self.planned + usize::from(path.is_some()) - usize::from(self.paths[agent].is_some());
+        std::mem::replace(&mut self.paths[agent], path)
+    }
+
+    /// The plan as hazards for an agent. `ignored` must include the agent itself.
+    pub(super) fn hazards<'h>(&'h self, agent: usize, ignored: &'h [Owner]) -> Hazards<'h> {
+        self.fleet.hazards(agent, &self.index).ignoring(ignored)
+    }
+
+    /// A tidy path among `hazards` that costs less than `limit`, and the iterations that it took.
+    pub(super) fn search(
+        &self,
+        agent: usize,
+        hazards: Hazards,
+        limit: f64,
+    ) -> Result<(Option<Path>, u64), Stopped> {
+        let (path, work) = self.fleet.search(agent, hazards, limit)?;
+        Ok((path.map(|path| tidy(&path, &self.fleet.spaces[agent], &hazards)), work))
+    }
+
+    /// The other agents that would collide with `path`, each with the time of its first collision, in that
+    /// order, and with whether any of them finds it at rest at its goal.
+    pub(super) fn colliders(&self, agent: usize, path: &Path) -> Vec<Collider> {
+        let mut found: Vec<Collider> = Vec::new();
+        self.hazards(agent, &[agent as Owner, Index::OBSTACLES]).conflicts(path, |piece, time| {
+            found.push(Collider {
+                agent: piece.owner as usize,
+                time,
+                parked: piece.segment.end == f64::INFINITY,
+            });
+        });
+        found.sort_by(|a, b| a.agent.cmp(&b.agent).then(a.time.total_cmp(&b.time)));
+        found.dedup_by(|later, first| {
+            first.parked |= later.agent == first.agent && later.parked;
+            later.agent == first.agent
+        });
+        found.sort_by(|a, b| a.time.total_cmp(&b.time));
+        found
+    }
+}
+
+/// An agent that is in the way of a path.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Collider {
+    pub agent: usize,
+    pub time: f64,
+    pub parked: bool,
+}
+
+/// The stay at its start that is kept free for an agent without a path, so that it can get away.
+pub(super) fn protected_start(fleet: &Fleet, agent: usize) -> Option<Segment> {
+    let disc = fleet.agent(agent);
+    let width = (2.0 * disc.radius).max(if fleet.instance.map().as_grid().is_some() { 1.0 } else { 0.0 });
+    let time = fleet.options.protect_starts.unwrap_or(crate::tune!("PROTECT", 3.0) * width / disc.speed);
+    (time > 0.0).then(|| Segment::rest(fleet.guides[agent].start.point, 0.0, time))
+}
+
+/// Takes the pointless motion out of a valid plan, one agent at a time.
+pub(super) fn tidy_all(fleet: &Fleet, paths: Vec<Path>) -> Vec<Path> {
+    if let [path] = &paths[..] {
+        return vec![tidy(path, &fleet.spaces[0], &fleet.hazards(0, fleet.obstacles))];
+    }
+    let mut plan = Plan::new(fleet);
+    paths.into_iter().enumerate().for_each(|(agent, path)| drop(plan.set(agent, Some(path))));
+    for agent in 0..fleet.len() {
+        let path = plan
+            .path(agent)
+            .map(|path| tidy(path, &fleet.spaces[agent], &plan.hazards(agent, &[agent as Owner])));
+        plan.set(agent, path);
+    }
+    plan.into_paths().expect("every agent was given a path")
+}

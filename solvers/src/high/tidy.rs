@@ -1,0 +1,88 @@
+//! Takes pointless motion out of a path: of equally early paths, one that waits is better than one that
+//! wanders, and fewer waypoints are better than more.
+
+use crate::geometry::{Interval, Point, tolerance};
+use crate::hazards::Hazards;
+use crate::model::Path;
+use crate::space::Space;
+
+/// How many stops ahead a shortcut may lead.
+const LOOK_AHEAD: usize = 48;
+
+#[derive(Clone, Copy)]
+struct Stop {
+    point: Point,
+    arrival: f64,
+    /// At the goal, the same as the arrival.
+    departure: f64,
+}
+
+/// A path that is safe among the same hazards, no later and no longer.
+pub(super) fn tidy(path: &Path, space: &Space, hazards: &Hazards) -> Path {
+    let mut stops: Vec<Stop> = Vec::new();
+    for waypoint in path.waypoints() {
+        match stops.last_mut() {
+            Some(last) if last.point == waypoint.point() => last.departure = waypoint.t,
+            _ => stops.push(Stop { point: waypoint.point(), arrival: waypoint.t, departure: waypoint.t }),
+        }
+    }
+    let mut from = 0;
+    while from + 2 < stops.len() {
+        if !skip_ahead(&mut stops, from, space, hazards) {
+            from += 1;
+        }
+    }
+    let mut tidy = stops.first().map_or_else(Path::default, |first| Path::standing(first.point));
+    for pair in stops.windows(2) {
+        // A wait that is only rounding is not worth a waypoint.
+        let waits = (pair[0].departure - pair[0].arrival) * hazards.speed().max(1.0) > 10.0 * tolerance::PLAN;
+        tidy.drive(if waits { pair[0].departure } else { pair[0].arrival }, pair[1].point, pair[1].arrival);
+    }
+    tidy
+}
+
+/// Drops as many stops after `from` as one wait and at most one move can replace, and says whether any.
+fn skip_ahead(stops: &mut Vec<Stop>, from: usize, space: &Space, hazards: &Hazards) -> bool {
+    let (here, mut stay) = (stops[from], None);
+    for to in (from + 2..stops.len().min(from + LOOK_AHEAD)).rev() {
+        let there = stops[to];
+        if here.point != there.point && !space.allows_run(here.point, there.point) {
+            continue;
+        }
+        let stay = *stay.get_or_insert_with(|| safe_around(here, hazards));
+        if here.point == there.point {
+            if stay.end >= if to + 1 == stops.len() { f64::INFINITY } else { there.departure } {
+                stops[from].departure = there.departure;
+                stops.drain(from + 1..=to);
+                return true;
+            }
+            continue;
+        }
+        let duration = here.point.distance(there.point) / hazards.speed();
+        let latest = stay.end.min(there.departure - duration + tolerance::TIE / hazards.speed().max(1.0));
+        let earliest = hazards.earliest_departure(here.point, there.point, here.arrival, latest);
+        // The agent must not get there before the safe interval from which it is to go on.
+        let in_time = |earliest: f64| earliest.max(safe_around(there, hazards).begin - duration);
+        if let Some(departure) = earliest
+            .and_then(|time| hazards.earliest_departure(here.point, there.point, in_time(time), latest))
+        {
+            stops[from].departure = departure;
+            stops[to].arrival = (departure + duration).min(there.departure);
+            stops.drain(from + 1..to);
+            return true;
+        }
+    }
+    false
+}
+
+/// The stop's stay, widened to the safe interval that holds it.
+fn safe_around(stop: Stop, hazards: &Hazards) -> Interval {
+    let holds = |safe: &Interval| {
+        safe.begin <= stop.arrival + tolerance::TIE && stop.departure <= safe.end + tolerance::TIE
+    };
+    hazards
+        .safe_intervals(stop.point)
+        .into_iter()
+        .find(holds)
+        .unwrap_or(Interval::new(stop.arrival, stop.departure))
+}

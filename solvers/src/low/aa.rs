@@ -1,0 +1,221 @@
+//! AA-SIPP, after Yakovlev and Andreychuk, "Any-Angle Pathfinding for Multiple Agents Based on SIPP
+//! Algorithm" (ICAPS 2017).
+//!
+//! A state reaches the states of its eight neighbours, by itself or straight from its parent as in Theta*.
+//! That is greedy: it can arrive late and can miss a path. Without any-angle moves there are no such
+//! shortcuts, and it is plain, exact SIPP.
+//!
+//! Transitions are queued with their optimistic arrival, and validated only when they come up.
+
+use super::states::{NONE, State, StateId, States, Validator, stay};
+use super::{Counters, LowLevel, Outcome, Query, arrival};
+use crate::control::Stopped;
+use crate::estimate::Estimate;
+use crate::geometry::{Interval, tolerance::TIE};
+use crate::model::Path;
+use crate::queue::Queue;
+use crate::space::{Direction, Found, Space};
+
+/// AA-SIPP: the quickest low level, but with any-angle moves it can arrive late or miss a path.
+#[derive(Debug, Default)]
+pub struct AaSipp {
+    states: States,
+    marks: Vec<Mark>,
+    open: Queue,
+    found: Found,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Mark {
+    closed: bool,
+    /// The last state from which a shortcut to this one was tried. Neighbours often share their parent.
+    shortcut: StateId,
+}
+
+struct Search<'a, 'b, 'q> {
+    memory: &'a mut AaSipp,
+    query: &'a Query<'q>,
+    validator: &'a mut Validator<'b, 'q>,
+    estimate: Estimate<'q>,
+    goal: StateId,
+    /// No path arrives earlier. States whose `f` is below it count as tied, and the nearest to the goal
+    /// goes first.
+    floor: f64,
+    any_angle: bool,
+    weight: f64,
+}
+
+impl LowLevel for AaSipp {
+    fn plan(&mut self, query: &Query, counters: &mut Counters) -> Outcome {
+        Outcome::of(self.solve(query, &mut Validator::new(query, counters)))
+    }
+
+    fn is_exact(&self, space: &Space) -> bool {
+        !space.is_any_angle()
+    }
+}
+
+impl AaSipp {
+    fn solve<'q>(
+        &mut self,
+        query: &Query<'q>,
+        validator: &mut Validator<'_, 'q>,
+    ) -> Result<Option<Path>, Stopped> {
+        let Some(rest) = query.hazards.earliest_rest(query.guide.goal.point) else { return Ok(None) };
+        if let Some(path) = stay(query, rest) {
+            return Ok(Some(path));
+        }
+        if rest > query.estimate().at(query.guide.start)? / query.speed {
+            // Heading for the goal closes states before their earliest arrival is known. That is harmless
+            // if the floor is met, and tolerable if the search is inexact anyway.
+            query.space.neighbours(query.guide.goal, Direction::Backward, &mut self.found);
+            let floor = arrival::earliest(query, &self.found.targets, rest, query.cost_limit, validator);
+            let path = self.search(query, rest, floor, validator)?;
+            if path.as_ref().is_some_and(|path| query.space.is_any_angle() || path.cost() <= floor + TIE) {
+                return Ok(path);
+            }
+            if query.space.is_any_angle() && query.cost_limit < f64::INFINITY {
+                return Ok(None);
+            }
+        }
+        self.search(query, rest, 0.0, validator)
+    }
+
+    /// A path that arrives from `rest` on, sought greedily as long as it could arrive by `floor`.
+    pub(super) fn search<'q>(
+        &mut self,
+        query: &Query<'q>,
+        rest: f64,
+        floor: f64,
+        validator: &mut Validator<'_, 'q>,
+    ) -> Result<Option<Path>, Stopped> {
+        let Some(start) = self.states.begin(query) else { return Ok(None) };
+        let goal = self.states.add_goal(query, rest);
+        self.marks.clear();
+        self.open.clear();
+        let (estimate, any_angle) = (query.estimate(), query.space.is_any_angle());
+        let weight = if any_angle { crate::tune!("WEIGHT", 1.0) } else { 1.0 };
+        Search { memory: self, query, validator, estimate, goal, floor, any_angle, weight }.run(start)
+    }
+}
+
+impl Search<'_, '_, '_> {
+    fn run(mut self, start: StateId) -> Result<Option<Path>, Stopped> {
+        self.expand(start)?;
+        while let Some((_, entry)) = self.memory.open.pop() {
+            // An entry is a transition to validate, or (from no state) a state that has been reached.
+            let (id, from) = (!(entry >> 32) as StateId, entry as StateId);
+            if self.memory.marks[id as usize].closed {
+                continue;
+            }
+            if from != NONE {
+                if !self.validate(from, id) {
+                    continue;
+                }
+                let State { at, arrival, .. } = self.memory.states.all[id as usize];
+                let Some(key) = self.key(id, arrival, self.estimate.covered(at)) else { continue };
+                if key > self.memory.open.least() {
+                    self.push(key, id, NONE);
+                    continue;
+                }
+            }
+            if id == self.goal {
+                let states = &self.memory.states.all;
+                return Ok(Some(states[id as usize].path(states)));
+            }
+            self.expand(id)?;
+        }
+        Ok(None)
+    }
+
+    /// Closes a state and queues its transitions.
+    fn expand(&mut self, id: StateId) -> Result<(), Stopped> {
+        self.validator.counters.iterations += 1;
+        self.query.budget.poll(self.validator.counters.iterations)?;
+        let from = self.memory.states.all[id as usize];
+        let parent = self.memory.states.all.get(from.parent as usize).copied().filter(|_| self.any_angle);
+        self.query.space.neighbours(from.at, Direction::Forward, &mut self.memory.found);
+        self.mark_new_states();
+        self.memory.marks[id as usize].closed = true;
+        for k in 0..self.memory.found.targets.len() {
+            let to = self.memory.found.targets[k];
+            let (step, distance) = (self.validator.duration(from.at, to), self.estimate.at(to)?);
+            let shortcut = parent.map(|parent| (parent, self.validator.duration(parent.at, to)));
+            let latest = shortcut
+                .map_or(0.0, |(parent, duration)| parent.safe.end + duration)
+                .max(from.safe.end + step);
+            let states = self.memory.states.of(to, self.query);
+            self.mark_new_states();
+            let goal = (to.vertex == self.query.goal()).then_some(self.goal);
+            for next in goal.into_iter().chain(states) {
+                let State { safe, arrival: known, .. } = self.memory.states.all[next as usize];
+                if safe.begin > latest && next != self.goal {
+                    break;
+                }
+                if self.memory.marks[next as usize].closed {
+                    continue;
+                }
+                let by_shortcut =
+                    shortcut.and_then(|(parent, duration)| parent.optimistic(duration, safe.begin));
+                let arrival = by_shortcut.or_else(|| from.optimistic(step, safe.begin));
+                let arrival = arrival.filter(|&arrival| arrival <= safe.end && arrival < known);
+                if let Some(key) = arrival.and_then(|arrival| self.key(next, arrival, distance)) {
+                    self.push(key, next, id);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Tries the shortcut from a state's parent, then the step from the state. Says whether `id` gained.
+    fn validate(&mut self, from: StateId, id: StateId) -> bool {
+        let parent = self.memory.states.all[from as usize].parent;
+        let untried = std::mem::replace(&mut self.memory.marks[id as usize].shortcut, parent) != parent;
+        let by_shortcut = self.any_angle && parent != NONE && untried && self.improve(parent, id, true);
+        self.improve(from, id, false) || by_shortcut
+    }
+
+    fn improve(&mut self, parent: StateId, id: StateId, needs_sight: bool) -> bool {
+        let states = &mut self.memory.states.all;
+        let (from, state) = (&states[parent as usize], states[id as usize]);
+        let duration = self.validator.duration(from.at, state.at);
+        let window = Interval::new(state.safe.begin, state.safe.end.min(state.arrival - TIE));
+        if from.optimistic(duration, window.begin).is_none_or(|arrival| arrival > window.end)
+            || (needs_sight && !self.query.space.joins(from.at, state.at))
+        {
+            return false;
+        }
+        let Some((departure, arrival)) = self.validator.transition(from, state.at, duration, window) else {
+            return false;
+        };
+        states[id as usize] = State { arrival, parent, departure, ..state };
+        true
+    }
+
+    /// The place in the open list, or `None` if the cost limit rules the state out.
+    #[inline]
+    fn key(&self, id: StateId, arrival: f64, distance: f64) -> Option<f64> {
+        let h = distance / self.query.speed;
+        let f = arrival + h * self.weight;
+        // `h` is at most `f`, so the tied states come before all others. The goal comes before them.
+        let key = if f > self.floor + TIE {
+            f
+        } else if id == self.goal {
+            0.0
+        } else {
+            h + crate::tune!("DIVE", 0.0) * arrival
+        };
+        (arrival + h < self.query.cost_limit).then_some(key)
+    }
+
+    /// Among equal keys the newest state goes first, which is usually the deepest.
+    #[inline]
+    fn push(&mut self, key: f64, id: StateId, from: StateId) {
+        self.memory.open.push(key, u64::from(!id) << 32 | u64::from(from));
+    }
+
+    #[inline]
+    fn mark_new_states(&mut self) {
+        self.memory.marks.resize(self.memory.states.all.len(), Mark { closed: false, shortcut: NONE });
+    }
+}

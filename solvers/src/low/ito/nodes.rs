@@ -1,0 +1,247 @@
+//! What iTO-AA-SIPP keeps for each vertex.
+//!
+//! A vertex's states share its heuristic, so they close in order of time. The search therefore keeps one
+//! node for each vertex, which stands for the first of its states that is still open.
+
+use std::ops::Range;
+
+use crate::geometry::{Interval, tolerance::PLAN};
+use crate::low::Query;
+use crate::low::states::{NONE, State, StateId};
+use crate::model::Vertex;
+use crate::queue::Queue;
+use crate::space::{Field, Target};
+
+pub(super) type NodeId = u32;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Node {
+    pub at: Target,
+    /// The heuristic, as a time.
+    pub h: f64,
+    /// Earlier arrivals are unsafe or belong to closed states. Infinite once no state is left.
+    pub floor: f64,
+    /// The earliest validated arrival, with its parent and departure.
+    pub arrival: f64,
+    pub parent: StateId,
+    pub departure: f64,
+    /// The best potential parent that is still to be validated, and its optimistic arrival.
+    best: StateId,
+    low: f64,
+    /// A bound on the arrival from all other untried parents.
+    second: f64,
+    /// The closed states before this one have been tried for arrivals up to `horizon`.
+    pub tried: StateId,
+    pub horizon: f64,
+    /// The last offer that was validated.
+    pub refuted: StateId,
+    /// The key of the node's live entry in the open list.
+    key: f64,
+    /// Where the safe intervals that are left lie in the common list, once they are known.
+    intervals: Option<(u32, u32)>,
+    /// The vertex's latest closed state.
+    last_closed: StateId,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Nodes {
+    pub all: Vec<Node>,
+    /// In the order of closing.
+    pub closed: Vec<State>,
+    /// For each closed state, the one before it at the same vertex.
+    earlier: Vec<StateId>,
+    intervals: Vec<Interval>,
+    /// For each vertex, 0 or one more than its node.
+    slots: Vec<u32>,
+    /// For each vertex, the arrival that an offer must beat to matter, as a distance.
+    pub wanted: Field,
+    /// For each vertex, minus its first closed arrival, as a distance.
+    pub departures: Field,
+}
+
+impl Node {
+    /// The earliest arrival that is not ruled out.
+    #[inline]
+    pub(super) fn due(&self) -> f64 {
+        self.arrival.min(self.low).min(self.second).min(self.horizon)
+    }
+
+    #[inline]
+    pub(super) fn consider(&mut self, parent: StateId, arrival: f64) {
+        self.second = self.second.min(arrival.max(self.low));
+        if arrival < self.low {
+            (self.best, self.low) = (parent, arrival);
+        }
+    }
+
+    /// The best potential parent, if no other can be better.
+    #[inline]
+    pub(super) fn take_best(&mut self) -> Option<StateId> {
+        let (best, low) =
+            (std::mem::replace(&mut self.best, NONE), std::mem::replace(&mut self.low, f64::INFINITY));
+        let best = (best != NONE && low <= self.second.min(self.horizon)).then_some(best)?;
+        self.refuted = best;
+        Some(best)
+    }
+
+    /// Notes that the `closed` states will be tried up to `horizon`, and returns the first that is to be.
+    #[inline]
+    pub(super) fn begin_pull(&mut self, closed: StateId, horizon: f64) -> StateId {
+        if self.horizon <= self.second {
+            (self.floor, self.tried, self.horizon) = (self.floor.max(self.horizon), 0, f64::INFINITY);
+        }
+        (self.second, self.horizon) = (f64::INFINITY, self.horizon.min(horizon));
+        std::mem::replace(&mut self.tried, closed)
+    }
+
+    /// Starts afresh with the state that begins at `floor`. Any closed state in sight may be its parent.
+    fn reopen(&mut self, floor: f64) {
+        (self.floor, self.second, self.tried, self.refuted) = (floor, floor, 0, NONE);
+        (self.arrival, self.low, self.horizon, self.best) =
+            (f64::INFINITY, f64::INFINITY, f64::INFINITY, NONE);
+    }
+}
+
+impl Nodes {
+    /// Forgets the last search. Returns the start's node, unless the start is covered at time 0.
+    pub(super) fn begin(&mut self, query: &Query) -> Option<NodeId> {
+        for vertex in self.all.drain(..).map(|node| node.at.vertex) {
+            self.slots[vertex as usize] = 0;
+            self.wanted.reset(vertex);
+            self.departures.reset(vertex);
+        }
+        let count = query.space.vertex_count();
+        if self.slots.len() < count {
+            self.slots = vec![0; count];
+            (self.wanted, self.departures) =
+                (Field::new(count, f32::INFINITY), Field::new(count, f32::NEG_INFINITY));
+        }
+        self.closed.clear();
+        self.earlier.clear();
+        self.intervals.clear();
+        let start = self.touch(query.guide.start, 0.0);
+        self.all[start as usize].arrival = 0.0;
+        let first = self.intervals_of(start, query).next()?;
+        (self.intervals[first].begin == 0.0).then_some(start)
+    }
+
+    #[inline]
+    pub(super) fn touch(&mut self, at: Target, h: f64) -> NodeId {
+        let slot = &mut self.slots[at.vertex as usize];
+        if *slot == 0 {
+            let never = f64::INFINITY;
+            self.all.push(Node {
+                at,
+                h,
+                floor: 0.0,
+                arrival: never,
+                parent: NONE,
+                departure: 0.0,
+                best: NONE,
+                low: never,
+                second: never,
+                tried: 0,
+                horizon: never,
+                refuted: NONE,
+                key: never,
+                intervals: None,
+                last_closed: NONE,
+            });
+            *slot = self.all.len() as u32;
+        }
+        *slot - 1
+    }
+
+    /// Brings a node's entry in the open list, and the arrival that it wants beaten, up to date.
+    #[inline]
+    pub(super) fn queue(&mut self, id: NodeId, speed: f64, open: &mut Queue) {
+        let node = &mut self.all[id as usize];
+        let (key, wanted) = (node.due() + node.h, node.arrival.min(node.second).min(node.horizon));
+        if key < node.key {
+            node.key = key;
+            open.push(key, id.into());
+        }
+        self.wanted.set(
+            node.at.vertex,
+            if wanted <= node.floor { f32::NEG_INFINITY } else { (wanted * speed) as f32 },
+        );
+    }
+
+    /// Notes that an entry has left the open list, and says whether it was the node's live one.
+    #[inline]
+    pub(super) fn take(&mut self, id: NodeId, key: f64) -> bool {
+        let node = &mut self.all[id as usize];
+        let live = node.key == key;
+        if live {
+            node.key = f64::INFINITY;
+        }
+        live
+    }
+
+    /// Drops the intervals that are past. If the node is due between two, it is put off to the next.
+    #[inline]
+    pub(super) fn is_due_in_safe_interval(&mut self, id: NodeId, query: &Query) -> bool {
+        let (mut left, node) = (self.intervals_of(id, query), &mut self.all[id as usize]);
+        let due = node.due();
+        let current = left.find(|&k| self.intervals[k].end >= due);
+        node.intervals = Some((current.unwrap_or(left.end) as u32, left.end as u32));
+        let begin = current.map_or(f64::INFINITY, |k| self.intervals[k].begin);
+        // A validated arrival may miss its interval by rounding.
+        if due >= begin - PLAN {
+            return true;
+        }
+        if node.arrival < begin - PLAN || begin == f64::INFINITY {
+            node.reopen(begin);
+        } else {
+            node.floor = begin;
+            [node.low, node.second, node.horizon] =
+                [node.low, node.second, node.horizon].map(|time| time.max(begin));
+        }
+        false
+    }
+
+    /// Closes the state that a node stands for, and turns the node to the next.
+    pub(super) fn close(&mut self, id: NodeId, speed: f64) -> StateId {
+        let (state, node) = (self.closed.len() as StateId, &mut self.all[id as usize]);
+        let (current, end) = node.intervals.expect("a node's intervals are looked up before it closes");
+        let Node { at, arrival, parent, departure, .. } = *node;
+        self.closed.push(State { at, safe: self.intervals[current as usize], arrival, parent, departure });
+        self.earlier.push(node.last_closed);
+        if node.last_closed == NONE {
+            self.departures.set(at.vertex, (-arrival * speed) as f32);
+        }
+        (node.last_closed, node.intervals) = (state, Some((current + 1, end)));
+        node.reopen(if current + 1 < end {
+            self.intervals[current as usize + 1].begin
+        } else {
+            f64::INFINITY
+        });
+        self.wanted.set(at.vertex, f32::NEG_INFINITY);
+        state
+    }
+
+    /// A vertex's closed states, the latest first.
+    #[inline]
+    pub(super) fn closed_at(&self, vertex: Vertex) -> impl Iterator<Item = (StateId, &State)> {
+        let mut next = self
+            .all
+            .get((self.slots[vertex as usize] as usize).wrapping_sub(1))
+            .map_or(NONE, |node| node.last_closed);
+        std::iter::from_fn(move || {
+            let (id, state) = (next, self.closed.get(next as usize)?);
+            next = self.earlier[id as usize];
+            Some((id, state))
+        })
+    }
+
+    #[inline]
+    fn intervals_of(&mut self, id: NodeId, query: &Query) -> Range<usize> {
+        let node = &mut self.all[id as usize];
+        let (first, end) = *node.intervals.get_or_insert_with(|| {
+            let first = self.intervals.len() as u32;
+            query.hazards.append_safe_intervals(node.at.point, &mut self.intervals);
+            (first, self.intervals.len() as u32)
+        });
+        first as usize..end as usize
+    }
+}

@@ -1,0 +1,152 @@
+//! The low level: the earliest arrival of one agent among hazards.
+
+mod aa;
+mod arrival;
+mod ito;
+mod nto;
+mod states;
+
+use std::cell::RefCell;
+use std::ops::AddAssign;
+
+pub use aa::AaSipp;
+pub use ito::Ito;
+pub use nto::Nto;
+
+use crate::control::{Budget, Stopped};
+use crate::estimate::{Estimate, Guide};
+pub use crate::geometry::Interval;
+pub use crate::hazards::Hazards;
+use crate::model::Path;
+pub use crate::model::Vertex;
+pub use crate::space::Space;
+
+/// A planner for one agent. Every high level works with any implementation, through
+/// [`Planner::solve_with`](crate::Planner::solve_with).
+///
+/// Each thread gets a value of its own, which may keep scratch memory between calls. For plans to be
+/// reproducible, the outcome must depend on the query alone.
+pub trait LowLevel: Send {
+    /// Finds a path that begins at the start at time 0, waits only within safe intervals, begins each move
+    /// at a safe time, and makes its last arrival no earlier than [`Hazards::earliest_rest`].
+    fn plan(&mut self, query: &Query, counters: &mut Counters) -> Outcome;
+
+    /// Whether, in this space, every path found is the earliest and [`Outcome::NoPath`] is a proof.
+    /// Claims of optimality and infeasibility rest on this.
+    fn is_exact(&self, space: &Space) -> bool;
+}
+
+/// How a low-level search ended.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Outcome {
+    /// A safe path to the goal.
+    Found(Path),
+    /// There is none that arrives before [`Query::cost_limit`], or an inexact search found none.
+    NoPath,
+    /// The search heeded [`Query::should_stop`].
+    Stopped,
+}
+
+/// The work of low-level searches.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Counters {
+    /// Entries taken from the open list and acted on.
+    pub iterations: u64,
+    /// Transitions validated against the hazards.
+    pub validations: u64,
+}
+
+/// One agent's problem.
+pub struct Query<'a> {
+    space: &'a Space,
+    hazards: Hazards<'a>,
+    guide: &'a Guide,
+    budget: &'a Budget,
+    speed: f64,
+    cost_limit: f64,
+    estimate: RefCell<Option<Estimate<'a>>>,
+}
+
+impl<'a> Query<'a> {
+    pub(crate) fn new(
+        space: &'a Space,
+        guide: &'a Guide,
+        hazards: Hazards<'a>,
+        cost_limit: f64,
+        budget: &'a Budget,
+    ) -> Self {
+        Self {
+            space,
+            hazards,
+            guide,
+            budget,
+            speed: hazards.speed(),
+            cost_limit,
+            estimate: RefCell::default(),
+        }
+    }
+
+    /// Where the agent may stand and drive.
+    pub fn space(&self) -> &Space {
+        self.space
+    }
+
+    /// What the agent must keep clear of.
+    pub fn hazards(&self) -> &Hazards<'a> {
+        &self.hazards
+    }
+
+    /// Where the agent stands at time 0.
+    pub fn start(&self) -> Vertex {
+        self.guide.start.vertex
+    }
+
+    /// Where the agent must stay for ever.
+    pub fn goal(&self) -> Vertex {
+        self.guide.goal.vertex
+    }
+
+    /// The speed of every move.
+    pub fn speed(&self) -> f64 {
+        self.speed
+    }
+
+    /// The caller has no use for a path of this cost or more, so a search may give up there. May be infinite.
+    pub fn cost_limit(&self) -> f64 {
+        self.cost_limit
+    }
+
+    /// The chosen heuristic: a consistent bound on the time from a vertex to the goal. It may be infinite.
+    /// `None` means that the search should stop.
+    ///
+    /// # Panics
+    /// If the space has no such vertex.
+    pub fn time_to_goal(&self, vertex: Vertex) -> Option<f64> {
+        let mut estimate = self.estimate.borrow_mut();
+        let distance = estimate.get_or_insert_with(|| self.estimate()).at(self.space.target(vertex));
+        distance.ok().map(|distance| distance / self.speed)
+    }
+
+    /// Whether the time is up or the solve is cancelled. A search should ask every millisecond or so.
+    pub fn should_stop(&self) -> bool {
+        self.budget.check().is_err()
+    }
+
+    fn estimate(&self) -> Estimate<'a> {
+        self.guide.view(self.space, self.budget)
+    }
+}
+
+impl Outcome {
+    fn of(result: Result<Option<Path>, Stopped>) -> Self {
+        result.map_or(Self::Stopped, |path| path.map_or(Self::NoPath, Self::Found))
+    }
+}
+
+impl AddAssign for Counters {
+    fn add_assign(&mut self, other: Self) {
+        self.iterations += other.iterations;
+        self.validations += other.validations;
+    }
+}

@@ -1,0 +1,40 @@
+//! The open list of the hot search loops.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+/// A heap of 64-bit items by non-negative key, least first; equal keys go by the item.
+///
+/// It has no decrease-key: a search pushes an item again, and skips the stale entry when it comes up.
+/// Key and item are packed into one integer, so the order is exact, total and free of branches.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Queue {
+    heap: BinaryHeap<Reverse<u128>>,
+}
+
+impl Queue {
+    #[inline]
+    pub(crate) fn push(&mut self, key: f64, item: u64) {
+        debug_assert!(key.is_sign_positive());
+        self.heap.push(Reverse(u128::from(key.to_bits()) << 64 | u128::from(item)));
+    }
+
+    #[inline]
+    pub(crate) fn pop(&mut self) -> Option<(f64, u64)> {
+        self.heap.pop().map(|Reverse(entry)| (f64::from_bits((entry >> 64) as u64), entry as u64))
+    }
+
+    /// The least key, or infinity.
+    #[inline]
+    pub(crate) fn least(&self) -> f64 {
+        self.heap.peek().map_or(f64::INFINITY, |Reverse(entry)| f64::from_bits((entry >> 64) as u64))
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.heap.clear();
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        self.heap.capacity() * size_of::<u128>()
+    }
+}

@@ -1,0 +1,53 @@
+//! The tables that outlive a solve.
+
+use std::sync::Arc;
+
+use crate::control::{Budget, Stopped};
+use crate::model::{Instance, Map, Moves};
+use crate::options::Options;
+use crate::space::{Allowance, Space};
+
+/// The most bytes of remembered sight for one map. A memory limit below eight times this lowers it.
+const SIGHT_BYTES: usize = 256 << 20;
+
+/// With more spaces than this from earlier solves, the tables begin afresh.
+const SPACES: usize = 64;
+
+/// One map's spaces: one for each radius and kind of moves asked for.
+#[derive(Default)]
+pub(super) struct Tables {
+    map: Option<(Map, Allowance)>,
+    spaces: Vec<(Moves, Arc<Space>)>,
+}
+
+impl Tables {
+    /// Each agent's space.
+    pub(super) fn spaces(
+        &mut self,
+        instance: &Instance,
+        options: &Options,
+        budget: &Budget,
+    ) -> Result<Vec<Arc<Space>>, Stopped> {
+        if self.spaces.len() > SPACES
+            || self.map.as_ref().is_some_and(|(map, _)| !map.is_same(instance.map()))
+        {
+            *self = Self::default();
+        }
+        let new = || (instance.map().clone(), Allowance::new(SIGHT_BYTES.min(options.memory_limit / 8)));
+        let (map, allowance) = self.map.get_or_insert_with(new);
+        let space_for = |radius: f64| {
+            // A roadmap's edges are the same for every disc.
+            let suits = |space: &Space| space.radius() == radius || map.as_roadmap().is_some();
+            if let Some((_, space)) =
+                self.spaces.iter().find(|(moves, space)| *moves == options.moves && suits(space))
+            {
+                return Ok(space.clone());
+            }
+            budget.check()?;
+            let space = Arc::new(Space::new(map, radius, options.moves, allowance));
+            self.spaces.push((options.moves, space.clone()));
+            Ok(space)
+        };
+        instance.agents().iter().map(|agent| agent.radius).map(space_for).collect()
+    }
+}

@@ -1,0 +1,112 @@
+//! A grid as a disc of one radius meets it: where the disc fits, and along which lines it slides.
+
+use std::sync::{Arc, OnceLock};
+
+use crate::geometry::{Point, ceil, floor};
+use crate::model::{BitRows, Grid};
+
+#[derive(Debug)]
+pub(crate) struct Floor {
+    pub grid: Arc<Grid>,
+    /// The distance to keep from walls.
+    pub clearance: f64,
+    /// How many rows the disc overlaps on either side of its own.
+    pub pad: i64,
+    /// The cells on which the disc does not fit.
+    pub unfit: BitRows,
+    /// The walls column by column, so that a steep line is tested as quickly as a shallow one.
+    columns: OnceLock<BitRows>,
+}
+
+impl Floor {
+    pub(crate) fn new(grid: Arc<Grid>, radius: f64) -> Self {
+        let clearance = Grid::clearance(radius);
+        let pad = Grid::half_width(clearance, 0);
+        let unfit = if pad == 0 { grid.walls.clone() } else { grow(&grid, clearance, pad as usize) };
+        Self { grid, clearance, pad, unfit, columns: OnceLock::new() }
+    }
+
+    #[inline]
+    pub(crate) fn width(&self) -> i64 {
+        self.grid.width() as i64
+    }
+
+    #[inline]
+    pub(crate) fn height(&self) -> i64 {
+        self.grid.height() as i64
+    }
+
+    #[inline]
+    pub(crate) fn fits(&self, [x, y]: [i64; 2]) -> bool {
+        self.grid.contains(x, y) && !self.unfit.get(x as usize, y as usize)
+    }
+
+    /// Whether the disc can slide between two cells on which it fits.
+    pub(crate) fn slides(&self, a: [i64; 2], b: [i64; 2]) -> bool {
+        if (a[0] - b[0]).abs() >= (a[1] - b[1]).abs() {
+            self.slides_along(&self.grid.walls, a, b)
+        } else {
+            self.slides_along(self.columns.get_or_init(|| transpose(&self.grid)), [a[1], a[0]], [b[1], b[0]])
+        }
+    }
+
+    /// Looks at the walls in the band that the disc sweeps, a row at a time.
+    fn slides_along(&self, walls: &BitRows, a: [i64; 2], b: [i64; 2]) -> bool {
+        let (a, b) = if a[1] <= b[1] { (a, b) } else { (b, a) };
+        let way = Point::new((b[0] - a[0]) as f64, (b[1] - a[1]) as f64);
+        let (left, right, margin) = (a[0].min(b[0]), a[0].max(b[0]), self.clearance * way.length());
+        let (slope, half) = match way.y {
+            0.0 => (0.0, (right - left + self.pad) as f64),
+            _ => (way.x / way.y, ((way.x.abs() + way.y) / 2.0 + margin) / way.y),
+        };
+        // A wall in the band but outside the move's bounding box may lie past an end of the move.
+        let hits = |x: i64, y: i64| {
+            let corners = [[0.5, 0.5], [0.5, -0.5], [-0.5, 0.5], [-0.5, -0.5]];
+            let beside = |corner: [f64; 2]| {
+                let corner = Point::new((x - a[0]) as f64, (y - a[1]) as f64) + corner.into();
+                (0.0..way.dot(way)).contains(&corner.dot(way)) && corner.cross(way).abs() < margin
+            };
+            ((left..=right).contains(&x) && (a[1]..=b[1]).contains(&y)) || corners.into_iter().any(beside)
+        };
+        (a[1] - self.pad..=b[1] + self.pad).all(|y| {
+            let middle = (y - a[1]) as f64 * slope;
+            let first = (a[0] + ceil((middle - half).min(3e4))).max(left - self.pad);
+            let last = (a[0] + floor((middle + half).max(-3e4))).min(right + self.pad);
+            if first > last {
+                return true;
+            }
+            let mut runs = walls.runs(true, y as usize, first as usize, last as usize);
+            !runs.any(|(from, to)| self.pad == 0 || (from..=to).any(|x| hits(x as i64, y)))
+        })
+    }
+}
+
+/// The cells on which a disc overlaps a wall or the grid's edge.
+fn grow(grid: &Grid, clearance: f64, pad: usize) -> BitRows {
+    let (width, height) = (grid.width(), grid.height());
+    let mut unfit = BitRows::new(width, height);
+    let halves: Vec<usize> =
+        (0..=pad.min(height)).map(|dy| Grid::half_width(clearance, dy as i64) as usize).collect();
+    for y in 0..height {
+        let edge = if y < pad || y + pad >= height { width } else { pad.min(width) };
+        unfit.fill(y, 0, edge - 1);
+        unfit.fill(y, width - edge, width - 1);
+        for (first, last) in grid.walls.runs(true, y, 0, width - 1) {
+            for row in y.saturating_sub(pad)..(y + pad + 1).min(height) {
+                let half = halves[row.abs_diff(y)];
+                unfit.fill(row, first.saturating_sub(half), (last + half).min(width - 1));
+            }
+        }
+    }
+    unfit
+}
+
+fn transpose(grid: &Grid) -> BitRows {
+    let mut columns = BitRows::new(grid.height(), grid.width());
+    for y in 0..grid.height() {
+        for (first, last) in grid.walls.runs(true, y, 0, grid.width() - 1) {
+            (first..=last).for_each(|x| columns.set(y, x));
+        }
+    }
+    columns
+}

@@ -1,0 +1,269 @@
+//! Where an agent may stand and drive.
+
+mod edges;
+mod field;
+mod filter;
+mod floor;
+mod regions;
+mod sight;
+mod steps;
+mod sweep;
+#[cfg(test)]
+mod tests;
+mod trail;
+
+use std::cell::RefCell;
+use std::sync::OnceLock;
+
+pub(crate) use field::Field;
+pub(crate) use filter::Filter;
+pub(crate) use sight::Allowance;
+pub(crate) use trail::Trails;
+
+use crate::geometry::Point;
+use crate::model::{Map, Moves, Vertex};
+use crate::simd::dispatch;
+use edges::Edges;
+use floor::Floor;
+use regions::Regions;
+use sight::Sights;
+use steps::Steps;
+use sweep::Sweep;
+
+/// A map as a disc of one radius meets it: its vertices, and the straight moves between them.
+///
+/// It is read-only to its users and shared by all threads. Its tables fill as they are used.
+#[derive(Debug)]
+pub struct Space {
+    map: Map,
+    radius: f64,
+    kind: Kind,
+}
+
+#[derive(Debug)]
+enum Kind {
+    Grid(Box<Cells>),
+    Roadmap { forward: Edges, backward: Edges },
+}
+
+#[derive(Debug)]
+struct Cells {
+    floor: Floor,
+    moves: Moves,
+    /// The moves allowed, or the eight neighbours if any are.
+    steps: Steps,
+    /// Only for any-angle moves.
+    sights: Option<Sights>,
+    regions: OnceLock<Regions>,
+    trails: OnceLock<Trails>,
+}
+
+/// The far end of a move.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Target {
+    pub vertex: Vertex,
+    pub point: Point,
+}
+
+/// Whether moves are followed from their first vertex or from their second. On a grid it is all one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Direction {
+    Forward,
+    Backward,
+}
+
+/// The vertices that a call has found, and scratch memory for finding them.
+#[derive(Debug, Default)]
+pub(crate) struct Found {
+    pub targets: Vec<Target>,
+    sweep: Sweep,
+}
+
+impl Found {
+    /// Lends this thread's own, to a caller that has nowhere to keep one. Calls must not nest.
+    pub(crate) fn with<T>(work: impl FnOnce(&mut Self) -> T) -> T {
+        thread_local!(static FOUND: RefCell<Found> = RefCell::default());
+        FOUND.with_borrow_mut(work)
+    }
+}
+
+impl Target {
+    fn on_grid(vertex: Vertex, [x, y]: [i64; 2]) -> Self {
+        Self { vertex, point: Point::new(x as f64, y as f64) }
+    }
+
+    #[inline]
+    pub(crate) fn cell(self) -> [i64; 2] {
+        [self.point.x as i64, self.point.y as i64]
+    }
+}
+
+impl Space {
+    pub(crate) fn new(map: &Map, radius: f64, moves: Moves, allowance: &Allowance) -> Self {
+        let kind = match map {
+            Map::Grid(grid) => {
+                let floor = Floor::new(grid.clone(), radius);
+                let sights = (moves == Moves::Any)
+                    .then(|| Sights::new(grid.width() * grid.height(), allowance.clone()));
+                let (steps, regions, trails) = (Steps::new(&floor, moves), OnceLock::new(), OnceLock::new());
+                Kind::Grid(Box::new(Cells { floor, moves, steps, sights, regions, trails }))
+            }
+            Map::Roadmap(roadmap) => Kind::Roadmap {
+                forward: Edges::new(roadmap.vertices().len(), roadmap.arcs()),
+                backward: Edges::new(roadmap.vertices().len(), roadmap.arcs().map(|[a, b]| [b, a])),
+            },
+        };
+        Self { map: map.clone(), radius, kind }
+    }
+
+    /// The map.
+    pub fn map(&self) -> &Map {
+        &self.map
+    }
+
+    pub(crate) fn radius(&self) -> f64 {
+        self.radius
+    }
+
+    /// One more than the greatest vertex. On a grid, walls are counted too.
+    pub fn vertex_count(&self) -> usize {
+        match &self.map {
+            Map::Grid(grid) => grid.width() * grid.height(),
+            Map::Roadmap(roadmap) => roadmap.vertices().len(),
+        }
+    }
+
+    /// Where a vertex lies.
+    ///
+    /// # Panics
+    /// If a roadmap has no such vertex.
+    #[inline]
+    pub fn position(&self, vertex: Vertex) -> Point {
+        self.map.point(vertex)
+    }
+
+    /// Whether a move may end at any cell in sight, rather than follow edges or fixed offsets.
+    pub fn is_any_angle(&self) -> bool {
+        self.sights().is_some()
+    }
+
+    /// Every vertex that is one straight move from `from`. There is none if the disc cannot stand there.
+    pub fn successors(&self, from: Vertex) -> Vec<Vertex> {
+        let mut found = Found::default();
+        if self.can_stand(from) {
+            self.all(self.target(from), Direction::Forward, f64::INFINITY, &mut found);
+        }
+        found.targets.iter().map(|target| target.vertex).collect()
+    }
+
+    /// Whether one straight move leads from `from` to `to`.
+    pub fn connects(&self, from: Vertex, to: Vertex) -> bool {
+        self.can_stand(from) && self.can_stand(to) && self.joins(self.target(from), self.target(to))
+    }
+
+    fn can_stand(&self, vertex: Vertex) -> bool {
+        (vertex as usize) < self.vertex_count()
+            && self.cells().is_none_or(|cells| cells.floor.fits(self.target(vertex).cell()))
+    }
+
+    #[inline]
+    pub(crate) fn target(&self, vertex: Vertex) -> Target {
+        Target { vertex, point: self.position(vertex) }
+    }
+
+    /// [`connects`](Self::connects) for vertices on which the disc is known to fit.
+    #[inline]
+    pub(crate) fn joins(&self, from: Target, to: Target) -> bool {
+        match &self.kind {
+            Kind::Grid(cells) if cells.moves == Moves::Any => {
+                from.vertex != to.vertex && cells.floor.slides(from.cell(), to.cell())
+            }
+            Kind::Grid(cells) => {
+                from.point.distance(to.point) < 4.0
+                    && cells.steps(from.cell()).any(|step| step.vertex == to.vertex)
+            }
+            Kind::Roadmap { forward, .. } => forward.from(from.vertex).binary_search(&to.vertex).is_ok(),
+        }
+    }
+
+    /// Whether a plan may drive straight between two of its waypoints on a grid, by one move or a run of one.
+    pub(crate) fn allows_run(&self, from: Point, to: Point) -> bool {
+        let [a, b] = [from, to].map(|point| [point.x as i64, point.y as i64]);
+        self.cells()
+            .is_some_and(|cells| cells.moves.allows(b[0] - a[0], b[1] - a[1]) && cells.floor.slides(a, b))
+    }
+
+    /// Finds the ends of a vertex's edges or steps. For any-angle moves these are its eight neighbours.
+    #[inline]
+    pub(crate) fn neighbours(&self, from: Target, direction: Direction, found: &mut Found) {
+        found.targets.clear();
+        match &self.kind {
+            Kind::Grid(cells) => found.targets.extend(cells.steps(from.cell())),
+            Kind::Roadmap { forward, backward } => {
+                let edges = if direction == Direction::Forward { forward } else { backward };
+                found.targets.extend(edges.from(from.vertex).iter().map(|&vertex| self.target(vertex)));
+            }
+        }
+    }
+
+    /// Finds every other vertex that is one move away: all within `range`, and perhaps more.
+    pub(crate) fn all(&self, from: Target, direction: Direction, range: f64, found: &mut Found) {
+        let Some((floor, sights)) = self.sights() else { return self.neighbours(from, direction, found) };
+        found.targets.clear();
+        for span in sights.spans(floor, from.cell(), range, &mut found.sweep) {
+            let cells = (span.first..=span.last).map(|x| [i64::from(x), i64::from(span.y)]);
+            let targets = cells.map(|[x, y]| Target::on_grid((y * floor.width() + x) as Vertex, [x, y]));
+            found.targets.extend(targets.filter(|target| target.vertex != from.vertex));
+        }
+    }
+
+    /// Finds the vertices one move away that pass a filter, and perhaps others, `from` among them.
+    #[inline]
+    pub(crate) fn select(&self, from: Target, direction: Direction, filter: &Filter, found: &mut Found) {
+        let Some((floor, sights)) = self.sights() else { return self.neighbours(from, direction, found) };
+        let spans = sights.spans(floor, from.cell(), filter.range(from.point), &mut found.sweep);
+        found.targets.clear();
+        dispatch!(|lanes| filter.apply(lanes, spans, from.point, floor.width(), &mut found.targets));
+    }
+
+    /// Whether a vertex is known to have no more than `count` moves.
+    pub(crate) fn has_few_moves(&self, from: Target, count: u32, found: &mut Found) -> bool {
+        self.sights().is_none_or(|(floor, sights)| {
+            sights.remembered(floor, from.cell(), &mut found.sweep).is_some_and(|sight| sight.cells <= count)
+        })
+    }
+
+    /// Whether `to` can be reached from `from`, if that can be told without a search.
+    pub(crate) fn reaches(&self, from: Target, to: Target) -> Option<bool> {
+        let cells = self.cells()?;
+        let regions = cells.regions.get_or_init(|| Regions::new(&cells.floor));
+        let same = regions.of(from.cell()) == regions.of(to.cell());
+        // A disc wider than a cell may get through a slanted gap that side steps do not.
+        (same || cells.floor.pad == 0 || cells.moves == Moves::Four).then_some(same)
+    }
+
+    pub(crate) fn trails(&self) -> Option<&Trails> {
+        self.cells().map(|cells| cells.trails.get_or_init(|| Trails::new(&cells.floor)))
+    }
+
+    #[inline]
+    fn cells(&self) -> Option<&Cells> {
+        match &self.kind {
+            Kind::Grid(cells) => Some(cells),
+            Kind::Roadmap { .. } => None,
+        }
+    }
+
+    #[inline]
+    fn sights(&self) -> Option<(&Floor, &Sights)> {
+        self.cells().and_then(|cells| Some((&cells.floor, cells.sights.as_ref()?)))
+    }
+}
+
+impl Cells {
+    #[inline]
+    fn steps(&self, cell: [i64; 2]) -> impl Iterator<Item = Target> {
+        let steps = self.steps.from(cell, move |to| self.floor.fits(to) && self.floor.slides(cell, to));
+        steps.map(|(vertex, cell)| Target::on_grid(vertex, cell))
+    }
+}

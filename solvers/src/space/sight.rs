@@ -1,0 +1,89 @@
+//! Sweeps, remembered up to a bound and shared by all threads.
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
+
+use super::floor::Floor;
+use super::sweep::{Span, Sweep};
+
+/// How far a remembered sweep reaches. A search that looks further sweeps for itself.
+const RANGE: i64 = 256;
+
+/// The cells of one page of the cache. Pages are made when first used.
+const PAGE: usize = 64;
+
+/// The bytes that the caches of one map may still take.
+#[derive(Clone, Debug)]
+pub(crate) struct Allowance(Arc<AtomicUsize>);
+
+#[derive(Debug)]
+pub(super) struct Sights {
+    pages: Vec<OnceLock<Box<[OnceLock<Sight>; PAGE]>>>,
+    allowance: Allowance,
+}
+
+#[derive(Debug)]
+pub(super) struct Sight {
+    spans: Box<[Span]>,
+    /// The number of cells in sight, or the greatest number if the sweep was clipped.
+    pub cells: u32,
+}
+
+impl Allowance {
+    pub(crate) fn new(bytes: usize) -> Self {
+        Self(Arc::new(AtomicUsize::new(bytes)))
+    }
+
+    fn left(&self) -> bool {
+        self.0.load(Relaxed) > 0
+    }
+
+    fn spend(&self, bytes: usize) {
+        self.0.update(Relaxed, Relaxed, |left| left.saturating_sub(bytes));
+    }
+}
+
+impl Sights {
+    pub(super) fn new(cells: usize, allowance: Allowance) -> Self {
+        Self { pages: (0..cells.div_ceil(PAGE)).map(|_| OnceLock::new()).collect(), allowance }
+    }
+
+    /// The cells in sight of a cell: all within `range` rows and columns, and perhaps more.
+    #[inline]
+    pub(super) fn spans<'a>(
+        &'a self,
+        floor: &Floor,
+        cell: [i64; 2],
+        range: f64,
+        sweep: &'a mut Sweep,
+    ) -> &'a [Span] {
+        match self.remembered(floor, cell, sweep) {
+            Some(sight) if sight.cells < u32::MAX || range < RANGE as f64 => &sight.spans,
+            _ => {
+                sweep.run(floor, cell, (range + 1.0).min(floor.width().max(floor.height()) as f64) as i64);
+                &sweep.spans
+            }
+        }
+    }
+
+    /// The sweep from a cell, unless it is new and the cache is full.
+    #[inline]
+    pub(super) fn remembered(&self, floor: &Floor, cell: [i64; 2], sweep: &mut Sweep) -> Option<&Sight> {
+        let index = (cell[1] * floor.width() + cell[0]) as usize;
+        let known = self.pages[index / PAGE].get().and_then(|page| page[index % PAGE].get());
+        known.or_else(|| self.allowance.left().then(|| self.remember(floor, cell, index, sweep)))
+    }
+
+    fn remember(&self, floor: &Floor, cell: [i64; 2], index: usize, sweep: &mut Sweep) -> &Sight {
+        let page = self.pages[index / PAGE].get_or_init(|| {
+            self.allowance.spend(size_of::<[OnceLock<Sight>; PAGE]>());
+            Box::new([const { OnceLock::new() }; PAGE])
+        });
+        page[index % PAGE].get_or_init(|| {
+            sweep.run(floor, cell, RANGE);
+            self.allowance.spend(size_of_val(&sweep.spans[..]) + 16);
+            let cells = sweep.spans.iter().map(|span| u32::from(span.last - span.first) + 1).sum();
+            Sight { spans: sweep.spans[..].into(), cells: if sweep.clipped { u32::MAX } else { cells } }
+        })
+    }
+}

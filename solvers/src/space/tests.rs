@@ -1,0 +1,97 @@
+use std::collections::BTreeSet;
+
+use super::*;
+use crate::model::{Agent, Grid, Instance, Path};
+use crate::simd::Scalar;
+use crate::testing::{RngExt, free_cells, random_grid, rng, space};
+
+/// The validator's brute-force distance from the move to every square near it.
+fn is_clear(grid: &Map, radius: f64, a: [i64; 2], b: [i64; 2]) -> bool {
+    let instance = Instance::new(grid.clone(), vec![Agent::new(a, b).radius(radius)], Vec::new()).unwrap();
+    let [from, to] = [a, b].map(|[x, y]| Point::new(x as f64, y as f64));
+    let path = Path::new([[from.x, from.y, 0.0], [to.x, to.y, from.distance(to)]]);
+    crate::validate(&instance, &[path], Moves::Any).is_empty()
+}
+
+#[test]
+fn sweep_and_line_test_agree_with_brute_force() {
+    let (mut rng, mut seen, mut hidden) = (rng(2), 0, 0);
+    for radius in [1e-12, 0.1, 2f64.sqrt() / 4.0, 0.45, 0.5, 0.51, 0.5f64.sqrt(), 0.9, 1.0, 1.5, 2.3] {
+        for case in 0..12 {
+            let (width, height) = if case % 4 == 0 { (70, 9) } else { (21, 23) };
+            let grid =
+                random_grid(&mut rng, width, height, 0.02 * f64::from(case) / (0.5 + 2.0 * radius * radius));
+            let (cells, map) = (free_cells(&grid, radius), Map::from(grid));
+            let space = space(&map, radius, Moves::Any);
+            for &a in cells.iter().filter(|_| rng.random_bool(0.02)) {
+                let from = map.vertex(a.into()).unwrap();
+                let swept: BTreeSet<Vertex> = space.successors(from).into_iter().collect();
+                let clear = cells.iter().filter(|&&b| a != b && is_clear(&map, radius, a, b));
+                let expected: BTreeSet<Vertex> = clear.map(|&b| map.vertex(b.into()).unwrap()).collect();
+                assert_eq!(swept, expected, "sweep from {a:?}, radius {radius}, case {case}");
+                let lines = (0..space.vertex_count() as Vertex).filter(|&to| space.connects(from, to));
+                assert_eq!(
+                    lines.collect::<BTreeSet<_>>(),
+                    expected,
+                    "lines from {a:?}, radius {radius}, case {case}"
+                );
+                (seen, hidden) = (seen + expected.len(), hidden + cells.len() - expected.len());
+            }
+        }
+    }
+    assert!(seen > 10_000 && hidden > 10_000);
+}
+
+#[test]
+fn sight_reaches_past_the_cached_range_and_works_without_a_cache() {
+    let map = Map::from(Grid::from_fn(700, 5, |x, y| x % 97 == 50 && y == 4).unwrap());
+    for allowance in [0, 1 << 20] {
+        let space = Space::new(&map, 0.5, Moves::Any, &Allowance::new(allowance));
+        let lines: Vec<Vertex> = (0..3500).filter(|&to| space.connects(703, to)).collect();
+        let mut swept = space.successors(703);
+        swept.sort_unstable();
+        assert!(swept.contains(&699));
+        assert_eq!(swept, lines);
+    }
+}
+
+#[test]
+fn vector_and_scalar_filters_agree_and_miss_nothing() {
+    let (mut rng, mut wanted) = (rng(3), 0);
+    let grid = random_grid(&mut rng, 90, 40, 0.004);
+    let (cells, map) = (free_cells(&grid, 0.5), Map::from(grid));
+    let space = space(&map, 0.5, Moves::Any);
+    let (mut ceiling, mut guide) = (Field::new(3600, f32::INFINITY), Field::new(3600, 0.0));
+    for vertex in (0..3600).step_by(2) {
+        ceiling.set(vertex, rng.random_range(0.0..150.0));
+        guide.set(vertex, rng.random_range(0.0..150.0));
+    }
+    for _ in 0..200 {
+        let [from, focus] = [(); 2]
+            .map(|()| space.target(map.vertex(cells[rng.random_range(0..cells.len())].into()).unwrap()));
+        let length =
+            from.point.distance(focus.point) + [0.0, 0.3, 8.0, f64::INFINITY][rng.random_range(0..4)];
+        let filter = Filter {
+            focus: focus.point,
+            length,
+            guide: Some((&guide, 0.5)),
+            ceiling: &ceiling,
+            offset: -40.0,
+        };
+        let (mut found, mut scalar, mut sweep) = (Found::default(), Vec::new(), Sweep::default());
+        space.select(from, Direction::Forward, &filter, &mut found);
+        sweep.run(space.sights().unwrap().0, from.cell(), 100);
+        filter.apply(Scalar, &sweep.spans, from.point, 90, &mut scalar);
+        let passed: Vec<Vertex> = found.targets.iter().map(|target| target.vertex).collect();
+        assert_eq!(passed, scalar.iter().map(|target| target.vertex).collect::<Vec<_>>());
+        for vertex in space.successors(from.vertex) {
+            let point = space.position(vertex);
+            let rest = point.distance(focus.point).max(0.5 * f64::from(guide.get(vertex)));
+            let spare =
+                (length - rest).min(f64::from(ceiling.get(vertex)) - 40.0) - from.point.distance(point);
+            assert!(if passed.contains(&vertex) { spare > -1e-3 } else { spare < 0.0 });
+            wanted += usize::from(spare >= 0.0);
+        }
+    }
+    assert!(wanted > 10_000);
+}
