@@ -1,6 +1,11 @@
 //! Small tools that several modules share.
 
+use std::time::Duration;
+
 use rayon::{ThreadPool, ThreadPoolBuilder};
+
+/// A century: no time limit in effect, yet one that a clock can hold.
+pub(crate) const NEVER: Duration = Duration::from_secs(3_200_000_000);
 
 /// More would only exhaust the system.
 const MOST_THREADS: usize = 4096;

@@ -8,7 +8,7 @@ use std::time::Duration;
 use itertools::Itertools;
 
 use super::Error;
-use crate::common::setters;
+use crate::common::{NEVER, setters};
 use crate::{Heuristic, Low, Moves, Solver};
 
 /// What to compare. Each instance is run once with every combination of the lists.
@@ -85,6 +85,7 @@ impl Options {
             heuristics: by_name(&self.heuristics),
             agents: by_size(&self.agents),
             obstacles: by_size(&self.obstacles),
+            time_limit: self.time_limit.min(NEVER),
             ..self
         }
     }

@@ -8,9 +8,9 @@ use std::time::Duration;
 use anyangle_mapf::bench::{Experiment, Options, RunOptions, Shard, SlurmOptions, Tally};
 use anyangle_mapf::{Control, Heuristic, Low, Moves, Solver};
 use anyhow::Context;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
+use super::options::one_of;
 use super::output;
 
 /// So many errors are listed, and the rest counted.
@@ -34,13 +34,13 @@ pub struct Args {
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     /// The low levels [default: all with one agent, else each solver's own]
-    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = choice::<Low>())]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = one_of::<Low>(), ignore_case = true)]
     low: Vec<Low>,
     /// The heuristics [default: auto]
-    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = choice::<Heuristic>())]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = one_of::<Heuristic>(), ignore_case = true)]
     heuristic: Vec<Heuristic>,
     /// The high levels [default: pp with one agent, else ccbs]
-    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = choice::<Solver>())]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = one_of::<Solver>(), ignore_case = true)]
     solver: Vec<Solver>,
     /// Run with the first so many obstacles [default: all]
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
@@ -52,9 +52,9 @@ pub struct Args {
     #[arg(long, value_name = "N")]
     first: Option<usize>,
     /// The moves allowed on a grid
-    #[arg(long, value_parser = choice::<Moves>(), default_value_t)]
+    #[arg(long, value_parser = one_of::<Moves>(), ignore_case = true, default_value_t)]
     moves: Moves,
-    /// The limit for each run [default: 30]
+    /// The limit for each run; may be inf [default: 30]
     #[arg(long, value_name = "SECONDS", allow_negative_numbers = true, value_parser = seconds)]
     time_limit: Option<Duration>,
     /// The seed of each run
@@ -180,13 +180,8 @@ pub fn progress_bar(unit: &str) -> ProgressBar {
     bar
 }
 
-pub fn choice<T>() -> impl TypedValueParser<Value = T>
-where
-    T: strum::VariantNames + std::str::FromStr<Err = strum::ParseError> + Clone + Send + Sync + 'static,
-{
-    PossibleValuesParser::new(T::VARIANTS).try_map(|word| word.parse::<T>())
-}
-
 fn seconds(text: &str) -> anyhow::Result<Duration> {
-    Ok(Duration::try_from_secs_f64(text.parse()?)?)
+    let seconds: f64 = text.parse()?;
+    anyhow::ensure!(seconds > 0.0, "expected a number above 0");
+    Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
 }

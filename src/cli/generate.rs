@@ -8,7 +8,8 @@ use anyangle_mapf::generate::{self, Error, MapKind, MapOptions, SaveOptions, Sce
 use anyangle_mapf::{Agent, formats};
 use anyhow::{anyhow, ensure};
 
-use super::bench::{choice, progress_bar};
+use super::bench::progress_bar;
+use super::options::one_of;
 use super::output;
 
 /// Make maps and benchmark scenarios
@@ -35,7 +36,7 @@ enum What {
 )]
 struct MapArgs {
     /// What the map looks like
-    #[arg(long, value_parser = choice::<MapKind>())]
+    #[arg(long, value_parser = one_of::<MapKind>(), ignore_case = true)]
     kind: MapKind,
     /// The number of columns [default: 32; arena 49, warehouse 170]
     #[arg(long, value_name = "N")]

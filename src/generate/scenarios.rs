@@ -1,13 +1,11 @@
 //! Random agents among moving obstacles that keep clear of each other.
 
-use std::time::Duration;
-
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
 use super::Error;
 use super::region::{self, Vacancies};
-use crate::common::{counted, setters};
+use crate::common::{NEVER, counted, setters};
 use crate::{Agent, Instance, Low, Map, Obstacle, Options, Path, Place, Planner, Solver, Status, limits};
 
 /// After this many trips in a row without a path, the map counts as full.
@@ -148,8 +146,7 @@ impl Scenarios {
 
     /// One search, which always ends by itself: a clock must not decide what a seed gives.
     fn plan(&self, agent: &Agent, obstacles: &[Obstacle], low: Low) -> Result<Option<Path>, Error> {
-        let never = Duration::from_secs(u32::MAX.into());
-        let options = Options::default().solver(Solver::Pp).low(low).threads(1).time_limit(never);
+        let options = Options::default().solver(Solver::Pp).low(low).threads(1).time_limit(NEVER);
         let mut solution =
             self.planner.solve(&self.instance(vec![agent.clone()], obstacles.to_vec())?, &options)?;
         if solution.status == Status::Timeout {
