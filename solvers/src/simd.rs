@@ -100,10 +100,10 @@ macro_rules! dispatch {
         'chosen: {
             #[cfg(target_arch = "x86_64")]
             if let Some($lanes) = pulp::x86::V3::try_new() {
-                break 'chosen $lanes.vectorize(
+                break 'chosen $lanes.vectorize($crate::simd::once(
                     #[inline(always)]
                     || $body,
-                );
+                ));
             }
             let $lanes = $crate::simd::Scalar;
             $body
@@ -111,6 +111,14 @@ macro_rules! dispatch {
     };
 }
 pub(crate) use dispatch;
+
+/// Makes a closure `FnOnce` and no more. Any other is called through a shim that is not inlined, and is
+/// thus compiled without the vector instructions.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+pub(crate) fn once<T, F: FnOnce() -> T>(closure: F) -> F {
+    closure
+}
 
 /// Eight numbers with the instruction set that works on them.
 #[derive(Clone, Copy)]
