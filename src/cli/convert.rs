@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyangle_mapf::formats::{grid_to_movingai, read_solution};
-use anyhow::{Context, ensure};
+use anyhow::{Context, bail, ensure};
 
 use super::input::{InputArgs, show_warnings};
 use super::output;
@@ -71,9 +71,13 @@ type Converted = (String, Vec<PathBuf>);
 
 fn instance(args: &Args, format: Format) -> anyhow::Result<Converted> {
     ensure!(args.step.is_none(), "--step samples a solution, and goes with --to csv or --to schedule");
-    let mut input = args.input.input()?;
-    input.agents_optional = true;
-    let problem = if format == Format::Map { input.read_map()? } else { input.read()? };
+    let input = args.input.input()?.agents_optional(true);
+    let problem = match if format == Format::Map { input.read_map() } else { input.read() } {
+        Err(_) if input.file.is_file() && read_solution(&input.file).is_ok() => {
+            bail!("{}: this is a solution; choose --to csv or --to schedule", input.file.display())
+        }
+        read => read?,
+    };
     show_warnings(&problem);
     if format == Format::Json {
         return Ok((problem.to_json(), problem.files));

@@ -10,6 +10,7 @@ use super::problem::Problem;
 use super::solution::SolutionFile;
 use super::source::{Source, name_of};
 use super::{detect, json};
+use crate::common::setters;
 
 /// The longest chain of files that each name another for their map. A longer one is a loop.
 const MAP_HOPS: usize = 8;
@@ -68,16 +69,6 @@ pub struct Input {
     pub agents_optional: bool,
 }
 
-macro_rules! setters {
-    ($($field:ident: $type:ty),* $(,)?) => {$(
-        #[doc = concat!("With this [`", stringify!($field), "`](field@Self::", stringify!($field), ").")]
-        #[must_use]
-        pub fn $field(self, $field: $type) -> Self {
-            Self { $field: Some($field.into()), ..self }
-        }
-    )*};
-}
-
 impl Input {
     /// The instance in `file`, unchanged.
     pub fn new(file: impl Into<PathBuf>) -> Self {
@@ -94,10 +85,19 @@ impl Input {
         }
     }
 
-    setters! {
-        map: impl Into<PathBuf>, obstacles: impl Into<PathBuf>, agents: usize, radius: f64, speed: f64,
-        cell_size: f64,
+    /// With this [`map`](field@Self::map).
+    #[must_use]
+    pub fn map(self, file: impl Into<PathBuf>) -> Self {
+        Self { map: Some(file.into()), ..self }
     }
+
+    /// With these [`obstacles`](field@Self::obstacles).
+    #[must_use]
+    pub fn obstacles(self, file: impl Into<PathBuf>) -> Self {
+        Self { obstacles: Some(file.into()), ..self }
+    }
+
+    setters! { agents: usize, radius: f64, speed: f64, cell_size: f64, agents_optional: bool }
 
     /// Reads the files and checks the instance.
     ///

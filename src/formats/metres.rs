@@ -57,7 +57,7 @@ pub(super) fn settle(grid: &Grid, frame: &Frame, at: Point, radius: f64) -> Resu
         .map(|cell| [cell.x as i64, cell.y as i64])
         .ok_or_else(|| {
             format!(
-                "at {at} m is too near a wall or the map's edge: a disc of radius {radius} m does not fit on \
+                "at {at} m is too near a wall or the map's edge: a disc of radius {radius:?} m does not fit on \
                  cells of {} m",
                 frame.cell_size()
             )

@@ -109,7 +109,7 @@ fn scenario_row(line: usize, text: &str) -> std::result::Result<(String, AgentDr
             return Err(format!(
                 "a row needs 9 fields, separated by tabs or spaces (bucket, map, width, height, start x, start \
                  y, goal x, goal y, length), but this has {}",
-                fields.len()
+                text.split_whitespace().count()
             ));
         }
     };

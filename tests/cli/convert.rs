@@ -34,7 +34,8 @@ fn the_extension_of_the_output_chooses_the_format() {
 #[test]
 fn flags_that_would_be_ignored_are_refused() {
     let desk = Desk::new();
-    desk.mapf("convert hall.scen --step 1 --to json").is_refused("--step samples a solution");
-    desk.mapf("convert version-1.solution.json --to csv --agents 1").is_refused("from a solution file alone");
-    desk.mapf("convert graphml.xml --to map").is_refused("a roadmap cannot be written");
+    desk.mapf("convert hall.scen --step 1 --to json").refuses("--step samples a solution");
+    desk.mapf("convert version-1.solution.json --to csv --agents 1").refuses("from a solution file alone");
+    desk.mapf("convert version-1.solution.json").refuses("choose --to csv or --to schedule");
+    desk.mapf("convert graphml.xml --to map").refuses("a roadmap cannot be written");
 }

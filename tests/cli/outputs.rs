@@ -4,12 +4,12 @@ use crate::support::Desk;
 fn bad_input_leaves_an_existing_output_alone() {
     let desk = Desk::new();
     desk.write("plan.json", "precious");
-    desk.piped("{\"agnets\": []}", "solve - -o plan.json").is_refused("standard input: agnets (line 1");
+    desk.piped("{\"agnets\": []}", "solve - -o plan.json").refuses("standard input: agnets (line 1");
     assert_eq!(desk.read("plan.json"), "precious");
 }
 
 #[test]
-fn an_unwritable_output_is_refused_before_the_solve() {
+fn an_unwritable_output_refuses_before_the_solve() {
     let run = Desk::new().mapf("solve hall.scen -o gone/plan.json").exits(2);
     assert!(run.stderr.starts_with("error: gone/plan.json: cannot write"), "{}", run.stderr);
 }
@@ -18,11 +18,11 @@ fn an_unwritable_output_is_refused_before_the_solve() {
 fn no_input_is_overwritten_even_one_that_another_names() {
     let desk = Desk::new();
     for output in ["instances/lab.json", "./instances/../instances/lab.yaml", "instances/lab.pgm"] {
-        desk.mapf(&format!("solve instances/lab.json -o {output}")).is_refused("would overwrite an input");
+        desk.mapf(&format!("solve instances/lab.json -o {output}")).refuses("would overwrite an input");
     }
-    desk.mapf("convert hall.map -o hall.map").is_refused("would overwrite an input");
+    desk.mapf("convert hall.map -o hall.map").refuses("would overwrite an input");
     desk.mapf("convert version-1.solution.json --to csv -o version-1.solution.json")
-        .is_refused("would overwrite");
+        .refuses("would overwrite");
 }
 
 #[cfg(unix)]

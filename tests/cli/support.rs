@@ -65,7 +65,7 @@ impl Run {
     }
 
     #[track_caller]
-    pub fn is_refused(self, words: &str) {
+    pub fn refuses(self, words: &str) {
         let run = self.exits(2);
         assert!(run.stderr.contains(words), "{}lacks: {words}", run.stderr);
         assert_eq!(run.stdout, "");

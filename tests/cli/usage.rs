@@ -39,6 +39,6 @@ fn bad_usage_exits_2_with_its_cause() {
         ("validate hall.scen", "no solution is given"),
     ];
     for (arguments, words) in cases {
-        desk.mapf(arguments).is_refused(words);
+        desk.mapf(arguments).refuses(words);
     }
 }

@@ -37,6 +37,7 @@ fn json() {
         ("[4, 2]", "[0, 0]", "overlap at their starts"),
         ("[4, 2]", "3", "must be a position [x, y] on a grid"),
         ("\"start\": [4, 2], ", "", "missing key `start`"),
+        ("\"agents\": [", "\"agents\": [[[0, 0], [1, 0]], ", "found a list, expected an object"),
         ("G...S", "G..S", "map.rows[2]: this row has 4 cells"),
         ("{\"rows\"", "{\"file\": \"a\", \"rows\"", "map: give exactly one of"),
         ("{\"rows\"", "{\"directed\": true, \"rows\"", "map.directed: \"directed\" goes only with"),
@@ -84,6 +85,7 @@ fn xml() {
         ("duration=\"2\"", "duration=\"0\"", "line 17: the obstacle jumps"),
         ("goal.x=\"3.5\"", "goal.x=\"3\"", "line 19: the obstacle jumps"),
         ("</grid>", "</grit>", "line 8, column 5: not valid XML"),
+        ("<map>", "<dynamicobstacle/><map>", "line 2: unknown key \"dynamicobstacle\"; did you mean"),
         ("</root>", "", "ends before its XML is complete"),
     ];
     assert_all_refused("aa-sipp.xml", &cases);

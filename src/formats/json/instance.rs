@@ -17,7 +17,6 @@ use crate::{Agent, Grid, InstanceError, Map, Obstacle, Place, Point, Roadmap, li
 #[derive(Deserialize, Serialize)]
 #[serde(deny_unknown_fields, expecting = "an instance")]
 #[cfg_attr(test, derive(schemars::JsonSchema), schemars(rename = "Instance"))]
-#[cfg_attr(test, schemars(extend("required" = ["map", "agents"])))]
 pub(super) struct InstanceJson {
     #[serde(rename = "$schema", skip_serializing)]
     #[cfg_attr(test, schemars(with = "Option<String>"))]
@@ -26,6 +25,7 @@ pub(super) struct InstanceJson {
     #[cfg_attr(test, schemars(range(min = 1, max = VERSION)))]
     version: Option<Whole>,
     /// A grid given by `rows`, a map in another `file`, or a roadmap of `vertices` and `edges`.
+    #[cfg_attr(test, schemars(required))]
     map: Option<MapJson>,
     /// The radius of the discs that give none; 0.5 if absent.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -36,6 +36,7 @@ pub(super) struct InstanceJson {
     #[cfg_attr(test, schemars(extend("exclusiveMinimum" = 0)))]
     speed: Option<f64>,
     /// The discs to plan for.
+    #[cfg_attr(test, schemars(required))]
     agents: Option<List<AgentJson, { limits::AGENTS }>>,
     /// The discs whose motion is given.
     #[serde(skip_serializing_if = "Option::is_none")]

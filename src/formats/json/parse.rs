@@ -61,9 +61,15 @@ fn explain(source: &Source, path: &str, error: &serde_json::Error) -> Error {
     let cause = match error.classify() {
         serde_json::error::Category::Eof => "the file ends before its JSON is complete".to_owned(),
         serde_json::error::Category::Syntax => syntax_slip(message, rest),
+        _ if is_list_for_object(&path) => "found a list, expected an object with keys".to_owned(),
         _ => unknown_key(message).unwrap_or_else(|| plain_words(message)),
     };
     source.error(place, cause)
+}
+
+/// Serde takes a list for an object's values in order, and so blames an item of it, as in `agents[0][1]`.
+fn is_list_for_object(path: &str) -> bool {
+    !path.contains('.') && (path.starts_with("map[") || path.contains("]["))
 }
 
 /// Names what other languages allow and JSON does not. `rest` is the line from the error on.

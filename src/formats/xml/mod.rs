@@ -7,9 +7,12 @@ mod tasks;
 
 use document::{Document, Element};
 
-use super::draft::{Draft, MapSource};
+use super::draft::{AgentDraft, Discs, Draft, MapSource};
 use super::error::Result;
 use super::source::Source;
+
+const SECTIONS: [&str; 5] = ["map", "agents", "dynamicobstacles", "algorithm", "options"];
+const AGENT_LIST: [&str; 3] = ["agent", "defaultparameters", "number"];
 
 pub(super) fn read(source: &Source) -> Result<Draft> {
     let document = Document::parse(source)?;
@@ -18,7 +21,7 @@ pub(super) fn read(source: &Source) -> Result<Draft> {
         return graphml::read(root);
     }
     let mut ignored = tasks::Ignored::default();
-    let agents = tasks::agents(section(root, "agents")?.unwrap_or(root), &mut ignored)?;
+    let agents = agents(root, &mut ignored)?;
     let obstacles = section(root, "dynamicobstacles")?.map(|list| tasks::obstacles(list, &mut ignored));
     let mut draft = Draft {
         map: section(root, "map")?.map(grid::read).transpose()?.map(MapSource::Inline),
@@ -33,6 +36,24 @@ pub(super) fn read(source: &Source) -> Result<Draft> {
         draft.warnings.push(source.warning("the settings in <algorithm> are ignored; mapf takes its own"));
     }
     Ok(draft)
+}
+
+fn agents(root: Element, ignored: &mut tasks::Ignored) -> Result<Option<Discs<AgentDraft>>> {
+    match section(root, "agents")? {
+        Some(list) => {
+            ignored.check(list, &[&AGENT_LIST])?;
+            if !root.is("agents") {
+                ignored.check(root, &[&SECTIONS])?;
+            }
+            tasks::agents(list, ignored)
+        }
+        // Continuous-CBS lists its agents directly in the root.
+        None if !root.is("map") && !root.is("dynamicobstacles") => {
+            ignored.check(root, &[&SECTIONS, &AGENT_LIST])?;
+            tasks::agents(root, ignored)
+        }
+        None => Ok(None),
+    }
 }
 
 /// A part of the file, which stands in `<root>` or is the whole file.

@@ -25,7 +25,7 @@ pub(super) struct Ignored {
 
 impl Ignored {
     /// Notes the attributes and children of `element` that are not among those `known`.
-    fn check(&mut self, element: Element, known: &[&[&'static str]]) -> Result<()> {
+    pub fn check(&mut self, element: Element, known: &[&[&'static str]]) -> Result<()> {
         let known = || known.iter().copied().flatten().copied().chain(["id"]);
         for name in element.attribute_names().chain(element.elements().map(Element::name)) {
             let lower = name.to_ascii_lowercase();
@@ -58,10 +58,6 @@ pub(super) fn agents(list: Element, ignored: &mut Ignored) -> Result<Option<Disc
         return Ok(None);
     }
     check_count("agents", held, limits::AGENTS).map_err(|cause| list.error(cause))?;
-    ignored.check(
-        list,
-        &[&["agent", "defaultparameters", "number", "map", "dynamicobstacles", "algorithm", "options"]],
-    )?;
     if list.optional_number("number")?.is_some_and(|number| number != held as f64) {
         ignored.remarks.push(format!("<agents> gives another number than the {held} agents that it holds"));
     }
