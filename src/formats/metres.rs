@@ -64,13 +64,13 @@ pub(super) fn settle(grid: &Grid, frame: &Frame, at: Point, radius: f64) -> Resu
         })
 }
 
-/// A message of the solvers with its points `(x, y)` and cells `[x, y]` given in metres. Quoted names are
-/// left alone.
+/// A message of the solvers with its points `(x, y)`, cells `[x, y]` and any `radius r` given in metres.
+/// Quoted names are left alone.
 pub(super) fn retell(frame: &Frame, message: &str) -> String {
     let (mut told, mut rest, mut in_name) = (String::new(), message, false);
     while let Some(letter) = rest.chars().next() {
-        if let Some((point, after)) = leading_point(rest).filter(|_| !in_name) {
-            told += &format!("{} m", frame.to_metres(point));
+        if let Some((metres, after)) = leading_measure(frame, rest).filter(|_| !in_name) {
+            told += &metres;
             rest = after;
             continue;
         }
@@ -83,8 +83,13 @@ pub(super) fn retell(frame: &Frame, message: &str) -> String {
     told
 }
 
-fn leading_point(text: &str) -> Option<(Point, &str)> {
+/// The point, cell or radius that `text` begins with, in metres, and the text after it.
+fn leading_measure<'a>(frame: &Frame, text: &'a str) -> Option<(String, &'a str)> {
+    if let Some(rest) = text.strip_prefix("radius ") {
+        let (number, after) = rest.split_at(rest.find([' ', ',', ':', ';']).unwrap_or(rest.len()));
+        return Some((format!("radius {} m", frame.length_to_metres(number.parse().ok()?)), after));
+    }
     let (pair, after) = text.strip_prefix(['(', '['])?.split_once([')', ']'])?;
     let (x, y) = pair.split_once(", ")?;
-    Some((Point::new(x.parse().ok()?, y.parse().ok()?), after))
+    Some((format!("{} m", frame.to_metres(Point::new(x.parse().ok()?, y.parse().ok()?))), after))
 }

@@ -48,6 +48,16 @@ fn no_plan_exits_1_and_the_file_says_why() {
 }
 
 #[test]
+fn the_reason_on_a_map_in_metres_is_in_metres() {
+    let instance = r#"{
+        "map": {"frame": {"cell_size": 0.5, "origin": [10, -2, 0]}, "rows": [".@."]},
+        "agents": [{"start": [10.25, -1.75], "goal": [11.25, -1.75], "radius": 0.2}]
+    }"#;
+    let told = Desk::new().piped(instance, "solve -").exits(1).stderr;
+    assert!(told.contains("(11.25, -1.75) m") && told.contains("radius 0.2 m"), "{told}");
+}
+
+#[test]
 fn the_same_seed_gives_the_same_plan() {
     let desk = Desk::new();
     let plan =
