@@ -45,6 +45,12 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
 
     let file = SolutionFile::new(&problem, &solution, options.moves);
     output::note(summary(&file.solution));
+    if let Some(frame) = problem.frame.filter(|_| solution.status == Status::Timeout) {
+        output::note(format_args!(
+            "a larger --cell-size than {} m makes planning quicker",
+            frame.cell_size()
+        ));
+    }
     match &target {
         Some(path) => output::write(path, file.to_json())?,
         None if solution.status.has_plan() => output::note("add -o FILE to save the plan"),

@@ -58,6 +58,13 @@ fn the_reason_on_a_map_in_metres_is_in_metres() {
 }
 
 #[test]
+fn a_timeout_on_a_ros_map_suggests_coarser_cells() {
+    let run = Desk::new().mapf("solve instances/lab.json --time-limit 0").exits(1);
+    assert_eq!(run.json()["status"], "timeout");
+    assert!(run.stderr.contains("a larger --cell-size than 0.2 m"), "{}", run.stderr);
+}
+
+#[test]
 fn the_same_seed_gives_the_same_plan() {
     let desk = Desk::new();
     let plan =
