@@ -151,6 +151,7 @@ function start() {
   const dark = matchMedia("(prefers-color-scheme: dark)");
   dark.onchange = () => setTheme(data.theme ?? (dark.matches ? "dark" : "light"));
   dark.onchange();
+  document.querySelector("footer").hidden = tracks.length + obstacles.length === 0;
   $("slider").max = horizon;
   $("fault-section").hidden = faults.length === 0;
   showSummary();

@@ -26,7 +26,12 @@ function drawTrails(pen, { motions }) {
 function drawStart(pen, k) {
   const [x, y] = agents[k].start;
   const radius = camera.radius(agents[k].radius);
-  circle(pen, camera.x(x), camera.y(y), clamp(radius * 0.3, k === state.picked ? 4 : 1.5, 7));
+  circle(
+    pen,
+    camera.x(x),
+    camera.y(y),
+    clamp(radius * 0.3, k === state.picked || !data.crowded ? 2.5 : 1.5, 7),
+  );
   fill(pen, state.palette.floor);
   stroke(pen, hueOf(k).fill, clamp(radius / 7, 1, 2), emphasis(k));
 }
@@ -49,6 +54,13 @@ function drawObstacle(pen, obstacle) {
   stroke(pen, state.palette.floor, radius / 8, 0.6);
 }
 
+/** Helps to find one of a few small discs on a large map. */
+function drawHalo(pen, k, x, y) {
+  circle(pen, x, y, 8);
+  fill(pen, hueOf(k).fill, 0.3 * emphasis(k));
+  drawNumber(pen, k, x + 13, y - 11, 10, state.palette.text, emphasis(k));
+}
+
 function drawAgent(pen, k, { motions, second }) {
   const now = motions[k].at(state.time);
   const [x, y, radius] = [camera.x(now.x), camera.y(now.y), camera.radius(agents[k].radius)];
@@ -63,6 +75,7 @@ function drawAgent(pen, k, { motions, second }) {
     drawNumber(pen, k, x, y, radius * 0.9, state.palette.text, alpha);
     return;
   }
+  if (radius < 5 && !data.crowded) drawHalo(pen, k, x, y);
   circle(pen, x, y, radius);
   if (alpha < 1 && radius >= 5) fill(pen, state.palette.floor);
   fill(pen, hue.fill, Math.max(alpha, 0.45));

@@ -49,6 +49,13 @@ function drawGrid(pen, { width, height }) {
   pen.drawImage(wallImage.get(), left, top, columns, rows, x, y, columns * scale, rows * scale);
 }
 
+/** The wall around a grid. It reaches half a pixel inwards, which leaves no seam with the cells. */
+function drawBorder(pen, x, y, width, height) {
+  pen.beginPath();
+  pen.rect(x - 1, y - 1, width + 2, height + 2);
+  stroke(pen, state.palette.wall, 3);
+}
+
 function drawRoadmap(pen, { vertices, edges, oneWay }) {
   const points = vertices.map(([x, y]) => [camera.x(x), camera.y(y)]);
   const spacing = camera.scale * data.spacing;
@@ -62,7 +69,7 @@ function drawRoadmap(pen, { vertices, edges, oneWay }) {
     fill(pen, state.palette.wall);
   }
   for (const [x, y] of points.filter(([x, y]) => camera.sees(x, y, 4))) {
-    circle(pen, x, y, clamp(spacing / 14, 1, 4));
+    circle(pen, x, y, clamp(Math.min(spacing / 14, data.radius * camera.scale), 1.5, 4));
     fill(pen, state.palette.wall);
   }
 }
@@ -99,7 +106,7 @@ const agentsWithEnds = () => [...agents.keys()].filter((k) => state.layers.ends 
 function drawGoal(pen, k) {
   const { goal } = agents[k];
   const [colour, alpha] = [hueOf(k).fill, emphasis(k)];
-  const half = Math.max(camera.radius(agents[k].radius) * 0.8, k === state.picked ? 6 : 0);
+  const half = Math.max(camera.radius(agents[k].radius) * 0.8, k === state.picked || !data.crowded ? 4.5 : 0);
   const width = clamp(half / 6, 1, 2);
   const [x, y] = [camera.x(goal[0]), camera.y(goal[1])];
   if (!camera.sees(x, y, half)) return;
@@ -146,9 +153,10 @@ function drawGround() {
   const [left, top, right, bottom] = data.bounds;
   const floor = [camera.x(left), camera.y(top), (right - left) * camera.scale, (bottom - top) * camera.scale];
   pen.roundRect(...floor, data.grid ? 0 : 10);
-  stroke(pen, state.palette.wall, data.grid ? 4 : 1);
   fill(pen, state.palette.floor);
+  stroke(pen, state.palette.wall, 1);
   if (data.grid) drawGrid(pen, data.grid);
+  if (data.grid) drawBorder(pen, ...floor);
   if (data.roadmap) drawRoadmap(pen, data.roadmap);
   if (state.layers.paths) drawPaths(pen);
   if (state.picked !== null) drawPickedPath(pen, state.picked);

@@ -86,7 +86,7 @@ fn driven(sheet: &Sheet, path: &Path, colour: Colour) -> String {
 fn ends(sheet: &Sheet, k: usize, agent: &Agent) -> String {
     let [start, goal] = plan::ends(sheet.drawing.instance(), agent);
     let (radius, colour, floor) =
-        (sheet.radius(agent.radius), sheet.palette.hue(k).fill, sheet.palette.floor);
+        (sheet.radius(agent.radius).max(5.5), sheet.palette.hue(k).fill, sheet.palette.floor);
     let width = (radius / 7.0).clamp(1.0, 2.0);
     let outline = format!(r#"stroke="{colour}" stroke-width="{}""#, Px(width));
     let [corner, side, rounding] = [width / 2.0 - radius * 0.8, radius * 1.6 - width, radius * 0.29].map(Px);
@@ -94,17 +94,21 @@ fn ends(sheet: &Sheet, k: usize, agent: &Agent) -> String {
     let square = format!(
         r#"{rect} fill="{floor}" opacity="0.85"/>{rect} fill="{colour}" fill-opacity="0.12" {outline}/>"#
     );
-    let ring = format!(r#"<circle r="{}" fill="{floor}" {outline}/>"#, Px((radius * 0.3).clamp(1.5, 7.0)));
+    let ring = format!(r#"<circle r="{}" fill="{floor}" {outline}/>"#, Px((radius * 0.3).clamp(2.5, 7.0)));
     sheet.place(goal, &(square + &number(k, radius * 0.9, sheet.palette.muted))) + &sheet.place(start, &ring)
 }
 
 fn disc(sheet: &Sheet, k: usize, agent: &Agent, hollow: bool) -> String {
     let (radius, hue) = (sheet.radius(agent.radius), sheet.palette.hue(k));
     let title = format!("<title>{}</title>", escape(&plan::name(sheet.drawing.instance(), k)));
+    // A halo helps to find one of a few small discs on a large map.
+    let is_lost = radius < 5.0 && !sheet.drawing.is_crowded();
+    let halo =
+        if is_lost { format!(r#"<circle r="8" fill="{}" opacity="0.3"/>"#, hue.fill) } else { String::new() };
     let (shape, ink) = if hollow {
         (ring(radius, hue.fill), sheet.palette.text)
     } else {
-        (format!(r#"<circle r="{}" fill="{}"/>"#, Px(radius), hue.fill), hue.ink)
+        (format!(r#"{halo}<circle r="{}" fill="{}"/>"#, Px(radius), hue.fill), hue.ink)
     };
     title + &shape + &number(k, radius * 0.9, ink)
 }

@@ -61,16 +61,14 @@ fn roadmap(sheet: &Sheet, roadmap: &Roadmap) -> [String; 3] {
     let arrows: String = sheet.drawing.one_way_edges().into_iter().map(ends).filter_map(arrowhead).collect();
     let dots: String = pixels.iter().map(|&pixel| format!("M{}h.01", pair(pixel))).collect();
     let (spacing, wall) = (sheet.drawing.spacing() * sheet.scale, sheet.palette.wall);
+    let dot = (spacing / 7.0).min(2.0 * sheet.drawing.radius() * sheet.scale);
     [
         format!(
             r#"<path d="{edges}" stroke="{wall}" stroke-width="{}"/>"#,
             Px((spacing / 50.0).clamp(0.5, 1.5))
         ),
         format!(r#"<path d="{arrows}" fill="{wall}"/>"#),
-        format!(
-            r#"<path d="{dots}" stroke="{wall}" stroke-width="{}"/>"#,
-            Px((spacing / 7.0).clamp(2.0, 8.0))
-        ),
+        format!(r#"<path d="{dots}" stroke="{wall}" stroke-width="{}"/>"#, Px(dot.clamp(3.0, 8.0))),
     ]
 }
 
