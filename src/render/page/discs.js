@@ -91,19 +91,6 @@ function drawAgent(pen, k, { motions, second }) {
   drawNumber(pen, k, x, y, radius * 0.9, alpha < 1 ? state.palette.text : hue.ink, Math.max(alpha, 0.6));
 }
 
-/** Begins the shape that marks a fault, on the stage and on the timeline. */
-function diamond(pen, x, y, size) {
-  pen.beginPath();
-  for (const [dx, dy] of [
-    [0, -1],
-    [1, 0],
-    [0, 1],
-    [-1, 0],
-  ])
-    pen.lineTo(x + dx * size, y + dy * size);
-  pen.closePath();
-}
-
 function drawFault(pen, fault, size) {
   const [x, y] = [camera.x(fault.place[0]), camera.y(fault.place[1])];
   if (!camera.sees(x, y, size)) return;
@@ -145,8 +132,8 @@ function drawDiscs() {
   for (const obstacle of obstacles) drawObstacle(pen, obstacle);
   for (const track of shown.toReversed()) agents.forEach((_, k) => drawAgent(pen, k, track));
   if (state.picked !== null) drawAgent(pen, state.picked, shown[0]);
-  const size = faults.length > 50 && data.radius * camera.scale < 8 ? 3.5 : 8;
-  for (const fault of shownFaults()) drawFault(pen, fault, size);
+  const size = manyFaults && data.radius * camera.scale < 8 ? 3.5 : 8;
+  for (const fault of boldFaults()) drawFault(pen, fault, size);
   for (const k of new Set([state.picked, state.hovered])) if (k !== null) drawTag(pen, k);
   if (state.fault) drawFault(pen, state.fault, 8);
 }
@@ -162,8 +149,6 @@ function nearest(items, x, y, locate) {
   return best;
 }
 
-const faultAt = (x, y) => nearest(shownFaults(), x, y, ({ place }) => [...place, 9]);
-
 /** The agent whose disc is under a pixel, or else whose goal is. */
 function agentAt(x, y) {
   const under = (place) =>
@@ -174,4 +159,9 @@ function agentAt(x, y) {
   });
   const goals = state.layers.ends ? [(k) => agents[k].goal] : [];
   return [...discs, ...goals].map(under).find((k) => k !== null) ?? null;
+}
+
+/** The fault under a pixel. A faint one gives way to an agent, as it does in the drawing. */
+function faultAt(x, y) {
+  return nearest(agentAt(x, y) === null ? shownFaults() : boldFaults(), x, y, ({ place }) => [...place, 9]);
 }

@@ -142,6 +142,15 @@ function drawPickedPath(pen, k) {
   }
 }
 
+function drawFaintFaults(pen) {
+  const size = clamp(data.radius * camera.scale * 0.5, 2, 6);
+  for (const [x, y] of shownFaults().map(({ place }) => [camera.x(place[0]), camera.y(place[1])])) {
+    if (!camera.sees(x, y, size)) continue;
+    diamond(pen, x, y, size);
+    fill(pen, state.palette.fault, 0.18);
+  }
+}
+
 function drawRuler() {
   const length = roundDown((110 / camera.scale) * units.scale);
   $("ruler").style.width = `${(length / units.scale) * camera.scale}px`;
@@ -158,6 +167,7 @@ function drawGround() {
   if (data.grid) drawGrid(pen, data.grid);
   if (data.grid) drawBorder(pen, ...floor);
   if (data.roadmap) drawRoadmap(pen, data.roadmap);
+  if (manyFaults) drawFaintFaults(pen);
   if (state.layers.paths) drawPaths(pen);
   if (state.picked !== null) drawPickedPath(pen, state.picked);
   for (const k of agentsWithEnds()) drawGoal(pen, k);

@@ -99,4 +99,10 @@ function shownTracks() {
 }
 
 const shownFaults = () => faults.filter(({ plan }) => state.layers.overlay || !plan.second);
+
+/** So many that they would hide the discs. They are then faint, and stand out only around their time. */
+const manyFaults = faults.length > 50;
+const boldFaults = () =>
+  shownFaults().filter(({ time }) => !manyFaults || Math.abs(time - state.time) < horizon / 400);
+
 const hueOf = (k) => state.palette.agents[k % state.palette.agents.length];

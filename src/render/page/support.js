@@ -53,6 +53,19 @@ function circle(pen, x, y, radius) {
   pen.arc(x, y, radius, 0, TAU);
 }
 
+/** Begins the shape that marks a fault, on the stage and on the timeline. */
+function diamond(pen, x, y, size) {
+  pen.beginPath();
+  for (const [dx, dy] of [
+    [0, -1],
+    [1, 0],
+    [0, 1],
+    [-1, 0],
+  ])
+    pen.lineTo(x + dx * size, y + dy * size);
+  pen.closePath();
+}
+
 function fill(pen, colour, alpha = 1) {
   pen.fillStyle = colour;
   pen.globalAlpha = alpha;
