@@ -9,6 +9,10 @@ use super::{alone, markup};
 use crate::formats::Frame;
 use crate::{Grid, Path, Point, Roadmap};
 
+/// `page.css` is last, so that its rules for narrow screens win.
+const STYLE: &str =
+    concat!(include_str!("panel.css"), include_str!("timeline.css"), include_str!("page.css"));
+
 const SCRIPT: &str = concat!(
     include_str!("model.js"),
     include_str!("support.js"),
@@ -26,7 +30,7 @@ pub(super) fn write(drawing: &Drawing) -> String {
         include_str!("page.html"),
         version = env!("CARGO_PKG_VERSION"),
         title = markup::escape(&drawing.scene.title),
-        style = include_str!("page.css"),
+        style = STYLE,
         data = markup::script_json(&data(drawing)),
         script = SCRIPT,
     )

@@ -15,6 +15,11 @@ use super::markup::escape;
 use super::palette::{DARK, LIGHT, Theme};
 use sheet::{Px, Sheet};
 
+const DEFAULTS: &str = concat!(
+    r#"font-family="Helvetica, Arial, sans-serif" text-anchor="middle" "#,
+    r#"fill="none" stroke-linecap="round" stroke-linejoin="round""#,
+);
+
 pub(super) fn write(drawing: &Drawing) -> String {
     let scene = drawing.scene;
     let theme = scene.theme.unwrap_or(if scene.at.is_some() { Theme::Light } else { Theme::Auto });
@@ -23,9 +28,9 @@ pub(super) fn write(drawing: &Drawing) -> String {
     let (width, height) = (Px(sheet.size.x), Px(sheet.size.y + caption_height));
     let version = env!("CARGO_PKG_VERSION");
     let mut parts = vec![
-        format!(
-            r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" class="mapf-{theme}" role="img" data-generator="mapf {version}" data-version="1" font-family="Helvetica, Arial, sans-serif" text-anchor="middle" fill="none" stroke-linecap="round" stroke-linejoin="round">"#
-        ),
+        format!(r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}""#),
+        format!(r#" viewBox="0 0 {width} {height}" class="mapf-{theme}" role="img""#),
+        format!(r#" data-generator="mapf {version}" data-version="1" {DEFAULTS}>"#),
         format!("<title>{}</title>", escape(&scene.title)),
     ];
     if theme == Theme::Auto {
