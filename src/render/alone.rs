@@ -3,21 +3,39 @@
 use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
+use serde::Serialize;
 
-use crate::{Agent, Instance, Moves, Options, Planner, Status};
+use crate::{Agent, Instance, Low, Moves, Options, Planner, Solver, Status};
 
 /// The time for all agents together. A page should not take as long as the plan that it shows.
-const BUDGET: Duration = Duration::from_secs(5);
+const BUDGET: Duration = Duration::from_secs(4);
 
-/// Each agent's least cost without other agents or moving obstacles, where the budget allows finding it.
-pub(super) fn costs(instance: &Instance, moves: Moves) -> Vec<Option<f64>> {
+/// An agent's cost without other agents or moving obstacles.
+#[derive(Clone, Copy, Serialize)]
+pub(super) struct Alone {
+    cost: f64,
+    /// Whether it is proven to be the least.
+    exact: bool,
+}
+
+/// Each agent's cost alone. The greedy search goes first, so that a fleet which is too large for the exact
+/// one still gets close estimates.
+pub(super) fn costs(instance: &Instance, moves: Moves) -> Vec<Option<Alone>> {
     let (planner, deadline) = (Planner::new(), Instant::now() + BUDGET);
-    let cost = |agent: &Agent| {
+    let plan = |agent: &Agent, low| {
         let left = deadline.checked_duration_since(Instant::now())?;
         let alone = Instance::new(instance.map().clone(), vec![agent.clone()], Vec::new()).ok()?;
-        let options = Options::default().moves(moves).time_limit(left).threads(1);
+        let options = Options::default().solver(Solver::Pp).low(low).moves(moves).time_limit(left).threads(1);
         let solution = planner.solve(&alone, &options).ok()?;
-        solution.sum_of_costs().filter(|_| solution.status == Status::Optimal)
+        Some(Alone { cost: solution.sum_of_costs()?, exact: solution.status == Status::Optimal })
     };
-    instance.agents().par_iter().map(cost).collect()
+    let mut costs = vec![None::<Alone>; instance.agents().len()];
+    for low in [Low::Aa, Low::Ito] {
+        let open = costs
+            .par_iter_mut()
+            .zip(instance.agents())
+            .filter(|(cost, _)| !cost.is_some_and(|known| known.exact));
+        open.for_each(|(cost, agent)| *cost = plan(agent, low).or(*cost));
+    }
+    costs
 }

@@ -69,10 +69,11 @@ const faults = plans
 
 const nameOf = (k) => agents[k].name ?? `agent ${k}`;
 
-/** How much later an agent arrives than it could alone. Where that is unknown, an upper bound. */
+/** How much later an agent arrives than it could alone. Where that is not known, an estimate or a bound. */
 function delayOf(k, motion) {
   const { alone, start, goal, speed } = agents[k];
-  return motion.cost - (alone ?? Math.hypot(goal[0] - start[0], goal[1] - start[1]) / speed);
+  if (alone === null) return motion.cost - Math.hypot(goal[0] - start[0], goal[1] - start[1]) / speed;
+  return alone.exact ? motion.cost - alone.cost : Math.max(motion.cost - alone.cost, motion.waited);
 }
 
 /** What the user can change. */

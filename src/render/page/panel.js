@@ -78,9 +78,10 @@ const faultList = {
 
 function agentTables(k) {
   const { start, goal, radius, speed, alone } = agents[k];
-  const delay = ({ motions }) => (alone === null ? "≤ " : "") + units.time(delayOf(k, motions[k]));
+  const delay = ({ motions }) =>
+    (alone === null ? "≤ " : alone.exact ? "" : "≈ ") + units.time(delayOf(k, motions[k]));
   const waits = ({ waits, waited }) =>
-    waits.length > 0 ? `${units.time(waited)} in ${waits.length}` : "none";
+    waits.length > 0 ? `${units.time(waited)} (${waits.length}×)` : "none";
   const planned = planTable(tracks, [
     ["Cost", ({ motions }) => units.time(motions[k].cost)],
     ["Delay", delay],

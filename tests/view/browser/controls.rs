@@ -104,7 +104,7 @@ fn picking_an_agent_highlights_its_path_and_gives_its_figures() {
     tab.click_at(view.pixel([2.1, 0.5]));
     assert_eq!(tab.screenshot().colour(ahead), ORANGE);
     assert_eq!(tab.text("#name"), "lift");
-    assert!(tab.text("#agent").contains("Cost 6.50 Delay 2.50 Waits 2.50 in 1 Distance 4.00"));
+    assert!(tab.text("#agent").contains("Cost 6.50 Delay 2.50 Waits 2.50 (1×) Distance 4.00"));
 
     assert_eq!(tab.text("#waits"), "waits 1.00–3.50");
     tab.click("#waits button");
