@@ -86,7 +86,18 @@ impl Scenarios {
         if places < needed {
             return Err(scenarios.no_room(&format!("such a disc can travel between only {places} places")));
         }
+        // Planning a large map full takes long, so discs that could not even stand are refused first.
+        let standing = scenarios.standing_room(options.obstacles);
+        if standing < options.obstacles {
+            return Err(scenarios.no_room(&format!("placed at random, only {standing} such discs fit")));
+        }
         Ok(scenarios)
+    }
+
+    fn standing_room(&self, wanted: usize) -> usize {
+        let mut rng = ChaCha8Rng::seed_from_u64(self.options.seed);
+        let mut vacancies = Vacancies::new(&self.map, &self.region, self.options.radius);
+        (0..wanted).map_while(|_| vacancies.draw(&mut rng).map(|place| vacancies.take(place))).count()
     }
 
     /// The scenario of this number.

@@ -78,6 +78,10 @@ fn a_full_map_is_reported() {
     let scenarios = Scenarios::new(corridor, &ScenarioOptions::default().obstacles(11)).unwrap();
     assert!(matches!(scenarios.get(0), Err(Error::NoRoom(_))));
 
+    let hall = Grid::from_fn(200, 200, |_, _| false).unwrap();
+    let crowded = Scenarios::new(hall, &ScenarioOptions::default().obstacles(3000).radius(2.0));
+    assert!(matches!(crowded, Err(Error::NoRoom(cause)) if cause.contains("placed at random")));
+
     let lab = Lab::new();
     for (flags, cause) in [
         ("--obstacles 5000", "yard.map: the map cannot hold 1 agent and 5,000 obstacles of radius 0.5"),
