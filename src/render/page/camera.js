@@ -68,6 +68,12 @@ const camera = {
   /** Begins a path through points of the map. */
   trace(pen, points) {
     pen.beginPath();
-    for (const point of points) pen.lineTo(this.x(point[0]), this.y(point[1]));
+    this.extend(pen, points);
+  },
+
+  /** Adds a separate line through points of the map to the path. */
+  extend(pen, points) {
+    pen.moveTo(this.x(points[0][0]), this.y(points[0][1]));
+    for (let k = 1; k < points.length; k++) pen.lineTo(this.x(points[k][0]), this.y(points[k][1]));
   },
 };

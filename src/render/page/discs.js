@@ -10,30 +10,20 @@ function drawDriven(pen, { motions }) {
 
 /** A tail behind each moving agent. Two lengths, one over the other, make it fade. */
 function drawTrails(pen, { motions }) {
-  motions.forEach((motion, k) => {
-    const radius = camera.radius(agents[k].radius);
-    const duration = (radius * 5 + 8) / camera.scale / agents[k].speed;
-    const { x, y } = motion.at(state.time);
-    if (state.time - duration > motion.cost || !camera.sees(camera.x(x), camera.y(y), radius * 6 + 8)) return;
+  const radius = camera.radius(data.radius);
+  const [length, hues] = [radius * 5 + 8, state.palette.agents];
+  const [width, alpha] = radius < 3 ? [1, 0.4] : [radius * 0.7, 0.2];
+  // One stroke for all tails of a colour is much quicker than one each.
+  hues.forEach((hue, first) => {
     for (const share of [1, 0.55]) {
-      camera.trace(pen, motion.between(state.time - duration * share, state.time));
-      stroke(pen, hueOf(k).fill, radius < 3 ? 1 : radius * 0.7, (radius < 3 ? 0.4 : 0.16) * emphasis(k));
+      pen.beginPath();
+      for (let k = first; k < motions.length; k += hues.length) {
+        const since = state.time - (length * share) / camera.scale / agents[k].speed;
+        if (since < motions[k].cost) camera.extend(pen, motions[k].between(since, state.time));
+      }
+      stroke(pen, hue.fill, width, state.picked === null ? alpha : alpha / 2);
     }
   });
-}
-
-/** A start lies over the line that is driven from it, so it is drawn with the discs. */
-function drawStart(pen, k) {
-  const [x, y] = agents[k].start;
-  const radius = camera.radius(agents[k].radius);
-  circle(
-    pen,
-    camera.x(x),
-    camera.y(y),
-    clamp(radius * 0.3, k === state.picked || !data.crowded ? 2.5 : 1.5, 7),
-  );
-  fill(pen, state.palette.floor);
-  stroke(pen, hueOf(k).fill, clamp(radius / 7, 1, 2), emphasis(k));
 }
 
 function drawObstacle(pen, obstacle) {
@@ -128,7 +118,8 @@ function drawDiscs() {
   const shown = shownTracks();
   if (state.layers.paths && !data.crowded && !shown[0].second) drawDriven(pen, shown[0]);
   if (state.layers.trails) drawTrails(pen, shown[0]);
-  for (const k of agentsWithEnds()) drawStart(pen, k);
+  // Starts and goals lie over the driven lines. A crowd has none of those, and keeps its ends on the ground.
+  if (!data.crowded) drawEnds(pen);
   for (const obstacle of obstacles) drawObstacle(pen, obstacle);
   for (const track of shown.toReversed()) agents.forEach((_, k) => drawAgent(pen, k, track));
   if (state.picked !== null) drawAgent(pen, state.picked, shown[0]);

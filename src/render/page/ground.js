@@ -1,4 +1,4 @@
-// The part of the stage that does not change with time: the map, paths and goals.
+// The part of the stage that does not change with time: the map, paths, starts and goals.
 
 const DASHES = [5, 5];
 
@@ -99,8 +99,24 @@ function drawPaths(pen) {
   }
 }
 
-/** The agents whose starts and goals are shown. */
-const agentsWithEnds = () => [...agents.keys()].filter((k) => state.layers.ends || k === state.picked);
+/** Goals go last, since one agent often ends where another starts, and a goal has a number to read. */
+function drawEnds(pen) {
+  const shown = [...agents.keys()].filter((k) => state.layers.ends || k === state.picked);
+  for (const draw of [drawStart, drawGoal]) for (const k of shown) draw(pen, k);
+}
+
+function drawStart(pen, k) {
+  const [x, y] = agents[k].start;
+  const radius = camera.radius(agents[k].radius);
+  circle(
+    pen,
+    camera.x(x),
+    camera.y(y),
+    clamp(radius * 0.3, k === state.picked || !data.crowded ? 2.5 : 1.5, 7),
+  );
+  fill(pen, state.palette.floor);
+  stroke(pen, hueOf(k).fill, clamp(radius / 7, 1, 2), emphasis(k));
+}
 
 /** A square that the disc covers once it has arrived. */
 function drawGoal(pen, k) {
@@ -112,7 +128,7 @@ function drawGoal(pen, k) {
   if (!camera.sees(x, y, half)) return;
   pen.beginPath();
   pen.roundRect(x - half + width / 2, y - half + width / 2, 2 * half - width, 2 * half - width, half * 0.36);
-  fill(pen, state.palette.floor, 0.85 * alpha);
+  fill(pen, state.palette.floor);
   fill(pen, colour, 0.12 * alpha);
   stroke(pen, colour, width, alpha);
   drawNumber(pen, k, x, y, half * 1.125, state.palette.muted, alpha);
@@ -170,6 +186,6 @@ function drawGround() {
   if (manyFaults) drawFaintFaults(pen);
   if (state.layers.paths) drawPaths(pen);
   if (state.picked !== null) drawPickedPath(pen, state.picked);
-  for (const k of agentsWithEnds()) drawGoal(pen, k);
+  if (data.crowded) drawEnds(pen);
   drawRuler();
 }

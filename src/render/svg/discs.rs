@@ -14,7 +14,9 @@ pub(super) fn draw(sheet: &Sheet) -> Vec<String> {
     let mut parts = Vec::new();
     if !sheet.drawing.is_crowded() {
         parts.extend(routes(sheet));
-        parts.extend(agents().map(|(k, agent)| ends(sheet, k, agent)));
+        // Goals go last, since one agent often ends where another starts, and a goal has a number to read.
+        let (starts, goals): (Vec<_>, Vec<_>) = agents().map(|(k, agent)| ends(sheet, k, agent)).unzip();
+        parts.extend(starts.into_iter().chain(goals));
     }
     parts.extend(instance.obstacles().iter().map(|each| obstacle(sheet, each)));
     for (index, Plan { paths, .. }) in plans.iter().enumerate().rev() {
@@ -83,7 +85,7 @@ fn driven(sheet: &Sheet, path: &Path, colour: Colour) -> String {
 }
 
 /// A ring at the start, and at the goal a square that the disc covers once it has arrived.
-fn ends(sheet: &Sheet, k: usize, agent: &Agent) -> String {
+fn ends(sheet: &Sheet, k: usize, agent: &Agent) -> (String, String) {
     let [start, goal] = plan::ends(sheet.drawing.instance(), agent);
     let (radius, colour, floor) =
         (sheet.radius(agent.radius).max(5.5), sheet.palette.hue(k).fill, sheet.palette.floor);
@@ -91,11 +93,9 @@ fn ends(sheet: &Sheet, k: usize, agent: &Agent) -> String {
     let outline = format!(r#"stroke="{colour}" stroke-width="{}""#, Px(width));
     let [corner, side, rounding] = [width / 2.0 - radius * 0.8, radius * 1.6 - width, radius * 0.29].map(Px);
     let rect = format!(r#"<rect x="{corner}" y="{corner}" width="{side}" height="{side}" rx="{rounding}""#);
-    let square = format!(
-        r#"{rect} fill="{floor}" opacity="0.85"/>{rect} fill="{colour}" fill-opacity="0.12" {outline}/>"#
-    );
+    let square = format!(r#"{rect} fill="{floor}"/>{rect} fill="{colour}" fill-opacity="0.12" {outline}/>"#);
     let ring = format!(r#"<circle r="{}" fill="{floor}" {outline}/>"#, Px((radius * 0.3).clamp(2.5, 7.0)));
-    sheet.place(goal, &(square + &number(k, radius * 0.9, sheet.palette.muted))) + &sheet.place(start, &ring)
+    (sheet.place(start, &ring), sheet.place(goal, &(square + &number(k, radius * 0.9, sheet.palette.muted))))
 }
 
 fn disc(sheet: &Sheet, k: usize, agent: &Agent, hollow: bool) -> String {
