@@ -169,7 +169,7 @@ fn name(map: &Path) -> String {
 
 fn explain(map: &Path, error: Error) -> anyhow::Error {
     match error {
-        Error::NoRoom(_) => anyhow!("{}: {error}", map.display()),
+        Error::NoRoom(_) | Error::Solve(_) => anyhow!("{}: {error}", map.display()),
         Error::Exists(_) => anyhow!("{error}; choose another folder, or replace it with --force"),
         _ => error.into(),
     }
