@@ -35,7 +35,8 @@ impl Parts {
         let (agents, obstacles) = (agents.collect::<Result<_>>()?, obstacles.collect::<Result<_>>()?);
         let instance =
             Instance::new(self.map.map.clone(), agents, obstacles).map_err(|error| self.blame(error))?;
-        warnings.extend(self.moves(&instance).iter().map(|text| format!("{}: {text}", self.agents.file)));
+        let in_file = |text| Error::new(&self.agents.file, "", text).to_string();
+        warnings.extend(self.moves(&instance).into_iter().map(in_file));
         Ok(instance)
     }
 

@@ -105,7 +105,12 @@ impl Input {
     /// If a file cannot be read, is malformed or beyond the limits, or the instance is bad input.
     pub fn read(&self) -> Result<Problem> {
         let mut reading = Reading::default();
-        let mut main = reading.draft(&self.file)?;
+        let main = reading.draft(&self.file)?;
+        self.complete(main, reading)
+    }
+
+    /// Joins the draft of the main file with the other files.
+    pub(super) fn complete(&self, mut main: Draft, mut reading: Reading) -> Result<Problem> {
         let mut of_map = self.other(self.map.as_deref(), &mut reading)?;
         let map = self.take_map(of_map.as_mut().unwrap_or(&mut main), &mut reading)?;
         let agents = self.take_agents(&mut main)?;
@@ -212,7 +217,7 @@ impl Input {
 
 /// What piles up while the files of one instance are read.
 #[derive(Default)]
-struct Reading {
+pub(super) struct Reading {
     files: Vec<PathBuf>,
     warnings: Vec<String>,
 }

@@ -37,6 +37,8 @@ mod assemble;
 
 mod input;
 
+mod text;
+
 pub use error::Error;
 pub use frame::Frame;
 pub use input::{Input, read_instance, read_map, read_solution};

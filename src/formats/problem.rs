@@ -11,7 +11,8 @@ pub struct Problem {
     pub instance: Instance,
     /// How cells relate to metres, if the files are in metres.
     pub frame: Option<Frame>,
-    /// What was ignored or adjusted, each a sentence that begins with its file. Show them to the user.
+    /// What was ignored or adjusted, each a sentence that begins with its file if it has one.
+    /// Show them to the user.
     pub warnings: Vec<String>,
     /// Every file that was read, those named by other files included.
     pub files: Vec<PathBuf>,

@@ -31,6 +31,11 @@ impl Source {
         Ok(source)
     }
 
+    /// Text that comes from no file. The files that it names are relative to the working directory.
+    pub fn unnamed(text: &str) -> Self {
+        Self { name: String::new(), text: text.to_owned(), folder: PathBuf::new() }
+    }
+
     /// A file that this one names. A name written on Windows works elsewhere too.
     pub fn beside(&self, name: &str) -> PathBuf {
         let path = self.folder.join(if name == "-" { "./-" } else { name });
