@@ -33,6 +33,9 @@ pub enum Error {
     /// The map cannot hold so many discs of that size.
     #[error("{0}")]
     NoRoom(String),
+    /// [`ScenarioOptions::control`](field@ScenarioOptions::control) was cancelled.
+    #[error("cancelled")]
+    Cancelled,
     /// This file is in the way, and may not be replaced.
     #[error("{}: this file exists already, and is not part of what is asked for", .0.display())]
     Exists(PathBuf),

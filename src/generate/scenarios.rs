@@ -5,11 +5,19 @@ use rand_chacha::ChaCha8Rng;
 
 use super::Error;
 use super::region::{self, Vacancies};
-use crate::common::{NEVER, counted, setters};
-use crate::{Agent, Instance, Low, Map, Obstacle, Options, Path, Place, Planner, Solver, Status, limits};
+use crate::common::{NEVER, counted, grouped, setters};
+use crate::{
+    Agent, Control, Instance, Low, Map, Obstacle, Options, Path, Place, Planner, Solver, Status, limits,
+};
 
 /// After this many trips in a row without a path, the map counts as full.
 const ATTEMPTS: usize = 200;
+
+/// Each obstacle is planned among all before it, so planning a large map until it is full takes very long.
+/// More obstacles than this must therefore leave room to move: the map must have standing room for
+/// `ROOM_IN_A_CROWD` discs for each of them.
+const CROWD: usize = 1000;
+const ROOM_IN_A_CROWD: usize = 3;
 
 /// What each scenario holds. Start from [`ScenarioOptions::default`], then set fields or chain their methods.
 #[derive(Clone, Debug)]
@@ -25,16 +33,25 @@ pub struct ScenarioOptions {
     pub speed: f64,
     /// The source of all random choices.
     pub seed: u64,
+    /// Cancelling it ends the work soon, with [`Error::Cancelled`].
+    pub control: Control,
 }
 
 impl Default for ScenarioOptions {
     fn default() -> Self {
-        Self { agents: 1, obstacles: 0, radius: Agent::DEFAULT_RADIUS, speed: Agent::DEFAULT_SPEED, seed: 0 }
+        Self {
+            agents: 1,
+            obstacles: 0,
+            radius: Agent::DEFAULT_RADIUS,
+            speed: Agent::DEFAULT_SPEED,
+            seed: 0,
+            control: Control::new(),
+        }
     }
 }
 
 impl ScenarioOptions {
-    setters! { agents: usize, obstacles: usize, radius: f64, speed: f64, seed: u64 }
+    setters! { agents: usize, obstacles: usize, radius: f64, speed: f64, seed: u64, control: Control }
 
     fn check(&self) -> Result<(), String> {
         let Self { agents, radius, speed, .. } = self;
@@ -75,7 +92,8 @@ impl Scenarios {
     /// The series for a grid or a roadmap.
     ///
     /// # Errors
-    /// If an option is out of range, or the map has fewer places than there are discs.
+    /// If an option is out of range, or the discs could not all stand on the map. More than 1,000
+    /// obstacles may take no more than a third of that standing room.
     pub fn new(map: impl Into<Map>, options: &ScenarioOptions) -> Result<Self, Error> {
         options.check().map_err(Error::Options)?;
         let map = map.into();
@@ -86,12 +104,23 @@ impl Scenarios {
         if places < needed {
             return Err(scenarios.no_room(&format!("such a disc can travel between only {places} places")));
         }
-        // Planning a large map full takes long, so discs that could not even stand are refused first.
-        let standing = scenarios.standing_room(options.obstacles);
-        if standing < options.obstacles {
-            return Err(scenarios.no_room(&format!("placed at random, only {standing} such discs fit")));
-        }
+        scenarios.check_crowding()?;
         Ok(scenarios)
+    }
+
+    fn check_crowding(&self) -> Result<(), Error> {
+        let obstacles = self.options.obstacles;
+        let wanted = if obstacles > CROWD { obstacles * ROOM_IN_A_CROWD } else { obstacles };
+        let standing = self.standing_room(wanted);
+        if standing == wanted {
+            return Ok(());
+        }
+        let most = (standing / ROOM_IN_A_CROWD).max(CROWD).min(standing);
+        let mut cause = format!("placed at random, only {} such discs fit", grouped(standing));
+        if most < standing {
+            cause += &format!(", and to leave them room to move, the limit is {}", counted(most, "obstacle"));
+        }
+        Err(self.no_room(&cause))
     }
 
     fn standing_room(&self, wanted: usize) -> usize {
@@ -103,7 +132,7 @@ impl Scenarios {
     /// The scenario of this number.
     ///
     /// # Errors
-    /// If the discs fill the map before all are placed.
+    /// If the discs fill the map before all are placed, or the work is cancelled.
     pub fn get(&self, number: usize) -> Result<Instance, Error> {
         let ScenarioOptions { agents, obstacles, radius, seed, .. } = self.options;
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
@@ -141,6 +170,9 @@ impl Scenarios {
         accept: impl Fn(&Agent, &[Obstacle]) -> Result<Option<T>, Error>,
     ) -> Result<Option<(Agent, T)>, Error> {
         for _ in 0..ATTEMPTS {
+            if self.options.control.is_cancelled() {
+                return Err(Error::Cancelled);
+            }
             let ends = (draft.starts.draw(&mut draft.rng), draft.goals.draw(&mut draft.rng));
             let (Some(start), Some(goal)) = ends else { break };
             let agent = Agent::new(start, goal).radius(self.options.radius).speed(self.options.speed);

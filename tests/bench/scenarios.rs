@@ -73,6 +73,27 @@ fn trips_on_one_way_roads_keep_to_the_ring() {
 }
 
 #[test]
+fn a_crowd_may_take_a_third_of_the_standing_room() {
+    let series = |side, obstacles| {
+        let hall = Grid::from_fn(side, side, |_, _| false).unwrap();
+        Scenarios::new(hall, &ScenarioOptions::default().obstacles(obstacles))
+    };
+    for (side, most, told) in [(60, 1200, "the limit is 1,200"), (40, 1000, "the limit is 1,000")] {
+        assert!(series(side, most).is_ok());
+        assert!(matches!(series(side, most + 1), Err(Error::NoRoom(cause)) if cause.contains(told)));
+    }
+}
+
+#[test]
+fn a_cancelled_series_gives_no_scenario() {
+    let options = ScenarioOptions::default();
+    let scenarios = Scenarios::new(Grid::from_rows(&["...."]).unwrap(), &options).unwrap();
+    assert!(scenarios.get(0).is_ok());
+    options.control.cancel();
+    assert!(matches!(scenarios.get(0), Err(Error::Cancelled)));
+}
+
+#[test]
 fn a_full_map_is_reported() {
     let corridor = Grid::from_rows(&["............"]).unwrap();
     let scenarios = Scenarios::new(corridor, &ScenarioOptions::default().obstacles(11)).unwrap();
