@@ -26,6 +26,7 @@
 
 mod common;
 
+// Each module uses only those listed before it.
 pub mod formats;
 
 pub mod generate;
@@ -35,3 +36,8 @@ pub mod bench;
 pub mod render;
 
 pub use anyangle_mapf_solvers::*;
+
+/// Runs the Rust examples of the manual as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/view.md")]
+struct ViewManual;

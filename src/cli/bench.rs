@@ -8,10 +8,9 @@ use std::time::Duration;
 use anyangle_mapf::bench::{Experiment, Options, RunOptions, Shard, SlurmOptions, Tally};
 use anyangle_mapf::{Control, Heuristic, Low, Moves, Solver};
 use anyhow::Context;
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::options::one_of;
-use super::output;
+use super::{output, signals};
 
 /// So many errors are listed, and the rest counted.
 const LISTED: usize = 20;
@@ -114,15 +113,17 @@ impl Args {
             .shard(self.shard.unwrap_or(Shard::WHOLE))
             .threads(self.threads.unwrap_or(0))
             .control(control.clone());
-        ctrlc::set_handler(move || control.cancel()).context("cannot listen for Ctrl-C")?;
-        let bar = progress_bar("runs");
-        let outcome = experiment.run(&self.output, &options, |tally| {
-            bar.set_length(tally.total as u64);
-            bar.set_position(tally.done as u64);
-            if tally.done == tally.resumed {
-                bar.reset_eta();
-            }
-        })?;
+        let bar = output::progress_bar("runs");
+        let run = || {
+            experiment.run(&self.output, &options, |tally| {
+                bar.set_length(tally.total as u64);
+                bar.set_position(tally.done as u64);
+                if tally.done == tally.resumed {
+                    bar.reset_eta();
+                }
+            })
+        };
+        let outcome = signals::cancelling(&control, || (), run)??;
         bar.finish_and_clear();
 
         let Tally { total, done, resumed, .. } = outcome.tally;
@@ -168,16 +169,6 @@ pub fn verdict(errors: &[String]) -> ExitCode {
         output::note(format_args!("and {} more errors", errors.len() - LISTED));
     }
     if errors.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE }
-}
-
-/// A bar on standard error, if that is a terminal.
-pub fn progress_bar(unit: &str) -> ProgressBar {
-    let template =
-        format!("{{elapsed_precise}} {{wide_bar}} {{human_pos}}/{{human_len}} {unit}, {{eta}} left");
-    let style = ProgressStyle::with_template(&template).expect("the template is valid");
-    let bar = ProgressBar::no_length().with_style(style).with_finish(ProgressFinish::AndClear);
-    bar.enable_steady_tick(Duration::from_millis(500));
-    bar
 }
 
 fn seconds(text: &str) -> anyhow::Result<Duration> {

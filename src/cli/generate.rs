@@ -8,7 +8,6 @@ use anyangle_mapf::generate::{self, Error, MapKind, MapOptions, SaveOptions, Sce
 use anyangle_mapf::{Agent, formats};
 use anyhow::{anyhow, ensure};
 
-use super::bench::progress_bar;
 use super::options::one_of;
 use super::output;
 
@@ -123,7 +122,7 @@ impl ScenarioArgs {
         let options =
             SaveOptions::default().count(self.count).threads(self.threads.unwrap_or(0)).replace(self.force);
         for (map, scenarios) in self.maps.iter().zip(series) {
-            let (name, bar) = (name(map), progress_bar("scenarios"));
+            let (name, bar) = (name(map), output::progress_bar("scenarios"));
             bar.set_length(self.count as u64);
             scenarios
                 .save(&self.output, &name, &options, || bar.inc(1))

@@ -8,6 +8,7 @@ mod input;
 mod options;
 mod output;
 mod report;
+mod signals;
 mod solve;
 mod validate;
 mod view;

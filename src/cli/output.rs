@@ -3,9 +3,11 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use anyangle_mapf::{Solution, formats};
 use anyhow::{Context, ensure};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 /// Writes to standard output. A reader that has left, as `head` does, is no error.
 pub fn print(bytes: impl AsRef<[u8]>) -> anyhow::Result<()> {
@@ -52,4 +54,14 @@ pub fn counted(count: usize, noun: &str) -> String {
 pub fn costs(solution: &Solution) -> String {
     let [sum, makespan] = [solution.sum_of_costs(), solution.makespan()].map(Option::unwrap_or_default);
     format!("{}, sum of costs {sum:.4}, makespan {makespan:.4}", counted(solution.paths.len(), "agent"))
+}
+
+/// A bar on standard error, if that is a terminal.
+pub fn progress_bar(unit: &str) -> ProgressBar {
+    let template =
+        format!("{{elapsed_precise}} {{wide_bar}} {{human_pos}}/{{human_len}} {unit}, {{eta}} left");
+    let style = ProgressStyle::with_template(&template).expect("the template is valid");
+    let bar = ProgressBar::no_length().with_style(style).with_finish(ProgressFinish::AndClear);
+    bar.enable_steady_tick(Duration::from_millis(500));
+    bar
 }

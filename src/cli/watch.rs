@@ -1,20 +1,12 @@
-//! What goes on beside a solve: its progress is shown, and a signal cancels it.
+//! Showing the progress of a solve.
 
 use std::io::{self, IsTerminal};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
-use std::thread;
 use std::time::{Duration, Instant};
 
 use anyangle_mapf::{Control, Progress};
 use indicatif::{ProgressBar, ProgressStyle};
-use signal_hook::consts::{SIGINT, SIGTERM};
-use signal_hook::flag;
 
-use super::output;
-
-const POLL: Duration = Duration::from_millis(25);
+use super::{output, signals};
 
 /// A solve that ends sooner shows no live line.
 const QUIET: Duration = Duration::from_millis(300);
@@ -23,39 +15,11 @@ const QUIET: Duration = Duration::from_millis(300);
 const FIRST_LOG: Duration = Duration::from_secs(2);
 const SLOWEST_LOG: Duration = Duration::from_secs(60);
 
-/// A further signal after this long ends the process. One that comes sooner may be the same again: `timeout`
-/// sends it to the process and then to its group.
-const PATIENCE: Duration = Duration::from_secs(1);
-
-#[derive(Default)]
-struct Signals {
-    received: Arc<AtomicBool>,
-    are_fatal: Arc<AtomicBool>,
-}
-
 /// Runs `solve`, which is to heed `control`, on this thread while another watches.
 pub fn watching<T>(control: &Control, agents: usize, solve: impl FnOnce() -> T) -> io::Result<T> {
-    let signals = Signals::default();
-    for signal in [SIGINT, SIGTERM] {
-        flag::register_conditional_default(signal, signals.are_fatal.clone())?;
-        flag::register(signal, signals.received.clone())?;
-    }
-    thread::scope(|scope| {
-        // Dropping the sender wakes the watcher at once, so a quick solve does not wait for a poll.
-        let (_running, finished) = mpsc::channel();
-        thread::Builder::new().spawn_scoped(scope, move || watch(control, agents, &signals, &finished))?;
-        Ok(solve())
-    })
-}
-
-fn watch(control: &Control, agents: usize, signals: &Signals, finished: &Receiver<()>) {
     let started = Instant::now();
-    let (mut live_line, mut next_log, mut cancelled) = (None, FIRST_LOG, None);
-    while finished.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout) {
-        if signals.received.load(Relaxed) {
-            control.cancel();
-            signals.are_fatal.store(cancelled.get_or_insert_with(Instant::now).elapsed() > PATIENCE, Relaxed);
-        }
+    let (mut live_line, mut next_log) = (None, FIRST_LOG);
+    let show = || {
         let elapsed = started.elapsed();
         let line = || describe(elapsed, control.progress(), agents);
         if elapsed >= QUIET && has_live_line() {
@@ -64,10 +28,12 @@ fn watch(control: &Control, agents: usize, signals: &Signals, finished: &Receive
             output::note(line());
             next_log = elapsed + elapsed.min(SLOWEST_LOG);
         }
-    }
+    };
+    let result = signals::cancelling(control, show, solve);
     if let Some(line) = live_line {
         line.finish_and_clear();
     }
+    result
 }
 
 fn has_live_line() -> bool {

@@ -21,7 +21,6 @@
 
 mod alone;
 mod drawing;
-mod markup;
 mod page;
 mod palette;
 mod plan;
@@ -29,6 +28,7 @@ mod svg;
 
 use std::time::Duration;
 
+use crate::common::escape;
 use crate::formats::{Problem, SolutionFile};
 use drawing::Drawing;
 pub use palette::Theme;
@@ -103,7 +103,7 @@ impl<'a> Scene<'a> {
 
     /// The interactive page as an `<iframe>` element, `height` pixels high, for a notebook or another page.
     pub fn iframe(&self, height: u32) -> String {
-        let (title, page) = (markup::escape(&self.title), markup::escape(&self.html()));
+        let (title, page) = (escape(&self.title), escape(&self.html()));
         let style = format!("width:100%;height:{height}px;border:1px solid #8884;border-radius:8px");
         format!(
             r#"<iframe title="{title}" sandbox="allow-scripts" style="{style}" srcdoc="{page}"></iframe>"#

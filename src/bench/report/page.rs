@@ -7,7 +7,7 @@ use super::Report;
 use super::chart::Chart;
 use super::sample::Sample;
 use super::tables::Table;
-use crate::common::grouped;
+use crate::common::{escape, grouped};
 
 const RUNTIME: &str = "One agent, from a cold start on one thread, tables included. All lines of a chart are \
     over the same instances. A hollow marker is a lower bound: half the runs or more met the time limit.";
@@ -130,8 +130,4 @@ fn table(table: &Table) -> String {
     format!(
         "<div class=\"scroll\"><table aria-label=\"{caption}\"><thead>{groups}<tr>{columns}</tr></thead>{blocks}</table></div>\n"
     )
-}
-
-fn escape(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }

@@ -2,10 +2,11 @@
 
 use serde_json::{Value, json};
 
+use super::alone;
 use super::drawing::Drawing;
 use super::palette::{DARK, LIGHT, Theme};
 use super::plan::{self, Mark, Plan};
-use super::{alone, markup};
+use crate::common::escape;
 use crate::formats::Frame;
 use crate::{Grid, Path, Point, Roadmap};
 
@@ -29,9 +30,9 @@ pub(super) fn write(drawing: &Drawing) -> String {
     format!(
         include_str!("page.html"),
         version = env!("CARGO_PKG_VERSION"),
-        title = markup::escape(&drawing.scene.title),
+        title = escape(&drawing.scene.title),
         style = STYLE,
-        data = markup::script_json(&data(drawing)),
+        data = script_json(&data(drawing)),
         script = SCRIPT,
     )
 }
@@ -134,4 +135,9 @@ fn fault(fault: &Mark) -> Value {
         "headline": fault.headline,
         "message": fault.message,
     })
+}
+
+/// JSON for a `<script>` element. Without any `<`, nothing in it can end the element or open a comment.
+fn script_json(value: &serde_json::Value) -> String {
+    value.to_string().replace('<', "\\u003c")
 }

@@ -2,7 +2,7 @@
 
 use super::discs::ring;
 use super::sheet::{Px, Sheet};
-use crate::render::markup::escape;
+use crate::common::escape;
 use crate::render::plan::Plan;
 
 const CLOCK_HEIGHT: f64 = 30.0;

@@ -3,7 +3,7 @@
 use std::f64::consts::{FRAC_1_SQRT_2, TAU};
 
 use super::sheet::{Px, Sheet, between, number, polyline};
-use crate::render::markup::escape;
+use crate::common::escape;
 use crate::render::palette::Colour;
 use crate::render::plan::{self, Mark, Plan};
 use crate::{Agent, Obstacle, Path, Point, Waypoint};

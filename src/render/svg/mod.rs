@@ -11,8 +11,8 @@ mod sheet;
 use std::collections::BTreeMap;
 
 use super::drawing::Drawing;
-use super::markup::escape;
 use super::palette::{DARK, LIGHT, Theme};
+use crate::common::escape;
 use sheet::{Px, Sheet};
 
 const DEFAULTS: &str = concat!(
