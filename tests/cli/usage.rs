@@ -14,6 +14,22 @@ fn the_examples_in_the_help_run() {
 }
 
 #[test]
+fn the_help_of_every_subcommand_has_an_example() {
+    let desk = Desk::new();
+    let mut commands = vec![String::new()];
+    let mut seen = 0;
+    while let Some(command) = commands.pop() {
+        let help = desk.mapf(&format!("{command} --help")).exits(0).stdout;
+        assert!(help.contains(&format!("\n  mapf{command} ")), "{help}");
+        let listed = help.lines().skip_while(|&line| line != "Commands:").skip(1);
+        let names = listed.map_while(|line| line.split_whitespace().next()).filter(|&name| name != "help");
+        commands.extend(names.map(|name| format!("{command} {name}")));
+        seen += 1;
+    }
+    assert!(seen > 10, "only {seen} commands were found");
+}
+
+#[test]
 fn version_and_completions() {
     let desk = Desk::new();
     assert_eq!(desk.mapf("--version").exits(0).stdout, format!("mapf {}\n", env!("CARGO_PKG_VERSION")));
