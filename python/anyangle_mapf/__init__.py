@@ -1,0 +1,60 @@
+"""Multi-agent path finding in continuous time with any-angle moves.
+
+>>> import anyangle_mapf as mapf
+>>> instance = mapf.Instance(mapf.Grid(["....."] * 4), [((0, 0), (4, 3))])
+>>> mapf.solve(instance).sum_of_costs
+5.0
+"""
+
+from ._errors import (
+    Error,
+    InputError,
+    InputWarning,
+    Interrupted,
+    InvalidPlanError,
+    NoRoomError,
+    OptionError,
+    OutputError,
+)
+from ._generate import generate_map, generate_scenarios
+from ._instance import Agent, Instance, Obstacle, load
+from ._map import Grid, Map, Roadmap, load_map
+from ._native import VERSION as _VERSION
+from ._path import Path
+from ._solution import Solution, Stats, Status, load_solution, validate
+from ._solve import Options, Planner, Progress, solve
+from ._view import View
+
+__version__ = _VERSION
+
+__all__ = [
+    "Agent",
+    "Error",
+    "Grid",
+    "InputError",
+    "InputWarning",
+    "Instance",
+    "Interrupted",
+    "InvalidPlanError",
+    "Map",
+    "NoRoomError",
+    "Obstacle",
+    "OptionError",
+    "Options",
+    "OutputError",
+    "Path",
+    "Planner",
+    "Progress",
+    "Roadmap",
+    "Solution",
+    "Stats",
+    "Status",
+    "View",
+    "generate_map",
+    "generate_scenarios",
+    "load",
+    "load_map",
+    "load_solution",
+    "solve",
+    "validate",
+]

@@ -1,0 +1,42 @@
+"""What crosses the border to the native module."""
+
+import json
+import os
+import warnings
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _native
+from ._errors import InputWarning
+
+File: TypeAlias = str | os.PathLike[str]
+Floats: TypeAlias = NDArray[np.float64]
+Moves: TypeAlias = Literal["any", 4, 8, 16, 32, "4", "8", "16", "32"]
+
+
+def to_json(**keys: object) -> str:
+    """A JSON object, in which arrays and other iterables are lists."""
+    return json.dumps(keys, default=_plain)
+
+
+def _plain(value: Any) -> object:
+    return np.asarray(value).tolist() if hasattr(value, "__array__") else list(value)
+
+
+def read_only(array: NDArray[Any]) -> NDArray[Any]:
+    """The array, locked: a change to it would not reach the native object that it describes."""
+    array.flags.writeable = False
+    return array
+
+
+def with_warnings(problem: _native.Problem) -> _native.Problem:
+    """Issues the problem's warnings at the line that called the caller."""
+    for warning in problem.warnings():
+        warnings.warn(warning, InputWarning, stacklevel=3)
+    return problem
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,50 @@
+"""The exceptions. Their messages are those of the command line."""
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ._solution import Solution
+
+
+class Error(Exception):
+    """The base of this package's errors. Finding no plan is not one, but a `Status`."""
+
+
+class InputError(Error, ValueError):
+    """A file cannot be read or is malformed, or a map or an instance is bad input."""
+
+    def __init__(self, message: str, file: str = "", place: str = "", cause: str = "") -> None:
+        super().__init__(message)
+        self.file = file
+        """The file at fault. Empty if the fault is in an argument."""
+        self.place = place
+        """Where: a line, or a path such as `agents[2].start`."""
+        self.cause = cause or message
+        """What is wrong."""
+
+
+class OptionError(Error, ValueError):
+    """An option is out of range, or does not suit the instance."""
+
+
+class OutputError(Error, OSError):
+    """A file cannot be written. One that was there is unchanged."""
+
+
+class NoRoomError(Error, ValueError):
+    """The map cannot hold the scenario that is asked for."""
+
+
+class InvalidPlanError(Error, RuntimeError):
+    """A solver's plan failed validation and is withheld. This is a bug."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C ended a solve."""
+
+    solution: "Solution"
+    """What the search had found by then, as at a time limit."""
+
+
+class InputWarning(UserWarning):
+    """Something in the input was ignored or adjusted."""

@@ -1,0 +1,92 @@
+"""Solving."""
+
+from collections.abc import Callable, Iterable
+from typing import Literal, NamedTuple, TypedDict, Unpack
+
+from . import _native
+from ._common import Moves
+from ._errors import Interrupted
+from ._instance import Instance
+from ._solution import Solution
+
+Technique = Literal["spot", "goal", "corridor", "look-ahead", "groups", "incumbent"]
+
+
+class Progress(NamedTuple):
+    """How far a solve has come."""
+
+    lower_bound: float
+    cost: float | None
+    """The sum of costs of the best plan, once there is one."""
+    planned: int
+    """How many agents have a path, while there is no plan for all."""
+    nodes: int
+
+
+class Options(TypedDict, total=False):
+    """The keyword arguments of `solve`: the flags of `mapf solve`, with the same defaults."""
+
+    solver: Literal["ccbs", "pp", "lns"]
+    """ccbs (the default) is optimal, pp is the quickest, and lns improves a plan until a limit."""
+    low: Literal["ito", "nto", "aa"] | None
+    """The low level: by default ito under ccbs, and aa otherwise."""
+    heuristic: Literal["auto", "euclid", "perfect"]
+    moves: Moves
+    """The moves allowed on a grid: at any angle (the default), or to that many neighbours."""
+    time_limit: float
+    """Seconds, 30 by default. May be infinite."""
+    suboptimality: float
+    """Stop once the cost is proven to be within this factor of the optimum."""
+    memory_limit: int
+    """Bytes, 2 GiB by default."""
+    iterations: int | None
+    """The most groups that lns replans, which makes it reproducible."""
+    seed: int
+    threads: int
+    """0, the default, uses all cores."""
+    order: Literal["given", "shortest", "longest", "random"]
+    """The order in which pp first tries the agents."""
+    protect_starts: float | None
+    """For how long pp keeps others off the start of an agent that has no path yet."""
+    without: Technique | Iterable[Technique]
+    """Parts of ccbs to switch off."""
+
+
+class Planner:
+    """Solves instances, and keeps the tables of the latest map for the next. Threads may share one."""
+
+    def __init__(self) -> None:
+        self._native = _native.Planner()
+
+    def solve(
+        self,
+        instance: Instance,
+        *,
+        progress: Callable[[Progress], object] | None = None,
+        **options: Unpack[Options],
+    ) -> Solution:
+        """As the function `solve`, with this planner's tables."""
+        if not isinstance(instance, Instance):
+            raise TypeError(f"expected an Instance, such as load gives, not {type(instance).__name__}")
+        tick = None if progress is None else lambda *figures: progress(Progress(*figures))
+        plan, raised = self._native.solve(instance._native, dict(options), tick)
+        solution = Solution._wrap(instance, plan)
+        if isinstance(raised, KeyboardInterrupt):
+            interrupted = Interrupted()
+            interrupted.solution = solution
+            raise interrupted
+        if raised is not None:
+            raise raised
+        return solution
+
+
+def solve(
+    instance: Instance, *, progress: Callable[[Progress], object] | None = None, **options: Unpack[Options]
+) -> Solution:
+    """Plans for all agents, from a cold start. To solve many instances on one map, keep a `Planner`.
+
+    Any plan has passed the validator, and having none is a `Status`. `Options` lists the options. Other
+    threads run meanwhile, and `progress` is called about 20 times a second. Ctrl-C raises `Interrupted`,
+    which holds the best solution so far.
+    """
+    return Planner().solve(instance, progress=progress, **options)

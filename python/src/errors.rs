@@ -1,0 +1,38 @@
+//! The library's errors as the exceptions of `anyangle_mapf/_errors.py`.
+
+use anyangle_mapf::{SolveError, formats, generate};
+use pyo3::{PyErr, import_exception};
+
+import_exception!(anyangle_mapf._errors, Error);
+import_exception!(anyangle_mapf._errors, InputError);
+import_exception!(anyangle_mapf._errors, InvalidPlanError);
+import_exception!(anyangle_mapf._errors, NoRoomError);
+import_exception!(anyangle_mapf._errors, OptionError);
+import_exception!(anyangle_mapf._errors, OutputError);
+
+pub fn input(error: formats::Error) -> PyErr {
+    InputError::new_err((error.to_string(), error.file, error.place, error.cause))
+}
+
+/// Without the line and column, which are those of a JSON text that the user never saw.
+pub fn argument(mut error: formats::Error) -> PyErr {
+    error.place.truncate(error.place.find(" (line ").unwrap_or(error.place.len()));
+    input(error)
+}
+
+pub fn solve(error: SolveError) -> PyErr {
+    match error {
+        SolveError::Options(_) => OptionError::new_err(error.to_string()),
+        SolveError::InvalidPlan(_) => InvalidPlanError::new_err(error.to_string()),
+        _ => Error::new_err(error.to_string()),
+    }
+}
+
+pub fn generate(error: generate::Error) -> PyErr {
+    match error {
+        generate::Error::Options(cause) => OptionError::new_err(cause),
+        generate::Error::NoRoom(cause) => NoRoomError::new_err(cause),
+        generate::Error::Solve(error) => solve(error),
+        _ => Error::new_err(error.to_string()),
+    }
+}

@@ -1,0 +1,28 @@
+//! The native part of the Python package. `anyangle_mapf/_native.pyi` has its signatures.
+//!
+//! Instances and solutions cross the border as the JSON of their files, so that Python gets the units,
+//! checks and messages of the file readers.
+
+mod errors;
+mod fork;
+mod generate;
+mod interrupt;
+mod options;
+mod plan;
+mod planner;
+mod problem;
+
+#[pyo3::pymodule]
+mod _native {
+    #[pymodule_export]
+    use crate::generate::{generate_map, generate_scenarios};
+    #[pymodule_export]
+    use crate::plan::{Path, Plan};
+    #[pymodule_export]
+    use crate::planner::Planner;
+    #[pymodule_export]
+    use crate::problem::{Problem, write};
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}

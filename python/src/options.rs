@@ -1,0 +1,74 @@
+//! Keyword arguments as the library's options.
+
+use std::str::FromStr;
+use std::time::Duration;
+
+use anyangle_mapf::Options;
+use pyo3::exceptions::PyTypeError;
+use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyString};
+use strum::VariantNames;
+
+use crate::errors::OptionError;
+
+/// An option that is absent or `None` keeps the library's default.
+pub fn from_keywords(keywords: &Bound<'_, PyDict>) -> PyResult<Options> {
+    let mut options = Options::default();
+    for (key, value) in keywords {
+        let (key, value) = (&*key.extract::<String>()?, &value);
+        let set: fn(Options, &str, &Bound<'_, PyAny>) -> PyResult<Options> = match key {
+            "solver" => |options, key, value| Ok(options.solver(one_of(key, value)?)),
+            "low" => |options, key, value| Ok(options.low(one_of(key, value)?)),
+            "heuristic" => |options, key, value| Ok(options.heuristic(one_of(key, value)?)),
+            "moves" => |options, key, value| Ok(options.moves(one_of(key, value)?)),
+            "order" => |options, key, value| Ok(options.order(one_of(key, value)?)),
+            "protect_starts" => |options, key, value| Ok(options.protect_starts(number(key, value)?)),
+            "without" => without,
+            "seed" => |options, key, value| Ok(options.seed(count(key, value)? as u64)),
+            "threads" => |options, key, value| Ok(options.threads(count(key, value)?)),
+            "time_limit" => |options, key, value| Ok(options.time_limit(seconds(key, value)?)),
+            "suboptimality" => |options, key, value| Ok(options.suboptimality(number(key, value)?)),
+            "memory_limit" => |options, key, value| Ok(options.memory_limit(count(key, value)?)),
+            "iterations" => |options, key, value| Ok(options.iterations(count(key, value)? as u64)),
+            _ => return Err(PyTypeError::new_err(format!("unexpected keyword argument '{key}'"))),
+        };
+        if !value.is_none() {
+            options = set(options, key, value)?;
+        }
+    }
+    Ok(options)
+}
+
+/// One of the library's enums, by its name on the command line.
+pub fn one_of<T: FromStr + VariantNames>(key: &str, value: &Bound<'_, PyAny>) -> PyResult<T> {
+    let name = value.str()?.to_string().to_lowercase();
+    name.parse().map_err(|_| invalid(key, value, &format!("one of {}", T::VARIANTS.join(", "))))
+}
+
+pub fn count(key: &str, value: &Bound<'_, PyAny>) -> PyResult<usize> {
+    // Large numbers are often written as floats, such as 1e9.
+    let whole = || value.extract::<f64>().ok().filter(|&number| number as usize as f64 == number);
+    let count = value.extract().ok().or_else(|| whole().map(|number| number as usize));
+    count.ok_or_else(|| invalid(key, value, "a whole number, 0 or more"))
+}
+
+pub fn seconds(key: &str, value: &Bound<'_, PyAny>) -> PyResult<Duration> {
+    let seconds = value.extract::<f64>().ok().filter(|&seconds| seconds >= 0.0);
+    let seconds = seconds.ok_or_else(|| invalid(key, value, "a number that is at least 0"))?;
+    Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+}
+
+fn number(key: &str, value: &Bound<'_, PyAny>) -> PyResult<f64> {
+    value.extract().map_err(|_| invalid(key, value, "a number"))
+}
+
+fn without(options: Options, key: &str, parts: &Bound<'_, PyAny>) -> PyResult<Options> {
+    if parts.is_instance_of::<PyString>() {
+        return Ok(options.without(one_of(key, parts)?));
+    }
+    parts.try_iter()?.try_fold(options, |options, part| Ok(options.without(one_of(key, &part?)?)))
+}
+
+fn invalid(key: &str, value: &Bound<'_, PyAny>, expected: &str) -> PyErr {
+    OptionError::new_err(format!("invalid value {value:?} for {key}: expected {expected}"))
+}

@@ -1,0 +1,126 @@
+//! Instances: reading, writing and drawing them. A map is an instance without discs.
+
+use std::path::PathBuf;
+
+use anyangle_mapf::formats::{self, Input};
+use anyangle_mapf::render::Scene;
+use pyo3::prelude::*;
+
+use crate::errors::{self, OutputError};
+use crate::fork::with_live_pool;
+use crate::options::{count, one_of, seconds};
+use crate::plan::Plan;
+
+#[pyclass(frozen, eq, module = "anyangle_mapf._native")]
+pub struct Problem(pub formats::Problem);
+
+/// Whatever files the two came from.
+impl PartialEq for Problem {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.frame == other.0.frame && self.0.instance == other.0.instance
+    }
+}
+
+/// The keyword arguments of `load`.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Reading<'py> {
+    map: Option<PathBuf>,
+    obstacles: Option<PathBuf>,
+    agents: Option<Bound<'py, PyAny>>,
+    radius: Option<f64>,
+    speed: Option<f64>,
+    cell_size: Option<f64>,
+}
+
+/// The attributes of a `View`.
+#[derive(FromPyObject)]
+struct View<'py> {
+    title: String,
+    at: Option<f64>,
+    duration: Option<Bound<'py, PyAny>>,
+    theme: Option<Bound<'py, PyAny>>,
+    height: u32,
+}
+
+#[pymethods]
+impl Problem {
+    #[staticmethod]
+    fn read(py: Python<'_>, file: PathBuf, how: Reading<'_>) -> PyResult<Self> {
+        let mut input = Input::new(file);
+        (input.map, input.obstacles) = (how.map, how.obstacles);
+        (input.radius, input.speed, input.cell_size) = (how.radius, how.speed, how.cell_size);
+        input.agents = how.agents.map(|agents| count("agents", &agents)).transpose()?;
+        py.detach(|| input.read()).map(Self).map_err(errors::input)
+    }
+
+    #[staticmethod]
+    fn read_map(py: Python<'_>, file: PathBuf, cell_size: Option<f64>) -> PyResult<Self> {
+        let mut input = Input::new(file);
+        input.cell_size = cell_size;
+        py.detach(|| input.read_map()).map(Self).map_err(errors::input)
+    }
+
+    #[staticmethod]
+    fn from_json(py: Python<'_>, text: &str) -> PyResult<Self> {
+        py.detach(|| formats::Problem::from_json(text)).map(Self).map_err(errors::argument)
+    }
+
+    fn with_discs(&self, py: Python<'_>, text: &str) -> PyResult<Self> {
+        py.detach(|| self.0.with_discs_from_json(text)).map(Self).map_err(errors::argument)
+    }
+
+    fn is_grid(&self) -> bool {
+        self.0.instance.map().as_grid().is_some()
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        self.0.warnings.clone()
+    }
+
+    fn to_json(&self) -> String {
+        self.0.to_json()
+    }
+
+    /// The JSON without the map, which can be large.
+    fn discs_to_json(&self) -> String {
+        self.0.to_json_with_map_file("")
+    }
+
+    /// `form` is `svg`, `iframe`, or else the page. The second of the labelled plans is the overlay.
+    fn render(
+        &self,
+        py: Python<'_>,
+        plans: Vec<(String, Py<Plan>)>,
+        view: View<'_>,
+        form: &str,
+    ) -> PyResult<String> {
+        let mut scene = Scene::new(&self.0).title(view.title);
+        for (k, (label, plan)) in plans.iter().enumerate() {
+            let file = &plan.get().0;
+            scene = if k == 0 { scene.solution(label, file) } else { scene.overlay(label, file) };
+        }
+        if let Some(time) = view.at {
+            scene = scene.at(time);
+        }
+        if let Some(duration) = view.duration {
+            scene = scene.duration(seconds("duration", &duration)?);
+        }
+        if let Some(theme) = view.theme {
+            scene = scene.theme(one_of("theme", &theme)?);
+        }
+        let height = view.height;
+        let draw = || match form {
+            "svg" => scene.svg(),
+            "iframe" => scene.iframe(height),
+            _ => scene.html(),
+        };
+        py.detach(|| with_live_pool(draw))
+    }
+}
+
+#[pyfunction]
+pub fn write(py: Python<'_>, file: PathBuf, text: &str) -> PyResult<()> {
+    py.detach(|| formats::write_atomically(file, text))
+        .map_err(|error| OutputError::new_err(error.to_string()))
+}
