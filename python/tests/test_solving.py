@@ -102,11 +102,13 @@ def test_ctrl_c_from_another_thread_keeps_the_best_plan(fleet):
     "endless",
     [
         lambda fleet: mapf.solve(fleet, solver="lns", time_limit=math.inf),
-        lambda fleet: mapf.generate_scenarios(fleet.map, 10**9, obstacles=20),
+        lambda fleet: mapf.generate_scenarios(fleet.map, 10**9, agents=100),
     ],
 )
-def test_endless_work_lets_other_threads_run_and_heeds_ctrl_c(fleet, endless):
-    threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
+def test_endless_work_lets_other_threads_run_and_heeds_ctrl_c(fleet, endless, request):
+    presser = threading.Timer(0.3, signal.raise_signal, [signal.SIGINT])
+    request.addfinalizer(presser.cancel)
+    presser.start()
     with pytest.raises(KeyboardInterrupt):
         endless(fleet)
 
