@@ -34,13 +34,3 @@ pub use model::{
 pub use options::{Heuristic, Low, Options, Order, Solver, Technique};
 pub use solve::{Planner, Solution, SolveError, Stats, Status, solve};
 pub use validate::{Fault, FaultKind, Party, validate};
-
-macro_rules! tune {
-    ($name:literal, $default:expr) => {{
-        static V: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| {
-            std::env::var($name).ok().and_then(|v| v.parse().ok()).unwrap_or($default)
-        });
-        *V
-    }};
-}
-pub(crate) use tune;

@@ -73,6 +73,8 @@ pub enum Technique {
     Goal,
     /// The split on which agent goes through a corridor first.
     Corridor,
+    /// Holding one agent to its course in the child where the other gives way, so that the children differ.
+    Disjoint,
     /// Trying every candidate split before one is taken.
     LookAhead,
     /// Solving groups of agents apart until their plans collide.
@@ -109,7 +111,7 @@ pub struct Options {
     /// The prioritized planner's first order.
     pub order: Order,
     /// For how long the prioritized planner keeps others off the start of an agent that has no path yet.
-    /// May be infinite. `None` picks a few times the time that the agent takes to drive its own width.
+    /// May be infinite. `None` means the time in which that agent drives three times its width.
     pub protect_starts: Option<f64>,
     /// The parts of CCBS to switch off.
     pub without: Vec<Technique>,

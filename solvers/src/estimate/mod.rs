@@ -38,6 +38,7 @@ pub(crate) struct Guide {
 }
 
 #[derive(Clone, Debug)]
+#[expect(clippy::large_enum_variant, reason = "there is one for each agent, behind an `Arc`")]
 enum Table {
     Octile(Octile),
     Exact(Exact),

@@ -2,16 +2,13 @@
 
 use crate::control::{Budget, Stopped};
 use crate::model::Vertex;
-use crate::space::{Field, Space, Target};
-
-/// A side step costs 5 and a diagonal one 7, so a move by `(a, b)` with `a >= b` costs `5a + 2b`. That is
-/// at most `√29` times its length.
-const SIDE: u32 = 5;
-const DIAGONAL: u32 = 7;
-const SCALE: f64 = 0.185_695_338_177_051_8;
+use crate::space::{Field, Space, Target, Trails};
 
 /// A step raises `f` by at most twice its cost, so a ring of this many buckets holds the open list.
 const BUCKETS: usize = 16;
+
+/// The levels of `f` settled in one call.
+const LEVELS: u32 = 5;
 
 /// Single precision counts exactly up to here. Greater costs are cut to it, and remain bounds.
 const GREATEST: u32 = 1 << 24;
@@ -25,16 +22,10 @@ pub(super) struct Octile {
     level: u32,
 }
 
-#[inline]
-fn cost(a: [i64; 2], b: [i64; 2]) -> u32 {
-    let (dx, dy) = (a[0].abs_diff(b[0]) as u32, a[1].abs_diff(b[1]) as u32);
-    SIDE * dx.max(dy) + (DIAGONAL - SIDE) * dx.min(dy)
-}
-
 impl Octile {
     pub(super) fn new(space: &Space, start: Target, goal: Target) -> Self {
         let (mut costs, level) =
-            (Field::new(space.vertex_count(), f32::INFINITY), cost(start.cell(), goal.cell()));
+            (Field::new(space.vertex_count(), f32::INFINITY), Trails::cost(start.cell(), goal.cell()));
         let mut open: [Vec<_>; BUCKETS] = Default::default();
         costs.set(goal.vertex, 0.0);
         open[level as usize % BUCKETS].push((goal.vertex, goal.cell().map(|c| c as u16)));
@@ -45,18 +36,17 @@ impl Octile {
     pub(super) fn advance(&mut self, space: &Space, budget: &Budget) -> Result<(), Stopped> {
         let trails = space.trails().expect("octile tables are made for grids only");
         budget.check()?;
-        for _ in 0..SIDE {
+        for _ in 0..LEVELS {
             while let Some((vertex, cell)) = self.open[self.level as usize % BUCKETS].pop() {
                 let (cell, here) = (cell.map(i64::from), self.costs.get(vertex) as u32);
-                if here + cost(cell, self.start) < self.level && here < GREATEST {
+                if here + Trails::cost(cell, self.start) < self.level && here < GREATEST {
                     continue;
                 }
                 for (next, to) in trails.from(cell) {
-                    let there = (here + if to[0] == cell[0] || to[1] == cell[1] { SIDE } else { DIAGONAL })
-                        .min(GREATEST);
+                    let there = (here + Trails::cost(cell, to)).min(GREATEST);
                     if (there as f32) < self.costs.get(next) {
                         self.costs.set(next, there as f32);
-                        self.open[(there + cost(to, self.start)) as usize % BUCKETS]
+                        self.open[(there + Trails::cost(to, self.start)) as usize % BUCKETS]
                             .push((next, to.map(|c| c as u16)));
                     }
                 }
@@ -70,21 +60,22 @@ impl Octile {
     }
 
     pub(super) fn reach(&self) -> f64 {
-        if self.level == u32::MAX { f64::INFINITY } else { f64::from(self.level) * SCALE }
+        if self.level == u32::MAX { f64::INFINITY } else { f64::from(self.level) * Trails::SCALE }
     }
 
     #[inline]
     pub(super) fn settles(&self, target: Target) -> bool {
-        (self.costs.get(target.vertex) as u32).saturating_add(cost(target.cell(), self.start)) <= self.level
+        (self.costs.get(target.vertex) as u32).saturating_add(Trails::cost(target.cell(), self.start))
+            <= self.level
     }
 
     #[inline]
     pub(super) fn distance(&self, vertex: Vertex) -> f64 {
-        f64::from(self.costs.get(vertex)) * SCALE
+        f64::from(self.costs.get(vertex)) * Trails::SCALE
     }
 
     pub(super) fn field(&self) -> (&Field, f32) {
-        (&self.costs, SCALE as f32)
+        (&self.costs, Trails::SCALE as f32)
     }
 
     pub(super) fn bytes(&self) -> usize {

@@ -22,6 +22,14 @@ impl Point {
         (self - other).length()
     }
 
+    /// The least and the greatest corner of the box around some points.
+    pub(crate) fn bounds(points: impl IntoIterator<Item = Self>) -> (Self, Self) {
+        let grow = |(low, high): (Self, Self), p: Self| {
+            (Self::new(low.x.min(p.x), low.y.min(p.y)), Self::new(high.x.max(p.x), high.y.max(p.y)))
+        };
+        points.into_iter().fold((Self::new(f64::MAX, f64::MAX), Self::new(f64::MIN, f64::MIN)), grow)
+    }
+
     #[inline]
     pub(crate) fn length(self) -> f64 {
         self.dot(self).sqrt()

@@ -75,12 +75,10 @@ impl Segment {
         Some(Interval::new(self.begin + span.begin, end))
     }
 
-    /// The departure times at which `drive` comes within `reach` of this segment.
-    #[cfg(test)]
-    fn unsafe_departures(&self, drive: &Drive, reach: f64) -> Option<Interval> {
-        let interval =
-            Interval::new(self.extreme_departure(drive, reach, -1.0)?, self.clear_from(drive, reach)?);
-        (interval.begin < interval.end).then_some(interval)
+    /// The departure up to which `drive` stays `reach` away from this segment, if a later one does not.
+    #[inline]
+    pub(crate) fn clear_until(&self, drive: &Drive, reach: f64) -> Option<f64> {
+        self.extreme_departure(drive, reach, -1.0)
     }
 
     /// The departure from which `drive` stays `reach` away from this segment, if an earlier one does not.
@@ -159,7 +157,9 @@ mod tests {
             let drive = Drive::new(a, b, rng.random_range(0.5..3.0));
             let segment = Drive::new(c, d, rng.random_range(0.5..3.0)).departing(rng.random_range(0.0..3.0));
             let reach = rng.random_range(0.2..1.6);
-            let (departures, stay) = (segment.unsafe_departures(&drive, reach), segment.near(a, reach));
+            let departures = segment.clear_until(&drive, reach).zip(segment.clear_from(&drive, reach));
+            let (departures, stay) =
+                (departures.map(|(begin, end)| Interval::new(begin, end)), segment.near(a, reach));
             for time in (0..200).map(|k| -3.5 + 0.05 * f64::from(k)) {
                 let (begin, end) = (time.max(segment.begin), (time + drive.duration).min(segment.end));
                 let samples =

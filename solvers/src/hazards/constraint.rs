@@ -6,6 +6,9 @@ pub(crate) enum Constraint {
     /// Keep the centre `reach` away from a segment, whichever delay up to `slack` the segment gets. Each
     /// unsafe interval that the segment itself would cause therefore begins `slack` later.
     Avoid { segment: Segment, reach: f64, slack: f64 },
+    /// Keep the centre within `reach` of a point throughout an interval. Every other place is unsafe for
+    /// as long before and after as the agent, at its `speed`, needs to drive there and back.
+    Cover { point: Point, reach: f64, during: Interval, speed: f64 },
     /// Do not begin this move during the interval.
     Ban { from: Point, to: Point, during: Interval },
     /// Make the last arrival at the goal no earlier than this.
@@ -13,9 +16,18 @@ pub(crate) enum Constraint {
 }
 
 impl Constraint {
+    /// The time before which the last arrival is forbidden.
+    pub(crate) fn earliest_rest(&self) -> f64 {
+        if let Self::ArriveFrom(time) = self { *time } else { 0.0 }
+    }
+
     /// When standing at `point` is forbidden.
     #[inline]
     pub(crate) fn unsafe_stay(&self, point: Point) -> Option<Interval> {
+        if let Self::Cover { point: spot, reach, during, speed } = self {
+            let away = (point.distance(*spot) - reach) / speed;
+            return (away > 0.0).then_some(Interval::new(during.begin - away, during.end + away));
+        }
         let Self::Avoid { segment, reach, slack } = self else { return None };
         let near = segment.near(point, reach - PLAN)?;
         Some(Interval::new(near.begin + slack, near.end)).filter(|interval| interval.begin < interval.end)
@@ -38,6 +50,20 @@ impl Constraint {
             }
             Self::Ban { from, to, during } => {
                 (during.surrounds(time) && (*from, *to) == (drive.from, drive.to)).then_some(during.end)
+            }
+            Self::Cover { point, reach, during, .. } => {
+                // How far the move has got when the interval begins. Departing later puts it further back.
+                let driven = during.begin - time;
+                let miss = drive.from + drive.velocity * driven - *point;
+                if driven <= 0.0 || driven >= drive.duration || miss.dot(miss) <= reach * reach {
+                    return None;
+                }
+                let clear = match drive.departing(0.0).near(*point, *reach) {
+                    Some(near) if driven > near.end => during.begin - near.end,
+                    Some(near) if driven >= near.begin => return None,
+                    _ => during.begin,
+                };
+                (clear > time).then_some(clear)
             }
             Self::ArriveFrom(_) => None,
         }

@@ -1,5 +1,7 @@
 //! Moving discs, filed by place.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashMap;
 
 use super::block::{Block, Rough};
@@ -75,12 +77,14 @@ impl Index {
             self.pieces[id as usize] = Piece { segment, radius, owner };
             owned.push(id);
             let rough = Rough::new(&segment, radius);
-            for bucket in self.buckets_of(id) {
-                if self.slots[bucket] == 0 {
-                    self.slots[bucket] = self.buckets.len() as u32;
-                    self.buckets.push(Bucket::default());
+            for row in self.buckets_of(id) {
+                for slot in &mut self.slots[row] {
+                    if *slot == 0 {
+                        *slot = self.buckets.len() as u32;
+                        self.buckets.push(Bucket::default());
+                    }
+                    self.buckets[*slot as usize].push((id, rough));
                 }
-                self.buckets[self.slots[bucket] as usize].push((id, rough));
             }
         }
         self.owned.insert(owner, owned);
@@ -88,16 +92,16 @@ impl Index {
 
     pub(crate) fn remove(&mut self, owner: Owner) {
         for id in self.owned.remove(&owner).unwrap_or_default() {
-            for bucket in self.buckets_of(id) {
+            for bucket in self.buckets_of(id).flatten() {
                 self.buckets[self.slots[bucket] as usize].remove(id);
             }
             self.vacant.push(id);
         }
     }
 
-    fn buckets_of(&self, id: u32) -> impl Iterator<Item = usize> + use<> {
+    fn buckets_of(&self, id: u32) -> impl Iterator<Item = Range<usize>> + use<> {
         let Piece { segment, radius, .. } = self.pieces[id as usize];
-        self.lattice.along(segment.from, segment.to(), radius + self.pad).flat_map(|(buckets, _)| buckets)
+        self.lattice.along(segment.from, segment.to(), radius + self.pad)
     }
 
     /// Shows `visit` the pieces that may overlap a disc that follows `segment` to `to`, some of them more
@@ -111,32 +115,14 @@ impl Index {
         mut visit: impl FnMut(&Piece) -> Option<T>,
     ) -> Option<T> {
         let disc = Rough::new(segment, radius);
-        let (first, last) = (self.lattice.bucket(segment.from), self.lattice.bucket(to));
-        if first == last {
-            return self.find_in(lanes, first, &disc, &mut visit);
-        }
-        for (buckets, _) in self.lattice.along(segment.from, to, 0.0) {
-            for bucket in buckets {
-                if let Some(found) = self.find_in(lanes, bucket, &disc, &mut visit) {
-                    return Some(found);
-                }
-            }
-        }
-        None
-    }
-
-    #[inline(always)]
-    fn find_in<L: Lanes, T>(
-        &self,
-        lanes: L,
-        bucket: usize,
-        disc: &Rough,
-        visit: &mut impl FnMut(&Piece) -> Option<T>,
-    ) -> Option<T> {
-        for block in &self.buckets[self.slots[bucket] as usize].blocks {
-            for lane in ones(block.touching(lanes, disc)) {
-                if let Some(found) = visit(&self.pieces[block.ids[lane] as usize]) {
-                    return Some(found);
+        for row in self.lattice.along(segment.from, to, 0.0) {
+            for &slot in &self.slots[row] {
+                for block in &self.buckets[slot as usize].blocks {
+                    for lane in ones(block.touching(lanes, &disc)) {
+                        if let Some(found) = visit(&self.pieces[block.ids[lane] as usize]) {
+                            return Some(found);
+                        }
+                    }
                 }
             }
         }
@@ -148,12 +134,6 @@ impl Bucket {
     #[inline]
     fn push(&mut self, entry: (u32, Rough)) {
         if self.len.is_multiple_of(WIDTH) {
-            // Most buckets of a sparse map never get a second block.
-            self.blocks.reserve_exact(if self.blocks.len() == self.blocks.capacity() {
-                self.blocks.len().max(1)
-            } else {
-                0
-            });
             self.blocks.push(Block::empty());
         }
         self.blocks[self.len / WIDTH].put(self.len % WIDTH, entry);

@@ -70,11 +70,7 @@ impl<'a> Hazards<'a> {
     /// The last move must arrive then or later: it does not count to come early and wait.
     pub fn earliest_rest(&self, goal: Point) -> Option<f64> {
         let last = self.safe_intervals(goal).pop().filter(|last| last.end == f64::INFINITY)?;
-        let later = |time: f64, constraint: &Constraint| match constraint {
-            Constraint::ArriveFrom(from) => time.max(*from),
-            _ => time,
-        };
-        Some(self.constraints.iter().fold(last.begin, later))
+        Some(self.constraints.iter().map(Constraint::earliest_rest).fold(last.begin, f64::max))
     }
 
     pub(crate) fn speed(&self) -> f64 {
@@ -111,7 +107,7 @@ impl<'a> Hazards<'a> {
         let mut time = earliest;
         while time <= latest && time < f64::INFINITY {
             let constrained = self.constraints.iter().find_map(|constraint| constraint.blocks(drive, time));
-            match constrained.or_else(|| self.traffic_blocks(drive, time, last)) {
+            match constrained.or_else(|| self.traffic_blocks(drive, (time, latest), last)) {
                 Some(clear) => time = clear,
                 None => return Some(time),
             }
@@ -120,14 +116,23 @@ impl<'a> Hazards<'a> {
     }
 
     #[inline]
-    fn traffic_blocks(&self, drive: &Drive, time: f64, last: &mut Blocker) -> Option<f64> {
+    fn traffic_blocks(&self, drive: &Drive, (time, latest): (f64, f64), last: &mut Blocker) -> Option<f64> {
         if !self.has_traffic() {
             return None;
         }
         let motion = drive.departing(time);
         let blocks = |piece: &Piece| {
             let reach = self.reach(piece);
-            piece.segment.approach(&motion).filter(|&(_, square)| square < reach * reach)?;
+            let hits = |motion: &Segment| {
+                piece.segment.approach(motion).is_some_and(|(_, square)| square < reach * reach)
+            };
+            if !hits(&motion) {
+                return None;
+            }
+            // The unsafe departures are one interval, so if the latest is among them, all between are.
+            if latest < piece.segment.end && hits(&drive.departing(latest)) {
+                return Some(f64::INFINITY);
+            }
             piece.segment.clear_from(drive, reach).filter(|&clear| clear > time)
         };
         if let Some(clear) = last.as_ref().and_then(blocks) {
@@ -135,6 +140,24 @@ impl<'a> Hazards<'a> {
         }
         dispatch!(|lanes| self
             .find(lanes, (&motion, drive.to), |piece| blocks(piece).inspect(|_| *last = Some(*piece))))
+    }
+
+    /// The last departure within a window that the traffic allows. Constraints are left out.
+    pub(crate) fn latest_departure(&self, drive: &Drive, window: Interval) -> Option<f64> {
+        let mut time = window.end;
+        while time >= window.begin {
+            let motion = drive.departing(time);
+            let blocks = |piece: &Piece| {
+                let reach = self.reach(piece);
+                piece.segment.approach(&motion).filter(|&(_, square)| square < reach * reach)?;
+                piece.segment.clear_until(drive, reach).filter(|&clear| clear < time)
+            };
+            match dispatch!(|lanes| self.find(lanes, (&motion, drive.to), blocks)) {
+                Some(clear) => time = clear,
+                None => return Some(time),
+            }
+        }
+        None
     }
 
     /// Tells `report` of each piece that a path overlaps, perhaps more than once, with the time of it.

@@ -5,7 +5,7 @@ use crate::testing::{RngExt, random_obstacle, rng};
 
 fn index_of(obstacles: &[Obstacle], radius: f64) -> Index {
     let map = Map::from(Grid::from_fn(30, 20, |_, _| false).unwrap());
-    let mut index = Index::new(Lattice::new(&map, radius, obstacles.len()), radius);
+    let mut index = Index::new(Lattice::new(&map, radius, 2, obstacles.len()), radius);
     for (owner, obstacle) in (0..).zip(obstacles) {
         index.insert(owner, obstacle.radius, obstacle.path.segments());
     }

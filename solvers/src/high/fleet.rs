@@ -1,7 +1,8 @@
 //! The agents of one solve, each with what a low-level query needs.
 
+use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
 use rayon::prelude::*;
@@ -29,6 +30,7 @@ pub(crate) struct Fleet<'a> {
     /// Whether the low level is exact for every agent.
     pub exact: bool,
     pool: &'a Pool,
+    solos: Vec<OnceLock<Option<Path>>>,
     /// The bytes of each guide's table, and of all.
     sizes: Vec<AtomicUsize>,
     bytes: AtomicUsize,
@@ -49,6 +51,7 @@ impl<'a> Fleet<'a> {
         };
         let guides: Vec<Guide> = instance.agents().iter().zip(spaces).map(guide).collect();
         let exact = pool.lend(|low| spaces.iter().all(|space| low.is_exact(space)));
+        let solos = guides.iter().map(|_| OnceLock::new()).collect();
         let sizes = guides.iter().map(|_| AtomicUsize::new(0)).collect();
         Self {
             instance,
@@ -59,6 +62,7 @@ impl<'a> Fleet<'a> {
             guides,
             exact,
             pool,
+            solos,
             sizes,
             bytes: 0.into(),
             work: Mutex::default(),
@@ -89,21 +93,21 @@ impl<'a> Fleet<'a> {
         hazards: Hazards,
         limit: f64,
     ) -> Result<(Option<Path>, u64), Stopped> {
-        self.search_with(&self.guides[agent], agent, hazards, limit)
+        self.search_between(agent, hazards, 0.0..limit)
     }
 
-    /// [`search`](Self::search), for the ends of another guide.
-    pub(crate) fn search_with(
+    /// [`search`](Self::search), when it is known that no path costs less than the range's start.
+    pub(crate) fn search_between(
         &self,
-        guide: &Guide,
         agent: usize,
         hazards: Hazards,
-        limit: f64,
+        costs: Range<f64>,
     ) -> Result<(Option<Path>, u64), Stopped> {
+        let (guide, limit) = (&self.guides[agent], costs.end);
         self.budget.check()?;
         let mut counters = Counters::default();
         let outcome = self.pool.lend(|low| {
-            low.plan(&Query::new(&self.spaces[agent], guide, hazards, limit, self.budget), &mut counters)
+            low.plan(&Query::new(&self.spaces[agent], guide, hazards, costs, self.budget), &mut counters)
         });
         self.trim(agent);
         let mut work = lock(&self.work);
@@ -114,6 +118,21 @@ impl<'a> Fleet<'a> {
             Outcome::NoPath => Ok((None, counters.iterations)),
             Outcome::Stopped => Err(Stopped),
         }
+    }
+
+    /// An agent's path among the obstacles alone.
+    pub(crate) fn solo(&self, agent: usize) -> Result<Option<&Path>, Stopped> {
+        if let Some(known) = self.solos[agent].get() {
+            return Ok(known.as_ref());
+        }
+        let (path, _) = self.search(agent, self.hazards(agent, self.obstacles), f64::INFINITY)?;
+        Ok(self.solos[agent].get_or_init(|| path).as_ref())
+    }
+
+    /// The time in which an agent drives its own width, or one cell if that is more: its scale of delays.
+    pub(crate) fn width_time(&self, agent: usize) -> f64 {
+        let cell = if self.instance.map().as_grid().is_some() { 1.0 } else { 0.0 };
+        (2.0 * self.agent(agent).radius).max(cell) / self.agent(agent).speed
     }
 
     /// A proven bound on an agent's cost, from its heuristic and from when obstacles leave its goal.
@@ -127,8 +146,7 @@ impl<'a> Fleet<'a> {
     pub(crate) fn tight_bound(&self, agent: usize) -> Result<f64, Stopped> {
         let guide = &self.guides[agent];
         if self.exact {
-            let (path, _) = self.search(agent, self.hazards(agent, self.obstacles), f64::INFINITY)?;
-            Ok(path.map_or(f64::INFINITY, |path| path.cost()))
+            Ok(self.solo(agent)?.map_or(f64::INFINITY, Path::cost))
         } else if guide.bound() == Bound::Exact {
             self.bound(agent)
         } else {
@@ -136,7 +154,7 @@ impl<'a> Fleet<'a> {
         }
     }
 
-    pub(crate) fn bound_with(&self, guide: &Guide, agent: usize) -> Result<f64, Stopped> {
+    fn bound_with(&self, guide: &Guide, agent: usize) -> Result<f64, Stopped> {
         let distance = guide.view(&self.spaces[agent], self.budget).at(guide.start)?;
         let rest = self.hazards(agent, self.obstacles).earliest_rest(guide.goal.point);
         Ok((distance / self.agent(agent).speed).max(rest.unwrap_or(f64::INFINITY)))

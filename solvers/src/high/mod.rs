@@ -1,5 +1,6 @@
 //! The high levels: keeping agents apart. None of them names a concrete low level.
 
+pub(crate) mod alone;
 pub(crate) mod ccbs;
 mod fleet;
 pub(crate) mod lns;

@@ -69,8 +69,7 @@ impl<'a> Plan<'a> {
         Ok((path.map(|path| tidy(&path, &self.fleet.spaces[agent], &hazards)), work))
     }
 
-    /// The other agents that would collide with `path`, each with the time of its first collision, in that
-    /// order, and with whether any of them finds it at rest at its goal.
+    /// The other agents that `path` would collide with, in order of time.
     pub(super) fn colliders(&self, agent: usize, path: &Path) -> Vec<Collider> {
         let mut found: Vec<Collider> = Vec::new();
         self.hazards(agent, &[agent as Owner, Index::OBSTACLES]).conflicts(path, |piece, time| {
@@ -94,15 +93,18 @@ impl<'a> Plan<'a> {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Collider {
     pub agent: usize,
-    pub time: f64,
+    /// When the first collision is.
+    time: f64,
+    /// Whether it is hit while it rests at its goal.
     pub parked: bool,
 }
 
+/// By default a start is protected for as long as the agent takes to drive this many widths.
+const PROTECTION: f64 = 3.0;
+
 /// The stay at its start that is kept free for an agent without a path, so that it can get away.
-pub(super) fn protected_start(fleet: &Fleet, agent: usize) -> Option<Segment> {
-    let disc = fleet.agent(agent);
-    let width = (2.0 * disc.radius).max(if fleet.instance.map().as_grid().is_some() { 1.0 } else { 0.0 });
-    let time = fleet.options.protect_starts.unwrap_or(crate::tune!("PROTECT", 3.0) * width / disc.speed);
+fn protected_start(fleet: &Fleet, agent: usize) -> Option<Segment> {
+    let time = fleet.options.protect_starts.unwrap_or(PROTECTION * fleet.width_time(agent));
     (time > 0.0).then(|| Segment::rest(fleet.guides[agent].start.point, 0.0, time))
 }
 

@@ -16,13 +16,45 @@ use crate::model::Path;
 use crate::queue::Queue;
 use crate::space::{Direction, Found, Space};
 
+/// How a search trades cost for time. A long search is one in a jam, where the order of states matters little.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Haste {
+    /// The heuristic's weight at first.
+    weight: f64,
+    /// After so many expansions the weight begins to rise, by 1 for every [`RAMP`] more, up to [`HEAVIEST`].
+    calm: u64,
+    /// If the goal is free only late, it will do to arrive this distance's drive later still.
+    lateness: f64,
+}
+
+const RAMP: f64 = 200.0;
+const HEAVIEST: f64 = 8.0;
+
+impl Haste {
+    /// For a fleet's only plan.
+    pub(crate) const FULL: Self = Self { weight: 1.15, calm: 0, lateness: 3.0 };
+    /// For a fleet's plan that is to be improved.
+    pub(crate) const IN_JAMS: Self = Self { weight: 1.06, calm: 300, lateness: 0.0 };
+}
+
 /// AA-SIPP: the quickest low level, but with any-angle moves it can arrive late or miss a path.
 #[derive(Debug, Default)]
 pub struct AaSipp {
+    haste: Option<Haste>,
     states: States,
     marks: Vec<Mark>,
     open: Queue,
     found: Found,
+}
+
+/// How one search goes about it.
+#[derive(Clone, Copy)]
+pub(super) struct Aim {
+    /// The earliest time at which the path may end.
+    pub rest: f64,
+    /// States whose `f` is below this count as tied, and the nearest to the goal goes first.
+    pub floor: f64,
+    pub haste: Option<Haste>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -37,12 +69,12 @@ struct Search<'a, 'b, 'q> {
     query: &'a Query<'q>,
     validator: &'a mut Validator<'b, 'q>,
     estimate: Estimate<'q>,
+    aim: Aim,
     goal: StateId,
-    /// No path arrives earlier. States whose `f` is below it count as tied, and the nearest to the goal
-    /// goes first.
-    floor: f64,
     any_angle: bool,
-    weight: f64,
+    expanded: u64,
+    /// One over the heuristic's weight. Scaling `g` instead of `h` lets a rising weight favour new states.
+    discount: f64,
 }
 
 impl LowLevel for AaSipp {
@@ -56,6 +88,10 @@ impl LowLevel for AaSipp {
 }
 
 impl AaSipp {
+    pub(crate) fn hasty(haste: Haste) -> Self {
+        Self { haste: Some(haste), ..Self::default() }
+    }
+
     fn solve<'q>(
         &mut self,
         query: &Query<'q>,
@@ -65,37 +101,36 @@ impl AaSipp {
         if let Some(path) = stay(query, rest) {
             return Ok(Some(path));
         }
+        let any_angle = query.space.is_any_angle();
+        let aim = Aim { rest, floor: 0.0, haste: self.haste.filter(|_| any_angle) };
         if rest > query.estimate().at(query.guide.start)? / query.speed {
             // Heading for the goal closes states before their earliest arrival is known. That is harmless
             // if the floor is met, and tolerable if the search is inexact anyway.
             query.space.neighbours(query.guide.goal, Direction::Backward, &mut self.found);
             let floor = arrival::earliest(query, &self.found.targets, rest, query.cost_limit, validator);
-            let path = self.search(query, rest, floor, validator)?;
-            if path.as_ref().is_some_and(|path| query.space.is_any_angle() || path.cost() <= floor + TIE) {
+            let content = floor + aim.haste.map_or(0.0, |haste| haste.lateness / query.speed);
+            let path = self.search(query, Aim { floor: content, ..aim }, validator)?;
+            let is_earliest = path.as_ref().is_some_and(|path| path.cost() <= floor + TIE);
+            if is_earliest || (any_angle && (aim.haste.is_some() || path.is_some())) {
                 return Ok(path);
             }
-            if query.space.is_any_angle() && query.cost_limit < f64::INFINITY {
-                return Ok(None);
-            }
         }
-        self.search(query, rest, 0.0, validator)
+        self.search(query, aim, validator)
     }
 
-    /// A path that arrives from `rest` on, sought greedily as long as it could arrive by `floor`.
     pub(super) fn search<'q>(
         &mut self,
         query: &Query<'q>,
-        rest: f64,
-        floor: f64,
+        aim: Aim,
         validator: &mut Validator<'_, 'q>,
     ) -> Result<Option<Path>, Stopped> {
         let Some(start) = self.states.begin(query) else { return Ok(None) };
-        let goal = self.states.add_goal(query, rest);
+        let goal = self.states.add_goal(query, aim.rest);
         self.marks.clear();
         self.open.clear();
         let (estimate, any_angle) = (query.estimate(), query.space.is_any_angle());
-        let weight = if any_angle { crate::tune!("WEIGHT", 1.0) } else { 1.0 };
-        Search { memory: self, query, validator, estimate, goal, floor, any_angle, weight }.run(start)
+        Search { memory: self, query, validator, estimate, aim, goal, any_angle, expanded: 0, discount: 1.0 }
+            .run(start)
     }
 }
 
@@ -113,7 +148,9 @@ impl Search<'_, '_, '_> {
                     continue;
                 }
                 let State { at, arrival, .. } = self.memory.states.all[id as usize];
-                let Some(key) = self.key(id, arrival, self.estimate.covered(at)) else { continue };
+                let Some(key) = self.key(id, arrival, self.estimate.covered(at) / self.query.speed) else {
+                    continue;
+                };
                 if key > self.memory.open.least() {
                     self.push(key, id, NONE);
                     continue;
@@ -131,7 +168,11 @@ impl Search<'_, '_, '_> {
     /// Closes a state and queues its transitions.
     fn expand(&mut self, id: StateId) -> Result<(), Stopped> {
         self.validator.counters.iterations += 1;
-        self.query.budget.poll(self.validator.counters.iterations)?;
+        self.expanded += 1;
+        self.query.budget.poll(self.expanded)?;
+        if let Some(Haste { weight, calm, .. }) = self.aim.haste {
+            self.discount = 1.0 / (weight + self.expanded.saturating_sub(calm) as f64 / RAMP).min(HEAVIEST);
+        }
         let from = self.memory.states.all[id as usize];
         let parent = self.memory.states.all.get(from.parent as usize).copied().filter(|_| self.any_angle);
         self.query.space.neighbours(from.at, Direction::Forward, &mut self.memory.found);
@@ -139,27 +180,30 @@ impl Search<'_, '_, '_> {
         self.memory.marks[id as usize].closed = true;
         for k in 0..self.memory.found.targets.len() {
             let to = self.memory.found.targets[k];
-            let (step, distance) = (self.validator.duration(from.at, to), self.estimate.at(to)?);
+            let (step, h) = (self.validator.duration(from.at, to), self.estimate.at(to)? / self.query.speed);
             let shortcut = parent.map(|parent| (parent, self.validator.duration(parent.at, to)));
-            let latest = shortcut
-                .map_or(0.0, |(parent, duration)| parent.safe.end + duration)
-                .max(from.safe.end + step);
-            let states = self.memory.states.of(to, self.query);
-            self.mark_new_states();
-            let goal = (to.vertex == self.query.goal()).then_some(self.goal);
-            for next in goal.into_iter().chain(states) {
-                let State { safe, arrival: known, .. } = self.memory.states.all[next as usize];
-                if safe.begin > latest && next != self.goal {
-                    break;
+            let (earliest, latest) = match shortcut {
+                Some((parent, duration)) => {
+                    (parent.arrival + duration, (parent.safe.end + duration).max(from.safe.end + step))
                 }
+                None => (from.arrival + step, from.safe.end + step),
+            };
+            if earliest + h >= self.query.cost_limit {
+                continue;
+            }
+            let states = self.memory.states.during(to, Interval::new(earliest, latest), self.query);
+            self.mark_new_states();
+            for next in states.chain((to.vertex == self.query.goal()).then_some(self.goal)) {
                 if self.memory.marks[next as usize].closed {
                     continue;
                 }
+                let State { safe, arrival: known, .. } = self.memory.states.all[next as usize];
                 let by_shortcut =
                     shortcut.and_then(|(parent, duration)| parent.optimistic(duration, safe.begin));
-                let arrival = by_shortcut.or_else(|| from.optimistic(step, safe.begin));
-                let arrival = arrival.filter(|&arrival| arrival <= safe.end && arrival < known);
-                if let Some(key) = arrival.and_then(|arrival| self.key(next, arrival, distance)) {
+                let arrival = by_shortcut
+                    .or_else(|| from.optimistic(step, safe.begin))
+                    .filter(|&arrival| arrival < known);
+                if let Some(key) = arrival.and_then(|arrival| self.key(next, arrival, h)) {
                     self.push(key, next, id);
                 }
             }
@@ -194,16 +238,12 @@ impl Search<'_, '_, '_> {
 
     /// The place in the open list, or `None` if the cost limit rules the state out.
     #[inline]
-    fn key(&self, id: StateId, arrival: f64, distance: f64) -> Option<f64> {
-        let h = distance / self.query.speed;
-        let f = arrival + h * self.weight;
-        // `h` is at most `f`, so the tied states come before all others. The goal comes before them.
-        let key = if f > self.floor + TIE {
-            f
-        } else if id == self.goal {
-            0.0
-        } else {
-            h + crate::tune!("DIVE", 0.0) * arrival
+    fn key(&self, id: StateId, arrival: f64, h: f64) -> Option<f64> {
+        // `h` is at most `f`, so the tied states come before the others. The goal comes before them.
+        let key = match arrival + h > self.aim.floor + TIE {
+            true => arrival * self.discount + h,
+            false if id == self.goal => 0.0,
+            false => h,
         };
         (arrival + h < self.query.cost_limit).then_some(key)
     }

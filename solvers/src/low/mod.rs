@@ -7,9 +7,10 @@ mod nto;
 mod states;
 
 use std::cell::RefCell;
-use std::ops::AddAssign;
+use std::ops::{AddAssign, Range};
 
 pub use aa::AaSipp;
+pub(crate) use aa::Haste;
 pub use ito::Ito;
 pub use nto::Nto;
 
@@ -64,6 +65,8 @@ pub struct Query<'a> {
     guide: &'a Guide,
     budget: &'a Budget,
     speed: f64,
+    /// The caller knows that no path costs less.
+    cost_floor: f64,
     cost_limit: f64,
     estimate: RefCell<Option<Estimate<'a>>>,
 }
@@ -73,7 +76,7 @@ impl<'a> Query<'a> {
         space: &'a Space,
         guide: &'a Guide,
         hazards: Hazards<'a>,
-        cost_limit: f64,
+        costs: Range<f64>,
         budget: &'a Budget,
     ) -> Self {
         Self {
@@ -82,7 +85,8 @@ impl<'a> Query<'a> {
             guide,
             budget,
             speed: hazards.speed(),
-            cost_limit,
+            cost_floor: costs.start,
+            cost_limit: costs.end,
             estimate: RefCell::default(),
         }
     }

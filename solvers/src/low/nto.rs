@@ -17,13 +17,14 @@ use crate::control::Stopped;
 use crate::model::Path;
 use crate::space::{Direction, Found, Space};
 
+/// The least `f` first, then the latest arrival.
+type Priority = (Reverse<OrderedFloat<f64>>, OrderedFloat<f64>);
+
 /// nTO-AA-SIPP: exact, plain and slow.
 #[derive(Debug, Default)]
 pub struct Nto {
     states: States,
-    /// By least `f`, then latest arrival.
-    open:
-        PriorityQueue<StateId, (Reverse<OrderedFloat<f64>>, OrderedFloat<f64>), BuildHasherDefault<FxHasher>>,
+    open: PriorityQueue<StateId, Priority, BuildHasherDefault<FxHasher>>,
     closed: FxHashSet<StateId>,
     found: Found,
 }

@@ -114,6 +114,16 @@ impl States {
         self.all.len() as StateId - 1
     }
 
+    /// Those of a vertex's states that meet a window of time.
+    #[inline]
+    pub(super) fn during(&mut self, target: Target, window: Interval, query: &Query) -> Range<StateId> {
+        let all = self.of(target, query);
+        let states = &self.all[all.start as usize..all.end as usize];
+        let past = states.partition_point(|state| state.safe.end < window.begin);
+        let count = states[past..].iter().take_while(|state| state.safe.begin <= window.end).count();
+        all.start + past as StateId..all.start + (past + count) as StateId
+    }
+
     /// A vertex's states, in order of time.
     #[inline]
     pub(super) fn of(&mut self, target: Target, query: &Query) -> Range<StateId> {

@@ -95,6 +95,11 @@ impl Path {
         self.waypoints.push(Waypoint::new(to, arrival));
     }
 
+    /// The same motion, so much later.
+    pub(crate) fn delayed(&self, delay: f64) -> Self {
+        Self::new(self.waypoints.iter().map(|&waypoint| Waypoint { t: waypoint.t + delay, ..waypoint }))
+    }
+
     /// The path of a disc that never leaves `point`.
     pub(crate) fn standing(point: Point) -> Self {
         Self { waypoints: vec![Waypoint::new(point, 0.0)] }

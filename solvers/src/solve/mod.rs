@@ -10,12 +10,15 @@ use std::time::Instant;
 pub use solution::{Solution, Stats, Status};
 
 use crate::high::Pool;
-use crate::low::{AaSipp, Ito, LowLevel, Nto};
+use crate::low::{AaSipp, Haste, Ito, LowLevel, Nto};
 use crate::model::{Instance, Moves};
-use crate::options::{Low, Options};
+use crate::options::{Heuristic, Low, Options, Solver};
 use crate::validate::{Fault, validate};
 use run::Lows;
 use tables::Tables;
+
+/// With more agents than this, AA-SIPP under the `auto` heuristic trades a little cost for time.
+const FLEET: usize = 32;
 
 /// Why a solve could not give a [`Solution`].
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -37,6 +40,8 @@ pub struct Planner {
     ito: Pool,
     nto: Pool,
     aa: Pool,
+    pp_aa: Pool,
+    lns_aa: Pool,
 }
 
 impl Planner {
@@ -47,6 +52,8 @@ impl Planner {
             ito: Pool::new(Ito::default),
             nto: Pool::new(Nto::default),
             aa: Pool::new(AaSipp::default),
+            pp_aa: Pool::new(|| AaSipp::hasty(Haste::FULL)),
+            lns_aa: Pool::new(|| AaSipp::hasty(Haste::IN_JAMS)),
         }
     }
 
@@ -56,12 +63,19 @@ impl Planner {
     /// If the options are out of range. Having no plan is not an error, but a [`Status`].
     pub fn solve(&self, instance: &Instance, options: &Options) -> Result<Solution, SolveError> {
         let low = options.chosen_low();
+        let is_fleet = instance.agents().len() > FLEET && options.heuristic == Heuristic::Auto;
+        let quick = match options.solver {
+            _ if !is_fleet => &self.aa,
+            Solver::Pp => &self.pp_aa,
+            _ => &self.lns_aa,
+        };
         let chosen = match low {
             Low::Ito => &self.ito,
             Low::Nto => &self.nto,
-            Low::Aa => &self.aa,
+            Low::Aa if options.solver == Solver::Ccbs => &self.aa,
+            Low::Aa => quick,
         };
-        self.run(instance, options, Lows { chosen, quick: &self.aa, kind: Some(low) })
+        self.run(instance, options, Lows { chosen, quick, kind: Some(low) })
     }
 
     /// Solves an instance with a low level of your own in place of [`Options::low`](field@Options::low).

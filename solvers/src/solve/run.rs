@@ -8,7 +8,7 @@ use super::{Solution, Stats, Status};
 use crate::control::{Budget, Progress, Stopped, lock};
 use crate::estimate::{Bound, Guide};
 use crate::hazards::{Index, Lattice};
-use crate::high::{End, Fleet, Pool, Verdict, ccbs, is_within, lns, prioritized};
+use crate::high::{End, Fleet, Pool, Verdict, alone, ccbs, is_within, lns, prioritized};
 use crate::model::{Instance, Moves};
 use crate::options::{Heuristic, Low, Options, Solver};
 
@@ -47,7 +47,7 @@ pub(super) fn run(
             _ if chosen.len() == 0 => {
                 Verdict { paths: Some(Vec::new()), end: End::Finished, ..Verdict::STOPPED }
             }
-            _ if chosen.len() == 1 => prioritized::solve_alone(&chosen),
+            _ if chosen.len() == 1 => alone::solve(&chosen),
             Solver::Pp => prioritized::solve(&chosen),
             Solver::Lns => lns::solve(&chosen),
             Solver::Ccbs => {
@@ -78,7 +78,7 @@ impl Stats {
 fn index_obstacles(instance: &Instance, budget: &Budget) -> Result<Index, Stopped> {
     let (agents, obstacles) = (instance.agents(), instance.obstacles());
     let radius = agents.iter().map(|agent| agent.radius).fold(0.0, f64::max);
-    let mut index = Index::new(Lattice::new(instance.map(), radius, agents.len() + obstacles.len()), radius);
+    let mut index = Index::new(Lattice::new(instance.map(), radius, agents.len(), obstacles.len()), radius);
     for obstacle in obstacles {
         let mut outcome = Ok(());
         let in_time = |(count, _): &(u64, _)| {

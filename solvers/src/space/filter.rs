@@ -7,7 +7,8 @@ use crate::geometry::{Point, ceil, floor, tolerance::FILTER};
 use crate::model::Vertex;
 use crate::simd::{Lanes, WIDTH, ones};
 
-/// Conditions on a vertex `v` at distance `d`. A few vertices that just miss them may pass as well.
+/// Conditions on a vertex `v` at distance `d`. A few vertices that just miss them may pass as well,
+/// and so may the origin.
 #[derive(Clone, Copy)]
 pub(crate) struct Filter<'a> {
     /// `d + |v - focus| <= length`: an ellipse.
@@ -77,35 +78,37 @@ impl Filter<'_> {
         let (left, right, top, bottom) = (ceil(low.x), floor(high.x), ceil(low.y), floor(high.y));
         let loosen =
             |bound: f64| lanes.splat((bound + bound.abs() * f64::from(FILTER)).min(FAR) as f32 + FILTER);
-        let (length, offset, shrink) = (loosen(self.length), loosen(self.offset), lanes.splat(1.0 - FILTER));
+        let (length, offset, shrink) =
+            (loosen(self.length), loosen(self.offset), lanes.splat(1.0 - 2.0 * FILTER));
         let columns = lanes.load(std::array::from_fn(|lane| lane as f32));
-        let (origin_x, focus_x) = (lanes.splat(origin.x as f32), lanes.splat(self.focus.x as f32));
+        let (from_origin, from_focus) =
+            (columns - lanes.splat(origin.x as f32), columns - lanes.splat(self.focus.x as f32));
+        let (origin_y, focus_y) = (lanes.splat(origin.y as f32), lanes.splat(self.focus.y as f32));
         for span in &spans[spans.partition_point(|span| i64::from(span.y) < top)..] {
-            let (y, row) = (i64::from(span.y), f64::from(span.y));
+            let (y, ys) = (i64::from(span.y), lanes.splat(f32::from(span.y)));
             if y > bottom {
                 break;
             }
             let (mut x, mut last) = (i64::from(span.first).max(left), i64::from(span.last).min(right));
             if last - x >= LONG {
-                let chord = ellipse.chord(row);
+                let chord = ellipse.chord(y as f64);
                 (x, last) = (x.max(chord.0), last.min(chord.1));
             }
-            let (dy, focus_dy) =
-                (lanes.splat((row - origin.y) as f32), lanes.splat((row - self.focus.y) as f32));
+            let (dy, focus_dy) = (ys - origin_y, ys - focus_y);
             while x <= last {
-                let (index, xs) = ((y * width + x) as usize, lanes.splat(x as f32) + columns);
-                let (dx, focus_dx) = (xs - origin_x, xs - focus_x);
-                let mut rest = (focus_dx * focus_dx + focus_dy * focus_dy).sqrt();
-                if let Some((field, scale)) = self.guide {
-                    rest = rest.max(field.load(lanes, index) * lanes.splat(scale));
-                }
-                let room = (length - rest).min(self.ceiling.load(lanes, index) + offset);
-                let mask = ((dx * dx + dy * dy).sqrt() * shrink).at_most(room);
+                let (index, xs) = ((y * width + x) as usize, lanes.splat(x as f32));
+                let (dx, focus_dx) = (xs + from_origin, xs + from_focus);
+                let straight = (focus_dx * focus_dx + focus_dy * focus_dy).sqrt();
+                let rest = match self.guide {
+                    Some((field, scale)) => straight.max(field.load(lanes, index) * lanes.splat(scale)),
+                    None => straight,
+                };
+                let room =
+                    (length - rest).min(self.ceiling.load(lanes, index) + offset).max(lanes.splat(0.0));
+                let mask = ((dx * dx + dy * dy) * shrink).at_most(room * room);
                 for lane in ones(mask & ((2 << (last - x).min(WIDTH as i64 - 1)) - 1)) {
-                    passed.push(Target {
-                        vertex: (index + lane) as Vertex,
-                        point: Point::new((x + lane as i64) as f64, row),
-                    });
+                    let point = Point::new((x + lane as i64) as f64, y as f64);
+                    passed.push(Target { vertex: (index + lane) as Vertex, point });
                 }
                 x += WIDTH as i64;
             }

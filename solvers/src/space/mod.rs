@@ -1,5 +1,6 @@
 //! Where an agent may stand and drive.
 
+mod corridor;
 mod edges;
 mod field;
 mod filter;
@@ -15,6 +16,7 @@ mod trail;
 use std::cell::RefCell;
 use std::sync::OnceLock;
 
+pub(crate) use corridor::Corridor;
 pub(crate) use field::Field;
 pub(crate) use filter::Filter;
 pub(crate) use sight::Allowance;

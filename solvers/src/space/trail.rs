@@ -18,6 +18,16 @@ pub(crate) struct Trails {
 }
 
 impl Trails {
+    /// A move by `(a, b)` with `a >= b` costs `5a + 2b`, which is at most `√29` times its length. This is `1 / √29`.
+    pub(crate) const SCALE: f64 = 0.185_695_338_177_051_8;
+
+    /// The octile distance in whole numbers: 5 for a side step, and 7 for a diagonal one.
+    #[inline]
+    pub(crate) fn cost(a: [i64; 2], b: [i64; 2]) -> u32 {
+        let (dx, dy) = (a[0].abs_diff(b[0]) as u32, a[1].abs_diff(b[1]) as u32);
+        5 * dx.max(dy) + 2 * dx.min(dy)
+    }
+
     pub(super) fn new(disc: &Floor) -> Self {
         let floor = Floor::new(disc.grid.clone(), (disc.clearance - 0.5).max(0.0));
         // A move passes the corner at a diagonal step by less than √2/4, so a larger disc covers both sides.

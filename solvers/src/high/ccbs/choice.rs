@@ -1,11 +1,15 @@
-//! Which split to take: both children of each candidate are planned, and the dearest pair wins.
+//! Which split to take on a conflict: both children of each candidate are planned, and the dearest pair wins.
 
 use rustc_hash::FxHashMap;
 
+use super::corridor::{Corridors, Party};
+use super::route::Overlap;
 use super::splits::{self, Split};
+use super::spots::{Spot, Spots};
 use super::variants::{VariantId, Variants};
 use crate::control::Stopped;
 use crate::options::Technique;
+use crate::space::Corridor;
 
 /// Added to each child's rise in cost, so that a rise in one child still counts when the other has none.
 const SMOOTHING: f64 = 1e-3;
@@ -13,41 +17,50 @@ const SMOOTHING: f64 = 1e-3;
 /// A child without a path counts as this rise.
 const DEAD_END: f64 = 1e3;
 
+/// In an overlap shallower than this share of the two radii, spots would only halve it again and again.
+const SHALLOW: f64 = 0.03;
+
 /// The best split for one pair of colliding variants.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Choice {
+    /// Each agent under its side of the split.
     pub children: [VariantId; 2],
-    score: f64,
+    pub score: f64,
 }
 
-/// The choices made so far. A pair has none if rounding leaves no split that excludes its paths.
 #[derive(Default)]
 pub(super) struct Choices {
+    /// A pair has no choice if rounding leaves no split that excludes its paths.
     known: FxHashMap<[VariantId; 2], Option<Choice>>,
+    spots: Spots,
+    corridors: Corridors,
 }
 
 impl Choices {
-    /// The best split among colliding pairs, with the index of its pair.
-    pub(super) fn best(
-        &mut self,
-        variants: &mut Variants,
-        pairs: &[[VariantId; 2]],
-    ) -> Result<Option<(usize, Choice)>, Stopped> {
-        let options = variants.fleet.options;
-        let wanted = if options.uses(Technique::LookAhead) { usize::MAX } else { 1 };
-        let pairs = &pairs[..pairs.len().min(wanted)];
-        let mut candidates: Vec<([VariantId; 2], Split)> = Vec::new();
-        for &pair in pairs.iter().filter(|pair| !self.known.contains_key(*pair)) {
-            let splits = splits::candidates(pair.map(|id| &variants[id].route), options);
-            candidates.extend(splits.into_iter().take(wanted).map(|split| (pair, split)));
+    pub(super) fn is_made(&self, pair: &[VariantId; 2]) -> bool {
+        self.known.contains_key(pair)
+    }
+
+    pub(super) fn of(&self, pair: &[VariantId; 2]) -> Option<Choice> {
+        *self.known.get(pair)?
+    }
+
+    /// Makes the choice for each pair. All their children are planned in one parallel batch.
+    pub(super) fn make(&mut self, variants: &mut Variants, pairs: &[[VariantId; 2]]) -> Result<(), Stopped> {
+        let wanted = if variants.fleet.options.uses(Technique::LookAhead) { usize::MAX } else { 1 };
+        let (mut owners, mut children) = (Vec::new(), Vec::new());
+        for &pair in pairs {
+            variants.fleet.budget.check()?;
+            for split in self.candidates(variants, pair)?.into_iter().take(wanted) {
+                owners.push(pair);
+                children.extend(pair.into_iter().zip(split));
+            }
         }
-        let children: Vec<_> =
-            candidates.iter().flat_map(|&(pair, split)| pair.into_iter().zip(split)).collect();
-        let children = variants.children(&children)?;
-        for ((pair, _), &children) in candidates.iter().zip(children.as_chunks::<2>().0) {
+        let children = variants.children(children)?;
+        self.known.extend(pairs.iter().map(|&pair| (pair, None)));
+        for (pair, &children) in owners.iter().zip(children.as_chunks::<2>().0) {
             let rise = |k: usize| {
-                (variants[children[k]].cost - variants[pair[k]].cost).clamp(0.0, DEAD_END)
-                    + crate::tune!("SMOOTH", SMOOTHING)
+                (variants[children[k]].cost - variants[pair[k]].cost).clamp(0.0, DEAD_END) + SMOOTHING
             };
             let (choice, best) =
                 (Choice { children, score: rise(0) * rise(1) }, self.known.entry(*pair).or_default());
@@ -55,11 +68,73 @@ impl Choices {
                 *best = Some(choice);
             }
         }
-        let choices = pairs.iter().enumerate().filter_map(|(k, pair)| Some((k, (*self.known.get(pair)?)?)));
-        Ok(choices.reduce(|a, b| if b.1.score > a.1.score { b } else { a }))
+        Ok(())
+    }
+
+    /// The splits worth trying, the most promising first. Each excludes both present paths.
+    pub(super) fn candidates(
+        &mut self,
+        variants: &Variants,
+        pair: [VariantId; 2],
+    ) -> Result<Vec<Split>, Stopped> {
+        let (routes, options) = (pair.map(|id| &*variants[id].route), variants.fleet.options);
+        let overlaps = splits::overlaps(routes);
+        let Some(deepest) = Overlap::deepest(&overlaps) else { return Ok(Vec::new()) };
+        if options.uses(Technique::Corridor) {
+            let found = self.corridor_splits(variants, pair, deepest)?;
+            if !found.is_empty() {
+                return Ok(found);
+            }
+        }
+        let both_ways = |split: fn(_, usize, &[Overlap]) -> Option<Split>| {
+            [split(routes, 0, &overlaps), split(routes, 1, &overlaps).map(|[second, first]| [first, second])]
+                .into_iter()
+                .flatten()
+        };
+        let mut found: Vec<Split> =
+            both_ways(splits::goal).filter(|_| options.uses(Technique::Goal)).collect();
+        let has_spot =
+            options.uses(Technique::Spot) && deepest.depth > SHALLOW * (routes[0].radius + routes[1].radius);
+        if has_spot {
+            found.push(
+                self.spots
+                    .familiar(pair.map(|id| variants[id].agent), routes, Spot::new(routes, deepest))
+                    .split(routes),
+            );
+        }
+        // With any-angle moves, hundreds of nearly equal ones take a banned move's place.
+        if !has_spot || !variants.fleet.spaces[0].is_any_angle() {
+            found.extend(both_ways(splits::one_move));
+        }
+        found.retain(|split| splits::excludes(split, routes, 0.0));
+        Ok(found)
+    }
+
+    fn corridor_splits(
+        &mut self,
+        variants: &Variants,
+        pair: [VariantId; 2],
+        overlap: Overlap,
+    ) -> Result<Vec<Split>, Stopped> {
+        let (fleet, [a, b]) = (variants.fleet, pair.map(|id| &variants[id]));
+        let ends = [a, b].map(|variant| {
+            [fleet.guides[variant.agent].start.cell(), fleet.guides[variant.agent].goal.cell()]
+        });
+        let point = a.route.segments[overlap.segments[0]].at(overlap.time);
+        // Thinner discs could pass each other.
+        let grid = fleet.instance.map().as_grid().filter(|_| a.route.radius + b.route.radius > 0.5 + 1e-4);
+        let Some(corridor) = grid.and_then(|grid| Corridor::around(grid, point, ends.as_flattened())) else {
+            return Ok(Vec::new());
+        };
+        let party = |id| Party {
+            agent: variants[id].agent,
+            route: &variants[id].route,
+            constraints: variants.constraints(id).collect(),
+        };
+        self.corridors.splits(fleet, &corridor, pair.map(party))
     }
 
     pub(super) fn bytes(&self) -> usize {
-        self.known.capacity() * size_of::<([VariantId; 2], Option<Choice>)>()
+        self.known.capacity() * size_of::<([VariantId; 2], Option<Choice>, Spot)>()
     }
 }

@@ -1,8 +1,8 @@
 //! Solving a node's agents in independent groups, which are merged only when their plans collide.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::tree::NodeId;
+use super::nodes::NodeId;
 use super::variants::{VariantId, Variants};
 use crate::control::Stopped;
 
@@ -29,6 +29,19 @@ pub(super) struct Groups {
 
 /// What has come of trying to replan one variant around another at no cost.
 pub(super) type Sidesteps = FxHashMap<[VariantId; 2], Option<VariantId>>;
+
+/// The number of connected clusters that conflicts form.
+pub(super) fn clusters(conflicts: &[Pair]) -> usize {
+    let mut links: Vec<u32> = (0..=conflicts.iter().map(|pair| pair[1]).max().unwrap_or(0)).collect();
+    let root = |links: &[u32], member| {
+        std::iter::successors(Some(member), |&at| Some(links[at as usize]).filter(|&up| up != at)).last()
+    };
+    for pair in conflicts {
+        let [a, b] = pair.map(|member| root(&links, member).unwrap_or(member));
+        links[a.max(b) as usize] = a.min(b);
+    }
+    conflicts.iter().filter_map(|pair| root(&links, pair[0])).collect::<FxHashSet<u32>>().len()
+}
 
 impl Groups {
     /// Every member alone.
@@ -67,12 +80,14 @@ impl Groups {
         }
     }
 
-    /// Merges groups whose plans collide, two by two and the smallest first, and returns the new groups.
-    /// There are none if the plans fit together.
+    /// Merges groups whose plans collide, and returns the new groups. There are none if the plans fit together.
+    ///
+    /// With `care`, only the smallest groups are merged, two by two, since their new plans may avoid the rest.
     pub(super) fn merge(
         &mut self,
         variants: &mut Variants,
         sidesteps: &mut Sidesteps,
+        care: bool,
     ) -> Result<Vec<u32>, Stopped> {
         self.find_conflicts(variants)?;
         let size = |[a, b]: Pair| {
@@ -80,26 +95,25 @@ impl Groups {
         };
         let mut conflicts: Vec<(u32, Pair)> = self.conflicts.iter().map(|&pair| (size(pair), pair)).collect();
         conflicts.sort_unstable();
-        let mut merged: Vec<u32> = Vec::new();
-        let smallest = conflicts.first().map_or(0, |c| c.0);
+        let (mut merged, mut smallest) = (Vec::new(), u32::MAX);
         for (size, pair) in conflicts {
-            if !merged.is_empty() && size as f64 > smallest as f64 * crate::tune!("MERGEX", 1.0) {
-                break;
-            }
             let [a, b] = pair.map(|member| self.group[member as usize]);
-            if merged.contains(&a) || merged.contains(&b) || !self.conflicts.contains(&pair) {
+            let must_wait = care && (size > smallest || merged.contains(&a) || merged.contains(&b));
+            if a == b || must_wait || !self.conflicts.contains(&pair) {
                 continue;
             }
-            if crate::tune!("SIDESTEP", 1.0) > 0.0
+            if care
                 && (self.sidestep(pair, variants, sidesteps)?
                     || self.sidestep([pair[1], pair[0]], variants, sidesteps)?)
             {
                 continue;
             }
+            smallest = smallest.min(size);
             let (kept, gone) = (a.min(b), a.max(b));
             self.group.iter_mut().filter(|group| **group == gone).for_each(|group| *group = kept);
             self.sizes[kept as usize] += self.sizes[gone as usize];
             self.bounds[kept as usize] += std::mem::take(&mut self.bounds[gone as usize]);
+            merged.retain(|&group| group != kept && group != gone);
             merged.push(kept);
         }
         self.conflicts.retain(|&[a, b]| self.group[a as usize] != self.group[b as usize]);

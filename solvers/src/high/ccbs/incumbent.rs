@@ -7,16 +7,13 @@ use crate::high::prioritized::Step;
 use crate::model::Path;
 use crate::options::Technique;
 
-/// The least share of a round's work that the incumbent gets, as a divisor.
-const MOST_THRIFT: u64 = 32;
-
 pub(super) struct Incumbent<'a> {
     lns: Lns<'a>,
     started: bool,
     /// Switched off, or without hope of a plan.
     idle: bool,
-    /// It gets this many times less work than the tree. That doubles after each round in vain.
-    thrift: u64,
+    /// How many agents had a path before the last round.
+    planned: usize,
     /// The work that it may have done by now.
     granted: u64,
 }
@@ -27,7 +24,7 @@ impl<'a> Incumbent<'a> {
             lns: Lns::new(fleet),
             started: false,
             idle: !fleet.options.uses(Technique::Incumbent),
-            thrift: 1,
+            planned: 0,
             granted: 0,
         }
     }
@@ -45,6 +42,11 @@ impl<'a> Incumbent<'a> {
         self.lns.base.plan.into_paths()
     }
 
+    /// Whether the last round has given more agents a path.
+    pub(super) fn is_gaining(&self) -> bool {
+        self.lns.base.plan.planned() > self.planned
+    }
+
     /// Does its share of a round.
     pub(super) fn advance(&mut self, work: u64) -> Result<(), Stopped> {
         if self.idle {
@@ -58,8 +60,8 @@ impl<'a> Incumbent<'a> {
             }
             self.granted = self.lns.base.work;
         }
-        let before = (self.lns.base.plan.planned(), self.cost());
-        self.granted += work / self.thrift;
+        self.planned = self.lns.base.plan.planned();
+        self.granted += work;
         while self.lns.base.work < self.granted && !self.idle {
             match self.lns.base.step()? {
                 Step::Went => {}
@@ -67,11 +69,6 @@ impl<'a> Incumbent<'a> {
                 Step::Hopeless(_) => self.idle = true,
             }
         }
-        let gained = match (before.1, self.cost()) {
-            (Some(before), Some(cost)) => before - cost > 0.005 * (before - self.lns.base.lower_bound()),
-            _ => self.lns.base.plan.planned() > before.0,
-        };
-        self.thrift = if gained { 1 } else { (2 * self.thrift).min(MOST_THRIFT) };
         Ok(())
     }
 }

@@ -8,15 +8,19 @@
 //! [`Incumbent`]. Rounds are measured in work, not in time, so the plan does not depend on the threads.
 
 mod choice;
+mod corridor;
+mod cover;
 mod groups;
 mod incumbent;
+mod nodes;
 mod route;
 mod splits;
+mod spots;
 mod tree;
 mod variants;
 
+use super::alone::hopeless;
 use super::plan::tidy_all;
-use super::prioritized::hopeless;
 use super::{End, Fleet, Verdict, is_within, sum_of_costs};
 use crate::control::Stopped;
 use crate::model::Path;
@@ -27,17 +31,23 @@ use tree::Tree;
 const FIRST_ROUND: u64 = 2_000;
 const LONGEST_ROUND: u64 = 128_000;
 
-/// Up to this many agents, the tree gets the first round to itself, and often needs no other.
-const FEW_AGENTS: usize = 64;
+/// Up to this many agents times vertices, the heuristic tables are cheap enough for the tree to begin.
+/// Beyond it, a plan comes first.
+const CHEAP_TABLES: usize = 1 << 20;
+
+/// The most that the tree's work in a round is halved, and the most that the incumbent's is.
+const BALANCE: std::ops::RangeInclusive<i32> = -3..=5;
 
 /// `quick` plans the incumbent. It has the same agents as `fleet`, and may have a quicker low level.
 pub(crate) fn solve(fleet: &Fleet, quick: &Fleet) -> Verdict {
     let (mut tree, mut incumbent) = (Tree::new(fleet), Incumbent::new(quick));
-    let (mut lower_bound, mut round) = (0.0, FIRST_ROUND);
+    let (mut lower_bound, mut round, mut balance) = (0.0, FIRST_ROUND, 0);
     let end = loop {
-        let (mut prove, mut improve) = (|| tree.search(round), || incumbent.advance(round));
+        let (bound_before, cost_before) = (lower_bound, incumbent.cost());
+        let shares = [-balance, balance].map(|halvings: i32| round >> halvings.max(0));
+        let (mut prove, mut improve) = (|| tree.search(shares[0]), || incumbent.advance(shares[1]));
         let (proved, improved) = match round {
-            FIRST_ROUND if fleet.len() <= FEW_AGENTS => (prove(), Ok(())),
+            FIRST_ROUND if fleet.len() * fleet.spaces[0].vertex_count() <= CHEAP_TABLES => (prove(), Ok(())),
             FIRST_ROUND => (Ok(()), improve()),
             _ if fleet.options.threads == 1 => (prove(), improve()),
             _ => rayon::join(prove, improve),
@@ -56,7 +66,13 @@ pub(crate) fn solve(fleet: &Fleet, quick: &Fleet) -> Verdict {
         } else if tree.bytes() + fleet.bytes() + quick.bytes() > fleet.options.memory_limit {
             break End::Memory;
         }
-        round = (2 * round).min(LONGEST_ROUND);
+        // The side that has closed more of the gap for its work gets more of the next round.
+        let lowered = cost_before
+            .zip(cost)
+            .map_or(if incumbent.is_gaining() { f64::MAX } else { 0.0 }, |(before, now)| before - now);
+        balance +=
+            if lowered / shares[1] as f64 > (lower_bound - bound_before) / shares[0] as f64 { -1 } else { 1 };
+        (balance, round) = (balance.clamp(*BALANCE.start(), *BALANCE.end()), (2 * round).min(LONGEST_ROUND));
     };
     let (end, detail) = explain(fleet, &tree, end);
     let better =

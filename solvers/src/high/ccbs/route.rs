@@ -1,6 +1,7 @@
 //! Where two paths collide.
 
-use crate::geometry::{Point, Segment, tolerance::CONFLICT};
+use crate::geometry::{Drive, Point, Segment, tolerance::CONFLICT};
+use crate::hazards::Constraint;
 use crate::model::Path;
 
 /// A path with its disc, laid out for testing against another.
@@ -20,24 +21,27 @@ pub(super) struct Route {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Overlap {
     pub segments: [usize; 2],
-    /// When it is deepest, and how deep.
+    /// The last moment at which it is deepest, and how deep.
     pub time: f64,
     pub depth: f64,
 }
 
+impl Overlap {
+    /// Of equally deep overlaps, the last: an agent with time to spare can dodge an early one at no cost.
+    pub(super) fn deepest<'a>(overlaps: impl IntoIterator<Item = &'a Self>) -> Option<Self> {
+        overlaps.into_iter().copied().reduce(|a, b| if b.depth > a.depth * 0.99 { b } else { a })
+    }
+}
+
 impl Route {
     pub(super) fn new(path: Path, radius: f64, speed: f64) -> Self {
-        let corner = |pick: fn(f64, f64) -> f64, pad: f64| {
-            let points = path.waypoints().iter().map(|waypoint| waypoint.point());
-            points.reduce(|a, b| Point::new(pick(a.x, b.x), pick(a.y, b.y))).unwrap_or_default()
-                + Point::new(pad, pad)
-        };
-        let (low, high) = (corner(f64::min, -radius), corner(f64::max, radius));
+        let (low, high) = Point::bounds(path.waypoints().iter().map(|waypoint| waypoint.point()));
+        let (low, high) = (low - Point::new(radius, radius), high + Point::new(radius, radius));
         Self { segments: path.segments().collect(), path, radius, speed, low, high }
     }
 
     pub(super) fn bytes(&self) -> usize {
-        size_of_val(&self.segments[..]) + size_of_val(self.path.waypoints())
+        size_of::<Self>() + size_of_val(&self.segments[..]) + size_of_val(self.path.waypoints())
     }
 
     pub(super) fn collides(&self, other: &Self) -> bool {
@@ -46,6 +50,26 @@ impl Route {
             || self.high.y <= other.low.y
             || other.high.y <= self.low.y;
         !apart && self.overlaps(other).next().is_some()
+    }
+
+    /// The first time at which the centre is within `reach` of a point.
+    pub(super) fn first_near(&self, point: Point, reach: f64) -> Option<f64> {
+        self.segments.iter().find_map(|segment| segment.near(point, reach)).map(|near| near.begin)
+    }
+
+    /// Whether the low level would refuse this path under the constraint, by more than `margin` of time.
+    pub(super) fn breaks(&self, constraint: &Constraint, margin: f64) -> bool {
+        let breaks_in =
+            |(k, segment): (usize, &Segment)| match self.segments.get(k + 1).filter(|_| !segment.rests()) {
+                Some(next) => constraint
+                    .blocks(&Drive::new(segment.from, next.from, segment.end - segment.begin), segment.begin)
+                    .is_some_and(|clear| clear > segment.begin + margin),
+                None => constraint
+                    .unsafe_stay(segment.from)
+                    .is_some_and(|stay| stay.begin.max(segment.begin) + margin < stay.end.min(segment.end)),
+            };
+        matches!(constraint, Constraint::ArriveFrom(time) if self.path.cost() < *time)
+            || self.segments.iter().enumerate().any(breaks_in)
     }
 
     /// In order of time.
@@ -57,6 +81,7 @@ impl Route {
                 let (segments, a, b) = (next, self.segments.get(next[0])?, other.segments.get(next[1])?);
                 next[usize::from(a.end > b.end)] += 1;
                 if let Some((time, square)) = a.approach(b).filter(|&(_, square)| square < close) {
+                    let time = if a.velocity == b.velocity { a.end.min(b.end) } else { time };
                     return Some(Overlap { segments, time, depth: reach - square.sqrt() });
                 }
             }

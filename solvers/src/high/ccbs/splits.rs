@@ -1,60 +1,39 @@
-//! The ways to split on a conflict.
+//! What a split is, and the move and goal splits.
 //!
-//! A split is one constraint for each of two agents. It is *sound* if any two paths that both break theirs
+//! A split has constraints for each of two agents. It is *sound* if any two paths that both break theirs
 //! must collide; then no valid plan is lost to the two children. `docs/algorithms.md` has the arguments.
 
 use super::route::{Overlap, Route};
 use crate::geometry::{Drive, Interval, Segment, tolerance};
 use crate::hazards::Constraint;
-use crate::options::{Options, Technique};
 
-/// A constraint for the first route's agent, and one for the second's. Each route breaks its own.
-pub(super) type Split = [Constraint; 2];
-
-/// A spot shallower than this share of the two radii would only halve the overlap, again and again.
-const SHALLOW: f64 = 0.02;
+/// Constraints for the first route's agent, and for the second's. Each route breaks one of its own.
+pub(super) type Split = [Vec<Constraint>; 2];
 
 /// Splits are worked out for discs this much smaller. A route then breaks its constraint by more than the
 /// planners forgive, while a route that just keeps it is too close to be a conflict.
 const MARGIN: f64 = tolerance::CONFLICT / 5.0;
 
-/// The candidate splits for two colliding routes, the most promising first.
-pub(super) fn candidates(routes: [&Route; 2], options: &Options) -> Vec<Split> {
-    let overlaps: Vec<Overlap> = routes[0].overlaps(routes[1]).collect();
-    let Some(&deepest) = overlaps.iter().reduce(|a, b| if b.depth > a.depth + MARGIN { b } else { a }) else {
-        return Vec::new();
-    };
-    let both_ways = |split: fn([&Route; 2], usize, &[Overlap]) -> Option<Split>| {
-        [split(routes, 0, &overlaps), split(routes, 1, &overlaps).map(|[second, first]| [first, second])]
-            .into_iter()
-            .flatten()
-    };
-    let mut splits = Vec::new();
-    if options.uses(Technique::Goal) {
-        splits.extend(both_ways(goal));
-    }
-    if options.uses(Technique::Spot)
-        && deepest.depth > crate::tune!("SHALLOW", SHALLOW) * (routes[0].radius + routes[1].radius)
-    {
-        splits.push(spot(routes, deepest));
-    }
-    splits.extend(both_ways(one_move));
-    splits
-}
-
 /// An instant, as the time in which the faster agent drives a tolerance.
-fn instant(routes: [&Route; 2]) -> f64 {
+pub(super) fn instant(routes: [&Route; 2]) -> f64 {
     tolerance::PLAN / routes[0].speed.max(routes[1].speed)
 }
 
-/// Only one of the two may cover a point that both cover at the moment of deepest overlap.
-pub(super) fn spot(routes: [&Route; 2], overlap: Overlap) -> Split {
-    let [a, b] = [0, 1].map(|k| routes[k].segments[overlap.segments[k]].at(overlap.time));
-    let point = a + (b - a) * (routes[0].radius / (routes[0].radius + routes[1].radius));
-    // The spot must last a little to make an open interval, and shrinks by what an agent drives meanwhile.
-    let half = 100.0 * instant(routes);
-    let segment = Segment::rest(point, overlap.time - half, overlap.time + half);
-    routes.map(|route| Constraint::Avoid { segment, reach: route.radius - route.speed * half, slack: 0.0 })
+/// The overlaps to split on. One that lasts only a few instants is left out: it goes on in the next segments.
+pub(super) fn overlaps(routes: [&Route; 2]) -> Vec<Overlap> {
+    let lasts = |overlap: &Overlap| {
+        let [a, b] = [0, 1].map(|k| routes[k].segments[overlap.segments[k]]);
+        a.end.min(b.end) - a.begin.max(b.begin) > 10.0 * instant(routes)
+    };
+    routes[0].overlaps(routes[1]).filter(lasts).collect()
+}
+
+/// Whether each route breaks its side of a split, by more than `margin` of time.
+pub(super) fn excludes(split: &Split, routes: [&Route; 2], margin: f64) -> bool {
+    split
+        .iter()
+        .zip(routes)
+        .all(|(side, route)| side.iter().any(|constraint| route.breaks(constraint, margin)))
 }
 
 /// Either the mover does not begin a move within a window, or the other keeps clear of that move wherever
@@ -62,7 +41,7 @@ pub(super) fn spot(routes: [&Route; 2], overlap: Overlap) -> Split {
 pub(super) fn one_move(routes: [&Route; 2], mover: usize, overlaps: &[Overlap]) -> Option<Split> {
     let (ours, theirs) = (routes[mover], routes[1 - mover]);
     let moving = overlaps.iter().filter(|overlap| !ours.segments[overlap.segments[mover]].rests());
-    let chosen = moving.reduce(|a, b| if b.depth > a.depth + MARGIN { b } else { a })?.segments[mover];
+    let chosen = Overlap::deepest(moving)?.segments[mover];
     let (segment, reach, instant) = (ours.segments[chosen], ours.radius + theirs.radius, instant(routes));
     let drive = Drive::new(segment.from, ours.segments[chosen + 1].from, segment.end - segment.begin);
     let window = |other: &Segment| {
@@ -80,7 +59,7 @@ pub(super) fn one_move(routes: [&Route; 2], mover: usize, overlaps: &[Overlap]) 
     let avoid =
         Constraint::Avoid { segment: drive.departing(during.begin), reach, slack: during.end - during.begin };
     (during.end > segment.begin)
-        .then_some([Constraint::Ban { from: drive.from, to: drive.to, during }, avoid])
+        .then_some([vec![Constraint::Ban { from: drive.from, to: drive.to, during }], vec![avoid]])
 }
 
 /// Either the rester makes its last arrival after the other has left its goal, or the other keeps off that
@@ -93,5 +72,42 @@ pub(super) fn goal(routes: [&Route; 2], rester: usize, overlaps: &[Overlap]) -> 
         theirs.segments[last.segments[1 - rester]].near(rest.from, reach - MARGIN)?.end - instant(routes);
     let avoid =
         Constraint::Avoid { segment: Segment::rest(rest.from, left, f64::INFINITY), reach, slack: 0.0 };
-    (left > rest.begin && left < f64::INFINITY).then_some([Constraint::ArriveFrom(left), avoid])
+    (left > rest.begin && left < f64::INFINITY).then_some([vec![Constraint::ArriveFrom(left)], vec![avoid]])
+}
+
+/// What holds for every path that breaks `constraint`, as `route` does.
+///
+/// The child that leaves an agent free may assume this, since its sibling has all the other paths. The two
+/// children then share few plans, which would otherwise be searched twice.
+pub(super) fn implied(constraint: &Constraint, route: &Route) -> Vec<Constraint> {
+    let cover = |point, reach: f64, begin: f64, end: f64| Constraint::Cover {
+        point,
+        reach: reach + 10.0 * tolerance::CONFLICT,
+        during: Interval::new(begin, end),
+        speed: route.speed,
+    };
+    match *constraint {
+        Constraint::Avoid { segment, reach, slack }
+            if segment.rests()
+                && slack == 0.0
+                && (segment.end - segment.begin) * route.speed < tolerance::VALID =>
+        {
+            vec![cover(segment.from, reach, segment.begin, segment.begin)]
+        }
+        Constraint::ArriveFrom(time) => {
+            vec![cover(route.segments[route.segments.len() - 1].from, 0.0, time, f64::INFINITY)]
+        }
+        Constraint::Ban { from, to, during } => {
+            // Wherever in the window the move begins, the agent is near its start when the window ends, and
+            // near its end when the earliest such move arrives.
+            let (length, spread) = (from.distance(to), (during.end - during.begin) * route.speed / 2.0);
+            let (inwards, arrival) = ((to - from) * (spread / length), during.begin + length / route.speed);
+            let ends = [
+                cover(from + inwards, spread, during.end, during.end),
+                cover(to - inwards, spread, arrival, arrival),
+            ];
+            if 2.0 * spread < length { ends.to_vec() } else { Vec::new() }
+        }
+        _ => Vec::new(),
+    }
 }

@@ -1,19 +1,22 @@
 //! The constraint tree, searched as an AND/OR graph.
 //!
-//! A node is a set of agents, each under its constraints. It first solves its agents in independent
-//! [`Groups`], which are nodes too; its bound is then their sum. Only when all have merged into one does it
-//! split on a conflict; its bound is then the lesser of its children's. The children begin with groups
-//! again, so agents that a constraint has parted are searched side by side, not in every combination.
+//! A node is a set of agents, each under its constraints. If its conflicts fall into separate clusters,
+//! it first solves its agents in independent [`Groups`], which are nodes too; its bound is then their sum.
+//! Otherwise, or once all have merged, it splits on a conflict; its bound is then the lesser of its
+//! children's. So agents that constraints have parted are searched side by side, not in every combination.
 //!
 //! Nodes are remembered by their members. What was proven for a group is thus reused wherever it recurs:
 //! in other branches, and after the group has merged with another.
+//!
+//! The search goes in sweeps. Each visits the nodes whose bounds are within a hair of the best, and
+//! collects the conflicts that they need a [`Choice`] for. Those are then made in one parallel batch.
 
-use std::sync::Arc;
+use ordered_float::OrderedFloat;
 
-use rustc_hash::FxHashMap;
-
-use super::choice::Choices;
-use super::groups::{Groups, Pair, Sidesteps};
+use super::choice::{Choice, Choices};
+use super::cover::{Demand, least_total};
+use super::groups::{Groups, Pair, Sidesteps, clusters};
+use super::nodes::{Node, NodeId, Nodes, ROOT, State};
 use super::variants::{VariantId, Variants};
 use crate::control::Stopped;
 use crate::geometry::tolerance::OPTIMAL;
@@ -21,68 +24,49 @@ use crate::high::Fleet;
 use crate::model::Path;
 use crate::options::Technique;
 
-pub(super) type NodeId = u32;
+/// A sweep visits nodes above the best bound by up to this share of what the bound has gained so far.
+const HAIR: f64 = 0.01;
 
-pub(super) struct Node {
-    /// In the order of their agents.
-    members: Arc<[VariantId]>,
-    /// The members whose paths collide.
-    conflicts: Box<[Pair]>,
-    /// No plan for the members costs less.
-    bound: f64,
-    /// How often the search has come through here.
-    visits: u32,
-    state: State,
-}
-
-enum State {
-    New,
-    Apart(Box<Groups>),
-    Split([NodeId; 2]),
-    /// A collision-free plan that meets the bound, and its cost.
-    Solved(Arc<[VariantId]>, f64),
-    /// No split could be made. The bound stands, but cannot rise.
-    Stalled,
-}
+/// The most conflicts that a sweep collects.
+const BATCH: usize = 64;
 
 pub(super) struct Tree<'a> {
     variants: Variants<'a>,
     /// The agents without constraints. Once all are planned, they make the root.
     solos: Vec<VariantId>,
-    nodes: Vec<Node>,
-    known: FxHashMap<Arc<[VariantId]>, NodeId>,
+    nodes: Nodes,
     choices: Choices,
     sidesteps: Sidesteps,
-    /// The way from the root to the node being worked on.
-    trail: Vec<NodeId>,
+    /// The conflicts that this sweep has found no choice for.
+    wanted: Vec<[VariantId; 2]>,
+    sweeps: u32,
+    steps: u64,
     /// The nodes split.
     pub splits: u64,
-    steps: u64,
-    bytes: usize,
 }
 
-const ROOT: NodeId = 0;
+/// A node to visit, and the bound above which the sweep has no interest in it.
+type Visit = (NodeId, f64);
 
 impl<'a> Tree<'a> {
     pub(super) fn new(fleet: &'a Fleet<'a>) -> Self {
-        let (solos, nodes, known, choices, sidesteps, trail) = Default::default();
+        let (solos, nodes, choices, sidesteps, wanted) = Default::default();
         Self {
             variants: Variants::new(fleet),
             solos,
             nodes,
-            known,
             choices,
             sidesteps,
-            trail,
-            splits: 0,
+            wanted,
+            sweeps: 0,
             steps: 0,
-            bytes: 0,
+            splits: 0,
         }
     }
 
     /// The root's bound, or 0 while there is no root.
     pub(super) fn bound(&self) -> f64 {
-        self.nodes.first().map_or(0.0, |root| root.bound)
+        self.nodes.root().map_or(0.0, |root| root.bound)
     }
 
     /// The costs of the first agents, each by itself, as far as they are planned.
@@ -92,55 +76,38 @@ impl<'a> Tree<'a> {
 
     /// The optimal plan, once it is known.
     pub(super) fn solution(&self) -> Option<Vec<Path>> {
-        Some(self.nodes.first()?.plan()?.iter().map(|&id| self.variants[id].route.path.clone()).collect())
+        Some(self.nodes.root()?.plan()?.iter().map(|&id| self.variants[id].route.path.clone()).collect())
     }
 
     /// Whether the search has nothing left to do.
     pub(super) fn is_finished(&self) -> bool {
-        self.nodes.first().map_or_else(|| self.solo_costs().any(f64::is_infinite), Node::is_finished)
-    }
-
-    /// A measure of effort that depends neither on the clock nor on the threads.
-    fn work(&self) -> u64 {
-        self.variants.work + self.steps
+        self.nodes.root().map_or_else(|| self.solo_costs().any(f64::is_infinite), Node::is_finished)
     }
 
     pub(super) fn bytes(&self) -> usize {
-        self.bytes + self.variants.bytes + self.choices.bytes() + self.sidesteps.capacity() * 16
+        self.nodes.bytes + self.variants.bytes + self.choices.bytes() + self.sidesteps.capacity() * 16
     }
 
-    /// The agents of the unsolved group that has taken the most effort.
+    /// The agents of the group that has no plan, or else of the unsolved one that has taken the most effort.
     pub(super) fn hardest_group(&self) -> Vec<usize> {
-        let Some(root) = self.nodes.first() else { return Vec::new() };
-        let node = match &root.state {
-            State::Apart(groups) => {
-                groups.pending.iter().map(|&(_, id)| &self[id]).max_by_key(|node| node.visits)
-            }
-            _ => None,
-        };
-        node.unwrap_or(root).members.iter().map(|&id| self.variants[id].agent).collect()
+        let Some(root) = self.nodes.root() else { return Vec::new() };
+        let parts = if let State::Apart(groups) = &root.state { &groups.pending[..] } else { &[] };
+        let hardest = parts
+            .iter()
+            .map(|&(_, id)| &self.nodes[id])
+            .max_by_key(|node| (node.bound == f64::INFINITY, node.effort));
+        hardest.unwrap_or(root).members.iter().map(|&id| self.variants[id].agent).collect()
     }
 
-    /// Works on the most promising node until so much work is done, or the search is finished.
+    /// Searches until so much work is done, or nothing is left. Work depends on neither clock nor threads.
     pub(super) fn search(&mut self, work: u64) -> Result<(), Stopped> {
-        let until = self.work() + work;
-        self.trail.clear();
-        while self.work() < until && !self.is_finished() {
-            if self.nodes.is_empty() {
+        let until = self.variants.work + self.steps + work;
+        while self.variants.work + self.steps < until && !self.is_finished() {
+            if self.nodes.root().is_none() {
                 self.plan_solos()?;
-                continue;
-            }
-            self.steps += 1;
-            self.variants.fleet.budget.poll(self.steps)?;
-            let id = self.trail.last().copied().unwrap_or(ROOT);
-            let before = self[id].bound;
-            self.nodes[id as usize].visits += 1;
-            let next = self.step(id)?;
-            // A higher bound may make another branch the most promising, so the parent looks again.
-            if self[id].is_finished() || (self[id].bound > before && id != ROOT) {
-                self.trail.pop();
             } else {
-                self.trail.extend(next);
+                self.sweep(until)?;
+                self.choices.make(&mut self.variants, &std::mem::take(&mut self.wanted))?;
             }
         }
         Ok(())
@@ -148,37 +115,73 @@ impl<'a> Tree<'a> {
 
     /// Plans a few more agents by themselves, and makes the root after the last.
     fn plan_solos(&mut self) -> Result<(), Stopped> {
-        let (fleet, first) = (self.variants.fleet, self.solos.len());
-        let agents: Vec<usize> = (first..fleet.len()).take(16).collect();
-        self.solos.extend(self.variants.roots(&agents)?);
+        let fleet = self.variants.fleet;
         // A first search builds the agent's heuristic table, which is most of the work.
-        self.steps += (agents.len() * fleet.spaces[0].vertex_count() / 16) as u64;
+        let table = fleet.spaces[0].vertex_count() / 4;
+        let agents: Vec<usize> =
+            (self.solos.len()..fleet.len()).take((100_000 / (table + 1)).clamp(2, 64)).collect();
+        self.solos.extend(self.variants.roots(&agents)?);
+        self.steps += (agents.len() * table) as u64;
         if self.solos.len() == fleet.len() && !self.is_finished() {
             let conflicts = fleet.each(&(0..fleet.len() as u32).collect::<Vec<_>>(), |&b| {
                 fleet.budget.check()?;
-                let colliding =
-                    (0..b).filter(|&a| self.variants.collide(self.solos[a as usize], self.solos[b as usize]));
-                Ok(colliding.map(|a| [a, b]).collect::<Vec<_>>())
+                Ok(self.variants.conflicts_of(&self.solos[..=b as usize], b).collect::<Vec<_>>())
             })?;
-            self.node(self.solos.clone(), 0.0, |_, _| conflicts.concat());
+            self.nodes.get_or_add(&self.solos, self.variants.cost(&self.solos), |_| conflicts.concat());
         }
         Ok(())
     }
 
-    /// Brings a node up to date or takes it one stage on, and returns the node below it to work on.
-    fn step(&mut self, id: NodeId) -> Result<Option<NodeId>, Stopped> {
-        let (state, next) = match std::mem::replace(&mut self.nodes[id as usize].state, State::New) {
-            State::New if self[id].conflicts.is_empty() => (self.solved(self[id].members.clone()), None),
-            State::New if self.variants.fleet.options.uses(Technique::Groups) => self.step_apart(
-                id,
-                Box::new(Groups::new(&self[id].members, &self[id].conflicts, &self.variants)),
-            )?,
-            State::New => (self.split(id)?, None),
-            State::Apart(groups) => self.step_apart(id, groups)?,
-            State::Split(children) => self.step_split(id, children),
+    /// Goes depth first through the promising nodes, and backs their bounds up on the way out.
+    fn sweep(&mut self, until: u64) -> Result<(), Stopped> {
+        self.sweeps += 1;
+        let mut trail = vec![(ROOT, f64::INFINITY)];
+        while let Some(&(id, limit)) = trail.last() {
+            self.steps += 1;
+            self.variants.fleet.budget.poll(self.steps)?;
+            let is_full = self.wanted.len() >= BATCH || self.variants.work + self.steps > until + 10_000;
+            match self.step(id, if is_full { f64::NEG_INFINITY } else { limit })? {
+                Some(next) if next.0 == id => {}
+                Some(next) => trail.push(next),
+                None => {
+                    self.nodes[id].swept = self.sweeps;
+                    trail.pop();
+                }
+            }
+            if let Some(&(part, _)) = trail.get(1) {
+                self.nodes[part].effort += 1;
+            }
+        }
+        Ok(())
+    }
+
+    /// Brings a node up to date or takes it one stage on, and returns the node to visit next, if any.
+    fn step(&mut self, id: NodeId, limit: f64) -> Result<Option<Visit>, Stopped> {
+        let node = &mut self.nodes[id];
+        let (state, next) = match std::mem::replace(&mut node.state, State::New) {
+            State::New
+                if let Some(place) =
+                    node.members.iter().position(|&member| self.variants[member].deferred) =>
+            {
+                let resolved = self.variants.resolve(node.members[place])?;
+                (State::Split([self.child(id, &[(place as u32, resolved)], &[]); 2]), Some((id, limit)))
+            }
+            State::New if node.conflicts.is_empty() => (self.solved(&self.nodes[id].members), None),
+            State::New
+                if self.variants.fleet.options.uses(Technique::Groups)
+                    && (id == ROOT || clusters(&node.conflicts) > 1) =>
+            {
+                (
+                    State::Apart(Box::new(Groups::new(&node.members, &node.conflicts, &self.variants))),
+                    Some((id, limit)),
+                )
+            }
+            State::New | State::Joined => self.split(id, limit),
+            State::Apart(groups) => self.step_apart(id, groups, limit)?,
+            State::Split(children) => self.step_split(id, children, limit),
             finished => (finished, None),
         };
-        self.nodes[id as usize].state = state;
+        self.nodes[id].state = state;
         Ok(next)
     }
 
@@ -186,142 +189,163 @@ impl<'a> Tree<'a> {
         &mut self,
         id: NodeId,
         mut groups: Box<Groups>,
-    ) -> Result<(State, Option<NodeId>), Stopped> {
-        for (group, part) in std::mem::take(&mut groups.pending) {
-            groups.update(group, self[part].bound, self[part].plan());
-            match self[part].state {
-                State::Solved(..) => {}
+        limit: f64,
+    ) -> Result<(State, Option<Visit>), Stopped> {
+        for k in (0..groups.pending.len()).rev() {
+            let (group, part) = groups.pending[k];
+            groups.update(group, self.nodes[part].bound, self.nodes[part].plan());
+            match self.nodes[part].state {
+                State::Solved(..) => drop(groups.pending.remove(k)),
                 State::Stalled => return Ok((State::Stalled, None)),
-                _ => groups.pending.push((group, part)),
+                _ => {}
             }
         }
-        self.raise(id, groups.bound());
-        if let Some(&(_, part)) = groups.pending.iter().min_by_key(|&&(_, part)| self[part].visits) {
-            return Ok((State::Apart(groups), Some(part)));
+        let sum = groups.bound();
+        if self.nodes[id].raise(sum) > limit || sum == f64::INFINITY {
+            return Ok((State::Apart(groups), None));
         }
-        let merged = groups.merge(&mut self.variants, &mut self.sidesteps)?;
+        if !groups.pending.is_empty() {
+            let parts = groups
+                .pending
+                .iter()
+                .map(|&(_, part)| part)
+                .filter(|&part| self.nodes[part].swept != self.sweeps);
+            let next = parts
+                .min_by_key(|&part| self.nodes[part].effort)
+                .map(|part| (part, self.nodes[part].bound + (limit - sum)));
+            return Ok((State::Apart(groups), next.map(|visit| self.narrowed(visit))));
+        }
+        let merged = groups.merge(&mut self.variants, &mut self.sidesteps, id == ROOT)?;
         if merged.is_empty() {
-            return Ok((self.solved(groups.plan.into()), None));
+            return Ok((self.solved(&groups.plan), None));
         }
         for group in merged {
             let places: Vec<u32> = groups.members_of(group).collect();
-            if places.len() == self[id].members.len() {
-                return Ok((self.split(id)?, None));
+            if places.len() == self.nodes[id].members.len() {
+                return Ok((State::Joined, Some((id, limit))));
             }
-            let members = places.iter().map(|&place| self[id].members[place as usize]).collect();
-            let part = self.node(members, groups.bound_of(group), |tree, _| {
-                let within = |&[a, b]: &Pair| {
-                    Some([places.binary_search(&a).ok()? as u32, places.binary_search(&b).ok()? as u32])
-                };
-                tree[id].conflicts.iter().filter_map(within).collect()
+            let members: Vec<VariantId> =
+                places.iter().map(|&place| self.nodes[id].members[place as usize]).collect();
+            let within = |&[a, b]: &Pair| {
+                Some([places.binary_search(&a).ok()? as u32, places.binary_search(&b).ok()? as u32])
+            };
+            let part = self.nodes.get_or_add(&members, groups.bound_of(group), |nodes| {
+                nodes[id].conflicts.iter().filter_map(within).collect()
             });
             groups.pending.push((group, part));
         }
-        Ok((State::Apart(groups), None))
+        Ok((State::Apart(groups), Some((id, limit))))
     }
 
-    fn step_split(&mut self, id: NodeId, children: [NodeId; 2]) -> (State, Option<NodeId>) {
-        self.raise(id, self[children[0]].bound.min(self[children[1]].bound));
+    fn step_split(&mut self, id: NodeId, children: [NodeId; 2], limit: f64) -> (State, Option<Visit>) {
+        let least = self.nodes[children[0]].bound.min(self.nodes[children[1]].bound);
         // Each agent has its share of the tolerance, so that the groups' errors add up to no more than all of it.
-        let enough =
-            self[id].bound + OPTIMAL * self[id].members.len() as f64 / self.variants.fleet.len() as f64;
+        let enough = self.nodes[id].raise(least)
+            + OPTIMAL * self.nodes[id].members.len() as f64 / self.solos.len() as f64;
         for child in children {
-            if let State::Solved(plan, cost) = &self[child].state
+            if let State::Solved(plan, cost) = &self.nodes[child].state
                 && *cost <= enough
             {
                 return (State::Solved(plan.clone(), *cost), None);
             }
         }
-        let open = children.into_iter().filter(|&child| !self[child].is_finished());
-        match open.min_by(|&a, &b| self[a].bound.total_cmp(&self[b].bound)) {
-            Some(child) => (State::Split(children), Some(child)),
-            None => (State::Stalled, None),
+        if least < f64::INFINITY && children.iter().all(|&child| self.nodes[child].is_finished()) {
+            return (State::Stalled, None);
         }
-    }
-
-    fn split(&mut self, id: NodeId) -> Result<State, Stopped> {
-        let members = self[id].members.clone();
-        let pairs: Vec<_> =
-            self[id].conflicts.iter().map(|pair| pair.map(|place| members[place as usize])).collect();
-        if pairs.is_empty() {
-            return Ok(self.solved(members));
-        }
-        let Some((conflict, choice)) = self.choices.best(&mut self.variants, &pairs)? else {
-            return Ok(State::Stalled);
-        };
-        self.splits += 1;
-        Ok(State::Split([0, 1].map(|side| {
-            let (place, variant) = (self[id].conflicts[conflict][side], choice.children[side]);
-            let mut members = members.to_vec();
-            members[place as usize] = variant;
-            self.node(members, 0.0, |tree, members| {
-                let kept = tree[id].conflicts.iter().copied().filter(|pair| !pair.contains(&place));
-                let others = (0..members.len() as u32).filter(|&other| {
-                    other != place && tree.variants.collide(variant, members[other as usize])
-                });
-                kept.chain(others.map(|other| [other.min(place), other.max(place)])).collect()
-            })
-        })))
-    }
-
-    /// The node of these members, which is made if it is new. `bound` is known to hold for it.
-    fn node(
-        &mut self,
-        members: Vec<VariantId>,
-        bound: f64,
-        conflicts: impl FnOnce(&Self, &[VariantId]) -> Vec<Pair>,
-    ) -> NodeId {
-        let id = self.known.get(&members[..]).copied().unwrap_or_else(|| {
-            let mut conflicts = conflicts(self, &members);
-            conflicts.sort_unstable();
-            self.bytes +=
-                2 * size_of::<Node>() + size_of::<Groups>() + 32 * members.len() + 16 * conflicts.len() + 128;
-            let (members, bound): (Arc<[VariantId]>, f64) = (members[..].into(), self.cost(&members));
-            self.known.insert(members.clone(), self.nodes.len() as NodeId);
-            self.nodes.push(Node {
-                members,
-                conflicts: conflicts.into(),
-                bound,
-                visits: 0,
-                state: State::New,
-            });
-            self.nodes.len() as NodeId - 1
+        // Nothing dearer than a plan that is already known is of interest.
+        let known = children
+            .iter()
+            .filter(|&&child| self.nodes[child].plan().is_some())
+            .map(|&child| self.nodes[child].bound);
+        let limit = known.fold(self.narrowed((id, limit)).1, f64::min);
+        let stalled = children.iter().any(|&child| matches!(self.nodes[child].state, State::Stalled));
+        let limit = if stalled && limit >= self.nodes[id].bound { f64::INFINITY } else { limit };
+        let open = children.into_iter().filter(|&child| {
+            let node = &self.nodes[child];
+            !node.is_finished()
+                && node.swept != self.sweeps
+                && node.bound <= limit
+                && self.nodes[id].bound <= limit + OPTIMAL
         });
-        self.raise(id, bound);
-        id
+        // Between equal bounds, fewer conflicts win.
+        let rank = |&child: &NodeId| {
+            OrderedFloat(self.nodes[child].bound + 1e-6 * self.nodes[child].conflicts.len() as f64)
+        };
+        (State::Split(children), open.min_by_key(rank).map(|child| self.narrowed((child, limit))))
     }
 
-    fn raise(&mut self, id: NodeId, bound: f64) {
-        self.nodes[id as usize].bound = self[id].bound.max(bound);
-    }
-
-    fn solved(&self, plan: Arc<[VariantId]>) -> State {
-        let cost = self.cost(&plan);
-        State::Solved(plan, cost)
-    }
-
-    fn cost(&self, plan: &[VariantId]) -> f64 {
-        plan.iter().map(|&id| self.variants[id].cost).sum()
-    }
-}
-
-impl std::ops::Index<NodeId> for Tree<'_> {
-    type Output = Node;
-
-    fn index(&self, id: NodeId) -> &Node {
-        &self.nodes[id as usize]
-    }
-}
-
-impl Node {
-    fn plan(&self) -> Option<&[VariantId]> {
-        match &self.state {
-            State::Solved(plan, _) => Some(plan),
-            _ => None,
+    /// Gives a visit without a limit one that is a hair above the node's bound.
+    fn narrowed(&self, (id, limit): Visit) -> Visit {
+        let node = &self.nodes[id];
+        if limit < f64::INFINITY {
+            return (id, limit);
         }
+        (id, node.bound + HAIR * (node.bound - self.variants.cost(&node.members)).clamp(0.0, 3.0) + 1e-6)
     }
 
-    fn is_finished(&self) -> bool {
-        self.bound == f64::INFINITY || matches!(self.state, State::Solved(..) | State::Stalled)
+    /// Splits a node on its best conflict, once each of them has its choice.
+    fn split(&mut self, id: NodeId, limit: f64) -> (State, Option<Visit>) {
+        let Node { members, conflicts, .. } = &self.nodes[id];
+        let considered =
+            if self.variants.fleet.options.uses(Technique::LookAhead) { conflicts.len() } else { 1 };
+        let pairs = conflicts
+            .iter()
+            .take(considered)
+            .map(|&places| (places, places.map(|place| members[place as usize])));
+        let mut ready = true;
+        for (_, pair) in pairs.clone().filter(|(_, pair)| !self.choices.is_made(pair)) {
+            ready = false;
+            if !self.wanted.contains(&pair) {
+                self.wanted.push(pair);
+            }
+        }
+        if !ready {
+            return (State::Joined, None);
+        }
+        let mut choices: Vec<(Pair, Choice)> =
+            pairs.filter_map(|(places, pair)| Some((places, self.choices.of(&pair)?))).collect();
+        choices.sort_by(|a, b| b.1.score.total_cmp(&a.1.score));
+        let Some(&(places, best)) = choices.first() else {
+            return (if conflicts.is_empty() { self.solved(members) } else { State::Stalled }, None);
+        };
+        let rise = |place: u32, child: VariantId| {
+            (place, (self.variants[child].cost - self.variants[members[place as usize]].cost).max(0.0))
+        };
+        let demands: Vec<Demand> = choices
+            .iter()
+            .map(|(places, choice)| [0, 1].map(|k| rise(places[k], choice.children[k])))
+            .collect();
+        self.splits += 1;
+        let pair = places.map(|place| members[place as usize]);
+        // The agent that gives way more cheaply is held to its course in the other's child.
+        let cheaper = usize::from(demands[0][1].1 <= demands[0][0].1);
+        let sides = [cheaper, 1 - cheaper]
+            .into_iter()
+            .filter(|_| self.variants.fleet.options.uses(Technique::Disjoint));
+        let mut changes = [0, 1].map(|k| vec![(places[k], best.children[k])]);
+        for side in sides {
+            if let Some(pinned) = self.variants.pinned(pair[side], best.children[side]) {
+                changes[1 - side].push((places[side], pinned));
+                break;
+            }
+        }
+        (State::Split(changes.map(|changes| self.child(id, &changes, &demands))), Some((id, limit)))
+    }
+
+    /// A node with some members replaced, only the first by another path. Its bound takes in what the
+    /// parent's other conflicts will cost.
+    fn child(&mut self, parent: NodeId, changes: &[(u32, VariantId)], demands: &[Demand]) -> NodeId {
+        let (mut members, (place, variant)) = (self.nodes[parent].members.to_vec(), changes[0]);
+        let (cost, mut rises) = (self.variants.cost(&members), vec![0.0; members.len()]);
+        rises[place as usize] = self.variants[variant].cost - self.variants[members[place as usize]].cost;
+        changes.iter().for_each(|&(place, variant)| members[place as usize] = variant);
+        self.nodes.get_or_add(&members, cost + least_total(demands, &mut rises), |nodes| {
+            let kept = nodes[parent].conflicts.iter().copied().filter(|pair| !pair.contains(&place));
+            kept.chain(self.variants.conflicts_of(&members, place)).collect()
+        })
+    }
+
+    fn solved(&self, plan: &[VariantId]) -> State {
+        State::Solved(plan.into(), self.variants.cost(plan))
     }
 }

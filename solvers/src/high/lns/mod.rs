@@ -10,27 +10,26 @@
 mod bandit;
 mod neighbourhood;
 
-use std::sync::OnceLock;
-
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
-use super::plan::{Plan, protected_start};
+use super::plan::Plan;
 use super::prioritized::{Prioritized, Step};
 use super::{End, Fleet, Verdict, is_within};
 use crate::control::Stopped;
-use crate::geometry::tolerance::VALID;
+use crate::geometry::{Segment, tolerance::VALID};
 use crate::hazards::Owner;
 use crate::model::Path;
 use bandit::Bandit;
 use neighbourhood::{Chooser, RECIPES};
 
+/// A round replans one group for so many agents. More would get in each other's way.
+const AGENTS_PER_GROUP: u64 = 16;
+
 pub(super) struct Lns<'a> {
     pub base: Prioritized<'a>,
     /// The groups replanned.
     pub iterations: u64,
-    /// Each agent's path among the obstacles alone.
-    solos: Vec<OnceLock<Option<Path>>>,
     bandit: Bandit,
     rng: ChaCha8Rng,
 }
@@ -75,9 +74,8 @@ pub(crate) fn solve(fleet: &Fleet) -> Verdict {
 
 impl<'a> Lns<'a> {
     pub(super) fn new(fleet: &'a Fleet<'a>) -> Self {
-        let solos = (0..fleet.len()).map(|_| OnceLock::new()).collect();
         let rng = ChaCha8Rng::seed_from_u64(fleet.options.seed);
-        Self { base: Prioritized::new(fleet), iterations: 0, solos, bandit: Bandit::new(RECIPES.len()), rng }
+        Self { base: Prioritized::new(fleet), iterations: 0, bandit: Bandit::new(RECIPES.len()), rng }
     }
 
     /// Replaces the quick bounds of a few more agents, from `first` on, by tight ones. On a large map that
@@ -94,11 +92,11 @@ impl<'a> Lns<'a> {
     /// One round of at most `limit` groups, on a complete plan.
     pub(super) fn improve(&mut self, limit: u64) -> Result<(), Stopped> {
         let fleet = self.base.plan.fleet;
-        let count = limit.min((fleet.len() as u64 / crate::tune!("ROUND", 16.0) as u64).clamp(4, 64));
+        let count = limit.min((fleet.len() as u64 / AGENTS_PER_GROUP).clamp(4, 64));
         let jobs: Vec<_> = (0..count)
             .map(|_| (self.bandit.choose(&mut self.rng), ChaCha8Rng::from_rng(&mut self.rng)))
             .collect();
-        let chooser = Chooser::new(&self.base.plan, &self.base.bounds, &self.solos);
+        let chooser = Chooser::new(&self.base.plan, &self.base.bounds);
         let attempts = fleet
             .each(&jobs, |(recipe, rng)| self.replan(&chooser.group(RECIPES[*recipe], &mut rng.clone())?))?;
         for ((recipe, _), attempt) in jobs.iter().zip(attempts) {
@@ -118,15 +116,9 @@ impl<'a> Lns<'a> {
             group.iter().map(|&agent| plan.path(agent).map_or(0.0, Path::cost) - bounds[agent]).sum::<f64>()
                 - VALID;
         let (mut fresh, mut attempt) = (plan.index.blank(), Attempt { paths: Vec::new(), work: 1 });
-        if crate::tune!("LNSPROT", 1.0) > 0.0 {
-            group.iter().for_each(|&agent| {
-                fresh.insert(
-                    agent as Owner,
-                    fleet.agent(agent).radius,
-                    protected_start(fleet, agent)
-                        .map(|s| crate::geometry::Segment { end: crate::tune!("LNSPROT", 1.0), ..s }),
-                )
-            });
+        for &agent in group {
+            let moment = Segment::rest(fleet.guides[agent].start.point, 0.0, fleet.width_time(agent));
+            fresh.insert(agent as Owner, fleet.agent(agent).radius, [moment]);
         }
         for &agent in group {
             fresh.remove(agent as Owner);

@@ -1,7 +1,5 @@
 //! Which agents to replan together.
 
-use std::sync::OnceLock;
-
 use rand::RngExt;
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand_chacha::ChaCha8Rng;
@@ -9,14 +7,14 @@ use rand_chacha::ChaCha8Rng;
 use super::bandit::{roulette, running_totals};
 use crate::control::Stopped;
 use crate::high::plan::Plan;
-use crate::model::{Path, Waypoint};
+use crate::model::Path;
 
 /// Every group begins with an agent that is drawn in proportion to its delay. The kind says who joins it.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Kind {
     /// Those in the way of its solo path.
     Blockers,
-    /// Those that pass over its goal last, and those it just misses.
+    /// Those that it yields to on its present path.
     Neighbours,
     /// Other delayed agents.
     Delayed,
@@ -38,17 +36,15 @@ pub(super) const RECIPES: [(Kind, usize); 10] = [
 
 pub(super) struct Chooser<'a> {
     plan: &'a Plan<'a>,
-    solos: &'a [OnceLock<Option<Path>>],
     /// The running totals of the agents' delays.
     delays: Vec<f64>,
 }
 
 impl<'a> Chooser<'a> {
-    pub(super) fn new(plan: &'a Plan<'a>, bounds: &[f64], solos: &'a [OnceLock<Option<Path>>]) -> Self {
-        let delay = |(agent, bound): (usize, &f64)| {
-            (plan.path(agent).map_or(0.0, Path::cost) - bound).max(0.0).powf(crate::tune!("DELAYPOW", 1.0))
-        };
-        Self { plan, solos, delays: running_totals(bounds.iter().enumerate().map(delay)) }
+    pub(super) fn new(plan: &'a Plan<'a>, bounds: &[f64]) -> Self {
+        let delay =
+            |(agent, bound): (usize, &f64)| (plan.path(agent).map_or(0.0, Path::cost) - bound).max(0.0);
+        Self { plan, delays: running_totals(bounds.iter().enumerate().map(delay)) }
     }
 
     /// A group, in the order in which to plan it.
@@ -75,19 +71,14 @@ impl<'a> Chooser<'a> {
             }
         }
         // The delayed agent usually gains by going first.
-        let fixed = usize::from(rng.random_bool(crate::tune!("FIRSTP", 0.7)));
+        let fixed = usize::from(rng.random_bool(0.7));
         group[fixed..].shuffle(rng);
         Ok(group)
     }
 
     /// Who is in the way if an agent drives its solo path, setting out at any time that would still gain.
     fn blockers(&self, agent: usize, rng: &mut ChaCha8Rng) -> Result<Vec<usize>, Stopped> {
-        let fleet = self.plan.fleet;
-        if self.solos[agent].get().is_none() {
-            let (solo, _) = fleet.search(agent, fleet.hazards(agent, fleet.obstacles), f64::INFINITY)?;
-            self.solos[agent].get_or_init(|| solo);
-        }
-        let (Some(Some(solo)), Some(path)) = (self.solos[agent].get(), self.plan.path(agent)) else {
+        let (Some(solo), Some(path)) = (self.plan.fleet.solo(agent)?, self.plan.path(agent)) else {
             return Ok(Vec::new());
         };
         let delay = (path.cost() - solo.cost()).max(0.0) * rng.random::<f64>() * rng.random::<f64>();
@@ -99,9 +90,7 @@ impl<'a> Chooser<'a> {
     /// Who is in the way if an agent drives its own path a little sooner: those it yields to.
     fn neighbours(&self, agent: usize, rng: &mut ChaCha8Rng) -> Vec<usize> {
         let Some(path) = self.plan.path(agent) else { return Vec::new() };
-        let lead =
-            rng.random_range(0.1..crate::tune!("LEAD", 4.0)) * 2.0 * self.plan.fleet.agent(agent).radius
-                / self.plan.fleet.agent(agent).speed;
+        let lead = rng.random_range(0.1..4.0) * self.plan.fleet.width_time(agent);
         let mut neighbours = self.colliders(agent, path, -lead);
         if rng.random_bool(0.5) {
             neighbours.reverse();
@@ -112,9 +101,6 @@ impl<'a> Chooser<'a> {
     }
 
     fn colliders(&self, agent: usize, path: &Path, delay: f64) -> Vec<usize> {
-        let shifted = Path::new(
-            path.waypoints().iter().map(|&waypoint| Waypoint { t: waypoint.t + delay, ..waypoint }),
-        );
-        self.plan.colliders(agent, &shifted).iter().map(|other| other.agent).collect()
+        self.plan.colliders(agent, &path.delayed(delay)).iter().map(|other| other.agent).collect()
     }
 }

@@ -8,8 +8,10 @@
 //!
 //! Nothing is made up front, and offers are made only within a band of `f` that widens as it is used up.
 
+mod backward;
 mod nodes;
 
+use super::aa::Aim;
 use super::states::{NONE, State, StateId, Validator, stay};
 use super::{AaSipp, Counters, LowLevel, Outcome, Query, arrival};
 use crate::control::Stopped;
@@ -18,7 +20,11 @@ use crate::geometry::{Interval, tolerance::TIE};
 use crate::model::Path;
 use crate::queue::Queue;
 use crate::space::{Direction, Filter, Found, Space};
+use backward::Backward;
 use nodes::{NodeId, Nodes};
+
+/// The width of the first band, as a distance. Each next band reaches twice as far beyond the start's `f`.
+const FIRST_BAND: f64 = 0.25;
 
 /// iTO-AA-SIPP: exact and fast.
 #[derive(Debug, Default)]
@@ -29,6 +35,7 @@ pub struct Ito {
     /// The potential parents of a pull: optimistic arrival, duration and state.
     parents: Vec<(f64, f64, StateId)>,
     greedy: AaSipp,
+    backward: Backward,
 }
 
 struct Search<'a, 'q> {
@@ -42,6 +49,8 @@ struct Search<'a, 'q> {
     least: f64,
     /// The closed states have made all offers with `f` below this.
     band: f64,
+    /// The states closed when the band was last widened, and how often it has been widened in vain.
+    progress: (usize, u32),
 }
 
 impl LowLevel for Ito {
@@ -55,7 +64,19 @@ impl LowLevel for Ito {
             ..State::unreached(query.guide.goal, Interval::new(rest, f64::INFINITY))
         };
         let (validator, estimate) = (Validator::new(query, counters), query.estimate());
-        Outcome::of(Search { memory: self, query, validator, estimate, goal, least: 0.0, band: 0.0 }.run())
+        Outcome::of(
+            Search {
+                memory: self,
+                query,
+                validator,
+                estimate,
+                goal,
+                least: 0.0,
+                band: 0.0,
+                progress: (0, 0),
+            }
+            .run(),
+        )
     }
 
     fn is_exact(&self, _: &Space) -> bool {
@@ -69,6 +90,7 @@ impl Search<'_, '_> {
         let Some(start) = self.memory.nodes.begin(self.query) else { return Ok(None) };
         self.least = self.estimate.at(self.query.guide.start)? / self.query.speed;
         let (floor, greedy) = self.bounds()?;
+        let floor = floor.max(self.query.cost_floor);
         self.memory.nodes.all[start as usize].h = self.least;
         self.close(start);
         self.memory.nodes.queue(start, self.query.speed, &mut self.memory.open);
@@ -88,36 +110,48 @@ impl Search<'_, '_> {
 
     /// A cost below which there is no path, and perhaps a path to beat.
     fn bounds(&mut self) -> Result<(f64, Option<Path>), Stopped> {
-        let (query, rest, Ito { found, greedy, .. }) = (self.query, self.goal.safe.begin, &mut *self.memory);
+        let (query, rest, Ito { found, greedy, backward, .. }) =
+            (self.query, self.goal.safe.begin, &mut *self.memory);
         if rest <= self.least {
             return Ok((self.least, None));
         }
         query.space.neighbours(self.goal.at, Direction::Backward, found);
         let mut floor = arrival::earliest(query, &found.targets, rest, query.cost_limit, &mut self.validator);
         let path = if query.hazards.has_traffic() {
-            greedy.search(query, rest, floor, &mut self.validator)?
+            greedy.search(query, Aim { rest, floor, haste: None }, &mut self.validator)?
         } else {
             None
         };
         self.goal.arrival = path.as_ref().map_or(query.cost_limit, Path::cost);
-        if floor > rest + TIE {
+        if floor > rest + TIE && floor > query.cost_floor {
             query.space.all(self.goal.at, Direction::Backward, floor * query.speed, found);
             floor = arrival::earliest(query, &found.targets, rest, floor, &mut self.validator);
+        }
+        if let Some(cost) = path.as_ref().map(Path::cost).filter(|&cost| cost > floor + TIE)
+            && backward.rules_out(query, Interval::new(floor, cost - TIE), &mut self.validator)
+        {
+            floor = cost;
         }
         Ok((floor, path))
     }
 
-    /// Acts on a vertex that has come due.
+    /// Acts on a vertex that has come due, for as long as nothing else is due before it.
     fn advance(&mut self, id: NodeId) {
-        if self.memory.nodes.is_due_in_safe_interval(id, self.query) {
+        loop {
+            let is_safe = self.memory.nodes.is_due_in_safe_interval(id, self.query);
             let node = &mut self.memory.nodes.all[id as usize];
-            if node.arrival <= node.due() + TIE {
+            if is_safe && node.arrival <= node.due() + TIE {
                 self.close(id);
-            } else if let Some(parent) = node.take_best() {
+                break;
+            } else if is_safe && let Some(parent) = node.take_best() {
                 let duration = self.validator.duration(self.memory.nodes.closed[parent as usize].at, node.at);
                 self.validate(parent, id, duration, f64::INFINITY);
-            } else {
+            } else if is_safe {
                 self.pull(id);
+            }
+            let node = &self.memory.nodes.all[id as usize];
+            if node.due() + node.h >= self.band.min(self.goal.arrival).min(self.memory.open.least() + TIE) {
+                break;
             }
         }
         self.memory.nodes.queue(id, self.query.speed, &mut self.memory.open);
@@ -141,7 +175,7 @@ impl Search<'_, '_> {
         let (query, Ito { nodes, found, parents, .. }) = (self.query, &mut *self.memory);
         let node = &mut nodes.all[id as usize];
         // Arrivals far beyond the band are probably never needed, and are left to a later pull.
-        let horizon = self.least + (self.band - self.least) * crate::tune!("HORIZON", 2.0) - node.h;
+        let horizon = self.least + (self.band - self.least) * 2.0 - node.h;
         let tried = node.begin_pull(nodes.closed.len() as StateId, horizon);
         let (limit, node) = (node.arrival.min(self.goal.arrival - node.h).min(node.horizon), *node);
         let length = limit * query.speed;
@@ -227,10 +261,11 @@ impl Search<'_, '_> {
     /// Moves the band's end outwards, and lets every closed state make the offers that it held back.
     fn widen(&mut self) -> Result<(), Stopped> {
         let (done, speed) = (self.band, self.query.speed);
-        let slack =
-            ((done - self.least) * crate::tune!("GROW", 2.0)).max(crate::tune!("FIRST", 0.25) / speed);
-        // With nothing open there is probably no path, and only an endless band can prove that.
-        let stuck = self.memory.open.least() == f64::INFINITY && slack * speed > 256.0;
+        let first = FIRST_BAND / speed + (self.query.cost_floor - self.least).max(0.0);
+        let (slack, closed) = (((done - self.least) * 2.0).max(first), self.memory.nodes.closed.len());
+        self.progress = (closed, if closed == self.progress.0 { self.progress.1 + 1 } else { 0 });
+        // If nothing comes of widening there is probably no path, and only an endless band can prove that.
+        let stuck = self.progress.1 >= 4 && slack * speed > 256.0;
         self.band = if stuck { f64::INFINITY } else { self.least + slack }.min(self.goal.arrival);
         self.estimate.cover(self.band * speed)?;
         for parent in 0..self.memory.nodes.closed.len() as StateId {

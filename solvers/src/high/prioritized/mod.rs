@@ -1,0 +1,154 @@
+//! Prioritized planning (Erdmann and Lozano-Pérez, 1987): each agent avoids those planned before it.
+//!
+//! It is neither optimal nor complete. When an agent finds no path, the order is changed where it matters,
+//! and the rest of the plan stays: see [`reorder`].
+
+mod reorder;
+
+use std::collections::VecDeque;
+
+use rand::SeedableRng;
+use rand::seq::SliceRandom;
+use rand_chacha::ChaCha8Rng;
+
+use super::plan::{Collider, Plan};
+use super::{End, Fleet, Verdict, alone};
+use crate::control::Stopped;
+use crate::hazards::{Index, Owner};
+use crate::model::Path;
+use crate::options::Order;
+
+/// The planner gives up after this many reorderings in a row that leave no more agents planned.
+const PATIENCE: u32 = 200;
+
+/// A search that fails within this many iterations has not got away from the start.
+const TRAPPED: u64 = 64;
+
+/// A search that takes more iterations than this may have gone a long way round a parked agent.
+const LABORIOUS: u64 = 400;
+
+/// The state of the planner, which advances an agent at a time.
+pub(super) struct Prioritized<'a> {
+    pub plan: Plan<'a>,
+    /// A proven bound on each agent's cost.
+    pub bounds: Vec<f64>,
+    /// The low-level iterations so far.
+    pub work: u64,
+    /// The agents without a path, the next first.
+    waiting: VecDeque<usize>,
+    /// The reorderings since the number of agents planned was last at a high.
+    futile: u32,
+    most_planned: usize,
+    /// The agents that have been sent to the back of the order.
+    deferred: Vec<bool>,
+    rng: ChaCha8Rng,
+}
+
+/// The result of one step.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Step {
+    Went,
+    Complete,
+    /// This agent finds no path even with no other agent about.
+    Hopeless(usize),
+}
+
+pub(crate) fn solve(fleet: &Fleet) -> Verdict {
+    let mut planner = Prioritized::new(fleet);
+    let outcome = planner.order().and_then(|()| {
+        loop {
+            match planner.step()? {
+                Step::Went if planner.futile < PATIENCE => {}
+                step => return Ok(step),
+            }
+        }
+    });
+    planner.verdict(outcome)
+}
+
+impl<'a> Prioritized<'a> {
+    pub(super) fn new(fleet: &'a Fleet<'a>) -> Self {
+        Self {
+            plan: Plan::new(fleet),
+            bounds: (0..fleet.len()).map(|agent| fleet.straight_bound(agent)).collect(),
+            work: 0,
+            waiting: (0..fleet.len()).collect(),
+            futile: 0,
+            most_planned: 0,
+            deferred: vec![false; fleet.len()],
+            rng: ChaCha8Rng::seed_from_u64(fleet.options.seed),
+        }
+    }
+
+    /// Works out the bounds and the first order.
+    pub(super) fn order(&mut self) -> Result<(), Stopped> {
+        let (fleet, order) = (self.plan.fleet, self.waiting.make_contiguous());
+        self.bounds = fleet.each(order, |&agent| fleet.bound(agent))?;
+        match fleet.options.order {
+            Order::Given => {}
+            Order::Shortest => order.sort_by(|&a, &b| self.bounds[a].total_cmp(&self.bounds[b])),
+            Order::Longest => order.sort_by(|&a, &b| self.bounds[b].total_cmp(&self.bounds[a])),
+            Order::Random => order.shuffle(&mut self.rng),
+        }
+        let bound = self.lower_bound();
+        fleet.budget.control.report(|progress| progress.lower_bound = progress.lower_bound.max(bound));
+        Ok(())
+    }
+
+    pub(super) fn lower_bound(&self) -> f64 {
+        self.bounds.iter().fold(0.0, |sum, bound| sum + bound)
+    }
+
+    /// Plans the next agent, ahead of others if need be.
+    pub(super) fn step(&mut self) -> Result<Step, Stopped> {
+        let Some(&agent) = self.waiting.front() else { return Ok(Step::Complete) };
+        let before = self.work;
+        let (found, work) = (self.search(agent, &[], None, f64::INFINITY)?, self.work - before);
+        if let Some(path) = found {
+            let path = if work > LABORIOUS { self.through_doorways(agent, path)? } else { path };
+            self.plan.set(agent, Some(path));
+            self.waiting.pop_front();
+        } else if let Some(solo) = self.plan.fleet.solo(agent)? {
+            self.futile += 1;
+            self.reorder(agent, solo, work < TRAPPED)?;
+        } else {
+            return Ok(Step::Hopeless(agent));
+        }
+        if self.plan.planned() > self.most_planned {
+            (self.most_planned, self.futile) = (self.plan.planned(), 0);
+            self.plan.fleet.budget.control.report(|progress| progress.planned = self.most_planned);
+        }
+        Ok(Step::Went)
+    }
+
+    /// A path that costs less than `limit`, in the plan without the `ignored` agents and with `extra` discs.
+    fn search(
+        &mut self,
+        agent: usize,
+        ignored: &[Collider],
+        extra: Option<&Index>,
+        limit: f64,
+    ) -> Result<Option<Path>, Stopped> {
+        let ignored: Vec<Owner> =
+            ignored.iter().map(|other| other.agent).chain([agent]).map(|agent| agent as Owner).collect();
+        let hazards = self.plan.hazards(agent, &ignored);
+        let (path, work) =
+            self.plan.search(agent, extra.map_or(hazards, |extra| hazards.plus(extra)), limit)?;
+        self.work += work + 1;
+        Ok(path)
+    }
+
+    pub(super) fn verdict(self, outcome: Result<Step, Stopped>) -> Verdict {
+        let (fleet, lower_bound) = (self.plan.fleet, self.lower_bound());
+        let stuck = self.waiting.front().map(|&agent| {
+            let (label, most, all) = (fleet.label(agent), self.most_planned, fleet.len());
+            format!("no path was found for {label}; at most {most} of {all} agents had one at a time")
+        });
+        let (end, detail) = match outcome {
+            Ok(Step::Hopeless(agent)) => alone::hopeless(fleet, agent),
+            Ok(_) => (End::Finished, stuck),
+            Err(Stopped) => (End::Stopped, stuck),
+        };
+        Verdict { paths: self.plan.into_paths(), lower_bound, end, detail, nodes: 0 }
+    }
+}
