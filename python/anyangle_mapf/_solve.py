@@ -9,7 +9,7 @@ from ._errors import Interrupted
 from ._instance import Instance
 from ._solution import Solution
 
-Technique = Literal["spot", "goal", "corridor", "look-ahead", "groups", "incumbent"]
+Technique = Literal["spot", "goal", "corridor", "disjoint", "look-ahead", "groups", "incumbent"]
 
 
 class Progress(NamedTuple):
