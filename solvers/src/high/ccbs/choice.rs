@@ -72,27 +72,20 @@ impl Choices {
     }
 
     /// The splits worth trying, the most promising first. Each excludes both present paths.
-    pub(super) fn candidates(
-        &mut self,
-        variants: &Variants,
-        pair: [VariantId; 2],
-    ) -> Result<Vec<Split>, Stopped> {
+    fn candidates(&mut self, variants: &Variants, pair: [VariantId; 2]) -> Result<Vec<Split>, Stopped> {
         let (routes, options) = (pair.map(|id| &*variants[id].route), variants.fleet.options);
         let overlaps = splits::overlaps(routes);
         let Some(deepest) = Overlap::deepest(&overlaps) else { return Ok(Vec::new()) };
         if options.uses(Technique::Corridor) {
-            let found = self.corridor_splits(variants, pair, deepest)?;
+            let mut found = self.corridor_splits(variants, pair, deepest)?;
+            found.truncate(1);
             if !found.is_empty() {
                 return Ok(found);
             }
         }
-        let both_ways = |split: fn(_, usize, &[Overlap]) -> Option<Split>| {
-            [split(routes, 0, &overlaps), split(routes, 1, &overlaps).map(|[second, first]| [first, second])]
-                .into_iter()
-                .flatten()
-        };
-        let mut found: Vec<Split> =
-            both_ways(splits::goal).filter(|_| options.uses(Technique::Goal)).collect();
+        let mut found: Vec<Split> = splits::both_ways(splits::goal, routes, &overlaps)
+            .filter(|_| options.uses(Technique::Goal))
+            .collect();
         let has_spot =
             options.uses(Technique::Spot) && deepest.depth > SHALLOW * (routes[0].radius + routes[1].radius);
         if has_spot {
@@ -104,7 +97,7 @@ impl Choices {
         }
         // With any-angle moves, hundreds of nearly equal ones take a banned move's place.
         if !has_spot || !variants.fleet.spaces[0].is_any_angle() {
-            found.extend(both_ways(splits::one_move));
+            found.extend(splits::both_ways(splits::one_move, routes, &overlaps));
         }
         found.retain(|split| splits::excludes(split, routes, 0.0));
         Ok(found)

@@ -41,7 +41,7 @@ pub(super) struct Corridors {
 }
 
 impl Corridors {
-    /// The splits that exclude both routes, if they meet head on at `point` in a corridor.
+    /// The splits that exclude both routes, if they meet head on in the corridor. That on the order comes first.
     pub(super) fn splits(
         &mut self,
         fleet: &Fleet,
@@ -65,14 +65,11 @@ impl Corridors {
             vec![first.keep_off_gate(first.behind(&second))],
             vec![second.keep_off_gate(second.behind(&first))],
         ];
-        if excludes(&order) {
-            return Ok(vec![order]);
-        }
         let yields = [
             first.hurry_or_wait(&second),
             second.hurry_or_wait(&first).map(|[second, first]| [first, second]),
         ];
-        Ok(yields.into_iter().flatten().filter(excludes).collect())
+        Ok([order].into_iter().chain(yields.into_iter().flatten()).filter(excludes).collect())
     }
 
     fn passage<'a>(

@@ -16,6 +16,8 @@ mod nodes;
 mod route;
 mod splits;
 mod spots;
+#[cfg(test)]
+mod tests;
 mod tree;
 mod variants;
 

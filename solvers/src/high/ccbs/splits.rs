@@ -36,6 +36,17 @@ pub(super) fn excludes(split: &Split, routes: [&Route; 2], margin: f64) -> bool 
         .all(|(side, route)| side.iter().any(|constraint| route.breaks(constraint, margin)))
 }
 
+/// A split with each of the two agents in its first role.
+pub(super) fn both_ways(
+    split: fn([&Route; 2], usize, &[Overlap]) -> Option<Split>,
+    routes: [&Route; 2],
+    overlaps: &[Overlap],
+) -> impl Iterator<Item = Split> + use<> {
+    [split(routes, 0, overlaps), split(routes, 1, overlaps).map(|[second, first]| [first, second])]
+        .into_iter()
+        .flatten()
+}
+
 /// Either the mover does not begin a move within a window, or the other keeps clear of that move wherever
 /// in the window it begins. Returns the mover's constraint first.
 pub(super) fn one_move(routes: [&Route; 2], mover: usize, overlaps: &[Overlap]) -> Option<Split> {

@@ -1,0 +1,119 @@
+use anyangle_mapf_solvers::*;
+
+use crate::support::*;
+
+const DISCS: [(f64, f64); 5] = [(0.5, 1.0), (0.5, 1.0), (0.35, 1.0), (0.3, 2.0), (0.45, 0.7)];
+
+/// The memory limit stands in for a time limit that would make results depend on the machine.
+fn brief() -> Options {
+    options().memory_limit(1 << 20)
+}
+
+fn small_instance(seed: u64) -> (Instance, Moves) {
+    let mut rng = rng(seed);
+    let (map, moves) = match seed % 5 {
+        0 => (random_roadmap(&mut rng, 6), Moves::Any),
+        1 => (random_grid(&mut rng, 6, 0.15), [Moves::Four, Moves::Eight, Moves::Sixteen][seed as usize % 3]),
+        2 => (random_grid(&mut rng, 6, 0.05), Moves::Any),
+        _ => (random_grid(&mut rng, 6, 0.3), Moves::Any),
+    };
+    (populate(&mut rng, map, 6, 2 + seed as usize % 3, usize::from(seed % 4 == 0), &DISCS), moves)
+}
+
+#[test]
+fn one_cost_whichever_splits_and_exact_low_level() {
+    use Technique::*;
+    let switched_off: [&[Technique]; 8] = [
+        &[],
+        &[Spot],
+        &[Goal],
+        &[Corridor],
+        &[Disjoint],
+        &[LookAhead],
+        &[Groups],
+        &[Goal, Corridor, Disjoint, LookAhead, Groups],
+    ];
+    let mut proven = 0;
+    for seed in 0..250 {
+        let (instance, moves) = small_instance(seed);
+        let base = brief().moves(moves).without(Incumbent);
+        let ways = switched_off
+            .iter()
+            .map(|parts| parts.iter().fold(base.clone(), |options, &part| options.without(part)));
+        let others =
+            [base.clone().low(Low::Nto), brief().moves(moves).low(Low::Aa), base.clone().solver(Solver::Pp)];
+        let solutions: Vec<Solution> =
+            ways.chain(others).map(|options| solve(&instance, &options).unwrap()).collect();
+        let best = solutions.iter().map(cost).fold(f64::INFINITY, f64::min);
+        for (way, solution) in solutions.iter().enumerate() {
+            let bound = if solution.status == Status::Optimal {
+                cost(solution)
+            } else {
+                solution.lower_bound.unwrap_or(f64::INFINITY)
+            };
+            assert!(
+                bound <= best + 1e-4,
+                "seed {seed}, way {way}: {bound} is claimed, but {best} is possible"
+            );
+            proven += usize::from(solution.status == Status::Optimal && solution.stats.nodes > 0);
+        }
+    }
+    assert!(proven > 500, "only {proven} solves were both split and finished");
+}
+
+#[test]
+fn a_waiting_agent_loses_no_plan() {
+    // The second agent must step into the alcove and back: 1 to get there, and it may return 1.41 behind the first.
+    let instance = on_rows(&[".....", "@@.@@"], 0.5, &[[[0, 0], [4, 0]], [[2, 0], [2, 0]]]);
+    let solution = solve(&instance, &options()).unwrap();
+    assert_eq!(solution.status, Status::Optimal);
+    assert!((cost(&solution) - (4.0 + 2.0 + 2f64.sqrt())).abs() < 1e-4);
+}
+
+#[test]
+fn the_nodes_for_a_corridor_do_not_grow_with_its_length() {
+    let nodes = [6, 60].map(|length| {
+        let (wall, last) = (format!("...{}...", "@".repeat(length)), length as i64 + 5);
+        let instance = on_rows(
+            &[&wall, &".".repeat(length + 6), &wall],
+            0.5,
+            &[[[0, 1], [last, 1]], [[last, 0], [0, 2]]],
+        );
+        let solution = solve(&instance, &options().without(Technique::Incumbent)).unwrap();
+        assert_eq!(solution.status, Status::Optimal);
+        solution.stats.nodes
+    });
+    assert!(nodes[1] < 2 * nodes[0], "{nodes:?}");
+}
+
+#[test]
+fn the_plan_does_not_depend_on_the_threads() {
+    for (seed, agents, suboptimality) in [(1, 9, 1.0), (2, 9, 1.0), (3, 36, 1.3)] {
+        let mut rng = rng(seed);
+        let map = random_grid(&mut rng, 14, 0.03);
+        let instance = populate(&mut rng, map, 14, agents, 0, &[(0.35, 1.0)]);
+        let [one, two, five] = [1, 2, 5].map(|threads| {
+            solve(&instance, &options().suboptimality(suboptimality).threads(threads)).unwrap()
+        });
+        assert!(one.status.has_plan() && cost(&one) <= suboptimality * one.lower_bound.unwrap() + 1e-4);
+        assert_eq!((&one.paths, &one.paths), (&two.paths, &five.paths));
+    }
+}
+
+#[test]
+fn what_cannot_be_solved_is_named() {
+    let reason = |instance: &Instance, options: Options, status| {
+        let solution = solve(instance, &options).unwrap();
+        assert_eq!(solution.status, status);
+        solution.reason.unwrap()
+    };
+    let walled_off = on_rows(&["..@.", "..@."], 0.5, &[[[0, 0], [1, 1]], [[0, 1], [3, 0]]]);
+    assert!(reason(&walled_off, options(), Status::Infeasible).starts_with("agent 1 cannot reach its goal"));
+    let swap = on_rows(&["..@.."], 0.5, &[[[3, 0], [4, 0]], [[0, 0], [1, 0]], [[1, 0], [0, 0]]]);
+    let solution = solve(&swap, &brief()).unwrap();
+    assert!(matches!(solution.status, Status::Infeasible | Status::Timeout));
+    assert!(solution.reason.unwrap().contains("agent 1 and agent 2"));
+    assert!(
+        reason(&swap, options().solver(Solver::Pp), Status::Failed).contains("no path was found for agent")
+    );
+}

@@ -1,0 +1,79 @@
+use std::time::Duration;
+
+use anyangle_mapf_solvers::*;
+
+use crate::support::*;
+
+fn crowd() -> Instance {
+    let mut rng = rng(3);
+    let map = random_grid(&mut rng, 12, 0.0);
+    populate(&mut rng, map, 12, 36, 0, &[(0.4, 1.0)])
+}
+
+#[test]
+fn the_memory_limit_ends_ccbs_with_its_incumbent() {
+    let solution = solve(&crowd(), &options().memory_limit(1 << 20)).unwrap();
+    assert_eq!(
+        (solution.status, solution.reason.as_deref()),
+        (Status::Feasible, Some("the memory limit of 1 MiB was reached"))
+    );
+    assert!(solution.lower_bound.unwrap() < cost(&solution));
+}
+
+#[test]
+fn cancelling_returns_the_best_plan_so_far() {
+    for solver in [Solver::Ccbs, Solver::Lns] {
+        let control = Control::new();
+        let solution = std::thread::scope(|scope| {
+            let solve =
+                scope.spawn(|| solve(&crowd(), &options().solver(solver).control(control.clone())).unwrap());
+            while control.progress().cost.is_none() && !solve.is_finished() {
+                std::thread::sleep(Duration::from_millis(1));
+            }
+            control.cancel();
+            solve.join().unwrap()
+        });
+        assert_eq!(
+            (solution.status, solution.reason.as_deref()),
+            (Status::Feasible, Some("the search was interrupted"))
+        );
+    }
+}
+
+#[test]
+fn no_time_gives_no_plan() {
+    for solver in [Solver::Ccbs, Solver::Pp, Solver::Lns] {
+        let solution = solve(&crowd(), &options().solver(solver).time_limit(Duration::ZERO)).unwrap();
+        assert_eq!(solution.status, Status::Timeout);
+        assert!(solution.reason.unwrap().starts_with("the time limit of 0 s"));
+    }
+}
+
+#[test]
+fn options_out_of_range_are_errors() {
+    let bad = [
+        options().suboptimality(0.9),
+        options().suboptimality(f64::NAN),
+        options().protect_starts(-1.0),
+        options().threads(1 << 20),
+    ];
+    for options in bad {
+        assert!(matches!(solve(&crowd(), &options), Err(SolveError::Options(_))), "{options:?}");
+    }
+}
+
+#[test]
+fn an_obstacle_on_a_start_or_a_goal_is_infeasible() {
+    let grid = Grid::from_rows(&["....."]).unwrap();
+    for (path, cause) in [
+        ([[0.0, 0.5, 0.0], [0.0, 9.0, 1.0]], "at its start"),
+        ([[4.0, 9.0, 0.0], [4.0, 0.5, 50.0]], "at its goal"),
+    ] {
+        let obstacles = vec![Obstacle::new(0.5, Path::new(path))];
+        let instance =
+            Instance::new(grid.clone(), vec![Agent::new([0, 0], [4, 0]).name("cart")], obstacles).unwrap();
+        let solution = solve(&instance, &options().low(Low::Aa)).unwrap();
+        assert_eq!((solution.status, solution.lower_bound), (Status::Infeasible, None));
+        assert!(solution.reason.is_some_and(|reason| reason.contains("cart") && reason.contains(cause)));
+    }
+}

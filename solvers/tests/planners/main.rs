@@ -1,0 +1,8 @@
+//! The planners through the public API. Every solve validates its plan, so a plan that is returned is valid.
+
+mod ccbs;
+mod fleets;
+mod limits;
+mod low_levels;
+mod support;
+mod validation;
