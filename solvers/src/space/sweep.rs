@@ -103,18 +103,25 @@ impl Sweep {
     fn cut(&mut self, frame: Frame, (mut low, high): Cone, row: i64) {
         let Frame { floor: map, origin: [x, y], range, down } = frame;
         let (j, reach, limit) = (row as f64, map.clearance + 0.5, range as f64 + 1.0);
-        let first = (x + ceil((low * j).min(low * (j - 1.0)).max(-limit) - reach)).max(0);
-        let last = (x + floor((high * j).max(high * (j - 1.0)).min(limit) + reach)).min(map.width() - 1);
+        let (leftmost, rightmost) = ((low * j).min(low * (j - 1.0)), (high * j).max(high * (j - 1.0)));
+        let (first, last) = (x + ceil(leftmost.max(-limit) - reach), x + floor(rightmost.min(limit) + reach));
+        let window = (first.max(0) as usize, last.min(map.width() - 1) as usize);
+        let is_tight = map.pad == 0 && -limit < leftmost && rightmost < limit;
         self.shadows.clear();
         for k in row - 1 - map.pad..=row + map.pad {
             let (near, far) = (k as f64 - 0.5, k as f64 + 0.5);
-            for (a, b) in map.grid.walls.runs(true, (y + down * k) as usize, first as usize, last as usize) {
+            for (a, b) in map.grid.walls.runs(true, (y + down * k) as usize, window.0, window.1) {
                 let (left, right) = ((a as i64 - x) as f64 - 0.5, (b as i64 - x) as f64 + 0.5);
                 let edge = |side| least_slope(side, near, far, map.clearance, j);
-                self.shadows.push((edge(left), -edge(-right)));
+                // A small disc's window is so tight that a wall at its side reaches past the cone on that side.
+                let is_past = |column: usize, side: i64| is_tight && column as i64 == side;
+                let begin = if is_past(a, first) { f64::NEG_INFINITY } else { edge(left) };
+                self.shadows.push((begin, if is_past(b, last) { f64::INFINITY } else { -edge(-right) }));
             }
         }
-        self.shadows.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        if self.shadows.len() > 1 {
+            self.shadows.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        }
         for &(begin, end) in &self.shadows {
             if begin > low && low <= high {
                 self.next.push((low, begin.min(high)));

@@ -40,14 +40,27 @@ const CHEAP_TABLES: usize = 1 << 20;
 /// The most that the tree's work in a round is halved, and the most that the incumbent's is.
 const BALANCE: std::ops::RangeInclusive<i32> = -3..=5;
 
+/// A proof of optimality for up to this many agents may be near. Until the tree has had this much work, the
+/// incumbent then gets the least share.
+const HEAD_START: (usize, u64) = (100, 10_000_000);
+
+/// An iteration among a whole fleet takes about this many times as long as one among a few constraints.
+const INCUMBENT_COST: u64 = 4;
+
 /// `quick` plans the incumbent. It has the same agents as `fleet`, and may have a quicker low level.
 pub(crate) fn solve(fleet: &Fleet, quick: &Fleet) -> Verdict {
     let (mut tree, mut incumbent) = (Tree::new(fleet), Incumbent::new(quick));
     let (mut lower_bound, mut round, mut balance) = (0.0, FIRST_ROUND, 0);
+    let wants_proof = fleet.options.suboptimality == 1.0 && fleet.len() <= HEAD_START.0;
+    let mut head_start = if wants_proof { HEAD_START.1 } else { 0 };
     let end = loop {
+        if head_start > 0 {
+            (balance, head_start) = (*BALANCE.end(), head_start.saturating_sub(round));
+        }
         let (bound_before, cost_before) = (lower_bound, incumbent.cost());
         let shares = [-balance, balance].map(|halvings: i32| round >> halvings.max(0));
-        let (mut prove, mut improve) = (|| tree.search(shares[0]), || incumbent.advance(shares[1]));
+        let (mut prove, mut improve) =
+            (|| tree.search(shares[0]), || incumbent.advance(shares[1] / INCUMBENT_COST));
         let (proved, improved) = match round {
             FIRST_ROUND if fleet.len() * fleet.spaces[0].vertex_count() <= CHEAP_TABLES => (prove(), Ok(())),
             FIRST_ROUND => (Ok(()), improve()),
