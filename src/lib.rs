@@ -41,3 +41,7 @@ pub use anyangle_mapf_solvers::*;
 #[cfg(doctest)]
 #[doc = include_str!("../docs/view.md")]
 struct ViewManual;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/architecture.md")]
+struct ArchitectureManual;

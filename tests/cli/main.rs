@@ -1,6 +1,7 @@
 //! `mapf solve`, `validate`, `convert` and `completions`, as a user runs them.
 
 mod convert;
+mod manual;
 mod outputs;
 #[cfg(unix)]
 mod signals;

@@ -30,6 +30,9 @@ pub(crate) struct Haste {
 const RAMP: f64 = 200.0;
 const HEAVIEST: f64 = 8.0;
 
+/// From this weight on, diagonal steps are left out.
+const JAM: f64 = 2.0;
+
 impl Haste {
     /// For a fleet's only plan.
     pub(crate) const FULL: Self = Self { weight: 1.15, calm: 0, lateness: 3.0 };
@@ -173,6 +176,8 @@ impl Search<'_, '_, '_> {
         if let Some(Haste { weight, calm, .. }) = self.aim.haste {
             self.discount = 1.0 / (weight + self.expanded.saturating_sub(calm) as f64 / RAMP).min(HEAVIEST);
         }
+        // Side steps get a disc no wider than a cell everywhere, and shortcuts straighten the path anyway.
+        let side_steps_only = self.discount < 1.0 / JAM && self.query.space.radius() <= 0.5;
         let from = self.memory.states.all[id as usize];
         let parent = self.memory.states.all.get(from.parent as usize).copied().filter(|_| self.any_angle);
         self.query.space.neighbours(from.at, Direction::Forward, &mut self.memory.found);
@@ -180,6 +185,9 @@ impl Search<'_, '_, '_> {
         self.memory.marks[id as usize].closed = true;
         for k in 0..self.memory.found.targets.len() {
             let to = self.memory.found.targets[k];
+            if side_steps_only && to.point.x != from.at.point.x && to.point.y != from.at.point.y {
+                continue;
+            }
             let (step, h) = (self.validator.duration(from.at, to), self.estimate.at(to)? / self.query.speed);
             let shortcut = parent.map(|parent| (parent, self.validator.duration(parent.at, to)));
             let (earliest, latest) = match shortcut {

@@ -17,7 +17,7 @@ fn small_instance(seed: u64) -> (Instance, Moves) {
         2 => (random_grid(&mut rng, 6, 0.05), Moves::Any),
         _ => (random_grid(&mut rng, 6, 0.3), Moves::Any),
     };
-    (populate(&mut rng, map, 6, 2 + seed as usize % 3, usize::from(seed % 4 == 0), &DISCS), moves)
+    (populate(&mut rng, map, 6, 2 + seed as usize % 3, usize::from(seed.is_multiple_of(4)), &DISCS), moves)
 }
 
 #[test]

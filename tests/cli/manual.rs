@@ -1,0 +1,36 @@
+//! The commands of the README and of the first page of the manual, as they stand there.
+
+use crate::support::Desk;
+
+/// The bodies of a page's code blocks in one language.
+fn blocks<'a>(page: &'a str, language: &'a str) -> impl Iterator<Item = &'a str> {
+    page.split("```")
+        .skip(1)
+        .step_by(2)
+        .filter_map(move |block| block.strip_prefix(language)?.strip_prefix('\n'))
+}
+
+/// Runs each of a page's `mapf` commands, and returns how many there are.
+fn run_commands(page: &str) -> usize {
+    let desk = Desk::new();
+    blocks(page, "json").for_each(|instance| desk.write("swap.json", instance));
+    let lines = blocks(page, "sh").flat_map(str::lines).map(|line| line.split('#').next().unwrap());
+    let commands: Vec<&str> = lines
+        .filter_map(|line| line.strip_prefix("mapf ").or(line.strip_prefix("cargo run --release -- ")))
+        .collect();
+    for command in &commands {
+        let run = desk.mapf(command);
+        assert_eq!(run.code, 0, "mapf {command}: {}", run.stderr);
+    }
+    commands.len()
+}
+
+#[test]
+fn the_commands_of_the_readme_run() {
+    assert!(run_commands(include_str!("../../README.md")) >= 4);
+}
+
+#[test]
+fn the_commands_of_getting_started_run() {
+    assert!(run_commands(include_str!("../../docs/getting-started.md")) >= 5);
+}
