@@ -44,7 +44,8 @@ const BALANCE: std::ops::RangeInclusive<i32> = -3..=5;
 /// incumbent then gets the least share.
 const HEAD_START: (usize, u64) = (100, 10_000_000);
 
-/// An iteration among a whole fleet takes about this many times as long as one among a few constraints.
+/// During the head start its share is cut by this too, since an iteration among a whole fleet takes about
+/// so many times as long as one among a few constraints.
 const INCUMBENT_COST: u64 = 4;
 
 /// `quick` plans the incumbent. It has the same agents as `fleet`, and may have a quicker low level.
@@ -59,8 +60,8 @@ pub(crate) fn solve(fleet: &Fleet, quick: &Fleet) -> Verdict {
         }
         let (bound_before, cost_before) = (lower_bound, incumbent.cost());
         let shares = [-balance, balance].map(|halvings: i32| round >> halvings.max(0));
-        let (mut prove, mut improve) =
-            (|| tree.search(shares[0]), || incumbent.advance(shares[1] / INCUMBENT_COST));
+        let thrift = if head_start > 0 { INCUMBENT_COST } else { 1 };
+        let (mut prove, mut improve) = (|| tree.search(shares[0]), || incumbent.advance(shares[1] / thrift));
         let (proved, improved) = match round {
             FIRST_ROUND if fleet.len() * fleet.spaces[0].vertex_count() <= CHEAP_TABLES => (prove(), Ok(())),
             FIRST_ROUND => (Ok(()), improve()),
