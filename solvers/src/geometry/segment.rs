@@ -66,6 +66,12 @@ impl Segment {
         Some((begin + delay, gap.dot(gap)))
     }
 
+    /// Whether the two come within `reach` of each other.
+    #[inline]
+    pub(crate) fn hits(&self, other: &Self, reach: f64) -> bool {
+        self.approach(other).is_some_and(|(_, square)| square < reach * reach)
+    }
+
     /// When this segment is within `reach` of a point.
     #[inline]
     pub(crate) fn near(&self, point: Point, reach: f64) -> Option<Interval> {

@@ -40,9 +40,7 @@ impl Constraint {
             Self::Avoid { segment, reach, slack } => {
                 let reach = reach - PLAN;
                 // The unsafe departures are one interval, so it is enough to test the window's two ends.
-                let hits = |time| {
-                    segment.approach(&drive.departing(time)).is_some_and(|(_, square)| square < reach * reach)
-                };
+                let hits = |time| segment.hits(&drive.departing(time), reach);
                 if !hits(time) || (*slack > 0.0 && !hits(time - slack)) {
                     return None;
                 }

@@ -123,14 +123,11 @@ impl<'a> Hazards<'a> {
         let motion = drive.departing(time);
         let blocks = |piece: &Piece| {
             let reach = self.reach(piece);
-            let hits = |motion: &Segment| {
-                piece.segment.approach(motion).is_some_and(|(_, square)| square < reach * reach)
-            };
-            if !hits(&motion) {
+            if !piece.segment.hits(&motion, reach) {
                 return None;
             }
             // The unsafe departures are one interval, so if the latest is among them, all between are.
-            if latest < piece.segment.end && hits(&drive.departing(latest)) {
+            if latest < piece.segment.end && piece.segment.hits(&drive.departing(latest), reach) {
                 return Some(f64::INFINITY);
             }
             piece.segment.clear_from(drive, reach).filter(|&clear| clear > time)
@@ -149,7 +146,9 @@ impl<'a> Hazards<'a> {
             let motion = drive.departing(time);
             let blocks = |piece: &Piece| {
                 let reach = self.reach(piece);
-                piece.segment.approach(&motion).filter(|&(_, square)| square < reach * reach)?;
+                if !piece.segment.hits(&motion, reach) {
+                    return None;
+                }
                 piece.segment.clear_until(drive, reach).filter(|&clear| clear < time)
             };
             match dispatch!(|lanes| self.find(lanes, (&motion, drive.to), blocks)) {
