@@ -30,7 +30,9 @@ pub fn cancelling<T>(
     thread::scope(|scope| {
         // Dropping the sender wakes the listener at once, so quick work does not wait for a poll.
         let (_running, finished) = mpsc::channel::<()>();
+        let (listening, started) = mpsc::channel::<()>();
         thread::Builder::new().spawn_scoped(scope, move || {
+            drop(listening);
             let mut cancelled = None;
             while finished.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout) {
                 if received.load(Relaxed) {
@@ -40,6 +42,8 @@ pub fn cancelling<T>(
                 tick();
             }
         })?;
+        // A thread that starts maps memory, which holds up the page faults of the work beside it.
+        started.recv().ok();
         Ok(work())
     })
 }

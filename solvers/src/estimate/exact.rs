@@ -93,6 +93,7 @@ impl Exact {
             guide: None,
             ceiling: &self.rounded,
             offset: -here,
+            prime: false,
         };
         space.select(from, Direction::Backward, &filter, found);
         for &target in &found.targets {

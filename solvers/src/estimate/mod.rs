@@ -21,7 +21,7 @@ use octile::Octile;
 pub(crate) enum Bound {
     /// The straight line.
     Euclid,
-    /// At least 0.92 of the distance around walls, and cheap. Only for grids.
+    /// At least 0.85 of the distance around walls, and cheap. Only for grids.
     Octile,
     /// The distance around walls.
     Exact,

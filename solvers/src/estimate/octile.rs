@@ -2,7 +2,8 @@
 
 use crate::control::{Budget, Stopped};
 use crate::model::Vertex;
-use crate::space::{Field, Space, Target, Trails};
+use crate::simd::ones;
+use crate::space::{Field, NEIGHBOURS, Space, Target, Trails};
 
 /// A step raises `f` by at most twice its cost, so a ring of this many buckets holds the open list.
 const BUCKETS: usize = 16;
@@ -11,7 +12,13 @@ const BUCKETS: usize = 16;
 const LEVELS: u32 = 5;
 
 /// Single precision counts exactly up to here. Greater costs are cut to it, and remain bounds.
-const GREATEST: u32 = 1 << 24;
+const GREATEST: f32 = (1 << 24) as f32;
+
+/// The cost of the step to each of the [`NEIGHBOURS`].
+const STEPS: [f32; 8] = {
+    let [side, diagonal] = [Trails::cost([0, 0], [1, 0]) as f32, Trails::cost([0, 0], [1, 1]) as f32];
+    [diagonal, side, diagonal, side, side, diagonal, side, diagonal]
+};
 
 #[derive(Clone, Debug)]
 pub(super) struct Octile {
@@ -36,19 +43,32 @@ impl Octile {
     pub(super) fn advance(&mut self, space: &Space, budget: &Budget) -> Result<(), Stopped> {
         let trails = space.trails().expect("octile tables are made for grids only");
         budget.check()?;
+        let width = space.map().as_grid().map_or(0, |grid| grid.width() as i64);
+        let shifts = NEIGHBOURS.map(|[dx, dy]| (dy * width + dx) as Vertex);
         for _ in 0..LEVELS {
             while let Some((vertex, cell)) = self.open[self.level as usize % BUCKETS].pop() {
-                let (cell, here) = (cell.map(i64::from), self.costs.get(vertex) as u32);
-                if here + Trails::cost(cell, self.start) < self.level && here < GREATEST {
+                let (cell, here) = ([cell[0].into(), cell[1].into()], self.costs.get(vertex));
+                if here as u32 + Trails::cost(cell, self.start) < self.level && here < GREATEST {
                     continue;
                 }
-                for (next, to) in trails.from(cell) {
-                    let there = (here + Trails::cost(cell, to)).min(GREATEST);
-                    if (there as f32) < self.costs.get(next) {
-                        self.costs.set(next, there as f32);
-                        self.open[(there + Trails::cost(to, self.start)) as usize % BUCKETS]
-                            .push((next, to.map(|c| c as u16)));
-                    }
+                let (open, cost) =
+                    (
+                        trails.open(cell),
+                        |k: usize| if here + STEPS[k] < GREATEST { here + STEPS[k] } else { GREATEST },
+                    );
+                // Few neighbours gain, and which ones is hard to foresee, so they are found without branches.
+                let gains = (0..8).fold(0, |gains, k| {
+                    let next = vertex.wrapping_add(shifts[k] * (open >> k & 1));
+                    gains | u32::from(cost(k) < self.costs.get(next)) << k
+                });
+                for k in ones(gains) {
+                    let (next, to) = (
+                        vertex.wrapping_add(shifts[k]),
+                        [cell[0] + NEIGHBOURS[k][0], cell[1] + NEIGHBOURS[k][1]],
+                    );
+                    self.costs.set(next, cost(k));
+                    let level = cost(k) as u32 + Trails::cost(to, self.start);
+                    self.open[level as usize % BUCKETS].push((next, [to[0] as u16, to[1] as u16]));
                 }
             }
             self.level += 1;

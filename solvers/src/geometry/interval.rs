@@ -19,23 +19,27 @@ impl Interval {
         self.begin < t && t < self.end
     }
 
-    /// Replaces the unsafe intervals in `list[first..]` by the safe ones between them, from time 0 on.
+    /// Replaces the unsafe intervals in `list[first..]`, which are all that meet a window, by the safe ones
+    /// that end within it. Returns the earliest time at which a further one could begin.
     ///
     /// Unsafe intervals that touch are joined: they come from consecutive segments of one motion.
-    pub(crate) fn complement(list: &mut Vec<Self>, first: usize) {
+    #[inline]
+    pub(crate) fn complement(list: &mut Vec<Self>, first: usize, window: Self) -> f64 {
         list[first..].sort_unstable_by(|a, b| a.begin.total_cmp(&b.begin));
-        let (mut kept, mut free) = (first, 0.0);
+        let (mut kept, mut free) = (first, window.begin);
         for k in first..list.len() {
             let blocked = list[k];
-            if blocked.begin > free {
-                list[kept] = Self::new(free, blocked.begin);
-                kept += 1;
+            if blocked.begin > window.end {
+                break;
             }
+            list[kept] = Self::new(free, blocked.begin);
+            kept += usize::from(blocked.begin > free);
             free = blocked.end.max(free);
         }
         list.truncate(kept);
-        if free < f64::INFINITY {
+        if free < f64::INFINITY && window.end == f64::INFINITY {
             list.push(Self::new(free, f64::INFINITY));
         }
+        free
     }
 }

@@ -1,6 +1,6 @@
 //! When two discs in uniform motion overlap, in closed form.
 
-use super::{Interval, Point};
+use super::{Interval, Point, greater, lesser};
 
 /// Uniform motion from `begin` to `end`. Only a segment at rest may last for ever.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -55,13 +55,14 @@ impl Segment {
     /// The first time at which the two are nearest, and their squared distance then, if they share any time.
     #[inline]
     pub(crate) fn approach(&self, other: &Self) -> Option<(f64, f64)> {
-        let (begin, end) = (self.begin.max(other.begin), self.end.min(other.end));
+        let (begin, end) = (greater(self.begin, other.begin), lesser(self.end, other.end));
         if begin >= end {
             return None;
         }
         let (offset, velocity) = (self.at(begin) - other.at(begin), self.velocity - other.velocity);
         let closing = -offset.dot(velocity);
-        let delay = if closing > 0.0 { (closing / velocity.dot(velocity)).min(end - begin) } else { 0.0 };
+        let delay =
+            lesser(greater(closing, 0.0) / greater(velocity.dot(velocity), f64::MIN_POSITIVE), end - begin);
         let gap = offset + velocity * delay;
         Some((begin + delay, gap.dot(gap)))
     }
@@ -139,7 +140,7 @@ fn within(offset: Point, velocity: Point, longest: f64, reach: f64) -> Option<In
         return None;
     }
     let (middle, half, scale) = (-offset.dot(velocity), discriminant.sqrt(), 1.0 / square);
-    let (begin, end) = (((middle - half) * scale).max(0.0), ((middle + half) * scale).min(longest));
+    let (begin, end) = (greater((middle - half) * scale, 0.0), lesser((middle + half) * scale, longest));
     (begin < end).then_some(Interval::new(begin, end))
 }
 

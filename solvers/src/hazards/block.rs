@@ -10,6 +10,16 @@ const NEVER: f64 = 1e30;
 #[derive(Clone, Copy)]
 pub(super) struct Rough([f32; 7]);
 
+/// A disc, and the id of the piece that it is part of.
+#[derive(Clone, Copy)]
+pub(super) struct Entry {
+    pub id: u32,
+    pub disc: Rough,
+}
+
+/// The id in a lane without an entry.
+const VACANT: u32 = u32::MAX;
+
 #[derive(Clone)]
 pub(super) struct Block {
     /// Begin, end, x, y, the velocity's x and y, and radius.
@@ -40,23 +50,67 @@ impl Rough {
         ];
         Self(fields.map(|value| value as f32))
     }
+
+    /// When it begins and ends.
+    #[inline(always)]
+    pub(super) fn span(&self) -> [f32; 2] {
+        [self.0[0], self.0[1]]
+    }
+
+    /// A place in the order of time. Discs that stay for ever come first, so that they share few blocks.
+    #[inline]
+    pub(super) fn rank(&self) -> u32 {
+        rank(self.span())
+    }
+}
+
+#[inline]
+fn rank([begin, end]: [f32; 2]) -> u32 {
+    if end < NEVER as f32 { begin.max(f32::MIN_POSITIVE).to_bits() } else { 0 }
 }
 
 impl Block {
-    pub(super) fn empty() -> Self {
-        Self { fields: Rough::ABSENT.0.map(|value| [value; WIDTH]), ids: [u32::MAX; WIDTH] }
+    /// A block of up to eight entries.
+    #[inline]
+    pub(super) fn new<'a>(entries: impl Iterator<Item = &'a Entry>) -> Self {
+        let mut block = Self { fields: Rough::ABSENT.0.map(|value| [value; WIDTH]), ids: [VACANT; WIDTH] };
+        (0..WIDTH).zip(entries).for_each(|(lane, entry)| block.put(lane, entry));
+        block
+    }
+
+    /// Says whether there was room.
+    pub(super) fn add(&mut self, entry: &Entry) -> bool {
+        self.lane_of(VACANT).map(|lane| self.put(lane, entry)).is_some()
+    }
+
+    /// Says whether the entry was here.
+    pub(super) fn remove(&mut self, id: u32) -> bool {
+        self.lane_of(id).map(|lane| self.put(lane, &Entry { id: VACANT, disc: Rough::ABSENT })).is_some()
+    }
+
+    pub(super) fn entries(&self) -> impl Iterator<Item = Entry> {
+        let entry = |lane| Entry { id: self.ids[lane], disc: Rough(self.fields.map(|field| field[lane])) };
+        (0..WIDTH).filter(|&lane| self.ids[lane] != VACANT).map(entry)
+    }
+
+    /// When the first disc begins and the last ends.
+    pub(super) fn span(&self) -> [f32; 2] {
+        let first = self.fields[0].into_iter().fold(f32::MAX, |a, b| if a < b { a } else { b });
+        [first, self.fields[1].into_iter().fold(f32::MIN, |a, b| if a > b { a } else { b })]
+    }
+
+    pub(super) fn rank(&self) -> u32 {
+        rank(self.span())
+    }
+
+    fn lane_of(&self, id: u32) -> Option<usize> {
+        self.ids.iter().position(|&other| other == id)
     }
 
     #[inline]
-    pub(super) fn put(&mut self, lane: usize, (id, rough): (u32, Rough)) {
-        self.fields.iter_mut().zip(rough.0).for_each(|(field, value)| field[lane] = value);
-        self.ids[lane] = id;
-    }
-
-    pub(super) fn take(&mut self, lane: usize) -> (u32, Rough) {
-        let entry = (self.ids[lane], Rough(std::array::from_fn(|field| self.fields[field][lane])));
-        self.put(lane, (u32::MAX, Rough::ABSENT));
-        entry
+    fn put(&mut self, lane: usize, entry: &Entry) {
+        self.fields.iter_mut().zip(entry.disc.0).for_each(|(field, value)| field[lane] = value);
+        self.ids[lane] = entry.id;
     }
 
     /// The lanes whose discs may overlap `disc`.
@@ -65,9 +119,6 @@ impl Block {
         let (ours, theirs) = (|k: usize| lanes.load(self.fields[k]), |k: usize| lanes.splat(disc.0[k]));
         let (begin, end) = (ours(0).max(theirs(0)), ours(1).min(theirs(1)));
         let at_once = begin.at_most(end);
-        if at_once == 0 {
-            return 0;
-        }
         let (our_time, their_time) = (begin - ours(0), begin - theirs(0));
         let x = ours(2) + ours(4) * our_time - theirs(2) - theirs(4) * their_time;
         let y = ours(3) + ours(5) * our_time - theirs(3) - theirs(5) * their_time;

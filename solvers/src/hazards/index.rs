@@ -1,13 +1,16 @@
-//! Moving discs, filed by place.
+//! Moving discs, filed by place and time.
 
-use std::ops::Range;
+use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
 
-use super::block::{Block, Rough};
+use super::block::{Entry, Rough};
 use super::lattice::Lattice;
+use super::timeline::Timeline;
+use crate::control::{Budget, Stopped};
 use crate::geometry::{Point, Segment};
-use crate::simd::{Lanes, WIDTH, ones};
+use crate::model::Obstacle;
+use crate::simd::{Lanes, ones};
 
 /// Whose motion a segment is part of: an agent's index, or [`Index::OBSTACLES`].
 pub(crate) type Owner = u32;
@@ -22,40 +25,50 @@ pub(crate) struct Piece {
 
 /// Each bucket lists the pieces that can touch an agent whose centre is in it. Paths go in and out one
 /// at a time.
+///
+/// A single search looks into few buckets, so a bucket takes in the obstacles only when it is first used.
 #[derive(Clone)]
 pub(crate) struct Index {
     lattice: Lattice,
     /// The radius of the largest agent.
     pad: f64,
-    /// For each bucket of the lattice, its place in `buckets`. The first of those stays empty.
-    slots: Vec<u32>,
-    buckets: Vec<Bucket>,
+    buckets: Vec<OnceLock<Timeline>>,
+    /// The obstacles' come first.
     pieces: Vec<Piece>,
+    /// For each piece of an obstacle, the first column and row of its buckets, and minus the last.
+    boxes: Vec<[i16; 4]>,
     vacant: Vec<u32>,
     owned: FxHashMap<Owner, Vec<u32>>,
-}
-
-#[derive(Clone, Default)]
-struct Bucket {
-    blocks: Vec<Block>,
-    len: usize,
 }
 
 impl Index {
     /// The owner of all moving obstacles.
     pub(crate) const OBSTACLES: Owner = Owner::MAX;
 
+    /// An empty index.
     pub(crate) fn new(lattice: Lattice, pad: f64) -> Self {
-        let (slots, buckets) = (vec![0; lattice.len()], vec![Bucket::default()]);
-        Self {
-            lattice,
-            pad,
-            slots,
-            buckets,
-            pieces: Vec::new(),
-            vacant: Vec::new(),
-            owned: FxHashMap::default(),
+        let (pieces, boxes, vacant, owned) = Default::default();
+        Self { lattice, pad, buckets: vec![OnceLock::new(); lattice.len()], pieces, boxes, vacant, owned }
+    }
+
+    /// An index of obstacles, which stay in it for good.
+    pub(crate) fn of(
+        obstacles: &[Obstacle],
+        lattice: Lattice,
+        pad: f64,
+        budget: &Budget,
+    ) -> Result<Self, Stopped> {
+        let count = obstacles.iter().map(|obstacle| obstacle.path.waypoints().len() + 1).sum();
+        let (mut pieces, mut boxes) = (Vec::with_capacity(count), Vec::with_capacity(count));
+        for (number, Obstacle { radius, path, .. }) in (0..).zip(obstacles) {
+            budget.poll(number)?;
+            path.segments().for_each(|segment| {
+                let [left, top, right, bottom] = lattice.around(segment.from, segment.to(), radius + pad);
+                pieces.push(Piece { segment, radius: *radius, owner: Self::OBSTACLES });
+                boxes.push([left, top, 1 - right, 1 - bottom].map(|side| side as i16));
+            });
         }
+        Ok(Self { pieces, boxes, ..Self::new(lattice, pad) })
     }
 
     /// An empty index with the same buckets.
@@ -68,40 +81,71 @@ impl Index {
     }
 
     pub(crate) fn insert(&mut self, owner: Owner, radius: f64, segments: impl IntoIterator<Item = Segment>) {
-        let mut owned = self.owned.remove(&owner).unwrap_or_default();
         for segment in segments {
-            let id = self.vacant.pop().unwrap_or_else(|| {
-                self.pieces.push(Piece::default());
-                self.pieces.len() as u32 - 1
-            });
-            self.pieces[id as usize] = Piece { segment, radius, owner };
-            owned.push(id);
-            let rough = Rough::new(&segment, radius);
-            for row in self.buckets_of(id) {
-                for slot in &mut self.slots[row] {
-                    if *slot == 0 {
-                        *slot = self.buckets.len() as u32;
-                        self.buckets.push(Bucket::default());
-                    }
-                    self.buckets[*slot as usize].push((id, rough));
+            let (id, piece) =
+                (self.vacant.pop().unwrap_or(self.pieces.len() as u32), Piece { segment, radius, owner });
+            match self.pieces.get_mut(id as usize) {
+                Some(old) => *old = piece,
+                None => self.pieces.push(piece),
+            }
+            self.owned.entry(owner).or_default().push(id);
+            for bucket in self.buckets_of(id) {
+                if let Some(entry) = self.entry(id, self.lattice.centre(bucket)) {
+                    self.timeline_mut(bucket).insert(&entry);
                 }
             }
         }
-        self.owned.insert(owner, owned);
     }
 
     pub(crate) fn remove(&mut self, owner: Owner) {
         for id in self.owned.remove(&owner).unwrap_or_default() {
-            for bucket in self.buckets_of(id).flatten() {
-                self.buckets[self.slots[bucket] as usize].remove(id);
-            }
+            self.buckets_of(id).for_each(|bucket| self.timeline_mut(bucket).remove(id));
             self.vacant.push(id);
         }
     }
 
-    fn buckets_of(&self, id: u32) -> impl Iterator<Item = Range<usize>> + use<> {
+    fn buckets_of(&self, id: u32) -> impl Iterator<Item = usize> + use<> {
         let Piece { segment, radius, .. } = self.pieces[id as usize];
-        self.lattice.along(segment.from, segment.to(), radius + self.pad)
+        self.lattice.along(segment.from, segment.to(), radius + self.pad).flatten()
+    }
+
+    /// What the bucket with this centre keeps of a piece.
+    #[inline(always)]
+    fn entry(&self, id: u32, centre: Point) -> Option<Entry> {
+        let Piece { segment, radius, .. } = &self.pieces[id as usize];
+        Some(Entry { id, disc: Rough::new(&self.lattice.clip(segment, centre, radius + self.pad)?, *radius) })
+    }
+
+    fn timeline_mut(&mut self, bucket: usize) -> &mut Timeline {
+        self.timeline(bucket);
+        self.buckets[bucket].get_mut().expect("the bucket has just been used")
+    }
+
+    #[inline(always)]
+    fn timeline(&self, bucket: usize) -> &Timeline {
+        self.buckets[bucket].get_or_init(|| self.obstacles_in(bucket))
+    }
+
+    #[inline(never)]
+    fn obstacles_in(&self, bucket: usize) -> Timeline {
+        let ([column, row], centre) = (self.lattice.place(bucket), self.lattice.centre(bucket));
+        let here = [column, row, -column, -row].map(|side| side as i16);
+        let holds = |sides: &[i16; 4]| (0..4).fold(true, |all, k| all & (sides[k] <= here[k]));
+        let mut entries = Vec::with_capacity(self.boxes.len().min(128));
+        for (first, boxes) in (0..).step_by(32).zip(self.boxes.chunks(32)) {
+            let near =
+                boxes.iter().enumerate().fold(0, |near, (k, sides)| near | u32::from(holds(sides)) << k);
+            for k in ones(near) {
+                entries.extend(self.entry(first + k as u32, centre));
+            }
+        }
+        Timeline::new(&entries)
+    }
+
+    /// A time after `from` up to which few pieces come near a point. It is infinite if few more ever do.
+    #[inline(always)]
+    pub(super) fn horizon<L: Lanes>(&self, lanes: L, point: Point, from: f64) -> f64 {
+        self.timeline(self.lattice.at(point)).horizon(lanes, from)
     }
 
     /// Shows `visit` the pieces that may overlap a disc that follows `segment` to `to`, some of them more
@@ -116,39 +160,18 @@ impl Index {
     ) -> Option<T> {
         let disc = Rough::new(segment, radius);
         for row in self.lattice.along(segment.from, to, 0.0) {
-            for &slot in &self.slots[row] {
-                for block in &self.buckets[slot as usize].blocks {
-                    for lane in ones(block.touching(lanes, &disc)) {
-                        if let Some(found) = visit(&self.pieces[block.ids[lane] as usize]) {
-                            return Some(found);
-                        }
-                    }
+            for bucket in row {
+                let found = self.timeline(bucket).find(
+                    lanes,
+                    &disc,
+                    #[inline(always)]
+                    |id| visit(&self.pieces[id as usize]),
+                );
+                if found.is_some() {
+                    return found;
                 }
             }
         }
         None
-    }
-}
-
-impl Bucket {
-    #[inline]
-    fn push(&mut self, entry: (u32, Rough)) {
-        if self.len.is_multiple_of(WIDTH) {
-            self.blocks.push(Block::empty());
-        }
-        self.blocks[self.len / WIDTH].put(self.len % WIDTH, entry);
-        self.len += 1;
-    }
-
-    fn remove(&mut self, id: u32) {
-        let Some(place) = self.blocks.iter().flat_map(|block| block.ids).position(|other| other == id) else {
-            return;
-        };
-        self.len -= 1;
-        let last = self.blocks[self.len / WIDTH].take(self.len % WIDTH);
-        if place < self.len {
-            self.blocks[place / WIDTH].put(place % WIDTH, last);
-        }
-        self.blocks.truncate(self.len.div_ceil(WIDTH));
     }
 }

@@ -1,13 +1,14 @@
 use std::ops::Range;
 
-use crate::geometry::Point;
+use crate::geometry::{Point, Segment, floor, greater, lesser};
 use crate::model::Map;
 
 /// The square buckets into which an [`Index`](super::Index) cuts a map.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Lattice {
     origin: Point,
-    /// Buckets per unit of length.
+    /// A bucket's side, and one over that.
+    size: f64,
     scale: f64,
     columns: i32,
     rows: i32,
@@ -40,33 +41,77 @@ impl Lattice {
         let size = by_crowd.max(2.0 * spacing).max(4.0 * radius).max(extent.x.max(extent.y) / SIDE);
         let size = if map.as_grid().is_some() { size.round() } else { size };
         let count = |length: f64| (length / size) as i32 + 1;
-        Self { origin: low, scale: 1.0 / size, columns: count(extent.x), rows: count(extent.y) }
+        Self { origin: low, size, scale: 1.0 / size, columns: count(extent.x), rows: count(extent.y) }
     }
 
     pub(super) fn len(&self) -> usize {
         (self.columns * self.rows) as usize
     }
 
+    /// The bucket of a point on the map.
+    #[inline(always)]
+    pub(super) fn at(&self, point: Point) -> usize {
+        let Point { x, y } = (point - self.origin) * self.scale;
+        ((y as i32).clamp(0, self.rows - 1) * self.columns + (x as i32).clamp(0, self.columns - 1)) as usize
+    }
+
+    /// A bucket's column and row.
+    pub(super) fn place(&self, bucket: usize) -> [i32; 2] {
+        [bucket as i32 % self.columns, bucket as i32 / self.columns]
+    }
+
+    pub(super) fn centre(&self, bucket: usize) -> Point {
+        self.origin + Point::from(self.place(bucket).map(|index| (f64::from(index) + 0.5) * self.size))
+    }
+
+    /// A segment, cut to about the time when it is within `pad` of the bucket with this centre, if it ever is.
+    #[inline(always)]
+    pub(super) fn clip(&self, segment: &Segment, centre: Point, pad: f64) -> Option<Segment> {
+        let (offset, half) = (centre - segment.from, (self.size / 2.0 + pad) * 1.001);
+        let way = segment.to() - segment.from;
+        if way.dot(way) < half * half {
+            return Some(*segment);
+        }
+        let (mut begin, mut end) = (segment.begin, segment.end);
+        for (offset, speed) in [(offset.x, segment.velocity.x), (offset.y, segment.velocity.y)] {
+            if speed != 0.0 {
+                begin = greater(begin, (segment.begin + (offset - half.copysign(speed)) / speed).next_down());
+                end = lesser(end, (segment.begin + (offset + half.copysign(speed)) / speed).next_up());
+            }
+        }
+        (begin <= end).then(|| Segment { from: segment.at(begin), begin, end, ..*segment })
+    }
+
+    /// The box of buckets within `pad` of the box between two points: the first column and row, and those past it.
+    #[inline(always)]
+    pub(super) fn around(&self, a: Point, b: Point, pad: f64) -> [i32; 4] {
+        let ([a, b], pad) = ([a, b].map(|point| (point - self.origin) * self.scale), pad * self.scale);
+        let (columns, rows) = (cells(a.x, b.x, pad, self.columns), cells(a.y, b.y, pad, self.rows));
+        [columns.start, rows.start, columns.end, rows.end]
+    }
+
     /// The buckets within `pad` of the line from `a` to `b`, and perhaps a few more, as a range for each row.
     #[inline(always)]
     pub(super) fn along(&self, a: Point, b: Point, pad: f64) -> impl Iterator<Item = Range<usize>> + use<> {
-        let [a, b] = [a, b].map(|point| (point - self.origin) * self.scale);
-        let (pad, width) = (pad * self.scale, self.columns);
-        let cells = move |p: f64, q: f64, count: i32| {
-            let (low, high) = if p < q { (p, q) } else { (q, p) };
-            ((low - pad) as i32).max(0)..((high + pad + 1.0) as i32).min(count)
-        };
-        let (rows, columns) = (cells(a.y, b.y, self.rows), cells(a.x, b.x, width));
+        let ([left, top, right, bottom], width) = (self.around(a, b, pad), self.columns);
+        let ([a, b], pad) = ([a, b].map(|point| (point - self.origin) * self.scale), pad * self.scale);
         // Most moves are short, and then their bounding box will do.
-        let slope = (rows.len() > 1 && columns.len() > 2 && a.y != b.y).then(|| (b.x - a.x) / (b.y - a.y));
-        rows.map(move |row| {
-            let near = slope.map_or(columns.clone(), |slope| {
+        let slope = (bottom > top + 1 && right > left + 2 && a.y != b.y).then(|| (b.x - a.x) / (b.y - a.y));
+        (top..bottom).map(move |row| {
+            let (first, end) = slope.map_or((left, right), |slope| {
                 let [p, q] =
                     [f64::from(row) - pad, f64::from(row) + 1.0 + pad].map(|y| a.x + (y - a.y) * slope);
-                cells(p, q, width)
+                let near = cells(p, q, pad, width);
+                (near.start.max(left), near.end.min(right))
             });
-            let end = near.end.min(columns.end).max(0);
-            (row * width + near.start.max(columns.start).min(end)) as usize..(row * width + end) as usize
+            (row * width + first) as usize..(row * width + end) as usize
         })
     }
+}
+
+/// Those of `count` columns or rows that are within `pad` of the stretch between two coordinates.
+#[inline(always)]
+fn cells(p: f64, q: f64, pad: f64, count: i32) -> Range<i32> {
+    let within = |value: f64| floor(lesser(greater(value, 0.0), f64::from(count))) as i32;
+    within(lesser(p, q) - pad)..within(greater(p, q) + pad + 1.0)
 }

@@ -6,6 +6,7 @@ mod index;
 mod lattice;
 #[cfg(test)]
 mod tests;
+mod timeline;
 
 pub(crate) use constraint::Constraint;
 pub(crate) use index::{Index, Owner, Piece};
@@ -54,7 +55,7 @@ impl<'a> Hazards<'a> {
     /// point is covered then, and the last is unbounded unless the point is covered for ever.
     pub fn safe_intervals(&self, point: Point) -> Vec<Interval> {
         let mut intervals = Vec::new();
-        self.append_safe_intervals(point, &mut intervals);
+        self.append_safe_during(point, Interval::new(0.0, f64::INFINITY), &mut intervals);
         intervals
     }
 
@@ -82,17 +83,48 @@ impl<'a> Hazards<'a> {
         !self.shared.is_empty() || self.extra.is_some()
     }
 
-    pub(crate) fn append_safe_intervals(&self, point: Point, list: &mut Vec<Interval>) {
+    pub(crate) fn has_constraints(&self) -> bool {
+        !self.constraints.is_empty()
+    }
+
+    /// Appends the next few safe intervals, at least one if there is any, and says whether more may follow.
+    /// The first is cut so as to begin no earlier than `from`.
+    ///
+    /// A busy place has hundreds of intervals, of which a search needs two or three.
+    #[inline]
+    pub(crate) fn append_safe_from(&self, point: Point, from: f64, list: &mut Vec<Interval>) -> bool {
+        let (first, mut window) = (list.len(), Interval::new(from, from));
+        while list.len() == first && window.end < f64::INFINITY {
+            window.end = match self.shared.is_empty() {
+                true => f64::INFINITY,
+                false => dispatch!(|lanes| self.shared.horizon(lanes, point, window.end)),
+            };
+            window.begin = self.append_safe_during(point, window, list);
+            window.end = window.end.max(window.begin);
+        }
+        window.end < f64::INFINITY
+    }
+
+    /// Appends the safe intervals that end within a window. Returns a time before which there is no other.
+    #[inline]
+    fn append_safe_during(&self, point: Point, window: Interval, list: &mut Vec<Interval>) -> f64 {
         let first = list.len();
         list.extend(self.constraints.iter().filter_map(|constraint| constraint.unsafe_stay(point)));
         if self.has_traffic() {
-            let stay = Segment::rest(point, 0.0, f64::INFINITY);
-            dispatch!(|lanes| self.find(lanes, (&stay, point), |piece| {
-                list.extend(piece.segment.near(point, self.reach(piece)));
-                None::<()>
-            }));
+            let stay = Segment::rest(point, window.begin, window.end);
+            dispatch!(|lanes| self.find(
+                lanes,
+                (&stay, point),
+                #[inline(always)]
+                |piece| {
+                    if let Some(near) = piece.segment.near(point, self.reach(piece)) {
+                        list.push(near);
+                    }
+                    None::<()>
+                }
+            ));
         }
-        Interval::complement(list, first);
+        Interval::complement(list, first, window)
     }
 
     /// Validates a transition: finds any one blocker, skips to the end of its unsafe interval, and repeats.
@@ -104,39 +136,61 @@ impl<'a> Hazards<'a> {
         latest: f64,
         last: &mut Blocker,
     ) -> Option<f64> {
-        let mut time = earliest;
+        if !self.has_traffic() {
+            return self.first_clear(drive, earliest, latest, |_| None);
+        }
+        dispatch!(|lanes| self.first_clear(
+            drive,
+            earliest,
+            latest,
+            #[inline(always)]
+            |time| {
+                let motion = drive.departing(time);
+                if let Some(clear) = last.as_ref().and_then(|piece| self.blocks(piece, drive, time, latest)) {
+                    return Some(clear);
+                }
+                self.find(
+                    lanes,
+                    (&motion, drive.to),
+                    #[inline(always)]
+                    |piece| self.blocks(piece, drive, time, latest).inspect(|_| *last = Some(*piece)),
+                )
+            }
+        ))
+    }
+
+    #[inline(always)]
+    fn first_clear(
+        &self,
+        drive: &Drive,
+        mut time: f64,
+        latest: f64,
+        mut traffic: impl FnMut(f64) -> Option<f64>,
+    ) -> Option<f64> {
         while time <= latest && time < f64::INFINITY {
-            let constrained = self.constraints.iter().find_map(|constraint| constraint.blocks(drive, time));
-            match constrained.or_else(|| self.traffic_blocks(drive, (time, latest), last)) {
-                Some(clear) => time = clear,
+            time = match self.constraints.iter().find_map(|constraint| constraint.blocks(drive, time)) {
+                Some(clear) => clear,
+                None if let Some(clear) = traffic(time) => clear,
                 None => return Some(time),
             }
         }
         None
     }
 
-    #[inline]
-    fn traffic_blocks(&self, drive: &Drive, (time, latest): (f64, f64), last: &mut Blocker) -> Option<f64> {
-        if !self.has_traffic() {
+    /// If a piece blocks a departure at `time`, when it is next clear: never, if it blocks up to `latest`.
+    #[inline(always)]
+    fn blocks(&self, piece: &Piece, drive: &Drive, time: f64, latest: f64) -> Option<f64> {
+        let (segment, reach) = (&piece.segment, self.reach(piece));
+        if !segment.hits(&drive.departing(time), reach) {
             return None;
         }
-        let motion = drive.departing(time);
-        let blocks = |piece: &Piece| {
-            let reach = self.reach(piece);
-            if !piece.segment.hits(&motion, reach) {
-                return None;
-            }
-            // The unsafe departures are one interval, so if the latest is among them, all between are.
-            if latest < piece.segment.end && piece.segment.hits(&drive.departing(latest), reach) {
-                return Some(f64::INFINITY);
-            }
-            piece.segment.clear_from(drive, reach).filter(|&clear| clear > time)
-        };
-        if let Some(clear) = last.as_ref().and_then(blocks) {
-            return Some(clear);
+        // The unsafe departures are one interval, so if the latest is among them, all between are.
+        if segment.end == f64::INFINITY
+            || (latest < segment.end && segment.hits(&drive.departing(latest), reach))
+        {
+            return Some(f64::INFINITY);
         }
-        dispatch!(|lanes| self
-            .find(lanes, (&motion, drive.to), |piece| blocks(piece).inspect(|_| *last = Some(*piece))))
+        segment.clear_from(drive, reach).filter(|&clear| clear > time)
     }
 
     /// The last departure within a window that the traffic allows. Constraints are left out.
@@ -179,11 +233,21 @@ impl<'a> Hazards<'a> {
         motion: (&Segment, Point),
         mut visit: impl FnMut(&Piece) -> Option<T>,
     ) -> Option<T> {
-        let present = |piece: &Piece| if self.ignored.contains(&piece.owner) { None } else { visit(piece) };
-        match (self.shared.find(lanes, motion, self.radius, present), self.extra) {
-            (None, Some(extra)) => extra.find(lanes, motion, self.radius, visit),
-            (found, _) => found,
+        for (index, ignored) in [(Some(self.shared), self.ignored), (self.extra, &[])] {
+            let present = index?.find(
+                lanes,
+                motion,
+                self.radius,
+                #[inline(always)]
+                |piece| {
+                    if ignored.contains(&piece.owner) { None } else { visit(piece) }
+                },
+            );
+            if present.is_some() {
+                return present;
+            }
         }
+        None
     }
 
     #[inline]

@@ -1,20 +1,27 @@
 use super::*;
-use crate::model::{Grid, Map, Obstacle};
+use crate::control::Budget;
+use crate::model::{Grid, Map, Obstacle, Waypoint};
 use crate::simd::Scalar;
 use crate::testing::{RngExt, random_obstacle, rng};
 
-fn index_of(obstacles: &[Obstacle], radius: f64) -> Index {
-    let map = Map::from(Grid::from_fn(30, 20, |_, _| false).unwrap());
-    let mut index = Index::new(Lattice::new(&map, radius, 2, obstacles.len()), radius);
-    for (owner, obstacle) in (0..).zip(obstacles) {
-        index.insert(owner, obstacle.radius, obstacle.path.segments());
+/// The first `fixed` discs go in as obstacles, and the others as paths, with their numbers as owners.
+fn index_of(discs: &[Obstacle], fixed: usize, radius: f64) -> Index {
+    let lattice = Lattice::new(
+        &Map::from(Grid::from_fn(30, 20, |_, _| false).unwrap()),
+        radius,
+        2,
+        discs.len().min(60),
+    );
+    let mut index = Index::of(&discs[..fixed], lattice, radius, &Budget::default()).unwrap();
+    for (owner, disc) in (0..).zip(discs).skip(fixed) {
+        index.insert(owner, disc.radius, disc.path.segments());
     }
     index
 }
 
 #[test]
 fn the_example_of_the_paper() {
-    let index = index_of(&[Obstacle::new(0.4, Path::new([[4.0, 5.0, 0.0], [9.0, 5.0, 5.0]]))], 0.4);
+    let index = index_of(&[Obstacle::new(0.4, Path::new([[4.0, 5.0, 0.0], [9.0, 5.0, 5.0]]))], 1, 0.4);
     let [first, second] = Hazards::new(0.4, 1.0, &index).safe_intervals(Point::new(5.0, 5.0))[..] else {
         panic!("there must be two safe intervals");
     };
@@ -26,10 +33,11 @@ fn the_example_of_the_paper() {
 fn the_index_misses_nothing_in_vector_or_scalar_form_as_paths_come_and_go() {
     let (mut rng, mut overlaps) = (rng(5), 0);
     for radius in [0.2, 0.5, 1.7] {
-        let obstacles: Vec<Obstacle> = (0..60).map(|_| random_obstacle(&mut rng, 30, 20)).collect();
-        let mut index = index_of(&obstacles, radius);
-        (0..30).for_each(|owner| index.remove(owner));
-        (0..10).for_each(|owner| {
+        let obstacles: Vec<Obstacle> = (0..200).map(|_| random_obstacle(&mut rng, 30, 20)).collect();
+        let mut index = index_of(&obstacles, 40, radius);
+        let absent = 80..160;
+        (50..160).for_each(|owner| index.remove(owner));
+        (50..80).for_each(|owner| {
             index.insert(owner, obstacles[owner as usize].radius, obstacles[owner as usize].path.segments())
         });
         let hazards = Hazards::new(radius, 1.0, &index);
@@ -45,19 +53,42 @@ fn the_index_misses_nothing_in_vector_or_scalar_form_as_paths_come_and_go() {
             dispatch!(|lanes| hazards.find(lanes, (&motion, b), |piece| note(&mut vector, piece)));
             hazards.find(Scalar, (&motion, b), |piece| note(&mut scalar, piece));
             assert_eq!(vector, scalar);
-            assert!(vector.iter().all(|(owner, _)| !(10..30).contains(owner)));
-            for (owner, obstacle) in (0..).zip(&obstacles).filter(|(owner, _)| !(10..30).contains(owner)) {
+            assert!(vector.iter().all(|(owner, _)| !absent.contains(owner)));
+            for (owner, obstacle) in (0..).zip(&obstacles).filter(|(owner, _)| !absent.contains(owner)) {
                 let touches = |segment: &Segment| {
                     segment
                         .approach(&motion)
                         .is_some_and(|(_, square)| square.sqrt() < radius + obstacle.radius)
                 };
                 for segment in obstacle.path.segments().filter(touches) {
-                    assert!(vector.contains(&(owner, segment)));
+                    assert!(vector.contains(&(if owner < 40 { Index::OBSTACLES } else { owner }, segment)));
                     overlaps += 1;
                 }
             }
         }
     }
     assert!(overlaps > 5000);
+}
+
+#[test]
+fn safe_intervals_come_out_the_same_a_few_at_a_time() {
+    let (mut rng, mut continued) = (rng(8), 0);
+    let mut passer = |k| {
+        let Obstacle { radius, path, .. } = random_obstacle(&mut rng, 30, 20);
+        let (last, delay) = (Waypoint::from([-9.0, -9.0, path.cost() + 5.0]), f64::from(k));
+        Obstacle::new(radius, Path::new(path.waypoints().iter().copied().chain([last])).delayed(delay))
+    };
+    let index = index_of(&(0..600).map(&mut passer).collect::<Vec<_>>(), 300, 0.3);
+    let hazards = Hazards::new(0.3, 1.0, &index);
+    for _ in 0..400 {
+        let point = Point::new(rng.random_range(0..30).into(), rng.random_range(0..20).into());
+        let (from, mut list) = (rng.random_range(0.0..600.0), Vec::new());
+        while hazards.append_safe_from(point, list.last().map_or(from, |last: &Interval| last.end), &mut list)
+        {
+            continued += 1;
+        }
+        let later = hazards.safe_intervals(point).into_iter().filter(|safe| safe.end > from);
+        assert_eq!(list, later.map(|safe| Interval::new(safe.begin.max(from), safe.end)).collect::<Vec<_>>());
+    }
+    assert!(continued > 200, "{continued}");
 }

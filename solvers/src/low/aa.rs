@@ -5,7 +5,8 @@
 //! That is greedy: it can arrive late and can miss a path. Without any-angle moves there are no such
 //! shortcuts, and it is plain, exact SIPP.
 //!
-//! Transitions are queued with their optimistic arrival, and validated only when they come up.
+//! Transitions are queued with their optimistic arrival, and validated only when they come up. Until
+//! then, a vertex that is new to the search has no states either.
 
 use super::states::{NONE, State, StateId, States, Validator, stay};
 use super::{Counters, LowLevel, Outcome, Query, arrival};
@@ -14,7 +15,7 @@ use crate::estimate::Estimate;
 use crate::geometry::{Interval, tolerance::TIE};
 use crate::model::Path;
 use crate::queue::Queue;
-use crate::space::{Direction, Found, Space};
+use crate::space::{Direction, Found, Space, Target};
 
 /// How a search trades cost for time. A long search is one in a jam, where the order of states matters little.
 #[derive(Clone, Copy, Debug)]
@@ -26,6 +27,9 @@ pub(crate) struct Haste {
     /// If the goal is free only late, it will do to arrive this distance's drive later still.
     lateness: f64,
 }
+
+/// Marks a vertex in the open list, where there would be a state.
+const UNTOUCHED: StateId = 1 << 31;
 
 const RAMP: f64 = 200.0;
 const HEAVIEST: f64 = 8.0;
@@ -57,6 +61,8 @@ pub(super) struct Aim {
     pub rest: f64,
     /// States whose `f` is below this count as tied, and the nearest to the goal goes first.
     pub floor: f64,
+    /// The search ends without a path when no key is below this.
+    pub give_up: f64,
     pub haste: Option<Haste>,
 }
 
@@ -105,7 +111,7 @@ impl AaSipp {
             return Ok(Some(path));
         }
         let any_angle = query.space.is_any_angle();
-        let aim = Aim { rest, floor: 0.0, haste: self.haste.filter(|_| any_angle) };
+        let aim = Aim { rest, floor: 0.0, give_up: f64::INFINITY, haste: self.haste.filter(|_| any_angle) };
         if rest > query.estimate().at(query.guide.start)? / query.speed {
             // Heading for the goal closes states before their earliest arrival is known. That is harmless
             // if the floor is met, and tolerable if the search is inexact anyway.
@@ -140,10 +146,17 @@ impl AaSipp {
 impl Search<'_, '_, '_> {
     fn run(mut self, start: StateId) -> Result<Option<Path>, Stopped> {
         self.expand(start)?;
-        while let Some((_, entry)) = self.memory.open.pop() {
-            // An entry is a transition to validate, or (from no state) a state that has been reached.
+        while let Some((key, entry)) = self.memory.open.pop() {
+            if key > self.aim.give_up {
+                break;
+            }
+            // An entry is a step to a vertex whose states are not made yet, or a transition to validate, or
+            // (from no state) a state that has been reached.
             let (id, from) = (!(entry >> 32) as StateId, entry as StateId);
-            if self.memory.marks[id as usize].closed {
+            if id & UNTOUCHED != 0 {
+                self.step(from, self.query.space.target(id & !UNTOUCHED), true)?;
+                continue;
+            } else if self.memory.marks[id as usize].closed {
                 continue;
             }
             if from != NONE {
@@ -178,43 +191,59 @@ impl Search<'_, '_, '_> {
         }
         // Side steps get a disc no wider than a cell everywhere, and shortcuts straighten the path anyway.
         let side_steps_only = self.discount < 1.0 / JAM && self.query.space.radius() <= 0.5;
-        let from = self.memory.states.all[id as usize];
-        let parent = self.memory.states.all.get(from.parent as usize).copied().filter(|_| self.any_angle);
-        self.query.space.neighbours(from.at, Direction::Forward, &mut self.memory.found);
+        let from = self.memory.states.all[id as usize].at;
+        self.query.space.neighbours(from, Direction::Forward, &mut self.memory.found);
         self.mark_new_states();
         self.memory.marks[id as usize].closed = true;
         for k in 0..self.memory.found.targets.len() {
             let to = self.memory.found.targets[k];
-            if side_steps_only && to.point.x != from.at.point.x && to.point.y != from.at.point.y {
-                continue;
+            if !side_steps_only || to.point.x == from.point.x || to.point.y == from.point.y {
+                self.step(id, to, to.vertex == self.query.goal())?;
             }
-            let (step, h) = (self.validator.duration(from.at, to), self.estimate.at(to)? / self.query.speed);
-            let shortcut = parent.map(|parent| (parent, self.validator.duration(parent.at, to)));
-            let (earliest, latest) = match shortcut {
-                Some((parent, duration)) => {
-                    (parent.arrival + duration, (parent.safe.end + duration).max(from.safe.end + step))
-                }
-                None => (from.arrival + step, from.safe.end + step),
-            };
-            if earliest + h >= self.query.cost_limit {
-                continue;
+        }
+        Ok(())
+    }
+
+    /// Queues the transitions to a neighbour. Unless it is `due`, no states are made for that.
+    #[inline]
+    fn step(&mut self, id: StateId, to: Target, due: bool) -> Result<(), Stopped> {
+        let from = self.memory.states.all[id as usize];
+        let parent = self.memory.states.all.get(from.parent as usize).copied().filter(|_| self.any_angle);
+        let (step, h) = (self.validator.duration(from.at, to), self.estimate.at(to)? / self.query.speed);
+        let shortcut = parent.map(|parent| (parent, self.validator.duration(parent.at, to)));
+        let (earliest, latest) = match shortcut {
+            Some((parent, duration)) => {
+                (parent.arrival + duration, (parent.safe.end + duration).max(from.safe.end + step))
             }
-            let states = self.memory.states.during(to, Interval::new(earliest, latest), self.query);
-            self.mark_new_states();
-            for next in states.chain((to.vertex == self.query.goal()).then_some(self.goal)) {
-                if self.memory.marks[next as usize].closed {
-                    continue;
-                }
-                let State { safe, arrival: known, .. } = self.memory.states.all[next as usize];
-                let by_shortcut =
-                    shortcut.and_then(|(parent, duration)| parent.optimistic(duration, safe.begin));
-                let arrival = by_shortcut
+            None => (from.arrival + step, from.safe.end + step),
+        };
+        let Some(key) = self.key(NONE, earliest, h) else { return Ok(()) };
+        if !due && !self.memory.states.is_touched(to.vertex) {
+            self.push(key, to.vertex | UNTOUCHED, id);
+            return Ok(());
+        }
+        let queue = |search: &mut Self, next: StateId| {
+            search.mark_new_states();
+            let State { safe, arrival: known, .. } = search.memory.states.all[next as usize];
+            if !search.memory.marks[next as usize].closed
+                && let Some(arrival) = shortcut
+                    .and_then(|(parent, duration)| parent.optimistic(duration, safe.begin))
                     .or_else(|| from.optimistic(step, safe.begin))
-                    .filter(|&arrival| arrival < known);
-                if let Some(key) = arrival.and_then(|arrival| self.key(next, arrival, h)) {
-                    self.push(key, next, id);
-                }
+                && arrival < known
+                && let Some(key) = search.key(next, arrival, h)
+            {
+                search.push(key, next, id);
             }
+            safe.end < latest && safe.end + h < search.query.cost_limit
+        };
+        let mut next = self.memory.states.first(to, earliest, self.query);
+        while let Some(state) = next
+            && queue(self, state)
+        {
+            next = self.memory.states.next(state, self.query);
+        }
+        if to.vertex == self.query.goal() {
+            queue(self, self.goal);
         }
         Ok(())
     }

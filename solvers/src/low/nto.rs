@@ -27,6 +27,7 @@ pub struct Nto {
     open: PriorityQueue<StateId, Priority, BuildHasherDefault<FxHasher>>,
     closed: FxHashSet<StateId>,
     found: Found,
+    successors: Vec<StateId>,
 }
 
 impl LowLevel for Nto {
@@ -41,7 +42,7 @@ impl LowLevel for Nto {
 
 impl Nto {
     fn search(&mut self, query: &Query, mut validator: Validator) -> Result<Option<Path>, Stopped> {
-        let Self { states, open, closed, found } = self;
+        let Self { states, open, closed, found, successors } = self;
         let (Some(start), Some(rest)) =
             (states.begin(query), query.hazards.earliest_rest(query.guide.goal.point))
         else {
@@ -66,8 +67,12 @@ impl Nto {
             for (count, &to) in (0..).zip(&found.targets) {
                 query.budget.poll(count)?;
                 let duration = validator.duration(from.at, to);
-                let successors = states.of(to, query).chain((to.vertex == query.goal()).then_some(goal));
-                for next in successors.filter(|next| !closed.contains(next)) {
+                successors.clear();
+                successors.extend(std::iter::successors(states.first(to, 0.0, query), |&id| {
+                    states.next(id, query)
+                }));
+                successors.extend((to.vertex == query.goal()).then_some(goal));
+                for &next in successors.iter().filter(|next| !closed.contains(next)) {
                     let state = &mut states.all[next as usize];
                     let Some((departure, arrival)) = validator.transition(&from, to, duration, state.safe)
                     else {

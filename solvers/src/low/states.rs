@@ -1,9 +1,7 @@
 //! The states of safe interval path planning, and the transitions between them.
 
-use std::ops::Range;
-
 use super::{Counters, Query};
-use crate::geometry::{Drive, Interval};
+use crate::geometry::{Drive, Interval, greater, lesser};
 use crate::hazards::Blocker;
 use crate::model::{Path, Vertex};
 use crate::space::Target;
@@ -30,15 +28,31 @@ pub(super) struct Validator<'a, 'q> {
     blocker: Blocker,
 }
 
-/// The states that a search has touched. A vertex's are made together, when it is first asked for.
+/// The states that a search has touched. A vertex's are a list in order of time, which grows at either end.
 #[derive(Debug, Default)]
 pub(super) struct States {
     pub all: Vec<State>,
+    /// For each state, the next at its vertex: [`NONE`] if there is none, or [`UNKNOWN`].
+    later: Vec<StateId>,
     /// For each vertex, 0 or one more than its place in `touched`.
     slots: Vec<u32>,
-    touched: Vec<(Vertex, Range<StateId>)>,
+    touched: Vec<Touched>,
     intervals: Vec<Interval>,
 }
+
+const UNKNOWN: StateId = NONE - 1;
+
+#[derive(Debug)]
+struct Touched {
+    vertex: Vertex,
+    /// The time from which the states are known, and the first of them. Its interval is cut at that time.
+    from: f64,
+    first: StateId,
+}
+
+/// A vertex's states are made from this distance's drive before they are asked for, since the next
+/// question is often about a slightly earlier time.
+const FORESIGHT: f64 = 2.0;
 
 impl State {
     pub(super) fn unreached(at: Target, safe: Interval) -> Self {
@@ -59,7 +73,7 @@ impl State {
     /// The arrival, no earlier than `floor`, that a move of this duration would make if nothing were in its way.
     #[inline]
     pub(super) fn optimistic(&self, duration: f64, floor: f64) -> Option<f64> {
-        (self.safe.end + duration >= floor).then(|| (self.arrival + duration).max(floor))
+        (self.safe.end + duration >= floor).then(|| greater(self.arrival + duration, floor))
     }
 }
 
@@ -83,7 +97,7 @@ impl<'a, 'q> Validator<'a, 'q> {
         window: Interval,
     ) -> Option<(f64, f64)> {
         let (earliest, latest) =
-            (from.arrival.max(window.begin - duration), from.safe.end.min(window.end - duration));
+            (greater(from.arrival, window.begin - duration), lesser(from.safe.end, window.end - duration));
         if earliest > latest {
             return None;
         }
@@ -97,12 +111,13 @@ impl<'a, 'q> Validator<'a, 'q> {
 impl States {
     /// Forgets the last search. Returns the start state, unless the start is covered at time 0.
     pub(super) fn begin(&mut self, query: &Query) -> Option<StateId> {
-        self.touched.drain(..).for_each(|(vertex, _)| self.slots[vertex as usize] = 0);
+        self.touched.drain(..).for_each(|touched| self.slots[touched.vertex as usize] = 0);
         if self.slots.len() < query.space.vertex_count() {
             self.slots = vec![0; query.space.vertex_count()];
         }
         self.all.clear();
-        let start = self.of(query.guide.start, query).next()?;
+        self.later.clear();
+        let start = self.first(query.guide.start, 0.0, query)?;
         self.all[start as usize].arrival = 0.0;
         (self.all[start as usize].safe.begin == 0.0).then_some(start)
     }
@@ -110,32 +125,74 @@ impl States {
     /// Adds the state in which the path ends. It is apart from the goal's other states, since an agent that
     /// must arrive late may still pass through its goal early.
     pub(super) fn add_goal(&mut self, query: &Query, rest: f64) -> StateId {
-        self.all.push(State::unreached(query.guide.goal, Interval::new(rest, f64::INFINITY)));
-        self.all.len() as StateId - 1
+        self.add(query.guide.goal, Interval::new(rest, f64::INFINITY), NONE)
     }
 
-    /// Those of a vertex's states that meet a window of time.
     #[inline]
-    pub(super) fn during(&mut self, target: Target, window: Interval, query: &Query) -> Range<StateId> {
-        let all = self.of(target, query);
-        let states = &self.all[all.start as usize..all.end as usize];
-        let past = states.partition_point(|state| state.safe.end < window.begin);
-        let count = states[past..].iter().take_while(|state| state.safe.begin <= window.end).count();
-        all.start + past as StateId..all.start + (past + count) as StateId
+    pub(super) fn is_touched(&self, vertex: Vertex) -> bool {
+        self.slots[vertex as usize] != 0
     }
 
-    /// A vertex's states, in order of time.
+    /// A vertex's first state that lasts until `time` or longer.
     #[inline]
-    pub(super) fn of(&mut self, target: Target, query: &Query) -> Range<StateId> {
-        if self.slots[target.vertex as usize] == 0 {
-            self.intervals.clear();
-            query.hazards.append_safe_intervals(target.point, &mut self.intervals);
-            let first = self.all.len() as StateId;
-            self.all.extend(self.intervals.iter().map(|&safe| State::unreached(target, safe)));
-            self.touched.push((target.vertex, first..self.all.len() as StateId));
-            self.slots[target.vertex as usize] = self.touched.len() as u32;
+    pub(super) fn first(&mut self, at: Target, time: f64, query: &Query) -> Option<StateId> {
+        if !self.is_touched(at.vertex) {
+            self.touched.push(Touched { vertex: at.vertex, from: f64::INFINITY, first: NONE });
+            self.slots[at.vertex as usize] = self.touched.len() as u32;
         }
-        self.touched[self.slots[target.vertex as usize] as usize - 1].1.clone()
+        let place = self.slots[at.vertex as usize] as usize - 1;
+        if time.max(0.0) < self.touched[place].from {
+            let from = (time - FORESIGHT / query.speed).max(0.0);
+            let first = self.make(at, from, self.touched[place].first, query);
+            self.touched[place] = Touched { vertex: at.vertex, from, first };
+        }
+        let mut id = self.touched[place].first;
+        while self.all.get(id as usize)?.safe.end < time {
+            id = self.next(id, query)?;
+        }
+        Some(id)
+    }
+
+    /// The next state at the same vertex.
+    #[inline]
+    pub(super) fn next(&mut self, id: StateId, query: &Query) -> Option<StateId> {
+        if self.later[id as usize] == UNKNOWN {
+            let State { at, safe, .. } = self.all[id as usize];
+            self.later[id as usize] = self.make(at, safe.end, NONE, query);
+        }
+        Some(self.later[id as usize]).filter(|&next| next != NONE)
+    }
+
+    /// Makes a vertex's states from a time on: up to the `known` one, or else a few. Returns the first.
+    fn make(&mut self, at: Target, from: f64, known: StateId, query: &Query) -> StateId {
+        let until = self.all.get(known as usize).map(|state| state.safe.end);
+        self.intervals.clear();
+        let mut more = query.hazards.append_safe_from(at.point, from, &mut self.intervals);
+        while let (true, Some(until), Some(last)) = (more, until, self.intervals.last())
+            && last.end < until
+        {
+            more = query.hazards.append_safe_from(at.point, last.end, &mut self.intervals);
+        }
+        let mut first = if more { UNKNOWN } else { NONE };
+        if let Some(until) = until {
+            let count = self.intervals.partition_point(|safe| safe.end < until);
+            if let Some(uncut) = self.intervals.get(count) {
+                self.all[known as usize].safe.begin = uncut.begin;
+            }
+            self.intervals.truncate(count);
+            first = known;
+        }
+        while let Some(safe) = self.intervals.pop() {
+            first = self.add(at, safe, first);
+        }
+        first
+    }
+
+    #[inline]
+    fn add(&mut self, at: Target, safe: Interval, later: StateId) -> StateId {
+        self.all.push(State::unreached(at, safe));
+        self.later.push(later);
+        self.all.len() as StateId - 1
     }
 }
 

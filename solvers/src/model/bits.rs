@@ -22,6 +22,15 @@ impl BitRows {
         self.words[y * self.stride + x / 64] |= 1 << (x % 64);
     }
 
+    /// Up to 64 columns of row `y` from `x` on. What lies past the row's end is arbitrary.
+    #[inline]
+    pub(crate) fn word(&self, x: usize, y: usize) -> u64 {
+        let first = y * self.stride + x / 64;
+        let pair =
+            u128::from(self.words[first]) | u128::from(self.words.get(first + 1).copied().unwrap_or(0)) << 64;
+        (pair >> (x % 64)) as u64
+    }
+
     /// Sets columns `from..=to` of row `y`.
     pub(crate) fn fill(&mut self, y: usize, from: usize, to: usize) {
         for word in from / 64..=to / 64 {

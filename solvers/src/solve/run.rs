@@ -78,21 +78,7 @@ impl Stats {
 fn index_obstacles(instance: &Instance, budget: &Budget) -> Result<Index, Stopped> {
     let (agents, obstacles) = (instance.agents(), instance.obstacles());
     let radius = agents.iter().map(|agent| agent.radius).fold(0.0, f64::max);
-    let mut index = Index::new(Lattice::new(instance.map(), radius, agents.len(), obstacles.len()), radius);
-    for obstacle in obstacles {
-        let mut outcome = Ok(());
-        let in_time = |(count, _): &(u64, _)| {
-            outcome = budget.poll(*count);
-            outcome.is_ok()
-        };
-        index.insert(
-            Index::OBSTACLES,
-            obstacle.radius,
-            (63..).zip(obstacle.path.segments()).take_while(in_time).map(|(_, segment)| segment),
-        );
-        outcome?;
-    }
-    Ok(index)
+    Index::of(obstacles, Lattice::new(instance.map(), radius, agents.len(), obstacles.len()), radius, budget)
 }
 
 fn choose_bound(instance: &Instance, options: &Options, low: Option<Low>) -> Bound {

@@ -101,9 +101,7 @@ impl Corridor {
             }
             count += 1;
             budget.poll(count)?;
-            for (_, next) in
-                trails.from(cell).filter(|(_, next)| !(closed.contains(&cell) && closed.contains(next)))
-            {
+            for next in trails.from(cell).filter(|next| !(closed.contains(&cell) && closed.contains(next))) {
                 let (there, known) = (here + Trails::cost(cell, next), costs.entry(next).or_insert(u32::MAX));
                 if there < *known {
                     *known = there;

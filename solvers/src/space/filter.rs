@@ -2,6 +2,7 @@
 
 use super::Target;
 use super::field::Field;
+use super::near::is_prime;
 use super::sweep::Span;
 use crate::geometry::{Point, ceil, floor, tolerance::FILTER};
 use crate::model::Vertex;
@@ -19,6 +20,8 @@ pub(crate) struct Filter<'a> {
     /// `d <= ceiling[v] + offset`.
     pub ceiling: &'a Field,
     pub offset: f64,
+    /// The move is [prime](super::near).
+    pub prime: bool,
 }
 
 /// Stands in for an infinite length, which would turn sums into NaN.
@@ -107,8 +110,10 @@ impl Filter<'_> {
                     (length - rest).min(self.ceiling.load(lanes, index) + offset).max(lanes.splat(0.0));
                 let mask = ((dx * dx + dy * dy) * shrink).at_most(room * room);
                 for lane in ones(mask & ((2 << (last - x).min(WIDTH as i64 - 1)) - 1)) {
-                    let point = Point::new((x + lane as i64) as f64, y as f64);
-                    passed.push(Target { vertex: (index + lane) as Vertex, point });
+                    let column = x + lane as i64;
+                    if !self.prime || is_prime(column - origin.x as i64, y - origin.y as i64) {
+                        passed.push(Target::on_grid((index + lane) as Vertex, [column, y]));
+                    }
                 }
                 x += WIDTH as i64;
             }

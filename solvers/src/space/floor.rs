@@ -5,6 +5,10 @@ use std::sync::{Arc, OnceLock};
 use crate::geometry::{Point, ceil, floor};
 use crate::model::{BitRows, Grid};
 
+/// The offsets of the cells around one, row by row.
+pub(crate) const NEIGHBOURS: [[i64; 2]; 8] =
+    [[-1, -1], [0, -1], [1, -1], [-1, 0], [1, 0], [-1, 1], [0, 1], [1, 1]];
+
 #[derive(Debug)]
 pub(crate) struct Floor {
     pub grid: Arc<Grid>,
@@ -39,6 +43,40 @@ impl Floor {
     #[inline]
     pub(crate) fn fits(&self, [x, y]: [i64; 2]) -> bool {
         self.grid.contains(x, y) && !self.unfit.get(x as usize, y as usize)
+    }
+
+    /// The walls from `reach` columns left of a cell to as many right, as bits. `reach` is below 16.
+    #[inline]
+    pub(super) fn walls_around(&self, cell: [i64; 2], reach: i64) -> u32 {
+        self.around(&self.grid.walls, cell, reach)
+    }
+
+    #[inline]
+    fn around(&self, rows: &BitRows, [x, y]: [i64; 2], reach: i64) -> u32 {
+        let all = (2 << (2 * reach)) - 1;
+        if !(0..self.height()).contains(&y) {
+            return all;
+        }
+        let (first, last) = ((x - reach).max(0), (x + reach).min(self.width() - 1));
+        let free = !rows.word(first as usize, y as usize) as u32 & ((2 << (last - first)) - 1);
+        all & !(free << (first - (x - reach)))
+    }
+
+    /// The [`NEIGHBOURS`] on which the disc fits, as bits. A diagonal one also needs both cells beside the way
+    /// there to be free of walls, or one of them.
+    #[inline]
+    pub(super) fn open_neighbours(&self, [x, y]: [i64; 2], needs_both_sides: bool) -> u32 {
+        let free = |rows: &BitRows| {
+            let row = |y| self.around(rows, [x, y], 1);
+            let (above, level, below) = (row(y - 1), row(y), row(y + 1));
+            !(above | (level & 1) << 3 | (level & 4) << 2 | below << 5) & 0xff
+        };
+        let open = free(&self.grid.walls);
+        let (up, left, right, down) = (open >> 1 & 1, open >> 3 & 1, open >> 4 & 1, open >> 6 & 1);
+        let (rows, columns) =
+            ((up * 0b101) | (down * 0b1010_0000), (left * 0b10_0001) | (right * 0b1000_0100));
+        let allowed = 0b0101_1010 | if needs_both_sides { rows & columns } else { rows | columns };
+        allowed & if self.pad == 0 { open } else { free(&self.unfit) }
     }
 
     /// Whether the disc can slide between two cells on which it fits.

@@ -5,6 +5,7 @@ mod edges;
 mod field;
 mod filter;
 mod floor;
+mod near;
 mod regions;
 mod sight;
 mod steps;
@@ -19,6 +20,7 @@ use std::sync::OnceLock;
 pub(crate) use corridor::Corridor;
 pub(crate) use field::Field;
 pub(crate) use filter::Filter;
+pub(crate) use floor::NEIGHBOURS;
 pub(crate) use sight::Allowance;
 pub(crate) use trail::Trails;
 
@@ -27,6 +29,7 @@ use crate::model::{Map, Moves, Vertex};
 use crate::simd::dispatch;
 use edges::Edges;
 use floor::Floor;
+use near::Near;
 use regions::Regions;
 use sight::Sights;
 use steps::Steps;
@@ -56,6 +59,7 @@ struct Cells {
     steps: Steps,
     /// Only for any-angle moves.
     sights: Option<Sights>,
+    near: OnceLock<Near>,
     regions: OnceLock<Regions>,
     trails: OnceLock<Trails>,
 }
@@ -107,8 +111,8 @@ impl Space {
                 let floor = Floor::new(grid.clone(), radius);
                 let sights = (moves == Moves::Any)
                     .then(|| Sights::new(grid.width() * grid.height(), allowance.clone()));
-                let (steps, regions, trails) = (Steps::new(&floor, moves), OnceLock::new(), OnceLock::new());
-                Kind::Grid(Box::new(Cells { floor, moves, steps, sights, regions, trails }))
+                let (steps, (near, regions, trails)) = (Steps::new(&floor, moves), Default::default());
+                Kind::Grid(Box::new(Cells { floor, moves, steps, sights, near, regions, trails }))
             }
             Map::Roadmap(roadmap) => Kind::Roadmap {
                 forward: Edges::new(roadmap.vertices().len(), roadmap.arcs()),
@@ -228,6 +232,20 @@ impl Space {
         dispatch!(|lanes| filter.apply(lanes, spans, from.point, floor.width(), &mut found.targets));
     }
 
+    /// Finds all [prime](near) any-angle moves from a cell, if walls leave it only a few. Says whether they do.
+    #[inline]
+    pub(crate) fn few_prime_moves(&self, from: Target, found: &mut Found) -> bool {
+        let Some(Cells { floor, near, moves: Moves::Any, .. }) = self.cells() else { return false };
+        let [x, y] = from.cell();
+        found.targets.clear();
+        !Near::is_too_open(floor, [x, y])
+            && near.get_or_init(|| Near::new(floor)).moves(floor, [x, y], |[dx, dy]| {
+                found
+                    .targets
+                    .push(Target::on_grid(((y + dy) * floor.width() + x + dx) as Vertex, [x + dx, y + dy]));
+            })
+    }
+
     /// Whether a vertex is known to have no more than `count` moves.
     pub(crate) fn has_few_moves(&self, from: Target, count: u32, found: &mut Found) -> bool {
         self.sights().is_none_or(|(floor, sights)| {
@@ -265,7 +283,6 @@ impl Space {
 impl Cells {
     #[inline]
     fn steps(&self, cell: [i64; 2]) -> impl Iterator<Item = Target> {
-        let steps = self.steps.from(cell, move |to| self.floor.fits(to) && self.floor.slides(cell, to));
-        steps.map(|(vertex, cell)| Target::on_grid(vertex, cell))
+        self.steps.from(&self.floor, cell).map(|(vertex, cell)| Target::on_grid(vertex, cell))
     }
 }

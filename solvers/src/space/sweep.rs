@@ -5,7 +5,7 @@
 //! slopes, and at each row cuts from them the walls that reach into the strip it has just crossed.
 
 use super::floor::Floor;
-use crate::geometry::{ceil, floor};
+use crate::geometry::{ceil, floor, greater, lesser};
 
 /// Columns `first..=last` of row `y`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,6 +14,9 @@ pub(crate) struct Span {
     pub first: u16,
     pub last: u16,
 }
+
+/// Further than any cell.
+const FAR: f64 = 3e4;
 
 /// A range of slopes.
 type Cone = (f64, f64);
@@ -52,8 +55,11 @@ impl Sweep {
             .find(true, y as usize, x as usize, high as usize)
             .map_or(high, |wall| wall as i64 - 1);
         self.clipped = first == x - range || last == x + range;
-        // A small disc's run ends at a wall, which hides every shallower slope.
-        let slope = |cells: i64| if floor.pad == 0 { 2.0 * cells as f64 + 1.0 } else { range as f64 + 1.0 };
+        // The run of a small disc ends at walls, which hide the shallowest slopes.
+        let slope = |cells: i64| match floor.pad {
+            0 => whole_least_slope(cells + 1, 0.0, floor.clearance),
+            _ => range as f64 + 1.0,
+        };
         let cone = (-slope(x - first), slope(last - x));
         self.spans.clear();
         self.half(Frame { floor, origin, range, down: -1 }, cone);
@@ -69,28 +75,20 @@ impl Sweep {
         self.cones.clear();
         self.cones.push(cone);
         for row in 1..=rows.min(range) {
+            let per_row = 1.0 / row as f64;
+            let (least, most) = ((left as f64 - 0.5) * per_row, (right as f64 + 0.5) * per_row);
             self.next.clear();
             for k in 0..self.cones.len() {
-                self.cut(frame, self.cones[k], row);
-            }
-            self.cones.clear();
-            let (j, per_row) = (row as f64, 1.0 / row as f64);
-            let (least, most) = ((left as f64 - 0.5) * per_row, (right as f64 + 0.5) * per_row);
-            for &(low, high) in &self.next {
+                let (low, high) = self.cones[k];
                 self.clipped |= (left == -range && low < least) || (right == range && high > most);
-                let (low, high) = (low.max(least), high.min(most));
-                if low <= high {
-                    self.cones.push((low, high));
-                    let (first, last) = (x + ceil(low * j), x + floor(high * j));
-                    if first <= last {
-                        self.spans.push(Span {
-                            y: (y + down * row) as u16,
-                            first: first as u16,
-                            last: last as u16,
-                        });
-                    }
+                let cone = (greater(low, least), lesser(high, most));
+                if cone.0 <= cone.1 && map.pad == 0 {
+                    self.cut_for_small_disc(frame, cone, row);
+                } else if cone.0 <= cone.1 {
+                    self.cut(frame, cone, row);
                 }
             }
+            std::mem::swap(&mut self.cones, &mut self.next);
             if self.cones.is_empty() {
                 return;
             }
@@ -98,7 +96,47 @@ impl Sweep {
         self.clipped |= range < rows;
     }
 
-    /// Adds to `next` what is left of a cone after the strip between `row - 1` and `row`.
+    #[inline(always)]
+    fn add_span(&mut self, Frame { origin: [x, y], down, .. }: Frame, row: i64, first: i64, last: i64) {
+        if first <= last {
+            self.spans.push(Span {
+                y: (y + down * row) as u16,
+                first: (x + first) as u16,
+                last: (x + last) as u16,
+            });
+        }
+    }
+
+    /// [`cut`](Self::cut) for a disc no wider than a cell. A wall then casts its whole shadow on the next row
+    /// already, and in its own row it hides only cells that lie beyond it.
+    #[inline(always)]
+    fn cut_for_small_disc(&mut self, frame: Frame, (mut low, high): Cone, row: i64) {
+        let (Frame { floor: map, origin: [x, y], down, .. }, j) = (frame, row as f64);
+        let reach = |slope: f64| (map.clearance + 0.5) * (1.0 + slope.abs());
+        let (leftmost, rightmost) = (ceil(low * j - reach(low)), floor(high * j + reach(high)));
+        let window = [(x + leftmost).max(0), (x + rightmost).min(map.width() - 1)].map(|x| x as usize);
+        let (mut first, last) = (ceil(low * j), floor(high * j));
+        for (a, b) in map.grid.walls.runs(true, (y + down * row) as usize, window[0], window[1]) {
+            let (a, b) = (a as i64 - x, b as i64 - x);
+            // The window is so tight that a wall at its side reaches past the cone on that side.
+            let begin =
+                if a == leftmost { f64::NEG_INFINITY } else { whole_least_slope(a, j, map.clearance) };
+            let end = if b == rightmost { f64::INFINITY } else { -whole_least_slope(-b, j, map.clearance) };
+            let before = if a > 0 { a - 1 } else { floor(greater(begin * j, -FAR)) };
+            self.add_span(frame, row, first, before.min(last));
+            first = first.max(if b < 0 { b + 1 } else { ceil(lesser(end * j, FAR)) });
+            if low < begin && low <= high {
+                self.next.push((low, lesser(begin, high)));
+            }
+            low = greater(low, end);
+        }
+        self.add_span(frame, row, first, last);
+        if low <= high {
+            self.next.push((low, high));
+        }
+    }
+
+    /// Adds to `next` what is left of a cone after the strip between `row - 1` and `row`, and notes its cells.
     #[inline]
     fn cut(&mut self, frame: Frame, (mut low, high): Cone, row: i64) {
         let Frame { floor: map, origin: [x, y], range, down } = frame;
@@ -106,32 +144,34 @@ impl Sweep {
         let (leftmost, rightmost) = ((low * j).min(low * (j - 1.0)), (high * j).max(high * (j - 1.0)));
         let (first, last) = (x + ceil(leftmost.max(-limit) - reach), x + floor(rightmost.min(limit) + reach));
         let window = (first.max(0) as usize, last.min(map.width() - 1) as usize);
-        let is_tight = map.pad == 0 && -limit < leftmost && rightmost < limit;
         self.shadows.clear();
         for k in row - 1 - map.pad..=row + map.pad {
             let (near, far) = (k as f64 - 0.5, k as f64 + 0.5);
             for (a, b) in map.grid.walls.runs(true, (y + down * k) as usize, window.0, window.1) {
                 let (left, right) = ((a as i64 - x) as f64 - 0.5, (b as i64 - x) as f64 + 0.5);
                 let edge = |side| least_slope(side, near, far, map.clearance, j);
-                // A small disc's window is so tight that a wall at its side reaches past the cone on that side.
-                let is_past = |column: usize, side: i64| is_tight && column as i64 == side;
-                let begin = if is_past(a, first) { f64::NEG_INFINITY } else { edge(left) };
-                self.shadows.push((begin, if is_past(b, last) { f64::INFINITY } else { -edge(-right) }));
+                self.shadows.push((edge(left), -edge(-right)));
             }
         }
-        if self.shadows.len() > 1 {
-            self.shadows.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-        }
-        for &(begin, end) in &self.shadows {
+        self.shadows.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        self.shadows.push((f64::INFINITY, f64::INFINITY));
+        for k in 0..self.shadows.len() {
+            let (begin, end) = self.shadows[k];
             if begin > low && low <= high {
                 self.next.push((low, begin.min(high)));
+                self.add_span(frame, row, ceil(low * j), floor(begin.min(high) * j));
             }
             low = low.max(end);
         }
-        if low <= high {
-            self.next.push((low, high));
-        }
     }
+}
+
+/// [`least_slope`] of all of the wall that begins at a column of a row.
+#[inline(always)]
+fn whole_least_slope(column: i64, row: f64, radius: f64) -> f64 {
+    let (left, corner) = (column as f64 - 0.5, if column > 0 { row + 0.5 } else { row - 0.5 });
+    let tangent = (left * left + corner * corner - radius * radius).sqrt();
+    (left * tangent - corner * radius) / greater(corner * tangent + left * radius, 1e-100)
 }
 
 /// The least `x / y` over the points with `0 < y <= row` of a wall grown by `radius`. The wall begins at

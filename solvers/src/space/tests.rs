@@ -77,6 +77,7 @@ fn vector_and_scalar_filters_agree_and_miss_nothing() {
             guide: Some((&guide, 0.5)),
             ceiling: &ceiling,
             offset: -40.0,
+            prime: false,
         };
         let (mut found, mut scalar, mut sweep) = (Found::default(), Vec::new(), Sweep::default());
         space.select(from, Direction::Forward, &filter, &mut found);
@@ -94,4 +95,34 @@ fn vector_and_scalar_filters_agree_and_miss_nothing() {
         }
     }
     assert!(wanted > 10_000);
+}
+
+#[test]
+fn the_few_prime_moves_are_those_of_the_sweep() {
+    let (mut rng, mut found, mut listed, mut too_many) = (rng(7), Found::default(), 0, 0);
+    for radius in [1e-12, 0.1, 0.3, 2f64.sqrt() / 4.0, 0.45, 0.5] {
+        for (width, height, walls) in [(9, 7, 0.05), (80, 24, 0.12), (70, 30, 0.2), (30, 30, 0.35)] {
+            let grid = random_grid(&mut rng, width, height, walls);
+            let (cells, map) = (free_cells(&grid, radius), Map::from(grid));
+            let space = space(&map, radius, Moves::Any);
+            for from in cells.into_iter().map(|cell| space.target(map.vertex(cell.into()).unwrap())) {
+                if !space.few_prime_moves(from, &mut found) {
+                    too_many += 1;
+                    continue;
+                }
+                let passes_no_centre = |to: &Vertex| {
+                    let Point { x, y } = space.position(*to) - from.point;
+                    (2..80).all(|parts| x % f64::from(parts) != 0.0 || y % f64::from(parts) != 0.0)
+                };
+                let mut expected: Vec<Vertex> =
+                    space.successors(from.vertex).into_iter().filter(passes_no_centre).collect();
+                let mut moves: Vec<Vertex> = found.targets.iter().map(|target| target.vertex).collect();
+                expected.sort_unstable();
+                moves.sort_unstable();
+                assert_eq!(moves, expected, "from {from:?}, radius {radius}");
+                listed += 1;
+            }
+        }
+    }
+    assert!(listed > 5000 && too_many > 1000, "{listed} {too_many}");
 }

@@ -33,6 +33,34 @@ fn ito_equals_nto_and_is_never_above_aa() {
     assert!(solved > 300 && unsolvable > 50 && aa_later > 50, "{solved} {unsolvable} {aa_later}");
 }
 
+/// The obstacles are a planned fleet, so discs touch exactly all the time, and each cell has many intervals.
+#[test]
+fn the_exact_searches_agree_in_a_crowd() {
+    let mut solved = 0;
+    for seed in 0..60 {
+        let (mut rng, disc) = (rng(seed), [(0.5, 1.0), (0.35, 2.0)][seed as usize % 2]);
+        let map = random_grid(&mut rng, 20, [0.05, 0.15, 0.22][seed as usize % 3]);
+        let fleet = populate(&mut rng, map.clone(), 20, 45, 0, &[disc]);
+        let (agents, crowd) = fleet.agents().split_at(5);
+        let crowd = Instance::new(map.clone(), crowd.to_vec(), Vec::new()).unwrap();
+        let paths = solve(&crowd, &options().solver(Solver::Pp)).unwrap().paths;
+        let obstacles: Vec<Obstacle> = paths.into_iter().map(|path| Obstacle::new(disc.0, path)).collect();
+        for agent in agents.iter().filter(|_| !obstacles.is_empty()) {
+            let instance = Instance::new(map.clone(), vec![agent.clone()], obstacles.clone()).unwrap();
+            for (low, moves) in [(Low::Ito, Moves::Any), (Low::Aa, Moves::Eight)] {
+                let [found, optimum] = [low, Low::Nto]
+                    .map(|low| cost_by(&instance, &options().moves(moves), low, Heuristic::Auto));
+                assert!(
+                    found == optimum || (found - optimum).abs() < 1e-6,
+                    "seed {seed}: {low} {found}, nto {optimum}"
+                );
+                solved += usize::from(optimum.is_finite());
+            }
+        }
+    }
+    assert!(solved > 300, "{solved}");
+}
+
 #[test]
 fn all_three_are_exact_along_edges() {
     let mut solved = 0;

@@ -27,6 +27,9 @@ const TRAPPED: u64 = 64;
 /// A search that takes more iterations than this may have gone a long way round a parked agent.
 const LABORIOUS: u64 = 400;
 
+/// Looking in vain for such an agent may take one iteration for every so many others.
+const CURIOSITY: i64 = 5;
+
 /// The state of the planner, which advances an agent at a time.
 pub(super) struct Prioritized<'a> {
     pub plan: Plan<'a>,
@@ -41,6 +44,8 @@ pub(super) struct Prioritized<'a> {
     most_planned: usize,
     /// The agents that have been sent to the back of the order.
     deferred: Vec<bool>,
+    /// The work that may yet go into looking for agents parked in doorways.
+    curiosity: i64,
     rng: ChaCha8Rng,
 }
 
@@ -75,6 +80,7 @@ impl<'a> Prioritized<'a> {
             waiting: (0..fleet.len()).collect(),
             futile: 0,
             most_planned: 0,
+            curiosity: 0,
             deferred: vec![false; fleet.len()],
             rng: ChaCha8Rng::seed_from_u64(fleet.options.seed),
         }
@@ -105,7 +111,12 @@ impl<'a> Prioritized<'a> {
         let before = self.work;
         let (found, work) = (self.search(agent, &[], None, f64::INFINITY)?, self.work - before);
         if let Some(path) = found {
-            let path = if work > LABORIOUS { self.through_doorways(agent, path)? } else { path };
+            self.curiosity += work as i64 / CURIOSITY;
+            let path = if self.curiosity > 0 && work > LABORIOUS {
+                self.through_doorways(agent, path)?
+            } else {
+                path
+            };
             self.plan.set(agent, Some(path));
             self.waiting.pop_front();
         } else if let Some(solo) = self.plan.fleet.solo(agent)? {

@@ -49,7 +49,11 @@ impl Prioritized<'_> {
         if parked.is_empty() || limit < solo.cost() {
             return Ok(path);
         }
-        let Some(earlier) = self.search(agent, &parked, None, limit)? else { return Ok(path) };
+        let before = self.work;
+        let Some(earlier) = self.search(agent, &parked, None, limit)? else {
+            self.curiosity -= (self.work - before) as i64;
+            return Ok(path);
+        };
         self.plan.colliders(agent, &earlier).iter().for_each(|other| self.defer(other.agent));
         Ok(earlier)
     }

@@ -56,12 +56,18 @@ impl Backward {
                 validator.counters.validations += 1;
                 let mut latest = query.hazards.latest_departure(&drive, departures);
                 while let Some(departure) = latest {
-                    let Some(next) = states
-                        .during(source, Interval::new(departure - PLAN, departure + PLAN), query)
-                        .next_back()
+                    // Asking from time 0 on gives each state its full interval.
+                    states.first(source, 0.0, query);
+                    let holds =
+                        |states: &States, id: u32| states.all[id as usize].safe.begin <= departure + PLAN;
+                    let Some(mut next) =
+                        states.first(source, departure - PLAN, query).filter(|&id| holds(states, id))
                     else {
                         return false;
                     };
+                    while let Some(later) = states.next(next, query).filter(|&id| holds(states, id)) {
+                        next = later;
+                    }
                     let state = &mut states.all[next as usize];
                     reached += usize::from(state.arrival == f64::INFINITY);
                     if next == start || reached > STATES {

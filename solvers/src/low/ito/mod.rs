@@ -6,20 +6,22 @@
 //! Only if that arrives later than the next best offer does the vertex *pull* in all closed states in sight.
 //! A state closes once its validated arrival is the least thing left in the open list.
 //!
-//! Nothing is made up front, and offers are made only within a band of `f` that widens as it is used up.
+//! Nothing is made up front. A state with many moves offers itself only within a band of `f`, which widens
+//! as it is used up.
 
 mod backward;
+mod late;
 mod nodes;
+mod parents;
 
-use super::aa::Aim;
 use super::states::{NONE, State, StateId, Validator, stay};
-use super::{AaSipp, Counters, LowLevel, Outcome, Query, arrival};
+use super::{AaSipp, Counters, LowLevel, Outcome, Query};
 use crate::control::Stopped;
 use crate::estimate::Estimate;
 use crate::geometry::{Interval, tolerance::TIE};
 use crate::model::Path;
 use crate::queue::Queue;
-use crate::space::{Direction, Filter, Found, Space};
+use crate::space::{Found, Space};
 use backward::Backward;
 use nodes::{NodeId, Nodes};
 
@@ -51,6 +53,9 @@ struct Search<'a, 'q> {
     band: f64,
     /// The states closed when the band was last widened, and how often it has been widened in vain.
     progress: (usize, u32),
+    /// Whether to leave out the moves that pass through a cell's centre. Their parts do as well, unless a
+    /// constraint tells them apart. It pays where transitions are dear.
+    prime: bool,
 }
 
 impl LowLevel for Ito {
@@ -74,6 +79,9 @@ impl LowLevel for Ito {
                 least: 0.0,
                 band: 0.0,
                 progress: (0, 0),
+                prime: query.space.is_any_angle()
+                    && query.hazards.has_traffic()
+                    && !query.hazards.has_constraints(),
             }
             .run(),
         )
@@ -92,7 +100,7 @@ impl Search<'_, '_> {
         let (floor, greedy) = self.bounds()?;
         let floor = floor.max(self.query.cost_floor);
         self.memory.nodes.all[start as usize].h = self.least;
-        self.close(start);
+        self.close(start)?;
         self.memory.nodes.queue(start, self.query.speed, &mut self.memory.open);
         while self.goal.arrival > self.memory.open.least().min(self.band).max(floor) + TIE {
             if self.memory.open.least() >= self.band {
@@ -102,52 +110,26 @@ impl Search<'_, '_> {
             {
                 self.validator.counters.iterations += 1;
                 self.query.budget.poll(self.validator.counters.iterations)?;
-                self.advance(id as NodeId);
+                self.advance(id as NodeId)?;
             }
         }
-        Ok(if self.goal.parent == NONE { greedy } else { Some(self.goal.path(&self.memory.nodes.closed)) })
-    }
-
-    /// A cost below which there is no path, and perhaps a path to beat.
-    fn bounds(&mut self) -> Result<(f64, Option<Path>), Stopped> {
-        let (query, rest, Ito { found, greedy, backward, .. }) =
-            (self.query, self.goal.safe.begin, &mut *self.memory);
-        if rest <= self.least {
-            return Ok((self.least, None));
-        }
-        query.space.neighbours(self.goal.at, Direction::Backward, found);
-        let mut floor = arrival::earliest(query, &found.targets, rest, query.cost_limit, &mut self.validator);
-        let path = if query.hazards.has_traffic() {
-            greedy.search(query, Aim { rest, floor, haste: None }, &mut self.validator)?
-        } else {
-            None
-        };
-        self.goal.arrival = path.as_ref().map_or(query.cost_limit, Path::cost);
-        if floor > rest + TIE && floor > query.cost_floor {
-            query.space.all(self.goal.at, Direction::Backward, floor * query.speed, found);
-            floor = arrival::earliest(query, &found.targets, rest, floor, &mut self.validator);
-        }
-        if let Some(cost) = path.as_ref().map(Path::cost).filter(|&cost| cost > floor + TIE)
-            && backward.rules_out(query, Interval::new(floor, cost - TIE), &mut self.validator)
-        {
-            floor = cost;
-        }
-        Ok((floor, path))
+        let found = (self.goal.parent != NONE).then(|| self.goal.path(&self.memory.nodes.closed));
+        Ok(found.map(|path| if self.prime { path.joined() } else { path }).or(greedy))
     }
 
     /// Acts on a vertex that has come due, for as long as nothing else is due before it.
-    fn advance(&mut self, id: NodeId) {
+    fn advance(&mut self, id: NodeId) -> Result<(), Stopped> {
         loop {
             let is_safe = self.memory.nodes.is_due_in_safe_interval(id, self.query);
             let node = &mut self.memory.nodes.all[id as usize];
             if is_safe && node.arrival <= node.due() + TIE {
-                self.close(id);
+                self.close(id)?;
                 break;
             } else if is_safe && let Some(parent) = node.take_best() {
                 let duration = self.validator.duration(self.memory.nodes.closed[parent as usize].at, node.at);
                 self.validate(parent, id, duration, f64::INFINITY);
             } else if is_safe {
-                self.pull(id);
+                self.pull(id)?;
             }
             let node = &self.memory.nodes.all[id as usize];
             if node.due() + node.h >= self.band.min(self.goal.arrival).min(self.memory.open.least() + TIE) {
@@ -155,6 +137,7 @@ impl Search<'_, '_> {
             }
         }
         self.memory.nodes.queue(id, self.query.speed, &mut self.memory.open);
+        Ok(())
     }
 
     #[inline]
@@ -170,47 +153,8 @@ impl Search<'_, '_> {
         }
     }
 
-    /// Validates every untried closed state in sight that could arrive earlier than the best so far.
-    fn pull(&mut self, id: NodeId) {
-        let (query, Ito { nodes, found, parents, .. }) = (self.query, &mut *self.memory);
-        let node = &mut nodes.all[id as usize];
-        // Arrivals far beyond the band are probably never needed, and are left to a later pull.
-        let horizon = self.least + (self.band - self.least) * 2.0 - node.h;
-        let tried = node.begin_pull(nodes.closed.len() as StateId, horizon);
-        let (limit, node) = (node.arrival.min(self.goal.arrival - node.h).min(node.horizon), *node);
-        let length = limit * query.speed;
-        let filter = Filter {
-            focus: query.guide.start.point,
-            length,
-            guide: None,
-            ceiling: &nodes.departures,
-            offset: length,
-        };
-        query.space.select(node.at, Direction::Backward, &filter, found);
-        parents.clear();
-        for &source in found.targets.iter().filter(|source| source.vertex != node.at.vertex) {
-            let duration = self.validator.duration(source, node.at);
-            for (parent, state) in nodes.closed_at(source.vertex).take_while(|&(parent, _)| parent >= tried) {
-                let Some(arrival) = state.optimistic(duration, node.floor) else { break };
-                if arrival < limit - TIE && parent != node.refuted {
-                    parents.push((arrival, duration, parent));
-                }
-            }
-        }
-        // The best comes first, and is likely to rule out most of the others.
-        if let Some(best) = (0..parents.len()).min_by(|&a, &b| parents[a].partial_cmp(&parents[b]).unwrap()) {
-            parents.swap(0, best);
-        }
-        for k in 0..parents.len() {
-            let (arrival, duration, parent) = self.memory.parents[k];
-            if arrival < self.memory.nodes.all[id as usize].arrival - TIE {
-                self.validate(parent, id, duration, limit);
-            }
-        }
-    }
-
-    fn close(&mut self, id: NodeId) {
-        let (query, closed) = (self.query, self.memory.nodes.close(id, self.query.speed));
+    fn close(&mut self, id: NodeId) -> Result<(), Stopped> {
+        let (query, closed) = (self.query, self.memory.nodes.close(id, self.query));
         let state = self.memory.nodes.closed[closed as usize];
         let (duration, h) =
             (self.validator.duration(state.at, self.goal.at), self.memory.nodes.all[id as usize].h);
@@ -224,38 +168,7 @@ impl Search<'_, '_> {
         {
             self.goal = State { arrival, parent: closed, departure, ..self.goal };
         }
-        self.offer(closed, 0.0);
-    }
-
-    /// Offers a closed state to the vertices in sight, where its `f` is from `done` up to the band's end.
-    fn offer(&mut self, parent: StateId, done: f64) {
-        let (query, Ito { nodes, found, open, .. }) = (self.query, &mut *self.memory);
-        let (from, band) = (nodes.closed[parent as usize], self.band.min(self.goal.arrival));
-        if band <= from.arrival {
-            return;
-        }
-        let (length, offset) = ((band - from.arrival) * query.speed, -from.arrival * query.speed);
-        let filter = Filter {
-            focus: self.goal.at.point,
-            length,
-            guide: self.estimate.field(),
-            ceiling: &nodes.wanted,
-            offset,
-        };
-        query.space.select(from.at, Direction::Forward, &filter, found);
-        for &to in found.targets.iter().filter(|to| to.vertex != from.at.vertex) {
-            let (duration, h) =
-                (self.validator.duration(from.at, to), self.estimate.covered(to) / query.speed);
-            if (done..band).contains(&(from.arrival + duration + h)) {
-                let id = nodes.touch(to, h);
-                let node = &mut nodes.all[id as usize];
-                if let Some(arrival) = from.optimistic(duration, node.floor).filter(|_| parent >= node.tried)
-                {
-                    node.consider(parent, arrival);
-                    nodes.queue(id, query.speed, open);
-                }
-            }
-        }
+        self.offer(closed, id)
     }
 
     /// Moves the band's end outwards, and lets every closed state make the offers that it held back.
@@ -268,9 +181,9 @@ impl Search<'_, '_> {
         let stuck = self.progress.1 >= 4 && slack * speed > 256.0;
         self.band = if stuck { f64::INFINITY } else { self.least + slack }.min(self.goal.arrival);
         self.estimate.cover(self.band * speed)?;
-        for parent in 0..self.memory.nodes.closed.len() as StateId {
-            self.query.budget.poll(parent.into())?;
-            self.offer(parent, done);
+        for place in 0..self.memory.nodes.offering.len() {
+            self.query.budget.poll(place as u64)?;
+            self.offer_in_band(self.memory.nodes.offering[place], done);
         }
         Ok(())
     }

@@ -5,12 +5,15 @@
 
 use std::ops::Range;
 
-use crate::geometry::{Interval, tolerance::PLAN};
+use crate::control::Stopped;
+use crate::estimate::Estimate;
+use crate::geometry::tolerance::{PLAN, TIE};
+use crate::geometry::{Interval, greater, lesser};
 use crate::low::Query;
 use crate::low::states::{NONE, State, StateId};
 use crate::model::Vertex;
 use crate::queue::Queue;
-use crate::space::{Field, Target};
+use crate::space::{Field, Found, Target};
 
 pub(super) type NodeId = u32;
 
@@ -37,10 +40,21 @@ pub(super) struct Node {
     pub refuted: StateId,
     /// The key of the node's live entry in the open list.
     key: f64,
-    /// Where the safe intervals that are left lie in the common list, once they are known.
-    intervals: Option<(u32, u32)>,
+    /// Where the next safe intervals lie in the common list, and whether there may be more.
+    intervals: (u32, u32),
+    more: bool,
+    sight: Sight,
     /// The vertex's latest closed state.
     last_closed: StateId,
+}
+
+/// What is known of the moves from a vertex.
+#[derive(Clone, Copy, Debug)]
+enum Sight {
+    Unknown,
+    /// They are few, and lie here in the common list.
+    Few(u32, u8),
+    Many,
 }
 
 #[derive(Debug, Default)]
@@ -48,9 +62,13 @@ pub(super) struct Nodes {
     pub all: Vec<Node>,
     /// In the order of closing.
     pub closed: Vec<State>,
+    /// The closed states that make their offers band by band.
+    pub offering: Vec<StateId>,
     /// For each closed state, the one before it at the same vertex.
     earlier: Vec<StateId>,
     intervals: Vec<Interval>,
+    /// The moves of the nodes that have few: where each leads, and how long it takes.
+    pub moves: Vec<(NodeId, f64)>,
     /// For each vertex, 0 or one more than its node.
     slots: Vec<u32>,
     /// For each vertex, the arrival that an offer must beat to matter, as a distance.
@@ -63,12 +81,18 @@ impl Node {
     /// The earliest arrival that is not ruled out.
     #[inline]
     pub(super) fn due(&self) -> f64 {
-        self.arrival.min(self.low).min(self.second).min(self.horizon)
+        lesser(self.wanted(), self.low)
+    }
+
+    /// The arrival that an offer must beat to matter.
+    #[inline]
+    pub(super) fn wanted(&self) -> f64 {
+        lesser(lesser(self.arrival, self.second), self.horizon)
     }
 
     #[inline]
     pub(super) fn consider(&mut self, parent: StateId, arrival: f64) {
-        self.second = self.second.min(arrival.max(self.low));
+        self.second = lesser(self.second, greater(arrival, self.low));
         if arrival < self.low {
             (self.best, self.low) = (parent, arrival);
         }
@@ -117,12 +141,47 @@ impl Nodes {
                 (Field::new(count, f32::INFINITY), Field::new(count, f32::NEG_INFINITY));
         }
         self.closed.clear();
+        self.offering.clear();
         self.earlier.clear();
         self.intervals.clear();
+        self.moves.clear();
+
         let start = self.touch(query.guide.start, 0.0);
         self.all[start as usize].arrival = 0.0;
-        let first = self.intervals_of(start, query).next()?;
-        (self.intervals[first].begin == 0.0).then_some(start)
+        (self.interval_from(start, 0.0, query)?.begin == 0.0).then_some(start)
+    }
+
+    /// Where in `moves` a node's prime moves lie, if they are few.
+    #[inline]
+    pub(super) fn few_moves(
+        &mut self,
+        id: NodeId,
+        (query, estimate): (&Query, &mut Estimate),
+        found: &mut Found,
+    ) -> Result<Option<Range<usize>>, Stopped> {
+        if let Node { sight: Sight::Unknown, at, .. } = self.all[id as usize] {
+            let mut sight = Sight::Many;
+            if query.space.few_prime_moves(at, found)
+                && let Ok(count) = found.targets.len().try_into()
+            {
+                sight = Sight::Few(self.moves.len() as u32, count);
+                for &to in &found.targets {
+                    let node = match self.at(to.vertex) {
+                        Some(node) => node,
+                        None => self.touch(to, estimate.at(to)? / query.speed),
+                    };
+                    self.moves.push((node, at.point.distance(to.point) / query.speed));
+                }
+            }
+            self.all[id as usize].sight = sight;
+        }
+        let Sight::Few(first, count) = self.all[id as usize].sight else { return Ok(None) };
+        Ok(Some(first as usize..first as usize + usize::from(count)))
+    }
+
+    #[inline]
+    pub(super) fn at(&self, vertex: Vertex) -> Option<NodeId> {
+        self.slots[vertex as usize].checked_sub(1)
     }
 
     #[inline]
@@ -144,7 +203,10 @@ impl Nodes {
                 horizon: never,
                 refuted: NONE,
                 key: never,
-                intervals: None,
+                intervals: (0, 0),
+                more: true,
+                sight: Sight::Unknown,
+
                 last_closed: NONE,
             });
             *slot = self.all.len() as u32;
@@ -156,7 +218,7 @@ impl Nodes {
     #[inline]
     pub(super) fn queue(&mut self, id: NodeId, speed: f64, open: &mut Queue) {
         let node = &mut self.all[id as usize];
-        let (key, wanted) = (node.due() + node.h, node.arrival.min(node.second).min(node.horizon));
+        let (key, wanted) = (node.due() + node.h, node.wanted());
         if key < node.key {
             node.key = key;
             open.push(key, id.into());
@@ -181,11 +243,9 @@ impl Nodes {
     /// Drops the intervals that are past. If the node is due between two, it is put off to the next.
     #[inline]
     pub(super) fn is_due_in_safe_interval(&mut self, id: NodeId, query: &Query) -> bool {
-        let (mut left, node) = (self.intervals_of(id, query), &mut self.all[id as usize]);
-        let due = node.due();
-        let current = left.find(|&k| self.intervals[k].end >= due);
-        node.intervals = Some((current.unwrap_or(left.end) as u32, left.end as u32));
-        let begin = current.map_or(f64::INFINITY, |k| self.intervals[k].begin);
+        let due = self.all[id as usize].due();
+        let begin = self.interval_from(id, due, query).map_or(f64::INFINITY, |safe| safe.begin);
+        let node = &mut self.all[id as usize];
         // A validated arrival may miss its interval by rounding.
         if due >= begin - PLAN {
             return true;
@@ -201,32 +261,26 @@ impl Nodes {
     }
 
     /// Closes the state that a node stands for, and turns the node to the next.
-    pub(super) fn close(&mut self, id: NodeId, speed: f64) -> StateId {
+    pub(super) fn close(&mut self, id: NodeId, query: &Query) -> StateId {
         let (state, node) = (self.closed.len() as StateId, &mut self.all[id as usize]);
-        let (current, end) = node.intervals.expect("a node's intervals are looked up before it closes");
-        let Node { at, arrival, parent, departure, .. } = *node;
-        self.closed.push(State { at, safe: self.intervals[current as usize], arrival, parent, departure });
+        let (Node { at, arrival, parent, departure, .. }, safe) =
+            (*node, self.intervals[node.intervals.0 as usize]);
+        self.closed.push(State { at, safe, arrival, parent, departure });
         self.earlier.push(node.last_closed);
         if node.last_closed == NONE {
-            self.departures.set(at.vertex, (-arrival * speed) as f32);
+            self.departures.set(at.vertex, (-arrival * query.speed) as f32);
         }
-        (node.last_closed, node.intervals) = (state, Some((current + 1, end)));
-        node.reopen(if current + 1 < end {
-            self.intervals[current as usize + 1].begin
-        } else {
-            f64::INFINITY
-        });
+        node.last_closed = state;
+        let next = (safe.end < f64::INFINITY).then(|| self.interval_from(id, safe.end.next_up(), query));
+        self.all[id as usize].reopen(next.flatten().map_or(f64::INFINITY, |safe| safe.begin));
         self.wanted.set(at.vertex, f32::NEG_INFINITY);
         state
     }
 
-    /// A vertex's closed states, the latest first.
+    /// A node's closed states, the latest first.
     #[inline]
-    pub(super) fn closed_at(&self, vertex: Vertex) -> impl Iterator<Item = (StateId, &State)> {
-        let mut next = self
-            .all
-            .get((self.slots[vertex as usize] as usize).wrapping_sub(1))
-            .map_or(NONE, |node| node.last_closed);
+    pub(super) fn closed_at(&self, id: NodeId) -> impl Iterator<Item = (StateId, &State)> {
+        let mut next = self.all[id as usize].last_closed;
         std::iter::from_fn(move || {
             let (id, state) = (next, self.closed.get(next as usize)?);
             next = self.earlier[id as usize];
@@ -234,14 +288,23 @@ impl Nodes {
         })
     }
 
+    /// Drops a node's safe intervals that end before `time`, and returns the first that is left.
     #[inline]
-    fn intervals_of(&mut self, id: NodeId, query: &Query) -> Range<usize> {
-        let node = &mut self.all[id as usize];
-        let (first, end) = *node.intervals.get_or_insert_with(|| {
-            let first = self.intervals.len() as u32;
-            query.hazards.append_safe_intervals(node.at.point, &mut self.intervals);
-            (first, self.intervals.len() as u32)
-        });
-        first as usize..end as usize
+    fn interval_from(&mut self, id: NodeId, time: f64, query: &Query) -> Option<Interval> {
+        let (node, mut from) = (&mut self.all[id as usize], (time - TIE).max(0.0));
+        loop {
+            for &safe in &self.intervals[node.intervals.0 as usize..node.intervals.1 as usize] {
+                if safe.end >= time {
+                    return Some(safe);
+                }
+                (node.intervals.0, from) = (node.intervals.0 + 1, from.max(safe.end));
+            }
+            if !node.more {
+                return None;
+            }
+            node.intervals.0 = self.intervals.len() as u32;
+            node.more = query.hazards.append_safe_from(node.at.point, from, &mut self.intervals);
+            node.intervals.1 = self.intervals.len() as u32;
+        }
     }
 }
