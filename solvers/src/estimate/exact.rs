@@ -93,7 +93,6 @@ impl Exact {
             guide: None,
             ceiling: &self.rounded,
             offset: -here,
-            prime: false,
         };
         space.select(from, Direction::Backward, &filter, found);
         for &target in &found.targets {

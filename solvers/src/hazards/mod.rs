@@ -83,10 +83,6 @@ impl<'a> Hazards<'a> {
         !self.shared.is_empty() || self.extra.is_some()
     }
 
-    pub(crate) fn has_constraints(&self) -> bool {
-        !self.constraints.is_empty()
-    }
-
     /// Appends the next few safe intervals, at least one if there is any, and says whether more may follow.
     /// The first is cut so as to begin no earlier than `from`.
     ///

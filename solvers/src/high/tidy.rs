@@ -17,13 +17,24 @@ struct Stop {
     departure: f64,
 }
 
+impl Stop {
+    fn is_driven_through(&self, before: &Self, after: &Self) -> bool {
+        let (inwards, outwards) = (self.point - before.point, after.point - self.point);
+        self.arrival == self.departure && inwards.cross(outwards) == 0.0 && inwards.dot(outwards) > 0.0
+    }
+}
+
 /// A path that is safe among the same hazards, no later and no longer.
 pub(super) fn tidy(path: &Path, space: &Space, hazards: &Hazards) -> Path {
     let mut stops: Vec<Stop> = Vec::new();
     for waypoint in path.waypoints() {
-        match stops.last_mut() {
-            Some(last) if last.point == waypoint.point() => last.departure = waypoint.t,
-            _ => stops.push(Stop { point: waypoint.point(), arrival: waypoint.t, departure: waypoint.t }),
+        let stop = Stop { point: waypoint.point(), arrival: waypoint.t, departure: waypoint.t };
+        match &mut stops[..] {
+            [.., last] if last.point == stop.point => last.departure = stop.departure,
+            [.., before, last] if space.is_any_angle() && last.is_driven_through(before, &stop) => {
+                *last = stop
+            }
+            _ => stops.push(stop),
         }
     }
     let mut from = 0;

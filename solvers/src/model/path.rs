@@ -95,21 +95,6 @@ impl Path {
         self.waypoints.push(Waypoint::new(to, arrival));
     }
 
-    /// The same motion without the waypoints that an agent on a grid only drives straight through.
-    pub(crate) fn joined(mut self) -> Self {
-        let mut kept = 0;
-        for next in 0..self.waypoints.len() {
-            if let [.., a, b] = self.waypoints[..kept] {
-                let (before, after) = (b.point() - a.point(), self.waypoints[next].point() - b.point());
-                kept -= usize::from(before.cross(after) == 0.0 && before.dot(after) > 0.0);
-            }
-            self.waypoints[kept] = self.waypoints[next];
-            kept += 1;
-        }
-        self.waypoints.truncate(kept);
-        self
-    }
-
     /// The same motion, so much later.
     pub(crate) fn delayed(&self, delay: f64) -> Self {
         Self::new(self.waypoints.iter().map(|&waypoint| Waypoint { t: waypoint.t + delay, ..waypoint }))

@@ -8,8 +8,8 @@ use crate::geometry::{Point, ceil, floor, tolerance::FILTER};
 use crate::model::Vertex;
 use crate::simd::{Lanes, WIDTH, ones};
 
-/// Conditions on a vertex `v` at distance `d`. A few vertices that just miss them may pass as well,
-/// and so may the origin.
+/// Conditions on a vertex `v` at distance `d`, besides that the move there is [prime](super::near). A few
+/// vertices that just miss them may pass as well.
 #[derive(Clone, Copy)]
 pub(crate) struct Filter<'a> {
     /// `d + |v - focus| <= length`: an ellipse.
@@ -20,8 +20,6 @@ pub(crate) struct Filter<'a> {
     /// `d <= ceiling[v] + offset`.
     pub ceiling: &'a Field,
     pub offset: f64,
-    /// The move is [prime](super::near).
-    pub prime: bool,
 }
 
 /// Stands in for an infinite length, which would turn sums into NaN.
@@ -93,7 +91,9 @@ impl Filter<'_> {
                 break;
             }
             let (mut x, mut last) = (i64::from(span.first).max(left), i64::from(span.last).min(right));
-            if last - x >= LONG {
+            if y == origin.y as i64 {
+                (x, last) = (x.max(origin.x as i64 - 1), last.min(origin.x as i64 + 1));
+            } else if last - x >= LONG {
                 let chord = ellipse.chord(y as f64);
                 (x, last) = (x.max(chord.0), last.min(chord.1));
             }
@@ -111,7 +111,7 @@ impl Filter<'_> {
                 let mask = ((dx * dx + dy * dy) * shrink).at_most(room * room);
                 for lane in ones(mask & ((2 << (last - x).min(WIDTH as i64 - 1)) - 1)) {
                     let column = x + lane as i64;
-                    if !self.prime || is_prime(column - origin.x as i64, y - origin.y as i64) {
+                    if is_prime(column - origin.x as i64, y - origin.y as i64) {
                         passed.push(Target::on_grid((index + lane) as Vertex, [column, y]));
                     }
                 }

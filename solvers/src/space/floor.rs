@@ -2,8 +2,9 @@
 
 use std::sync::{Arc, OnceLock};
 
+use super::Target;
 use crate::geometry::{Point, ceil, floor};
-use crate::model::{BitRows, Grid};
+use crate::model::{BitRows, Grid, Vertex};
 
 /// The offsets of the cells around one, row by row.
 pub(crate) const NEIGHBOURS: [[i64; 2]; 8] =
@@ -38,6 +39,11 @@ impl Floor {
     #[inline]
     pub(crate) fn height(&self) -> i64 {
         self.grid.height() as i64
+    }
+
+    #[inline]
+    pub(super) fn target(&self, [x, y]: [i64; 2]) -> Target {
+        Target::on_grid((y * self.width() + x) as Vertex, [x, y])
     }
 
     #[inline]

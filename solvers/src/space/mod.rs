@@ -1,5 +1,6 @@
 //! Where an agent may stand and drive.
 
+mod chain;
 mod corridor;
 mod edges;
 mod field;
@@ -48,7 +49,7 @@ pub struct Space {
 #[derive(Debug)]
 enum Kind {
     Grid(Box<Cells>),
-    Roadmap { forward: Edges, backward: Edges },
+    Roadmap { forward: Edges, backward: Edges, links: OnceLock<chain::Links> },
 }
 
 #[derive(Debug)]
@@ -117,6 +118,7 @@ impl Space {
             Map::Roadmap(roadmap) => Kind::Roadmap {
                 forward: Edges::new(roadmap.vertices().len(), roadmap.arcs()),
                 backward: Edges::new(roadmap.vertices().len(), roadmap.arcs().map(|[a, b]| [b, a])),
+                links: OnceLock::new(),
             },
         };
         Self { map: map.clone(), radius, kind }
@@ -205,7 +207,7 @@ impl Space {
         found.targets.clear();
         match &self.kind {
             Kind::Grid(cells) => found.targets.extend(cells.steps(from.cell())),
-            Kind::Roadmap { forward, backward } => {
+            Kind::Roadmap { forward, backward, .. } => {
                 let edges = if direction == Direction::Forward { forward } else { backward };
                 found.targets.extend(edges.from(from.vertex).iter().map(|&vertex| self.target(vertex)));
             }
@@ -218,12 +220,12 @@ impl Space {
         found.targets.clear();
         for span in sights.spans(floor, from.cell(), range, &mut found.sweep) {
             let cells = (span.first..=span.last).map(|x| [i64::from(x), i64::from(span.y)]);
-            let targets = cells.map(|[x, y]| Target::on_grid((y * floor.width() + x) as Vertex, [x, y]));
+            let targets = cells.map(|cell| floor.target(cell));
             found.targets.extend(targets.filter(|target| target.vertex != from.vertex));
         }
     }
 
-    /// Finds the vertices one move away that pass a filter, and perhaps others, `from` among them.
+    /// Finds the vertices one move away that pass a filter, and perhaps others.
     #[inline]
     pub(crate) fn select(&self, from: Target, direction: Direction, filter: &Filter, found: &mut Found) {
         let Some((floor, sights)) = self.sights() else { return self.neighbours(from, direction, found) };
@@ -240,9 +242,7 @@ impl Space {
         found.targets.clear();
         !Near::is_too_open(floor, [x, y])
             && near.get_or_init(|| Near::new(floor)).moves(floor, [x, y], |[dx, dy]| {
-                found
-                    .targets
-                    .push(Target::on_grid(((y + dy) * floor.width() + x + dx) as Vertex, [x + dx, y + dy]));
+                found.targets.push(floor.target([x + dx, y + dy]));
             })
     }
 

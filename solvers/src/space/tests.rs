@@ -77,7 +77,6 @@ fn vector_and_scalar_filters_agree_and_miss_nothing() {
             guide: Some((&guide, 0.5)),
             ceiling: &ceiling,
             offset: -40.0,
-            prime: false,
         };
         let (mut found, mut scalar, mut sweep) = (Found::default(), Vec::new(), Sweep::default());
         space.select(from, Direction::Forward, &filter, &mut found);
@@ -87,6 +86,10 @@ fn vector_and_scalar_filters_agree_and_miss_nothing() {
         assert_eq!(passed, scalar.iter().map(|target| target.vertex).collect::<Vec<_>>());
         for vertex in space.successors(from.vertex) {
             let point = space.position(vertex);
+            if !near::is_prime((point.x - from.point.x) as i64, (point.y - from.point.y) as i64) {
+                assert!(!passed.contains(&vertex));
+                continue;
+            }
             let rest = point.distance(focus.point).max(0.5 * f64::from(guide.get(vertex)));
             let spare =
                 (length - rest).min(f64::from(ceiling.get(vertex)) - 40.0) - from.point.distance(point);

@@ -2,6 +2,7 @@
 
 use super::floor::{Floor, NEIGHBOURS};
 use super::steps::Steps;
+use super::{Found, Target};
 use crate::model::Moves;
 use crate::simd::ones;
 
@@ -44,7 +45,10 @@ impl Trails {
         self.steps.open(cell, || self.floor.open_neighbours(cell, self.needs_both_sides))
     }
 
-    pub(crate) fn from(&self, cell: [i64; 2]) -> impl Iterator<Item = [i64; 2]> {
-        ones(self.open(cell)).map(move |k| [cell[0] + NEIGHBOURS[k][0], cell[1] + NEIGHBOURS[k][1]])
+    pub(super) fn neighbours(&self, from: Target, found: &mut Found) {
+        let [x, y] = from.cell();
+        let cells = ones(self.open([x, y])).map(|k| [x + NEIGHBOURS[k][0], y + NEIGHBOURS[k][1]]);
+        found.targets.clear();
+        found.targets.extend(cells.map(|cell| self.floor.target(cell)));
     }
 }

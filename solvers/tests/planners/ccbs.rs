@@ -72,18 +72,33 @@ fn a_waiting_agent_loses_no_plan() {
 
 #[test]
 fn the_nodes_for_a_corridor_do_not_grow_with_its_length() {
-    let nodes = [6, 60].map(|length| {
-        let (wall, last) = (format!("...{}...", "@".repeat(length)), length as i64 + 5);
-        let instance = on_rows(
-            &[&wall, &".".repeat(length + 6), &wall],
-            0.5,
-            &[[[0, 1], [last, 1]], [[last, 0], [0, 2]]],
-        );
+    let nodes = |instance: Instance| {
         let solution = solve(&instance, &options().without(Technique::Incumbent)).unwrap();
         assert_eq!(solution.status, Status::Optimal);
         solution.stats.nodes
+    };
+    for radius in [0.5, 2f64.sqrt() / 4.0, 0.3, 0.25] {
+        let [short, long] = [12, 120].map(|length| {
+            let (wall, last) = (format!("...{}...", "@".repeat(length)), length as i64 + 5);
+            nodes(on_rows(
+                &[&wall, &".".repeat(length + 6), &wall],
+                radius,
+                &[[[0, 1], [last, 1]], [[last, 0], [0, 2]]],
+            ))
+        });
+        assert!(long < 2 * short, "radius {radius}: {short} and {long}");
+    }
+    let [short, long] = [12, 120].map(|length: usize| {
+        let chain = (0..length).map(|k| [k as f64, (k % 2) as f64 / 3.0]);
+        let forks = [-2.0, length as f64 + 1.0].into_iter().flat_map(|x| [[x, 2.0], [x, -2.0]]);
+        let edges = (1..length).map(|k| [k - 1, k]).chain((0..4).map(|k| [k / 2 * (length - 1), length + k]));
+        let map =
+            Roadmap::new(chain.chain(forks).map(Point::from).collect(), edges.collect(), false).unwrap();
+        let trips = [[0, 2], [3, 1]]
+            .map(|[start, goal]| Agent::new(Place::Vertex(length + start), Place::Vertex(length + goal)));
+        nodes(Instance::new(map, trips.to_vec(), Vec::new()).unwrap())
     });
-    assert!(nodes[1] < 2 * nodes[0], "{nodes:?}");
+    assert!(long < 2 * short, "roadmap: {short} and {long}");
 }
 
 #[test]

@@ -9,7 +9,6 @@ use super::spots::{Spot, Spots};
 use super::variants::{VariantId, Variants};
 use crate::control::Stopped;
 use crate::options::Technique;
-use crate::space::Corridor;
 
 /// Added to each child's rise in cost, so that a rise in one child still counts when the other has none.
 const SMOOTHING: f64 = 1e-3;
@@ -109,22 +108,13 @@ impl Choices {
         pair: [VariantId; 2],
         overlap: Overlap,
     ) -> Result<Vec<Split>, Stopped> {
-        let (fleet, [a, b]) = (variants.fleet, pair.map(|id| &variants[id]));
-        let ends = [a, b].map(|variant| {
-            [fleet.guides[variant.agent].start.cell(), fleet.guides[variant.agent].goal.cell()]
-        });
-        let point = a.route.segments[overlap.segments[0]].at(overlap.time);
-        // Thinner discs could pass each other.
-        let grid = fleet.instance.map().as_grid().filter(|_| a.route.radius + b.route.radius > 0.5 + 1e-4);
-        let Some(corridor) = grid.and_then(|grid| Corridor::around(grid, point, ends.as_flattened())) else {
-            return Ok(Vec::new());
+        let constraints = pair.map(|id| move || variants.constraints(id).collect());
+        let party = |k: usize| Party {
+            agent: variants[pair[k]].agent,
+            route: &variants[pair[k]].route,
+            constraints: &constraints[k],
         };
-        let party = |id| Party {
-            agent: variants[id].agent,
-            route: &variants[id].route,
-            constraints: variants.constraints(id).collect(),
-        };
-        self.corridors.splits(fleet, &corridor, pair.map(party))
+        self.corridors.splits(variants.fleet, [0, 1].map(party), overlap)
     }
 
     pub(super) fn bytes(&self) -> usize {

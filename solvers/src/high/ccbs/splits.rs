@@ -14,6 +14,9 @@ pub(super) type Split = [Vec<Constraint>; 2];
 /// planners forgive, while a route that just keeps it is too close to be a conflict.
 const MARGIN: f64 = tolerance::CONFLICT / 5.0;
 
+/// To have been near a point within a longer time than this distance's drive says too little to be kept.
+const BRIEF: f64 = 3.0;
+
 /// An instant, as the time in which the faster agent drives a tolerance.
 pub(super) fn instant(routes: [&Route; 2]) -> f64 {
     tolerance::PLAN / routes[0].speed.max(routes[1].speed)
@@ -99,11 +102,10 @@ pub(super) fn implied(constraint: &Constraint, route: &Route) -> Vec<Constraint>
     };
     match *constraint {
         Constraint::Avoid { segment, reach, slack }
-            if segment.rests()
-                && slack == 0.0
-                && (segment.end - segment.begin) * route.speed < tolerance::VALID =>
+            if segment.rests() && slack == 0.0 && (segment.end - segment.begin) * route.speed < BRIEF =>
         {
-            vec![cover(segment.from, reach, segment.begin, segment.begin)]
+            let late = (segment.end - segment.begin) * route.speed;
+            vec![cover(segment.from, reach + late, segment.begin, segment.begin)]
         }
         Constraint::ArriveFrom(time) => {
             vec![cover(route.segments[route.segments.len() - 1].from, 0.0, time, f64::INFINITY)]

@@ -53,9 +53,6 @@ struct Search<'a, 'q> {
     band: f64,
     /// The states closed when the band was last widened, and how often it has been widened in vain.
     progress: (usize, u32),
-    /// Whether to leave out the moves that pass through a cell's centre. Their parts do as well, unless a
-    /// constraint tells them apart. It pays where transitions are dear.
-    prime: bool,
 }
 
 impl LowLevel for Ito {
@@ -79,9 +76,6 @@ impl LowLevel for Ito {
                 least: 0.0,
                 band: 0.0,
                 progress: (0, 0),
-                prime: query.space.is_any_angle()
-                    && query.hazards.has_traffic()
-                    && !query.hazards.has_constraints(),
             }
             .run(),
         )
@@ -113,8 +107,7 @@ impl Search<'_, '_> {
                 self.advance(id as NodeId)?;
             }
         }
-        let found = (self.goal.parent != NONE).then(|| self.goal.path(&self.memory.nodes.closed));
-        Ok(found.map(|path| if self.prime { path.joined() } else { path }).or(greedy))
+        Ok(if self.goal.parent == NONE { greedy } else { Some(self.goal.path(&self.memory.nodes.closed)) })
     }
 
     /// Acts on a vertex that has come due, for as long as nothing else is due before it.

@@ -52,10 +52,9 @@ impl Search<'_, '_> {
             guide: self.estimate.field(),
             ceiling: &nodes.wanted,
             offset,
-            prime: self.prime,
         };
         query.space.select(from.at, Direction::Forward, &filter, found);
-        for &to in found.targets.iter().filter(|to| to.vertex != from.at.vertex) {
+        for &to in &found.targets {
             let (duration, h) =
                 (self.validator.duration(from.at, to), self.estimate.covered(to) / query.speed);
             if (done..band).contains(&(from.arrival + duration + h)) {
@@ -92,12 +91,11 @@ impl Search<'_, '_> {
         if let Some(moves) = few {
             nodes.moves[moves].iter().for_each(|&(source, duration)| take(source, duration));
         } else {
-            let (focus, length, prime) = (query.guide.start.point, limit * query.speed, self.prime);
-            let filter =
-                Filter { focus, length, guide: None, ceiling: &nodes.departures, offset: length, prime };
+            let (focus, length) = (query.guide.start.point, limit * query.speed);
+            let filter = Filter { focus, length, guide: None, ceiling: &nodes.departures, offset: length };
             query.space.select(node.at, Direction::Backward, &filter, found);
             for &source in &found.targets {
-                if let Some(other) = nodes.at(source.vertex).filter(|&other| other != id) {
+                if let Some(other) = nodes.at(source.vertex) {
                     take(other, self.validator.duration(source, node.at));
                 }
             }
@@ -118,6 +116,11 @@ impl Search<'_, '_> {
     #[inline]
     fn few_moves(&mut self, id: NodeId) -> Result<Option<Range<usize>>, Stopped> {
         let Ito { nodes, found, .. } = &mut *self.memory;
-        if self.prime { nodes.few_moves(id, (self.query, &mut self.estimate), found) } else { Ok(None) }
+        // Listing a vertex's moves pays only if it has many states.
+        if self.query.hazards.has_traffic() {
+            nodes.few_moves(id, (self.query, &mut self.estimate), found)
+        } else {
+            Ok(None)
+        }
     }
 }
