@@ -53,7 +53,7 @@ pub enum Heuristic {
 pub enum Order {
     /// As the instance lists them.
     Given,
-    /// The shortest trip first.
+    /// The shortest trip first, except that agents whose goals are in doorways go last.
     #[default]
     Shortest,
     /// The longest trip first.

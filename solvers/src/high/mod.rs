@@ -3,6 +3,7 @@
 pub(crate) mod alone;
 pub(crate) mod ccbs;
 mod fleet;
+mod jam;
 pub(crate) mod lns;
 mod plan;
 mod pool;

@@ -22,8 +22,8 @@ use crate::space::{Direction, Found, Space, Target};
 pub(crate) struct Haste {
     /// The heuristic's weight at first.
     weight: f64,
-    /// After so many expansions the weight begins to rise, by 1 for every [`RAMP`] more, up to [`HEAVIEST`].
-    calm: u64,
+    /// It rises by 1 in so many expansions, up to [`HEAVIEST`].
+    ramp: f64,
     /// If the goal is free only late, it will do to arrive this distance's drive later still.
     lateness: f64,
 }
@@ -31,7 +31,6 @@ pub(crate) struct Haste {
 /// Marks a vertex in the open list, where there would be a state.
 const UNTOUCHED: StateId = 1 << 31;
 
-const RAMP: f64 = 200.0;
 const HEAVIEST: f64 = 8.0;
 
 /// From this weight on, diagonal steps are left out.
@@ -39,9 +38,9 @@ const JAM: f64 = 2.0;
 
 impl Haste {
     /// For a fleet's only plan.
-    pub(crate) const FULL: Self = Self { weight: 1.15, calm: 0, lateness: 3.0 };
+    pub(crate) const FULL: Self = Self { weight: 1.15, ramp: 200.0, lateness: 3.0 };
     /// For a fleet's plan that is to be improved.
-    pub(crate) const IN_JAMS: Self = Self { weight: 1.06, calm: 300, lateness: 0.0 };
+    pub(crate) const IN_JAMS: Self = Self { weight: 1.06, ramp: 1000.0, lateness: 0.0 };
 }
 
 /// AA-SIPP: the quickest low level, but with any-angle moves it can arrive late or miss a path.
@@ -186,8 +185,8 @@ impl Search<'_, '_, '_> {
         self.validator.counters.iterations += 1;
         self.expanded += 1;
         self.query.budget.poll(self.expanded)?;
-        if let Some(Haste { weight, calm, .. }) = self.aim.haste {
-            self.discount = 1.0 / (weight + self.expanded.saturating_sub(calm) as f64 / RAMP).min(HEAVIEST);
+        if let Some(Haste { weight, ramp, .. }) = self.aim.haste {
+            self.discount = 1.0 / (weight + self.expanded as f64 / ramp).min(HEAVIEST);
         }
         // Side steps get a disc no wider than a cell everywhere, and shortcuts straighten the path anyway.
         let side_steps_only = self.discount < 1.0 / JAM && self.query.space.radius() <= 0.5;

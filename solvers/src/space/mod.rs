@@ -2,6 +2,7 @@
 
 mod chain;
 mod corridor;
+mod doorway;
 mod edges;
 mod field;
 mod filter;
@@ -260,6 +261,11 @@ impl Space {
         let same = regions.of(from.cell()) == regions.of(to.cell());
         // A disc wider than a cell may get through a slanted gap that side steps do not.
         (same || cells.floor.pad == 0 || cells.moves == Moves::Four).then_some(same)
+    }
+
+    /// Whether an agent that stays on a vertex makes others go a long way around.
+    pub(crate) fn is_doorway(&self, at: Target) -> bool {
+        self.cells().is_some_and(|cells| doorway::is_doorway(&cells.floor, at.cell()))
     }
 
     pub(crate) fn trails(&self) -> Option<&Trails> {

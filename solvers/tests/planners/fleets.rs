@@ -49,6 +49,31 @@ fn an_agent_that_is_shut_out_goes_ahead() {
 }
 
 #[test]
+fn an_agent_whose_goal_is_in_a_doorway_goes_last() {
+    // The first agent's trip is the shorter, and it would send the second round by the far door.
+    let rows: Vec<&str> = (0..12).map(|y| if y % 11 == 0 { "..........." } else { ".....@....." }).collect();
+    let instance = on_rows(&rows, 0.5, &[[[6, 1], [5, 0]], [[2, 0], [8, 0]]]);
+    let passer =
+        |order| solve(&instance, &options().solver(Solver::Pp).order(order)).unwrap().paths[1].cost();
+    assert!(passer(Order::Shortest) < 7.0 && passer(Order::Given) > 20.0);
+}
+
+#[test]
+fn pp_gives_up_by_name_where_lns_pushes_through() {
+    for (seed, discs) in [(1, &[(0.5, 1.0)][..]), (2, &[(0.5, 1.0), (0.3, 2.5), (0.45, 0.4)])] {
+        let map = Grid::from_fn(9, 9, |x, y| x % 3 == 1 && y % 3 == 1).unwrap().into();
+        let instance = populate(&mut rng(seed), map, 9, 48, 0, discs);
+        let pp = solve(&instance, &options().solver(Solver::Pp)).unwrap();
+        assert!(pp.status == Status::Failed && pp.reason.unwrap().contains("no path was found for agent"));
+        let [one, three] = [1, 3].map(|threads| {
+            solve(&instance, &options().solver(Solver::Lns).iterations(20).threads(threads)).unwrap()
+        });
+        assert_eq!(one.status, Status::Feasible);
+        assert_eq!(one.paths, three.paths);
+    }
+}
+
+#[test]
 fn lns_improves_on_its_first_plan_whatever_the_threads() {
     let instance = crowd(1, 50);
     let lns = |iterations, threads| {

@@ -56,15 +56,15 @@ impl<'a> Incumbent<'a> {
             self.lns.base.order()?;
             // A first plan is worth more than any bound, so the first pass is not held to the round.
             for _ in 0..self.lns.base.bounds.len() {
-                self.lns.base.step()?;
+                self.lns.repair()?;
             }
             self.granted = self.lns.base.work;
         }
         self.planned = self.lns.base.plan.planned();
         self.granted += work;
         while self.lns.base.work < self.granted && !self.idle {
-            match self.lns.base.step()? {
-                Step::Went => {}
+            match self.lns.repair()? {
+                Step::Went | Step::Restarted => {}
                 Step::Complete => self.lns.improve(u64::MAX)?,
                 Step::Hopeless(_) => self.idle = true,
             }

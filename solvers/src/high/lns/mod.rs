@@ -1,8 +1,8 @@
 //! Large neighbourhood search, after Li et al., "Anytime Multi-Agent Path Finding via Large Neighborhood
 //! Search" (IJCAI 2021) and "MAPF-LNS2" (AAAI 2022), in continuous time.
 //!
-//! The prioritized planner, with no limit on its reorderings, repairs the plan until every agent has a
-//! path. From then on small groups are replanned, and kept when they cost less.
+//! The prioritized planner, with no limit on its passes and with help in a [`jam`], repairs the plan until
+//! every agent has a path. From then on small groups are replanned, and kept when they cost less.
 //!
 //! The groups of one round are replanned in parallel against the same plan, and then applied in a fixed
 //! order where they still fit. So the plan depends on the seed and the iterations, but not on the threads.
@@ -15,7 +15,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::plan::Plan;
 use super::prioritized::{Prioritized, Step};
-use super::{End, Fleet, Verdict, is_within};
+use super::{End, Fleet, Verdict, is_within, jam};
 use crate::control::Stopped;
 use crate::geometry::{Segment, tolerance::VALID};
 use crate::hazards::Owner;
@@ -26,10 +26,15 @@ use neighbourhood::{Chooser, RECIPES};
 /// A round replans one group for so many agents. More would get in each other's way.
 const AGENTS_PER_GROUP: u64 = 16;
 
+/// So many steps of single agents in a jam take about as long as one iteration of the low level.
+const PUSHES: u64 = 16;
+
 pub(super) struct Lns<'a> {
     pub base: Prioritized<'a>,
     /// The groups replanned.
     pub iterations: u64,
+    /// The work at the last attempt at pushing.
+    pushed: u64,
     bandit: Bandit,
     rng: ChaCha8Rng,
 }
@@ -47,8 +52,8 @@ pub(crate) fn solve(fleet: &Fleet) -> Verdict {
     let outcome = lns.base.order().and_then(|()| {
         let mut tight = 0;
         loop {
-            let step = lns.base.step()?;
-            if step == Step::Went {
+            let step = lns.repair()?;
+            if matches!(step, Step::Went | Step::Restarted) {
                 continue;
             }
             let Some(cost) = lns.base.plan.cost() else { return Ok(step) };
@@ -75,7 +80,27 @@ pub(crate) fn solve(fleet: &Fleet) -> Verdict {
 impl<'a> Lns<'a> {
     pub(super) fn new(fleet: &'a Fleet<'a>) -> Self {
         let rng = ChaCha8Rng::seed_from_u64(fleet.options.seed);
-        Self { base: Prioritized::new(fleet), iterations: 0, bandit: Bandit::new(RECIPES.len()), rng }
+        Self {
+            base: Prioritized::new(fleet),
+            iterations: 0,
+            pushed: 0,
+            bandit: Bandit::new(RECIPES.len()),
+            rng,
+        }
+    }
+
+    /// One step of the prioritized planner. Whenever that has stalled again, the agents try pushing instead.
+    pub(super) fn repair(&mut self) -> Result<Step, Stopped> {
+        let step = self.base.step()?;
+        if step == Step::Restarted && self.base.restarts > 1 {
+            let work = self.base.work - self.pushed;
+            match jam::solve(self.base.plan.fleet, PUSHES * work, &mut self.rng)? {
+                Some(paths) => self.base.adopt(paths),
+                None => self.base.work += work,
+            }
+            self.pushed = self.base.work;
+        }
+        Ok(step)
     }
 
     /// Replaces the quick bounds of a few more agents, from `first` on, by tight ones. On a large map that
@@ -122,8 +147,10 @@ impl<'a> Lns<'a> {
         }
         for &agent in group {
             fresh.remove(agent as Owner);
-            let (path, work) =
-                plan.search(agent, plan.hazards(agent, &ignored).plus(&fresh), bounds[agent] + spare)?;
+            // A group in which the first to be planned loses hardly ever gains.
+            let old = plan.path(agent).filter(|_| attempt.paths.is_empty()).map_or(f64::INFINITY, Path::cost);
+            let limit = (bounds[agent] + spare).min(old + VALID);
+            let (path, work) = plan.search(agent, plan.hazards(agent, &ignored).plus(&fresh), limit)?;
             attempt.work += work + 16;
             let Some(path) = path else { return Ok(Attempt { paths: Vec::new(), ..attempt }) };
             spare -= path.cost() - bounds[agent];

@@ -1,12 +1,13 @@
 //! Prioritized planning (Erdmann and Lozano-Pérez, 1987): each agent avoids those planned before it.
 //!
 //! It is neither optimal nor complete. When an agent finds no path, the order is changed where it matters,
-//! and the rest of the plan stays: see [`reorder`].
+//! and the rest of the plan stays. Only after a stall does it begin again: see [`reorder`].
 
 mod reorder;
 
 use std::collections::VecDeque;
 
+use ordered_float::OrderedFloat;
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
@@ -18,8 +19,12 @@ use crate::hazards::{Index, Owner};
 use crate::model::Path;
 use crate::options::Order;
 
-/// The planner gives up after this many reorderings in a row that leave no more agents planned.
-const PATIENCE: u32 = 200;
+/// A pass ends after this many reorderings in a row that leave no more agents planned, if they have also taken
+/// half the work that it took to get so far.
+const STALL: u32 = 8;
+
+/// The planner gives up after this many passes.
+const PASSES: u32 = 24;
 
 /// A search that fails within this many iterations has not got away from the start.
 const TRAPPED: u64 = 64;
@@ -39,9 +44,15 @@ pub(super) struct Prioritized<'a> {
     pub work: u64,
     /// The agents without a path, the next first.
     waiting: VecDeque<usize>,
-    /// The reorderings since the number of agents planned was last at a high.
+    /// The order that a pass begins with.
+    order: Vec<usize>,
+    pass: Pass,
+    pub restarts: u32,
+    /// The reorderings since the number of agents planned was last at a high in this pass.
     futile: u32,
     most_planned: usize,
+    /// How often each agent has found no path in this pass.
+    trouble: Vec<u32>,
     /// The agents that have been sent to the back of the order.
     deferred: Vec<bool>,
     /// The work that may yet go into looking for agents parked in doorways.
@@ -49,10 +60,21 @@ pub(super) struct Prioritized<'a> {
     rng: ChaCha8Rng,
 }
 
+/// One attempt to plan all agents.
+#[derive(Clone, Copy, Default)]
+struct Pass {
+    /// The work when it began, and when the number of agents planned was last at a high.
+    began: u64,
+    gained: u64,
+    most_planned: usize,
+}
+
 /// The result of one step.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Step {
     Went,
+    /// After a stall, all agents are without a path again.
+    Restarted,
     Complete,
     /// This agent finds no path even with no other agent about.
     Hopeless(usize),
@@ -63,7 +85,7 @@ pub(crate) fn solve(fleet: &Fleet) -> Verdict {
     let outcome = planner.order().and_then(|()| {
         loop {
             match planner.step()? {
-                Step::Went if planner.futile < PATIENCE => {}
+                Step::Went | Step::Restarted if planner.restarts < PASSES => {}
                 step => return Ok(step),
             }
         }
@@ -78,6 +100,10 @@ impl<'a> Prioritized<'a> {
             bounds: (0..fleet.len()).map(|agent| fleet.straight_bound(agent)).collect(),
             work: 0,
             waiting: (0..fleet.len()).collect(),
+            order: Vec::new(),
+            pass: Pass::default(),
+            restarts: 0,
+            trouble: vec![0; fleet.len()],
             futile: 0,
             most_planned: 0,
             curiosity: 0,
@@ -92,10 +118,13 @@ impl<'a> Prioritized<'a> {
         self.bounds = fleet.each(order, |&agent| fleet.bound(agent))?;
         match fleet.options.order {
             Order::Given => {}
-            Order::Shortest => order.sort_by(|&a, &b| self.bounds[a].total_cmp(&self.bounds[b])),
+            Order::Shortest => order.sort_by_cached_key(|&agent| {
+                (fleet.spaces[agent].is_doorway(fleet.guides[agent].goal), OrderedFloat(self.bounds[agent]))
+            }),
             Order::Longest => order.sort_by(|&a, &b| self.bounds[b].total_cmp(&self.bounds[a])),
             Order::Random => order.shuffle(&mut self.rng),
         }
+        self.order = order.to_vec();
         let bound = self.lower_bound();
         fleet.budget.control.report(|progress| progress.lower_bound = progress.lower_bound.max(bound));
         Ok(())
@@ -121,15 +150,28 @@ impl<'a> Prioritized<'a> {
             self.waiting.pop_front();
         } else if let Some(solo) = self.plan.fleet.solo(agent)? {
             self.futile += 1;
+            self.trouble[agent] += 1;
             self.reorder(agent, solo, work < TRAPPED)?;
         } else {
             return Ok(Step::Hopeless(agent));
         }
-        if self.plan.planned() > self.most_planned {
-            (self.most_planned, self.futile) = (self.plan.planned(), 0);
+        if self.plan.planned() > self.pass.most_planned {
+            (self.pass.most_planned, self.pass.gained, self.futile) = (self.plan.planned(), self.work, 0);
+            self.most_planned = self.most_planned.max(self.pass.most_planned);
             self.plan.fleet.budget.control.report(|progress| progress.planned = self.most_planned);
+        } else if self.futile >= STALL + self.restarts
+            && 2 * (self.work - self.pass.gained) > self.pass.gained - self.pass.began
+        {
+            self.restart();
+            return Ok(Step::Restarted);
         }
         Ok(Step::Went)
+    }
+
+    /// Takes a complete plan from elsewhere.
+    pub(super) fn adopt(&mut self, paths: Vec<Path>) {
+        paths.into_iter().enumerate().for_each(|(agent, path)| drop(self.plan.set(agent, Some(path))));
+        self.waiting.clear();
     }
 
     /// A path that costs less than `limit`, in the plan without the `ignored` agents and with `extra` discs.
@@ -151,7 +193,8 @@ impl<'a> Prioritized<'a> {
 
     pub(super) fn verdict(self, outcome: Result<Step, Stopped>) -> Verdict {
         let (fleet, lower_bound) = (self.plan.fleet, self.lower_bound());
-        let stuck = self.waiting.front().map(|&agent| {
+        let unplanned = || (0..fleet.len()).find(|&agent| self.plan.path(agent).is_none());
+        let stuck = self.waiting.front().copied().or_else(unplanned).map(|agent| {
             let (label, most, all) = (fleet.label(agent), self.most_planned, fleet.len());
             format!("no path was found for {label}; at most {most} of {all} agents had one at a time")
         });

@@ -3,10 +3,12 @@
 //! An agent is nearly always stuck for one of two reasons: it is run over at its start, or parked agents
 //! close its way. Either way the culprits are among those that its solo path collides with.
 
+use std::cmp::Reverse;
+
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
-use super::Prioritized;
+use super::{Pass, Prioritized};
 use crate::control::Stopped;
 use crate::hazards::Owner;
 use crate::high::plan::Collider;
@@ -74,7 +76,9 @@ impl Prioritized<'_> {
         self.waiting.pop_front();
         let (allowed, mut failed) = (1 + usize::from(self.futile.is_multiple_of(KICK)), Vec::new());
         for &other in &displaced {
-            match self.search(other, &[], None, f64::INFINITY)? {
+            let path = self.search(other, &[], None, f64::INFINITY)?;
+            self.trouble[other] += u32::from(path.is_none());
+            match path {
                 Some(path) => drop(self.plan.set(other, Some(path))),
                 None if failed.len() < allowed => failed.push(other),
                 None => {
@@ -122,6 +126,17 @@ impl Prioritized<'_> {
             delayed.insert(other as Owner, fleet.agent(other).radius, path.iter().flat_map(Path::segments));
         }
         self.search(agent, others, Some(&delayed), f64::INFINITY)
+    }
+
+    /// Begins again, with the agents that have had the most trouble first.
+    pub(super) fn restart(&mut self) {
+        self.order.sort_by_key(|&agent| (Reverse(self.trouble[agent]), self.deferred[agent]));
+        self.order.iter().for_each(|&agent| drop(self.plan.set(agent, None)));
+        self.trouble.fill(0);
+        self.deferred.fill(false);
+        (self.waiting, self.futile) = (self.order.iter().copied().collect(), 0);
+        self.pass = Pass { began: self.work, gained: self.work, most_planned: 0 };
+        self.restarts += 1;
     }
 
     /// Takes the paths of a few agents in the way, and of a few that start nearby, to plan them in a new order.
