@@ -22,7 +22,7 @@ use crate::space::{Direction, Found, Space, Target};
 pub(crate) struct Haste {
     /// The heuristic's weight at first.
     weight: f64,
-    /// It rises by 1 in so many expansions, up to [`HEAVIEST`].
+    /// It rises slowly for so many expansions, and then steeply up to [`HEAVIEST`].
     ramp: f64,
     /// If the goal is free only late, it will do to arrive this distance's drive later still.
     lateness: f64,
@@ -31,7 +31,7 @@ pub(crate) struct Haste {
 /// Marks a vertex in the open list, where there would be a state.
 const UNTOUCHED: StateId = 1 << 31;
 
-const HEAVIEST: f64 = 8.0;
+const HEAVIEST: f64 = 20.0;
 
 /// From this weight on, diagonal steps are left out.
 const JAM: f64 = 2.0;
@@ -186,7 +186,8 @@ impl Search<'_, '_, '_> {
         self.expanded += 1;
         self.query.budget.poll(self.expanded)?;
         if let Some(Haste { weight, ramp, .. }) = self.aim.haste {
-            self.discount = 1.0 / (weight + self.expanded as f64 / ramp).min(HEAVIEST);
+            let rise = self.expanded as f64 / ramp;
+            self.discount = 1.0 / (weight + rise + (rise * rise) * (rise * rise)).min(HEAVIEST);
         }
         // Side steps get a disc no wider than a cell everywhere, and shortcuts straighten the path anyway.
         let side_steps_only = self.discount < 1.0 / JAM && self.query.space.radius() <= 0.5;

@@ -33,7 +33,7 @@ const TRAPPED: u64 = 64;
 const LABORIOUS: u64 = 400;
 
 /// Looking in vain for such an agent may take one iteration for every so many others.
-const CURIOSITY: i64 = 5;
+const CURIOSITY: i64 = 16;
 
 /// The state of the planner, which advances an agent at a time.
 pub(super) struct Prioritized<'a> {
