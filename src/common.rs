@@ -1,14 +1,10 @@
 //! Small tools that several modules share.
 
-use std::time::Duration;
-
 use rayon::{ThreadPool, ThreadPoolBuilder};
+use strum::VariantNames;
 
-/// A century: no time limit in effect, yet one that a clock can hold.
-pub(crate) const NEVER: Duration = Duration::from_secs(3_200_000_000);
-
-/// More would only exhaust the system.
-const MOST_THREADS: usize = 4096;
+use crate::UnknownName;
+use crate::limits::THREADS;
 
 /// A chaining method for each of these fields of an options type.
 macro_rules! setters {
@@ -21,6 +17,10 @@ macro_rules! setters {
     )*};
 }
 pub(crate) use setters;
+
+pub(crate) fn unknown<T: VariantNames>(name: &str) -> UnknownName {
+    UnknownName::new(name, T::VARIANTS)
+}
 
 /// `1 agent`, `2,000 agents`.
 pub(crate) fn counted(count: usize, noun: &str) -> String {
@@ -38,8 +38,8 @@ pub(crate) fn grouped(number: usize) -> String {
 
 /// A pool of so many threads, or for 0 of one for each core.
 pub(crate) fn thread_pool(threads: usize) -> Result<ThreadPool, String> {
-    if threads > MOST_THREADS {
-        return Err(format!("{threads} threads are more than the limit of {MOST_THREADS}"));
+    if threads > THREADS {
+        return Err(format!("{threads} threads are more than the limit of {THREADS}"));
     }
     ThreadPoolBuilder::new()
         .num_threads(threads)

@@ -5,6 +5,7 @@
 // Each module uses only those of the groups before its own.
 mod control;
 mod geometry;
+mod name;
 mod queue;
 mod simd;
 
@@ -31,6 +32,7 @@ pub use geometry::Point;
 pub use model::{
     Agent, Grid, Instance, InstanceError, Map, Moves, Obstacle, Path, Place, Roadmap, Waypoint, limits,
 };
+pub use name::UnknownName;
 pub use options::{Heuristic, Low, Options, Order, Solver, Technique};
 pub use solve::{Planner, Solution, SolveError, Stats, Status, solve};
 pub use validate::{Fault, FaultKind, Party, validate};

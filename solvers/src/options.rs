@@ -4,10 +4,11 @@ use strum::{Display, EnumString, VariantNames};
 
 use crate::control::Control;
 use crate::model::Moves;
+use crate::name::{UnknownName, unknown};
 
 /// The high level: how agents are kept apart.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Display, EnumString, VariantNames)]
-#[strum(serialize_all = "lowercase")]
+#[strum(serialize_all = "lowercase", parse_err_ty = UnknownName, parse_err_fn = unknown::<Self>)]
 #[non_exhaustive]
 pub enum Solver {
     /// Conflict-based search in continuous time: optimal, and at a limit the best plan found so far.
@@ -21,7 +22,7 @@ pub enum Solver {
 
 /// The low level: how one agent finds its way.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Display, EnumString, VariantNames)]
-#[strum(serialize_all = "lowercase")]
+#[strum(serialize_all = "lowercase", parse_err_ty = UnknownName, parse_err_fn = unknown::<Self>)]
 #[non_exhaustive]
 pub enum Low {
     /// iTO-AA-SIPP: exact and fast.
@@ -34,7 +35,7 @@ pub enum Low {
 
 /// The low level's estimate of the distance to the goal.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Display, EnumString, VariantNames)]
-#[strum(serialize_all = "lowercase")]
+#[strum(serialize_all = "lowercase", parse_err_ty = UnknownName, parse_err_fn = unknown::<Self>)]
 #[non_exhaustive]
 pub enum Heuristic {
     /// Whichever bound is the fastest for the solver, tables included.
@@ -48,7 +49,7 @@ pub enum Heuristic {
 
 /// The order in which the prioritized planner first tries the agents.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Display, EnumString, VariantNames)]
-#[strum(serialize_all = "lowercase")]
+#[strum(serialize_all = "lowercase", parse_err_ty = UnknownName, parse_err_fn = unknown::<Self>)]
 #[non_exhaustive]
 pub enum Order {
     /// As the instance lists them.
@@ -64,7 +65,7 @@ pub enum Order {
 
 /// A part of CCBS that can be switched off to measure it. None of them changes the optimal cost.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Display, EnumString, VariantNames)]
-#[strum(serialize_all = "kebab-case")]
+#[strum(serialize_all = "kebab-case", parse_err_ty = UnknownName, parse_err_fn = unknown::<Self>)]
 #[non_exhaustive]
 pub enum Technique {
     /// The split on which agent may cover a point at an instant.

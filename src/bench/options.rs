@@ -8,8 +8,11 @@ use std::time::Duration;
 use itertools::Itertools;
 
 use super::Error;
-use crate::common::{NEVER, setters};
+use crate::common::setters;
 use crate::{Heuristic, Low, Moves, Solver};
+
+/// A century stands for no time limit, since the limit is written into results and job scripts.
+const NEVER: Duration = Duration::from_secs(3_200_000_000);
 
 /// What to compare. Each instance is run once with every combination of the lists.
 ///

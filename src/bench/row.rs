@@ -6,7 +6,7 @@ use std::str::FromStr;
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
-use crate::{Heuristic, Low, Solver, Status};
+use crate::{Heuristic, Low, Solver, Status, UnknownName};
 
 /// The version of the results format.
 pub(super) const FORMAT: u32 = 1;
@@ -103,7 +103,7 @@ impl fmt::Display for Ending {
 }
 
 impl FromStr for Ending {
-    type Err = strum::ParseError;
+    type Err = UnknownName;
 
     fn from_str(word: &str) -> Result<Self, Self::Err> {
         if word == "invalid" { Ok(Self::Invalid) } else { word.parse().map(Self::Status) }

@@ -3,7 +3,7 @@
 use std::str::FromStr;
 use std::time::Duration;
 
-use anyangle_mapf::{Heuristic, Low, Moves, Options, Order, Solver, Technique};
+use anyangle_mapf::{Heuristic, Low, Moves, Options, Order, Solver, Technique, UnknownName};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use strum::VariantNames;
 
@@ -22,7 +22,7 @@ pub struct OptionArgs {
     /// The moves allowed on a grid: at any angle, or to that many neighbours
     #[arg(long, default_value_t, value_parser = one_of::<Moves>(), ignore_case = true)]
     moves: Moves,
-    /// The order in which pp first tries the agents
+    /// The order in which pp first tries the agents; shortest leaves goals in doorways to the last
     #[arg(long, default_value_t, value_parser = one_of::<Order>(), ignore_case = true)]
     order: Order,
     /// For how long pp keeps others off the start of an agent that has no path yet; may be inf
@@ -54,9 +54,6 @@ pub struct OptionArgs {
     iterations: Option<u64>,
 }
 
-/// A century: no limit in effect, yet a time that a clock can hold.
-const LONGEST_SECONDS: f64 = 3.2e9;
-
 impl OptionArgs {
     pub fn options(&self) -> Options {
         let mut options = Options::default()
@@ -66,7 +63,7 @@ impl OptionArgs {
             .order(self.order)
             .seed(self.seed)
             .threads(self.threads)
-            .time_limit(Duration::from_secs_f64(self.time_limit.min(LONGEST_SECONDS)))
+            .time_limit(Duration::try_from_secs_f64(self.time_limit).unwrap_or(Duration::MAX))
             .suboptimality(self.suboptimality)
             .memory_limit(self.memory_limit);
         options.low = self.low;
@@ -80,7 +77,7 @@ impl OptionArgs {
 /// Parses one of the library's enums, and lists its values in help, errors and completions.
 pub fn one_of<T>() -> impl TypedValueParser<Value = T>
 where
-    T: VariantNames + FromStr<Err = strum::ParseError> + Clone + Send + Sync + 'static,
+    T: VariantNames + FromStr<Err = UnknownName> + Clone + Send + Sync + 'static,
 {
     PossibleValuesParser::new(T::VARIANTS).try_map(|name| name.to_lowercase().parse())
 }

@@ -12,7 +12,6 @@ use crate::Path;
 
 /// A count or an index, which may be written `3` or `3.0`.
 #[derive(Clone, Copy, Debug, Default, Serialize)]
-
 pub(super) struct Whole(pub usize);
 
 impl Whole {

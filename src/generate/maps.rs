@@ -6,8 +6,8 @@ use rand_chacha::ChaCha8Rng;
 use strum::{Display, EnumString, VariantNames};
 
 use super::Error;
-use crate::Grid;
-use crate::common::setters;
+use crate::common::{setters, unknown};
+use crate::{Grid, UnknownName};
 
 /// The length and depth of a warehouse shelf.
 const SHELF: [usize; 2] = [10, 2];
@@ -16,7 +16,7 @@ const BAY: usize = 15;
 
 /// A kind of grid.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Display, EnumString, VariantNames)]
-#[strum(serialize_all = "lowercase")]
+#[strum(serialize_all = "lowercase", parse_err_ty = UnknownName, parse_err_fn = unknown::<Self>)]
 #[non_exhaustive]
 pub enum MapKind {
     /// Cells blocked at random. 32 by 32 unless told otherwise.

@@ -1,11 +1,13 @@
 //! Random agents among moving obstacles that keep clear of each other.
 
+use std::time::Duration;
+
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
 use super::Error;
 use super::region::{self, Vacancies};
-use crate::common::{NEVER, counted, grouped, setters};
+use crate::common::{counted, grouped, setters};
 use crate::{
     Agent, Control, Instance, Low, Map, Obstacle, Options, Path, Place, Planner, Solver, Status, limits,
 };
@@ -189,7 +191,7 @@ impl Scenarios {
 
     /// One search, which always ends by itself: a clock must not decide what a seed gives.
     fn plan(&self, agent: &Agent, obstacles: &[Obstacle], low: Low) -> Result<Option<Path>, Error> {
-        let options = Options::default().solver(Solver::Pp).low(low).threads(1).time_limit(NEVER);
+        let options = Options::default().solver(Solver::Pp).low(low).threads(1).time_limit(Duration::MAX);
         let mut solution =
             self.planner.solve(&self.instance(vec![agent.clone()], obstacles.to_vec())?, &options)?;
         if solution.status == Status::Timeout {

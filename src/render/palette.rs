@@ -5,9 +5,12 @@
 
 use serde::Serialize;
 
+use crate::UnknownName;
+use crate::common::unknown;
+
 /// Light or dark colours.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, strum::Display, strum::EnumString, strum::VariantNames)]
-#[strum(serialize_all = "lowercase")]
+#[strum(serialize_all = "lowercase", parse_err_ty = UnknownName, parse_err_fn = unknown::<Self>)]
 #[non_exhaustive]
 pub enum Theme {
     /// Whichever the reader's browser is set to.

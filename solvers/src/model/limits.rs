@@ -29,3 +29,6 @@ pub const SPEED: std::ops::RangeInclusive<f64> = 1e-4..=1e4;
 
 /// An obstacle faster than this is taken to jump.
 pub const OBSTACLE_SPEED: f64 = 1e6;
+
+/// The most threads of a solve or an experiment. More would only exhaust the system.
+pub const THREADS: usize = 4096;

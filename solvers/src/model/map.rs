@@ -1,8 +1,11 @@
 use std::fmt;
 use std::sync::Arc;
 
+use strum::{Display, EnumString, VariantNames};
+
 use super::{Grid, Roadmap};
 use crate::geometry::Point;
+use crate::name::{UnknownName, unknown};
 
 /// Where agents may stand and drive. A clone shares the data.
 #[derive(Clone, Debug, PartialEq)]
@@ -28,9 +31,8 @@ pub enum Place {
 pub type Vertex = u32;
 
 /// The straight moves allowed on a grid. A roadmap has its edges instead.
-#[derive(
-    Clone, Copy, Debug, Default, PartialEq, Eq, Hash, strum::Display, strum::EnumString, strum::VariantNames,
-)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Display, EnumString, VariantNames)]
+#[strum(parse_err_ty = UnknownName, parse_err_fn = unknown::<Self>)]
 #[non_exhaustive]
 pub enum Moves {
     /// To any cell to which the disc can slide.

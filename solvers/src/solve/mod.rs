@@ -11,6 +11,7 @@ pub use solution::{Solution, Stats, Status};
 
 use crate::high::Pool;
 use crate::low::{AaSipp, Haste, Ito, LowLevel, Nto};
+use crate::model::limits::THREADS;
 use crate::model::{Instance, Moves};
 use crate::options::{Heuristic, Low, Options, Solver};
 use crate::validate::{Fault, validate};
@@ -137,7 +138,6 @@ pub fn solve(instance: &Instance, options: &Options) -> Result<Solution, SolveEr
 }
 
 fn check(instance: &Instance, options: &Options) -> Result<(), String> {
-    const THREADS: usize = 1024;
     if !(1.0..f64::INFINITY).contains(&options.suboptimality) {
         Err(format!("the suboptimality must be a finite number of at least 1, not {}", options.suboptimality))
     } else if let Some(time) = options.protect_starts.filter(|time| time.is_nan() || *time < 0.0) {

@@ -1,12 +1,13 @@
 use std::time::Duration;
 
-use strum::{Display, EnumString};
+use strum::{Display, EnumString, VariantNames};
 
 use crate::model::Path;
+use crate::name::{UnknownName, unknown};
 
 /// How a solve ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Display, EnumString)]
-#[strum(serialize_all = "lowercase")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Display, EnumString, VariantNames)]
+#[strum(serialize_all = "lowercase", parse_err_ty = UnknownName, parse_err_fn = unknown::<Self>)]
 #[non_exhaustive]
 pub enum Status {
     /// The plan is proven optimal, to 1e-4, for the moves allowed.

@@ -79,7 +79,8 @@ fn pieces(path: &[Waypoint]) -> Vec<Piece> {
 /// The pairs, at least one an agent, whose bounding boxes meet within some slab of time.
 fn near_pairs(discs: &[Disc], motions: &[Vec<Piece>]) -> Vec<(usize, usize)> {
     let agents = discs.partition_point(|disc| matches!(disc.0, Party::Agent(_)));
-    if agents * discs.len() <= 4 * SLABS {
+    // Tracing a few short paths past every other disc is quicker than the sweep.
+    if agents <= SLABS / 8 && motions[..agents].iter().map(Vec::len).sum::<usize>() <= 8 * SLABS {
         return (0..agents).flat_map(|a| (a + 1..discs.len()).map(move |b| (a, b))).collect();
     }
     // Slabs follow the waypoints' times, so they are short while much is moving.

@@ -63,6 +63,12 @@ fn options_out_of_range_are_errors() {
 }
 
 #[test]
+fn an_unknown_name_is_refused_with_the_known_ones() {
+    assert_eq!("look-ahead".parse(), Ok(Technique::LookAhead));
+    assert_eq!("cbs".parse::<Solver>().unwrap_err().to_string(), r#""cbs" is not among ccbs, pp, lns"#);
+}
+
+#[test]
 fn an_obstacle_on_a_start_or_a_goal_is_infeasible() {
     let grid = Grid::from_rows(&["....."]).unwrap();
     for (path, cause) in [

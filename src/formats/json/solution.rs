@@ -18,7 +18,6 @@ use crate::formats::values::{List, Waypoints, Whole};
 use crate::{Moves, Solution, Stats, Status, limits};
 
 const METRES: &str = "metres";
-const STATUSES: [&str; 5] = ["optimal", "feasible", "infeasible", "timeout", "failed"];
 
 /// How a solve ended, and its plan if it found one.
 #[derive(Deserialize, Serialize)]
@@ -29,7 +28,7 @@ pub(super) struct SolutionJson {
     #[cfg_attr(test, schemars(range(min = 1, max = VERSION)))]
     version: Option<Whole>,
     /// How the solve ended. Only `optimal` and `feasible` come with a plan.
-    #[cfg_attr(test, schemars(extend("enum" = STATUSES)))]
+    #[cfg_attr(test, schemars(extend("enum" = Status::VARIANTS)))]
     status: Option<String>,
     /// Why there is no plan, or which limit ended the search for a better one.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -95,7 +94,7 @@ pub(in crate::formats) fn read(source: &Source) -> Result<SolutionFile> {
     };
     let file: SolutionJson = parse(source).map_err(mistaken)?;
     check_version(source, file.version)?;
-    let status = one_of(source, "status", file.status, &STATUSES)?.unwrap_or(Status::Feasible);
+    let status = one_of(source, "status", file.status, Status::VARIANTS)?.unwrap_or(Status::Feasible);
     let moves = one_of(source, "moves", file.moves, Moves::VARIANTS)?.unwrap_or_default();
     let in_metres = one_of::<String>(source, "units", file.units, &[METRES])?.is_some();
     let plans = match file.agents {

@@ -206,7 +206,6 @@ impl Nodes {
                 intervals: (0, 0),
                 more: true,
                 sight: Sight::Unknown,
-
                 last_closed: NONE,
             });
             *slot = self.all.len() as u32;
