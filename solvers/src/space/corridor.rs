@@ -119,16 +119,17 @@ impl Corridor {
 
     /// The part into which no slanted move of a disc this large or larger reaches.
     ///
-    /// Such a move begins at least a cell off the line, and no further out than the floor beside the line goes
-    /// on. It is within `play` of the line at the mouth, so it is steep enough to reach the line soon after.
+    /// Such a move is a cell off the line somewhere, and that no further out than the last free cell beside the
+    /// line. It is within `play` of the line at the mouth, so it is steep enough to reach the line soon after.
     pub(crate) fn inner(&self, grid: &Grid, radius: f64) -> Option<Self> {
         let play = self.play(radius) + VALID;
         let depth = |end: Target, next: Target| {
             let ([x, y], [dx, dy]) = (end.cell(), [0, 1].map(|axis| end.cell()[axis] - next.cell()[axis]));
-            let is_floor = |k: &i64| {
-                (-1..=1).any(|side| !grid.is_blocked(x + k * dx + side * dy, y + k * dy + side * dx))
-            };
-            ((1..).take_while(is_floor).count() as f64 + 0.5) * play / (1.0 - play)
+            let is_free =
+                |k: i64, side: i64| !grid.is_blocked(x + k * dx + side * dy, y + k * dy + side * dx);
+            let floor = (1..).take_while(|&k| (-1..=1).any(|side| is_free(k, side)));
+            let furthest = floor.filter(|&k| is_free(k, -1) || is_free(k, 1)).last().unwrap_or(0);
+            (furthest as f64 + 0.5) * play / (1.0 - play)
         };
         let last = self.stops.len() - 1;
         let depths = [depth(self.stops[0], self.stops[1]), depth(self.stops[last], self.stops[last - 1])];

@@ -195,6 +195,13 @@ impl Space {
         }
     }
 
+    /// [`joins`](Self::joins), but of any-angle moves only by a [prime](near) one.
+    #[inline]
+    pub(crate) fn joins_by_prime_move(&self, from: Target, to: Target) -> bool {
+        let ([x0, y0], [x1, y1]) = (from.cell(), to.cell());
+        (!self.is_any_angle() || near::is_prime(x1 - x0, y1 - y0)) && self.joins(from, to)
+    }
+
     /// Whether a plan may drive straight between two of its waypoints on a grid, by one move or a run of one.
     pub(crate) fn allows_run(&self, from: Point, to: Point) -> bool {
         let [a, b] = [from, to].map(|point| [point.x as i64, point.y as i64]);
@@ -219,7 +226,7 @@ impl Space {
     pub(crate) fn all(&self, from: Target, direction: Direction, range: f64, found: &mut Found) {
         let Some((floor, sights)) = self.sights() else { return self.neighbours(from, direction, found) };
         found.targets.clear();
-        for span in sights.spans(floor, from.cell(), range, &mut found.sweep) {
+        for span in sights.spans(floor, from.cell(), range, &mut found.sweep).into_iter().flatten() {
             let cells = (span.first..=span.last).map(|x| [i64::from(x), i64::from(span.y)]);
             let targets = cells.map(|cell| floor.target(cell));
             found.targets.extend(targets.filter(|target| target.vertex != from.vertex));
@@ -230,7 +237,7 @@ impl Space {
     #[inline]
     pub(crate) fn select(&self, from: Target, direction: Direction, filter: &Filter, found: &mut Found) {
         let Some((floor, sights)) = self.sights() else { return self.neighbours(from, direction, found) };
-        let spans = sights.spans(floor, from.cell(), filter.range(from.point), &mut found.sweep);
+        let [spans, _] = sights.spans(floor, from.cell(), filter.range(from.point), &mut found.sweep);
         found.targets.clear();
         dispatch!(|lanes| filter.apply(lanes, spans, from.point, floor.width(), &mut found.targets));
     }
@@ -266,6 +273,12 @@ impl Space {
     /// Whether an agent that stays on a vertex makes others go a long way around.
     pub(crate) fn is_doorway(&self, at: Target) -> bool {
         self.cells().is_some_and(|cells| doorway::is_doorway(&cells.floor, at.cell()))
+    }
+
+    /// Whether walls leave a disc at this point of a grid no more than half of its eight steps.
+    pub(crate) fn is_narrow(&self, at: Point) -> bool {
+        let cell = [at.x.round() as i64, at.y.round() as i64];
+        self.cells().is_some_and(|cells| cells.floor.open_neighbours(cell, true).count_ones() <= 4)
     }
 
     pub(crate) fn trails(&self) -> Option<&Trails> {

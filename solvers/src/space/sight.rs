@@ -6,8 +6,11 @@ use std::sync::{Arc, OnceLock};
 use super::floor::Floor;
 use super::sweep::{Span, Sweep};
 
-/// How far a remembered sweep reaches. A search that looks further sweeps for itself.
+/// How far a remembered sweep reaches in the open. A search that looks further sweeps for itself.
 const RANGE: i64 = 256;
+
+/// A sweep that finds no more cells than this is in a corridor, and is remembered to its end.
+const NARROW: u32 = 16 * RANGE as u32;
 
 /// The cells of one page of the cache. Pages are made when first used.
 const PAGE: usize = 64;
@@ -25,7 +28,8 @@ pub(super) struct Sights {
 #[derive(Debug)]
 pub(super) struct Sight {
     spans: Box<[Span]>,
-    /// The number of cells in sight, or the greatest number if the sweep was clipped.
+    lane: Box<[Span]>,
+    /// The number of cells in the spans, or the greatest number if the sweep was clipped.
     pub cells: u32,
 }
 
@@ -48,7 +52,8 @@ impl Sights {
         Self { pages: (0..cells.div_ceil(PAGE)).map(|_| OnceLock::new()).collect(), allowance }
     }
 
-    /// The cells in sight of a cell: all within `range` rows and columns, and perhaps more.
+    /// The cells in sight of a cell: all within `range` rows and columns, and perhaps more. The second list
+    /// is the [lane](Sweep::lane).
     #[inline]
     pub(super) fn spans<'a>(
         &'a self,
@@ -56,12 +61,12 @@ impl Sights {
         cell: [i64; 2],
         range: f64,
         sweep: &'a mut Sweep,
-    ) -> &'a [Span] {
+    ) -> [&'a [Span]; 2] {
         match self.remembered(floor, cell, sweep) {
-            Some(sight) if sight.cells < u32::MAX || range < RANGE as f64 => &sight.spans,
+            Some(sight) if sight.cells < u32::MAX || range < RANGE as f64 => [&sight.spans, &sight.lane],
             _ => {
                 sweep.run(floor, cell, (range + 1.0).min(floor.width().max(floor.height()) as f64) as i64);
-                &sweep.spans
+                [&sweep.spans, &sweep.lane]
             }
         }
     }
@@ -81,9 +86,12 @@ impl Sights {
         });
         page[index % PAGE].get_or_init(|| {
             sweep.run(floor, cell, RANGE);
-            self.allowance.spend(size_of_val(&sweep.spans[..]) + 16);
-            let cells = sweep.spans.iter().map(|span| u32::from(span.last - span.first) + 1).sum();
-            Sight { spans: sweep.spans[..].into(), cells: if sweep.clipped { u32::MAX } else { cells } }
+            if sweep.clipped && sweep.cells() <= NARROW {
+                sweep.run(floor, cell, floor.width().max(floor.height()));
+            }
+            self.allowance.spend(size_of_val(&sweep.spans[..]) + size_of_val(&sweep.lane[..]) + 32);
+            let cells = if sweep.clipped { u32::MAX } else { sweep.cells() };
+            Sight { spans: sweep.spans[..].into(), lane: sweep.lane[..].into(), cells }
         })
     }
 }

@@ -24,8 +24,11 @@ type Cone = (f64, f64);
 /// The sweep's result and its scratch memory.
 #[derive(Debug, Default)]
 pub(crate) struct Sweep {
-    /// The cells in sight, the origin included, in order of rows.
+    /// The cells in sight, the origin included, in order of rows. Those of the `lane` are left out.
     pub spans: Vec<Span>,
+    /// The cells far up and down the origin's column that have none in sight beside them. No prime move leads
+    /// there, so a search in a long corridor is spared them.
+    pub lane: Vec<Span>,
     /// Whether the range may have hidden a cell.
     pub clipped: bool,
     cones: Vec<Cone>,
@@ -62,10 +65,16 @@ impl Sweep {
         };
         let cone = (-slope(x - first), slope(last - x));
         self.spans.clear();
+        self.lane.clear();
         self.half(Frame { floor, origin, range, down: -1 }, cone);
         self.spans.reverse();
         self.spans.push(Span { y: y as u16, first: first as u16, last: last as u16 });
         self.half(Frame { floor, origin, range, down: 1 }, cone);
+    }
+
+    /// The number of cells in the spans.
+    pub(super) fn cells(&self) -> u32 {
+        self.spans.iter().map(|span| u32::from(span.last - span.first) + 1).sum()
     }
 
     fn half(&mut self, frame: Frame, cone: Cone) {
@@ -99,7 +108,8 @@ impl Sweep {
     #[inline(always)]
     fn add_span(&mut self, Frame { origin: [x, y], down, .. }: Frame, row: i64, first: i64, last: i64) {
         if first <= last {
-            self.spans.push(Span {
+            let list = if first == 0 && last == 0 && row > 1 { &mut self.lane } else { &mut self.spans };
+            list.push(Span {
                 y: (y + down * row) as u16,
                 first: (x + first) as u16,
                 last: (x + last) as u16,

@@ -77,7 +77,7 @@ fn the_nodes_for_a_corridor_do_not_grow_with_its_length() {
         assert_eq!(solution.status, Status::Optimal);
         solution.stats.nodes
     };
-    for radius in [0.5, 2f64.sqrt() / 4.0, 0.3, 0.25] {
+    for radius in [0.5, 2f64.sqrt() / 4.0, 0.3, 0.25, 0.1] {
         let [short, long] = [12, 120].map(|length| {
             let (wall, last) = (format!("...{}...", "@".repeat(length)), length as i64 + 5);
             nodes(on_rows(
@@ -99,6 +99,19 @@ fn the_nodes_for_a_corridor_do_not_grow_with_its_length() {
         nodes(Instance::new(map, trips.to_vec(), Vec::new()).unwrap())
     });
     assert!(long < 2 * short, "roadmap: {short} and {long}");
+}
+
+#[test]
+fn three_agents_at_a_junction_take_few_nodes() {
+    for (radius, arm) in [(0.5, 5), (2f64.sqrt() / 4.0, 5), (0.2, 5), (0.5, 40)] {
+        let mut rows = vec![format!("{0}.{0}", "@".repeat(arm)); arm];
+        rows.push(".".repeat(2 * arm + 1));
+        let ends = [[0, arm], [arm, 0], [2 * arm, arm]].map(|cell| cell.map(|k| k as i64));
+        let instance = on_rows(&rows, radius, &[0, 1, 2].map(|k| [ends[k], ends[(k + 1) % 3]]));
+        let solution = solve(&instance, &options().without(Technique::Incumbent)).unwrap();
+        assert_eq!(solution.status, Status::Optimal);
+        assert!(solution.stats.nodes < 3000, "radius {radius}: {} nodes", solution.stats.nodes);
+    }
 }
 
 #[test]

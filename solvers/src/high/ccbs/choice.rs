@@ -87,18 +87,23 @@ impl Choices {
             .collect();
         let has_spot =
             options.uses(Technique::Spot) && deepest.depth > SHALLOW * (routes[0].radius + routes[1].radius);
-        if has_spot {
-            found.push(
-                self.spots
-                    .familiar(pair.map(|id| variants[id].agent), routes, Spot::new(routes, deepest))
-                    .split(routes),
-            );
+        // Hundreds of nearly equal any-angle moves take a banned one's place, except between walls. Where agents
+        // are down to side steps, a ban puts one off for much longer than a spot does.
+        let spaces = pair.map(|id| &variants.fleet.spaces[variants[id].agent]);
+        let segments = [0, 1].map(|k| routes[k].segments[deepest.segments[k]]);
+        let is_narrow = (0..2).any(|k| spaces[k].is_narrow(segments[k].at(deepest.time)));
+        let in_lane = is_narrow && segments.iter().all(|segment| segment.from.distance(segment.to()) < 1.1);
+        let mut moves = Vec::new();
+        if !has_spot || !spaces[0].is_any_angle() || is_narrow {
+            moves.extend(splits::both_ways(splits::one_move, routes, &overlaps));
+            moves.retain(|split| splits::excludes(split, routes, 0.0));
         }
-        // With any-angle moves, hundreds of nearly equal ones take a banned move's place.
-        if !has_spot || !variants.fleet.spaces[0].is_any_angle() {
-            found.extend(splits::both_ways(splits::one_move, routes, &overlaps));
+        if has_spot && (moves.is_empty() || !in_lane) {
+            let agents = pair.map(|id| variants[id].agent);
+            found.push(self.spots.familiar(agents, routes, Spot::new(routes, deepest)).split(routes));
         }
         found.retain(|split| splits::excludes(split, routes, 0.0));
+        found.append(&mut moves);
         Ok(found)
     }
 

@@ -155,7 +155,7 @@ impl Search<'_, '_> {
         // The goal is tried at once: the sooner a path is known, the less is offered and pulled.
         if h <= duration + 1e-6
             && state.optimistic(duration, window.begin).is_some_and(|arrival| arrival <= window.end)
-            && query.space.joins(state.at, self.goal.at)
+            && query.space.joins_by_prime_move(state.at, self.goal.at)
             && let Some((departure, arrival)) =
                 self.validator.transition(&state, self.goal.at, duration, window)
         {
