@@ -8,7 +8,7 @@ use anyangle_mapf::low::{Counters, Interval, LowLevel, Outcome, Query, Space, Ve
 use anyangle_mapf::{Agent, Grid, Instance, Options, Path, Planner, Waypoint};
 
 /// Keeps nothing between searches. A faster planner would keep its scratch memory here.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub struct Dijkstra;
 
 /// A vertex during one of its safe intervals, with the earliest path to it so far.

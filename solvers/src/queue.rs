@@ -6,6 +6,7 @@ use std::collections::BinaryHeap;
 /// A heap of 64-bit items by non-negative key, least first; equal keys go by the item.
 ///
 /// It has no decrease-key: a search pushes an item again, and skips the stale entry when it comes up.
+/// That measures faster than the `priority-queue` crate, which only the plain `nto` uses.
 /// Key and item are packed into one integer, so the order is exact, total and free of branches.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Queue {

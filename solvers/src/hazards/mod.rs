@@ -251,3 +251,9 @@ impl<'a> Hazards<'a> {
         (self.radius + piece.radius - tolerance::PLAN).max(0.0)
     }
 }
+
+impl std::fmt::Debug for Hazards<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Hazards").finish_non_exhaustive()
+    }
+}

@@ -142,6 +142,15 @@ impl<'a> Query<'a> {
     }
 }
 
+impl std::fmt::Debug for Query<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Query")
+            .field("start", &self.start())
+            .field("goal", &self.goal())
+            .finish_non_exhaustive()
+    }
+}
+
 impl Outcome {
     fn of(result: Result<Option<Path>, Stopped>) -> Self {
         result.map_or(Self::Stopped, |path| path.map_or(Self::NoPath, Self::Found))
