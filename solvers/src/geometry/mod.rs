@@ -11,8 +11,8 @@ pub(crate) use segment::{Drive, Segment};
 
 /// `value.floor()` for values within ±65,536, give or take 2e-11. Greater values give at least 65,536.
 ///
-/// Plain x86-64 needs a library call for the
-/// real thing, and a cast needs half a dozen instructions to guard against overflow.
+/// Plain x86-64 needs a library call for the real thing, and a cast needs half a dozen instructions to guard
+/// against overflow.
 #[inline(always)]
 pub(crate) fn floor(value: f64) -> i64 {
     // The sum lies between 2¹⁷ and 2¹⁸, so its bits are a fixed-point number with 35 of them after the point.
