@@ -22,6 +22,10 @@ const SIDE: f64 = 1024.0;
 const FOR_OBSTACLES: f64 = 1.5;
 const FOR_AGENTS: f64 = 0.6;
 
+/// Few discs on a large map have long paths, which would overfill buckets of that size. So a side is at most
+/// so many vertices, unless the map is more than so many buckets across even then.
+const WIDEST: f64 = 32.0;
+
 impl Lattice {
     /// Buckets for so many agents, up to `radius`, and obstacles.
     pub(crate) fn new(map: &Map, radius: f64, agents: usize, obstacles: usize) -> Self {
@@ -38,7 +42,8 @@ impl Lattice {
         };
         let (extent, factor) = (high - low, if agents > 1 { FOR_AGENTS } else { FOR_OBSTACLES });
         let by_crowd = (extent.x * extent.y / (agents + obstacles).max(1) as f64).sqrt() * factor;
-        let size = by_crowd.max(2.0 * spacing).max(4.0 * radius).max(extent.x.max(extent.y) / SIDE);
+        let (longest, least) = (extent.x.max(extent.y), (2.0 * spacing).max(4.0 * radius));
+        let size = by_crowd.min((WIDEST * spacing).max(longest / WIDEST)).max(least).max(longest / SIDE);
         let size = if map.as_grid().is_some() { size.round() } else { size };
         let count = |length: f64| (length / size) as i32 + 1;
         Self { origin: low, size, scale: 1.0 / size, columns: count(extent.x), rows: count(extent.y) }
