@@ -22,9 +22,10 @@ const SIDE: f64 = 1024.0;
 const FOR_OBSTACLES: f64 = 1.5;
 const FOR_AGENTS: f64 = 0.6;
 
-/// Few discs on a large map have long paths, which would overfill buckets of that size. So a side is at most
-/// so many vertices, unless the map is more than so many buckets across even then.
+/// Few discs on a large map have long paths, which would overfill buckets of that size. So a side is cut down to
+/// so many vertices, as far as that leaves no more than so many buckets across the map.
 const WIDEST: f64 = 32.0;
+const ACROSS: f64 = 32.0;
 
 impl Lattice {
     /// Buckets for so many agents, up to `radius`, and obstacles.
@@ -43,7 +44,7 @@ impl Lattice {
         let (extent, factor) = (high - low, if agents > 1 { FOR_AGENTS } else { FOR_OBSTACLES });
         let by_crowd = (extent.x * extent.y / (agents + obstacles).max(1) as f64).sqrt() * factor;
         let (longest, least) = (extent.x.max(extent.y), (2.0 * spacing).max(4.0 * radius));
-        let size = by_crowd.min((WIDEST * spacing).max(longest / WIDEST)).max(least).max(longest / SIDE);
+        let size = by_crowd.min((WIDEST * spacing).max(longest / ACROSS)).max(least).max(longest / SIDE);
         let size = if map.as_grid().is_some() { size.round() } else { size };
         let count = |length: f64| (length / size) as i32 + 1;
         Self { origin: low, size, scale: 1.0 / size, columns: count(extent.x), rows: count(extent.y) }

@@ -53,6 +53,11 @@ impl<'a> Plan<'a> {
         std::mem::replace(&mut self.paths[agent], path)
     }
 
+    /// Gives every agent its path.
+    pub(super) fn set_all(&mut self, paths: Vec<Path>) {
+        paths.into_iter().enumerate().for_each(|(agent, path)| drop(self.set(agent, Some(path))));
+    }
+
     /// The plan as hazards for an agent. `ignored` must include the agent itself.
     pub(super) fn hazards<'h>(&'h self, agent: usize, ignored: &'h [Owner]) -> Hazards<'h> {
         self.fleet.hazards(agent, &self.index).ignoring(ignored)
@@ -114,7 +119,7 @@ pub(super) fn tidy_all(fleet: &Fleet, paths: Vec<Path>) -> Vec<Path> {
         return vec![tidy(path, &fleet.spaces[0], &fleet.hazards(0, fleet.obstacles))];
     }
     let mut plan = Plan::new(fleet);
-    paths.into_iter().enumerate().for_each(|(agent, path)| drop(plan.set(agent, Some(path))));
+    plan.set_all(paths);
     for agent in 0..fleet.len() {
         let path = plan
             .path(agent)

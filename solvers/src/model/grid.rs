@@ -107,6 +107,12 @@ impl Grid {
         (x as u64) < self.width as u64 && (y as u64) < self.height as u64
     }
 
+    /// The four cells at the sides of one, free or not.
+    #[inline]
+    pub(crate) fn sides([x, y]: [i64; 2]) -> [[i64; 2]; 4] {
+        [[x - 1, y], [x + 1, y], [x, y - 1], [x, y + 1]]
+    }
+
     /// The distance that planners keep from walls. It stays above 0, so that no disc slips between two
     /// walls that meet at a corner.
     pub(crate) fn clearance(radius: f64) -> f64 {

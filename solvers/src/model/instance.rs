@@ -117,6 +117,11 @@ impl Instance {
         &self.obstacles
     }
 
+    /// The radius of the largest agent, or 0 if there is none.
+    pub(crate) fn largest_radius(&self) -> f64 {
+        self.agents.iter().map(|agent| agent.radius).fold(0.0, f64::max)
+    }
+
     /// The same instance with no more than its first `agents` agents and first `obstacles` obstacles.
     #[must_use]
     pub fn truncated(&self, agents: usize, obstacles: usize) -> Self {

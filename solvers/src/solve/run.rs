@@ -77,7 +77,7 @@ impl Stats {
 
 fn index_obstacles(instance: &Instance, budget: &Budget) -> Result<Index, Stopped> {
     let (agents, obstacles) = (instance.agents(), instance.obstacles());
-    let radius = agents.iter().map(|agent| agent.radius).fold(0.0, f64::max);
+    let radius = instance.largest_radius();
     Index::of(obstacles, Lattice::new(instance.map(), radius, agents.len(), obstacles.len()), radius, budget)
 }
 

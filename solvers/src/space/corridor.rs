@@ -22,8 +22,7 @@ pub(crate) struct Corridor {
 
 /// The two cells to which a corridor's cell is open.
 fn openings(grid: &Grid, [x, y]: Cell) -> Option<[Cell; 2]> {
-    let mut free =
-        [[x - 1, y], [x + 1, y], [x, y - 1], [x, y + 1]].into_iter().filter(|&[x, y]| !grid.is_blocked(x, y));
+    let mut free = Grid::sides([x, y]).into_iter().filter(|&[x, y]| !grid.is_blocked(x, y));
     let (a, b) = (free.next()?, free.next()?);
     // Two openings at a right angle make a bend only if there is a wall between them.
     let is_narrow = a[0] == b[0] || a[1] == b[1] || grid.is_blocked(a[0] + b[0] - x, a[1] + b[1] - y);

@@ -1,15 +1,14 @@
 //! Cells that agents have no short way around.
 
 use super::floor::Floor;
+use crate::model::Grid;
 
 /// A way around counts as short if it keeps within so many rows and columns.
 const REACH: i64 = 3;
 
 /// Whether the cells at the sides of one are cut off from each other nearby, once it is closed.
 pub(super) fn is_doorway(floor: &Floor, [x, y]: [i64; 2]) -> bool {
-    let sides = |[x, y]: [i64; 2]| {
-        [[x - 1, y], [x + 1, y], [x, y - 1], [x, y + 1]].into_iter().filter(|&cell| floor.fits(cell))
-    };
+    let sides = |cell| Grid::sides(cell).into_iter().filter(|&side| floor.fits(side));
     let mut seen = vec![[x, y]];
     let mut ways_out = 0;
     for side in sides([x, y]) {

@@ -44,8 +44,8 @@ fn sweep_and_line_test_agree_with_brute_force() {
 
 #[test]
 fn sight_reaches_past_the_cached_range_and_works_without_a_cache() {
-    // A hall, and corridors across and down.
-    let maps = [(700, 30, 1), (700, 2, 0), (1, 700, 0)];
+    // Two halls, and corridors across and down.
+    let maps = [(700, 5, 1), (700, 30, 1), (700, 2, 0), (1, 700, 0)];
     for ((width, height, row), allowance) in maps.into_iter().flat_map(|map| [(map, 0), (map, 1 << 20)]) {
         let map = Map::from(Grid::from_fn(width, height, |x, y| x % 97 == 50 && y == height - 1).unwrap());
         let (space, from) = (Space::new(&map, 0.5, Moves::Any, &Allowance::new(allowance)), row * 700 + 3);

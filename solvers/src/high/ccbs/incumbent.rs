@@ -64,7 +64,7 @@ impl<'a> Incumbent<'a> {
         self.granted += work;
         while self.lns.base.work < self.granted && !self.idle {
             match self.lns.repair()? {
-                Step::Went | Step::Restarted => {}
+                Step::Went => {}
                 Step::Complete => self.lns.improve(u64::MAX)?,
                 Step::Hopeless(_) => self.idle = true,
             }

@@ -21,7 +21,7 @@ const MEMORY_SHARE: usize = 4;
 /// A plan found within so many steps of single agents. There is none unless the map is a grid without moving
 /// obstacles, and no disc is wider than a cell.
 pub(super) fn solve(fleet: &Fleet, steps: u64, rng: &mut ChaCha8Rng) -> Result<Option<Vec<Path>>, Stopped> {
-    let radius = fleet.instance.agents().iter().map(|agent| agent.radius).fold(0.0, f64::max);
+    let radius = fleet.instance.largest_radius();
     let bytes = fleet.options.memory_limit / MEMORY_SHARE;
     let suits = radius <= 0.5
         && fleet.instance.obstacles().is_empty()

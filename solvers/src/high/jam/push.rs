@@ -34,7 +34,7 @@ pub(super) struct Board<'a> {
 pub(super) fn choices(grid: &Grid, cell: Vertex) -> impl Iterator<Item = Vertex> {
     let width = grid.width() as i64;
     let (x, y) = (i64::from(cell) % width, i64::from(cell) / width);
-    let cells = [[x, y], [x - 1, y], [x + 1, y], [x, y - 1], [x, y + 1]].into_iter();
+    let cells = [[x, y]].into_iter().chain(Grid::sides([x, y]));
     cells.filter(|&[x, y]| !grid.is_blocked(x, y)).map(move |[x, y]| (y * width + x) as Vertex)
 }
 

@@ -53,7 +53,7 @@ pub(crate) fn solve(fleet: &Fleet) -> Verdict {
         let mut tight = 0;
         loop {
             let step = lns.repair()?;
-            if matches!(step, Step::Went | Step::Restarted) {
+            if step == Step::Went {
                 continue;
             }
             let Some(cost) = lns.base.plan.cost() else { return Ok(step) };
@@ -91,8 +91,9 @@ impl<'a> Lns<'a> {
 
     /// One step of the prioritized planner. Whenever that has stalled again, the agents try pushing instead.
     pub(super) fn repair(&mut self) -> Result<Step, Stopped> {
+        let restarts = self.base.restarts;
         let step = self.base.step()?;
-        if step == Step::Restarted && self.base.restarts > 1 {
+        if restarts > 0 && self.base.restarts > restarts {
             let work = self.base.work - self.pushed;
             match jam::solve(self.base.plan.fleet, PUSHES * work, &mut self.rng)? {
                 Some(paths) => self.base.adopt(paths),

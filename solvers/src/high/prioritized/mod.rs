@@ -19,8 +19,8 @@ use crate::hazards::{Index, Owner};
 use crate::model::Path;
 use crate::options::Order;
 
-/// A pass ends after this many reorderings in a row that leave no more agents planned, if they have also taken
-/// half the work that it took to get so far.
+/// The first pass ends after this many reorderings in a row that leave no more agents planned, if they have also
+/// taken half the work that it took to get so far. Each later pass is allowed one more.
 const STALL: u32 = 8;
 
 /// The planner gives up after this many passes.
@@ -73,8 +73,6 @@ struct Pass {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Step {
     Went,
-    /// After a stall, all agents are without a path again.
-    Restarted,
     Complete,
     /// This agent finds no path even with no other agent about.
     Hopeless(usize),
@@ -85,7 +83,7 @@ pub(crate) fn solve(fleet: &Fleet) -> Verdict {
     let outcome = planner.order().and_then(|()| {
         loop {
             match planner.step()? {
-                Step::Went | Step::Restarted if planner.restarts < PASSES => {}
+                Step::Went if planner.restarts < PASSES => {}
                 step => return Ok(step),
             }
         }
@@ -163,14 +161,13 @@ impl<'a> Prioritized<'a> {
             && 2 * (self.work - self.pass.gained) > self.pass.gained - self.pass.began
         {
             self.restart();
-            return Ok(Step::Restarted);
         }
         Ok(Step::Went)
     }
 
     /// Takes a complete plan from elsewhere.
     pub(super) fn adopt(&mut self, paths: Vec<Path>) {
-        paths.into_iter().enumerate().for_each(|(agent, path)| drop(self.plan.set(agent, Some(path))));
+        self.plan.set_all(paths);
         self.waiting.clear();
     }
 
