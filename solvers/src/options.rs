@@ -72,7 +72,7 @@ pub enum Technique {
     Spot,
     /// The split on whether an agent has come to rest at its goal.
     Goal,
-    /// The split on which agent goes through a corridor first.
+    /// The splits on where and when two agents get past each other in a corridor.
     Corridor,
     /// Holding one agent to its course in the child where the other gives way, so that the children differ.
     Disjoint,

@@ -1,7 +1,11 @@
+use std::sync::Arc;
+
+use super::Wedge;
 use crate::geometry::{Drive, Interval, Point, Segment, tolerance::PLAN};
+use crate::space::Corridor;
 
 /// What CCBS forbids one agent. To the low level it is only more unsafe intervals.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub(crate) enum Constraint {
     /// Keep the centre `reach` away from a segment, whichever delay up to `slack` the segment gets. Each
     /// unsafe interval that the segment itself would cause therefore begins `slack` later.
@@ -13,6 +17,13 @@ pub(crate) enum Constraint {
     Ban { from: Point, to: Point, during: Interval },
     /// Make the last arrival at the goal no earlier than this.
     ArriveFrom(f64),
+    /// Keep out of a part of a corridor for a time.
+    Wedge(Wedge),
+    /// Take a corridor between these `ends` without straying, and be at each mouth at some time from its time in
+    /// `visits` on. No unsafe interval says that, so the low level does not heed it. Later splits build on it.
+    Course { corridor: Arc<Corridor>, ends: [f64; 2], visits: [f64; 2] },
+    /// Be further than another agent from a corridor's mouth `from` a time on. This too is only for later splits.
+    Lead { corridor: Arc<Corridor>, other: usize, mouth: usize, from: f64 },
 }
 
 impl Constraint {
@@ -24,13 +35,18 @@ impl Constraint {
     /// When standing at `point` is forbidden.
     #[inline]
     pub(crate) fn unsafe_stay(&self, point: Point) -> Option<Interval> {
-        if let Self::Cover { point: spot, reach, during, speed } = self {
-            let away = (point.distance(*spot) - reach) / speed;
-            return (away > 0.0).then_some(Interval::new(during.begin - away, during.end + away));
+        match self {
+            Self::Avoid { segment, reach, slack } => {
+                let near = segment.near(point, reach - PLAN)?;
+                Some(Interval::new(near.begin + slack, near.end)).filter(|stay| stay.begin < stay.end)
+            }
+            Self::Cover { point: spot, reach, during, speed } => {
+                let away = (point.distance(*spot) - reach) / speed;
+                (away > 0.0).then_some(Interval::new(during.begin - away, during.end + away))
+            }
+            Self::Wedge(wedge) => wedge.unsafe_stay(point),
+            Self::Ban { .. } | Self::ArriveFrom(_) | Self::Course { .. } | Self::Lead { .. } => None,
         }
-        let Self::Avoid { segment, reach, slack } = self else { return None };
-        let near = segment.near(point, reach - PLAN)?;
-        Some(Interval::new(near.begin + slack, near.end)).filter(|interval| interval.begin < interval.end)
     }
 
     /// If departing at `time` is forbidden, the time from which it is allowed again.
@@ -63,7 +79,8 @@ impl Constraint {
                 };
                 (clear > time).then_some(clear)
             }
-            Self::ArriveFrom(_) => None,
+            Self::Wedge(wedge) => wedge.blocks(drive, time),
+            Self::ArriveFrom(_) | Self::Course { .. } | Self::Lead { .. } => None,
         }
     }
 }

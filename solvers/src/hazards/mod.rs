@@ -7,10 +7,12 @@ mod lattice;
 #[cfg(test)]
 mod tests;
 mod timeline;
+mod wedge;
 
 pub(crate) use constraint::Constraint;
 pub(crate) use index::{Index, Owner, Piece};
 pub(crate) use lattice::Lattice;
+pub(crate) use wedge::Wedge;
 
 use crate::geometry::{Drive, Interval, Point, Segment, tolerance};
 use crate::model::Path;

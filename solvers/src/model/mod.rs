@@ -13,6 +13,7 @@ pub(crate) use bits::BitRows;
 pub use check::InstanceError;
 pub use grid::Grid;
 pub use instance::{Agent, Instance, Obstacle};
+pub(crate) use map::gcd;
 pub use map::{Map, Moves, Place, Vertex};
 pub use path::{Path, Waypoint};
 pub use roadmap::Roadmap;

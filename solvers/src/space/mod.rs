@@ -1,6 +1,5 @@
 //! Where an agent may stand and drive.
 
-mod chain;
 mod corridor;
 mod doorway;
 mod edges;
@@ -8,6 +7,7 @@ mod field;
 mod filter;
 mod floor;
 mod near;
+mod places;
 mod regions;
 mod sight;
 mod steps;
@@ -23,15 +23,17 @@ pub(crate) use corridor::Corridor;
 pub(crate) use field::Field;
 pub(crate) use filter::Filter;
 pub(crate) use floor::NEIGHBOURS;
+pub(crate) use places::{Bits, bits};
 pub(crate) use sight::Allowance;
 pub(crate) use trail::Trails;
 
-use crate::geometry::Point;
+use crate::geometry::{Point, Segment};
 use crate::model::{Map, Moves, Vertex};
 use crate::simd::dispatch;
 use edges::Edges;
 use floor::Floor;
 use near::Near;
+use places::Places;
 use regions::Regions;
 use sight::Sights;
 use steps::Steps;
@@ -50,7 +52,7 @@ pub struct Space {
 #[derive(Debug)]
 enum Kind {
     Grid(Box<Cells>),
-    Roadmap { forward: Edges, backward: Edges, links: OnceLock<chain::Links> },
+    Roadmap { forward: Edges, backward: Edges, places: OnceLock<Places> },
 }
 
 #[derive(Debug)]
@@ -119,7 +121,7 @@ impl Space {
             Map::Roadmap(roadmap) => Kind::Roadmap {
                 forward: Edges::new(roadmap.vertices().len(), roadmap.arcs()),
                 backward: Edges::new(roadmap.vertices().len(), roadmap.arcs().map(|[a, b]| [b, a])),
-                links: OnceLock::new(),
+                places: OnceLock::new(),
             },
         };
         Self { map: map.clone(), radius, kind }
@@ -178,6 +180,33 @@ impl Space {
     #[inline]
     pub(crate) fn target(&self, vertex: Vertex) -> Target {
         Target { vertex, point: self.position(vertex) }
+    }
+
+    /// The vertex at a position, if there is just one and the disc fits on it. On a grid, the nearest.
+    pub(crate) fn vertex_at(&self, point: Point) -> Option<Target> {
+        match &self.kind {
+            Kind::Grid(cells) => {
+                let cell = [point.x.round() as i64, point.y.round() as i64];
+                cells.floor.fits(cell).then(|| cells.floor.target(cell))
+            }
+            Kind::Roadmap { places, .. } => {
+                let roadmap = self.map.as_roadmap()?;
+                Some(self.target(places.get_or_init(|| Places::new(roadmap)).get(point)?))
+            }
+        }
+    }
+
+    /// A vertex near where a motion is at a time.
+    pub(crate) fn vertex_near(&self, motion: &Segment, time: f64) -> Option<Target> {
+        self.vertex_at(if self.cells().is_some() { motion.at(time) } else { motion.from })
+    }
+
+    /// The directions in which to look for all moves from a vertex and to it.
+    fn directions(&self) -> &'static [Direction] {
+        match self.map.as_roadmap() {
+            Some(roadmap) if roadmap.is_directed() => &[Direction::Forward, Direction::Backward],
+            _ => &[Direction::Forward],
+        }
     }
 
     /// [`connects`](Self::connects) for vertices on which the disc is known to fit.

@@ -1,10 +1,8 @@
 //! A graph of cells that holds a trail for every any-angle move.
 
-use super::floor::{Floor, NEIGHBOURS};
+use super::floor::Floor;
 use super::steps::Steps;
-use super::{Found, Target};
 use crate::model::Moves;
-use crate::simd::ones;
 
 /// The eight-neighbour steps that a disc's trail can take.
 ///
@@ -39,16 +37,9 @@ impl Trails {
         Self { steps: Steps::new(&floor, Moves::Eight), floor, needs_both_sides }
     }
 
-    /// Which of the [`NEIGHBOURS`] a step from a cell can reach, as bits.
+    /// Which of the [`NEIGHBOURS`](super::NEIGHBOURS) a step from a cell can reach, as bits.
     #[inline]
     pub(crate) fn open(&self, cell: [i64; 2]) -> u32 {
         self.steps.open(cell, || self.floor.open_neighbours(cell, self.needs_both_sides))
-    }
-
-    pub(super) fn neighbours(&self, from: Target, found: &mut Found) {
-        let [x, y] = from.cell();
-        let cells = ones(self.open([x, y])).map(|k| [x + NEIGHBOURS[k][0], y + NEIGHBOURS[k][1]]);
-        found.targets.clear();
-        found.targets.extend(cells.map(|cell| self.floor.target(cell)));
     }
 }

@@ -14,6 +14,7 @@ mod groups;
 mod incumbent;
 mod nodes;
 mod route;
+mod signature;
 mod splits;
 mod spots;
 #[cfg(test)]

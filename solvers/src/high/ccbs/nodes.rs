@@ -31,7 +31,7 @@ pub(super) enum State {
     Apart(Box<Groups>),
     /// One group, waiting to be split.
     Joined,
-    Split([NodeId; 2]),
+    Split(Box<[NodeId]>),
     /// A collision-free plan that meets the bound, and its cost.
     Solved(Arc<[VariantId]>, f64),
     /// No split could be made. The bound stands, but cannot rise.
@@ -84,6 +84,7 @@ impl Nodes {
         let (id, members, mut conflicts) =
             (self.all.len() as NodeId, Arc::<[VariantId]>::from(members), conflicts(self));
         conflicts.sort_unstable();
+        conflicts.dedup();
         self.bytes += 2 * size_of::<Node>() + 160 + 16 * members.len() + 12 * conflicts.len();
         self.known.insert(members.clone(), id);
         self.all.push(Node {

@@ -52,11 +52,6 @@ impl Route {
         !apart && self.overlaps(other).next().is_some()
     }
 
-    /// The first time at which the centre is within `reach` of a point.
-    pub(super) fn first_near(&self, point: Point, reach: f64) -> Option<f64> {
-        self.segments.iter().find_map(|segment| segment.near(point, reach)).map(|near| near.begin)
-    }
-
     /// Whether the low level would refuse this path under the constraint, by more than `margin` of time.
     pub(super) fn breaks(&self, constraint: &Constraint, margin: f64) -> bool {
         let breaks_in =

@@ -10,12 +10,20 @@ use crate::hazards::Constraint;
 /// Constraints for the first route's agent, and for the second's. Each route breaks one of its own.
 pub(super) type Split = [Vec<Constraint>; 2];
 
+/// Constraints for both agents that hold together. Each case is a child, and every valid plan keeps some case.
+pub(super) type Case = [Vec<Constraint>; 2];
+
 /// Splits are worked out for discs this much smaller. A route then breaks its constraint by more than the
 /// planners forgive, while a route that just keeps it is too close to be a conflict.
-const MARGIN: f64 = tolerance::CONFLICT / 5.0;
+pub(super) const MARGIN: f64 = tolerance::CONFLICT / 5.0;
 
 /// To have been near a point within a longer time than this distance's drive says too little to be kept.
 const BRIEF: f64 = 3.0;
+
+/// A split's two children.
+pub(super) fn cases([ours, theirs]: Split) -> Vec<Case> {
+    vec![[ours, Vec::new()], [Vec::new(), theirs]]
+}
 
 /// An instant, as the time in which the faster agent drives a tolerance.
 pub(super) fn instant(routes: [&Route; 2]) -> f64 {

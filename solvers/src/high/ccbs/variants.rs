@@ -1,6 +1,5 @@
 //! Agents under sets of constraints, each planned once.
 
-use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -8,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::groups::Pair;
 use super::route::Route;
+use super::signature::hash;
 use super::splits;
 use crate::control::Stopped;
 use crate::hazards::Constraint;
@@ -74,13 +74,10 @@ impl<'a> Variants<'a> {
         &mut self,
         wanted: Vec<(VariantId, Vec<Constraint>)>,
     ) -> Result<Vec<VariantId>, Stopped> {
-        let key = |(parent, added): &(VariantId, Vec<Constraint>)| {
-            (self[*parent].agent, added.iter().map(hash).fold(self[*parent].signature, u128::wrapping_add))
-        };
-        let (keys, mut seen): (Vec<_>, FxHashSet<_>) =
-            (wanted.iter().map(key).collect(), FxHashSet::default());
-        let new: Vec<usize> =
-            (0..keys.len()).filter(|&k| !self.known.contains_key(&keys[k]) && seen.insert(keys[k])).collect();
+        let keys: Vec<_> = wanted.iter().map(|(parent, added)| self.key(*parent, added)).collect();
+        let mut seen = FxHashSet::default();
+        let is_new = |k: &usize| !wanted[*k].1.is_empty() && !self.known.contains_key(&keys[*k]);
+        let new: Vec<usize> = (0..keys.len()).filter(is_new).filter(|&k| seen.insert(keys[k])).collect();
         let found = self.fleet.each(&new, |&k| match self.inherited(wanted[k].0, keys[k].1) {
             Some(relative) => Ok((self.copy(relative, wanted[k].0), 1)),
             None => self.look_ahead(wanted[k].0, &wanted[k].1),
@@ -89,7 +86,15 @@ impl<'a> Variants<'a> {
             let id = self.add((Variant { signature: keys[k].1, ..variant }, work), &wanted[k].1);
             self.known.insert(keys[k], id);
         }
-        Ok(keys.iter().map(|key| self.known[key]).collect())
+        let child = |((parent, added), key): (&(VariantId, Vec<Constraint>), _)| {
+            if added.is_empty() { *parent } else { self.known[key] }
+        };
+        Ok(wanted.iter().zip(&keys).map(child).collect())
+    }
+
+    /// What a variant with some more constraints is known by.
+    fn key(&self, id: VariantId, added: &[Constraint]) -> (usize, u128) {
+        (self[id].agent, added.iter().map(hash).fold(self[id].signature, u128::wrapping_add))
     }
 
     /// Plans a child only as far as a small rise in cost. Proving a large rise, or that there is no path at
@@ -134,7 +139,7 @@ impl<'a> Variants<'a> {
                 *self.known.get(&(self[parent].agent, self[ancestor].signature.wrapping_add(added)))?;
             self.constraints(parent)
                 .take(lacking)
-                .all(|constraint| !self[relative].route.breaks(&constraint, 0.0))
+                .all(|constraint| !self[relative].route.breaks(constraint, 0.0))
                 .then_some(relative)
         })
     }
@@ -144,13 +149,13 @@ impl<'a> Variants<'a> {
         // The child may have come by the same set of constraints in another order.
         let added = self[child].signature.wrapping_sub(self[id].signature);
         let broken = self.constraints(child).find(|constraint| hash(constraint) == added)?;
-        let implied = splits::implied(&broken, &self[id].route);
+        let implied = splits::implied(broken, &self[id].route);
         (!implied.is_empty()).then(|| self.with_kept(id, &implied))
     }
 
     /// The variant with more constraints, all of which its path keeps.
     fn with_kept(&mut self, id: VariantId, added: &[Constraint]) -> VariantId {
-        let key = (self[id].agent, added.iter().map(hash).fold(self[id].signature, u128::wrapping_add));
+        let key = self.key(id, added);
         match self.known.get(&key) {
             Some(&known) if self[known].route.path == self[id].route.path => known,
             _ => {
@@ -205,9 +210,9 @@ impl<'a> Variants<'a> {
     }
 
     /// The newest first.
-    pub(super) fn constraints(&self, id: VariantId) -> impl Iterator<Item = Constraint> {
+    pub(super) fn constraints(&self, id: VariantId) -> impl Iterator<Item = &Constraint> {
         let line = std::iter::successors(Some(id), |&id| self[id].parent);
-        line.flat_map(|id| &self.constraints[self[id].added.clone()]).copied()
+        line.flat_map(|id| &self.constraints[self[id].added.clone()])
     }
 
     /// Plans an agent under the constraints of `parent` and some more. Returns the work too.
@@ -219,7 +224,7 @@ impl<'a> Variants<'a> {
         limit: f64,
     ) -> Result<(Variant, u64), Stopped> {
         let constraints: Vec<Constraint> =
-            added.iter().copied().chain(parent.into_iter().flat_map(|id| self.constraints(id))).collect();
+            added.iter().chain(parent.into_iter().flat_map(|id| self.constraints(id))).cloned().collect();
         let hazards = self.fleet.hazards(agent, self.fleet.obstacles).constrained(&constraints);
         let (path, work) =
             self.fleet.search_between(agent, hazards, parent.map_or(0.0, |id| self[id].cost)..limit)?;
@@ -234,27 +239,7 @@ impl<'a> Variants<'a> {
             + variant.route.bytes() / Arc::strong_count(&variant.route);
         self.all
             .push(Variant { added: self.constraints.len()..self.constraints.len() + added.len(), ..variant });
-        self.constraints.extend(added);
+        self.constraints.extend_from_slice(added);
         self.all.len() as VariantId - 1
     }
-}
-
-/// 128 bits, so that two sets of constraints are never taken for one.
-fn hash(constraint: &Constraint) -> u128 {
-    let numbers = match *constraint {
-        Constraint::Avoid { segment: s, reach, slack } => {
-            [s.from.x, s.from.y, s.velocity.x, s.velocity.y, s.begin, s.end, reach, slack]
-        }
-        Constraint::Ban { from, to, during } => {
-            [from.x, from.y, to.x, to.y, during.begin, during.end, 0.0, -1.0]
-        }
-        Constraint::Cover { point, reach, during, .. } => {
-            [point.x, point.y, reach, during.begin, during.end, 0.0, 0.0, -3.0]
-        }
-        Constraint::ArriveFrom(time) => [time, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, -2.0],
-    };
-    let half = |salt: u8| {
-        u128::from(BuildHasherDefault::<DefaultHasher>::default().hash_one((salt, numbers.map(f64::to_bits))))
-    };
-    half(0) << 64 | half(1)
 }

@@ -1,5 +1,7 @@
 //! Making a node's children.
 
+use std::sync::Arc;
+
 use super::Tree;
 use super::sweep::Visit;
 use crate::high::ccbs::choice::Choice;
@@ -29,51 +31,53 @@ impl Tree<'_> {
         if !ready {
             return (State::Joined, None);
         }
-        let mut choices: Vec<(Pair, Choice)> =
+        let mut choices: Vec<(Pair, &Choice)> =
             pairs.filter_map(|(places, pair)| Some((places, self.choices.of(&pair)?))).collect();
-        choices.sort_by(|a, b| b.1.score.total_cmp(&a.1.score));
+        choices.sort_by(|a, b| b.1.score().total_cmp(&a.1.score()));
         let Some(&(places, best)) = choices.first() else {
             return (if conflicts.is_empty() { self.solved(members) } else { State::Stalled }, None);
         };
-        let rise = |place: u32, child: VariantId| {
-            (place, (self.variants[child].cost - self.variants[members[place as usize]].cost).max(0.0))
-        };
-        let demands: Vec<Demand> = choices
-            .iter()
-            .map(|(places, choice)| [0, 1].map(|k| rise(places[k], choice.children[k])))
-            .collect();
-        self.splits += 1;
-        let pair = places.map(|place| members[place as usize]);
+        let demands: Vec<Demand> =
+            choices.iter().map(|(places, choice)| [0, 1].map(|k| (places[k], choice.rises[k]))).collect();
+        let (pair, Choice { mut children, rises }) =
+            (places.map(|place| members[place as usize]), best.clone());
         // The agent that gives way more cheaply is held to its course in the other's child.
-        let cheaper = usize::from(demands[0][1].1 <= demands[0][0].1);
-        let sides = [cheaper, 1 - cheaper]
-            .into_iter()
-            .filter(|_| self.variants.fleet.options.uses(Technique::Disjoint));
-        let mut changes = [0, 1].map(|k| vec![(places[k], best.children[k])]);
-        for side in sides {
-            if let Some(pinned) = self.variants.pinned(pair[side], best.children[side]) {
-                changes[1 - side].push((places[side], pinned));
-                break;
+        if let [first, second] = &mut children[..]
+            && [second[0], first[1]] == pair
+            && self.variants.fleet.options.uses(Technique::Disjoint)
+        {
+            let (cheaper, sides) = (usize::from(rises[1] <= rises[0]), [first[0], second[1]]);
+            let pin = |side: usize| Some((side, self.variants.pinned(pair[side], sides[side])?));
+            if let Some((side, pinned)) = [cheaper, 1 - cheaper].into_iter().find_map(pin) {
+                children[1 - side][side] = pinned;
             }
         }
-        (State::Split(changes.map(|changes| self.child(id, &changes, &demands))), Some((id, limit)))
+        self.splits += 1;
+        let child = |child: &[VariantId; 2]| self.child(id, &[0, 1].map(|k| (places[k], child[k])), &demands);
+        (State::Split(children.iter().map(child).collect()), Some((id, limit)))
     }
 
-    /// A node with some members replaced, only the first by another path. Its bound takes in what the
-    /// parent's other conflicts will cost.
+    /// A node with some members replaced. Its bound takes in what the parent's other conflicts will cost.
     pub(super) fn child(
         &mut self,
         parent: NodeId,
         changes: &[(u32, VariantId)],
         demands: &[Demand],
     ) -> NodeId {
-        let (mut members, (place, variant)) = (self.nodes[parent].members.to_vec(), changes[0]);
-        let (cost, mut rises) = (self.variants.cost(&members), vec![0.0; members.len()]);
-        rises[place as usize] = self.variants[variant].cost - self.variants[members[place as usize]].cost;
-        changes.iter().for_each(|&(place, variant)| members[place as usize] = variant);
+        let mut members = self.nodes[parent].members.to_vec();
+        let (cost, mut rises, mut moved) =
+            (self.variants.cost(&members), vec![0.0; members.len()], Vec::new());
+        for &(place, variant) in changes {
+            let (old, new) = (&self.variants[members[place as usize]], &self.variants[variant]);
+            (members[place as usize], rises[place as usize]) = (variant, new.cost - old.cost);
+            moved.extend((!Arc::ptr_eq(&old.route, &new.route)).then_some(place));
+        }
         self.nodes.get_or_add(&members, cost + least_total(demands, &mut rises), |nodes| {
-            let kept = nodes[parent].conflicts.iter().copied().filter(|pair| !pair.contains(&place));
-            kept.chain(self.variants.conflicts_of(&members, place)).collect()
+            let kept =
+                nodes[parent].conflicts.iter().filter(|pair| !moved.iter().any(|place| pair.contains(place)));
+            kept.copied()
+                .chain(moved.iter().flat_map(|&place| self.variants.conflicts_of(&members, place)))
+                .collect()
         })
     }
 

@@ -57,7 +57,7 @@ impl Tree<'_> {
                     node.members.iter().position(|&member| self.variants[member].deferred) =>
             {
                 let resolved = self.variants.resolve(node.members[place])?;
-                (State::Split([self.child(id, &[(place as u32, resolved)], &[]); 2]), Some((id, limit)))
+                (State::Split([self.child(id, &[(place as u32, resolved)], &[])].into()), Some((id, limit)))
             }
             State::New if node.conflicts.is_empty() => (self.solved(&self.nodes[id].members), None),
             State::New
@@ -130,12 +130,12 @@ impl Tree<'_> {
         Ok((State::Apart(groups), Some((id, limit))))
     }
 
-    fn step_split(&mut self, id: NodeId, children: [NodeId; 2], limit: f64) -> (State, Option<Visit>) {
-        let least = self.nodes[children[0]].bound.min(self.nodes[children[1]].bound);
+    fn step_split(&mut self, id: NodeId, children: Box<[NodeId]>, limit: f64) -> (State, Option<Visit>) {
+        let least = children.iter().map(|&child| self.nodes[child].bound).fold(f64::INFINITY, f64::min);
         // Each agent has its share of the tolerance, so that the groups' errors add up to no more than all of it.
         let enough = self.nodes[id].raise(least)
             + OPTIMAL * self.nodes[id].members.len() as f64 / self.solos.len() as f64;
-        for child in children {
+        for &child in &children {
             if let State::Solved(plan, cost) = &self.nodes[child].state
                 && *cost <= enough
             {
@@ -151,10 +151,10 @@ impl Tree<'_> {
             .filter(|&&child| self.nodes[child].plan().is_some())
             .map(|&child| self.nodes[child].bound);
         let limit = known.fold(self.narrowed((id, limit)).1, f64::min);
-        // A stalled child holds the bound down for good, so its sibling is searched on its own terms.
+        // A stalled child holds the bound down for good, so its siblings are searched on their own terms.
         let stalled = children.iter().any(|&child| matches!(self.nodes[child].state, State::Stalled));
         let limit = if stalled && limit >= self.nodes[id].bound { f64::INFINITY } else { limit };
-        let open = children.into_iter().filter(|&child| {
+        let open = children.iter().copied().filter(|&child| {
             let node = &self.nodes[child];
             !node.is_finished()
                 && node.swept != self.sweeps
@@ -165,7 +165,8 @@ impl Tree<'_> {
         let rank = |&child: &NodeId| {
             OrderedFloat(self.nodes[child].bound + 1e-6 * self.nodes[child].conflicts.len() as f64)
         };
-        (State::Split(children), open.min_by_key(rank).map(|child| self.narrowed((child, limit))))
+        let next = open.min_by_key(rank).map(|child| self.narrowed((child, limit)));
+        (State::Split(children), next)
     }
 
     /// Gives a visit without a limit one that is a hair above the node's bound.

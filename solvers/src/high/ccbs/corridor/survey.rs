@@ -1,0 +1,139 @@
+//! What holds for all of an agent's paths that take a corridor the way its present one does.
+
+use rustc_hash::FxHashMap;
+
+use crate::control::Stopped;
+use crate::geometry::tolerance::TIE;
+use crate::high::Fleet;
+use crate::model::Vertex;
+use crate::queue::Queue;
+use crate::space::{Corridor, Direction, Field, Filter, Found, Target};
+
+/// Outside a corridor, an agent counts as being at the mouth by which it has left, or at which its start or goal
+/// is taken to lie. A path *strays* if it gets from one mouth to the other outside. All lengths are distances.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Survey {
+    /// The levels of the start and the goal, within the mouths.
+    pub ends: [f64; 2],
+    /// No shorter path both strays and comes to the [middle](Self::middle).
+    pub limit: f64,
+    /// Whether the search gave up at the limit.
+    pub is_cut: bool,
+    /// Whether a shorter path strays.
+    pub has_bypass: bool,
+    /// For shorter paths that do not stray, the least from the start to each mouth, and from each to the goal.
+    pub before: [f64; 2],
+    pub after: [f64; 2],
+}
+
+/// What a path has done so far.
+#[derive(Clone, Copy)]
+struct History {
+    /// The mouth by which it has last left, or [`STRAYED`].
+    side: usize,
+    was_at_middle: bool,
+}
+
+const STRAYED: usize = 2;
+const HISTORIES: usize = 6;
+
+impl History {
+    fn index(self) -> usize {
+        2 * self.side + usize::from(self.was_at_middle)
+    }
+
+    fn from_index(index: usize) -> Self {
+        Self { side: index / 2, was_at_middle: index % 2 == 1 }
+    }
+}
+
+impl Survey {
+    pub(super) fn middle(&self) -> f64 {
+        f64::midpoint(self.ends[0], self.ends[1])
+    }
+
+    /// A* over vertices and histories, through all paths shorter than `limit`.
+    pub(super) fn new(
+        fleet: &Fleet,
+        agent: usize,
+        corridor: &Corridor,
+        ends: [f64; 2],
+        limit: f64,
+    ) -> Result<Self, Stopped> {
+        let (space, guide) = (&fleet.spaces[agent], &fleet.guides[agent]);
+        let mut estimate = guide.view(space, fleet.budget);
+        let unknown = [f64::INFINITY; 2];
+        let mut survey = Self {
+            ends,
+            limit: f64::INFINITY,
+            is_cut: false,
+            has_bypass: false,
+            before: unknown,
+            after: unknown,
+        };
+        let [first_side, last_side] = ends.map(|level| usize::from(level == corridor.mouths[1]));
+        let key =
+            |at: Target, history: History| u64::from(at.vertex) * HISTORIES as u64 + history.index() as u64;
+        let start = key(guide.start, History { side: first_side, was_at_middle: false });
+        let (mut open, mut found, mut lengths) = (Queue::default(), Found::default(), FxHashMap::default());
+        // The lengths outside the corridor once more, for the filter. The last field stays blank.
+        let mut ceilings: [Field; HISTORIES + 1] =
+            std::array::from_fn(|_| Field::new(space.vertex_count(), f32::INFINITY));
+        lengths.insert(start, 0.0);
+        open.push(estimate.at(guide.start)?, start);
+        while let Some((f, state)) = open.pop() {
+            let from = space.target((state / HISTORIES as u64) as Vertex);
+            let (history, length) = (History::from_index(state as usize % HISTORIES), lengths[&state]);
+            if f > length + estimate.at(from)? {
+                continue;
+            }
+            fleet.budget.check()?;
+            let is_outside = corridor.level(from.point).is_none();
+            let has_strayed = from.vertex == guide.goal.vertex
+                && (history.side == STRAYED || (is_outside && history.side != last_side));
+            if f >= limit || (has_strayed && history.was_at_middle) {
+                (survey.limit, survey.is_cut) = (f, f >= limit);
+                break;
+            }
+            survey.has_bypass |= has_strayed;
+            let ceiling = &ceilings[if is_outside { history.index() } else { HISTORIES }];
+            let filter =
+                Filter { focus: from.point, length: f64::INFINITY, guide: None, ceiling, offset: -length };
+            if !space.few_prime_moves(from, &mut found) {
+                space.select(from, Direction::Forward, &filter, &mut found);
+            }
+            for &to in found.targets.iter().filter(|to| to.vertex != from.vertex) {
+                let (step, mut next) = (from.point.distance(to.point), history);
+                let goes_outside = corridor.level(to.point).is_none();
+                if let Some(leg) = corridor.leg(from.point, to.point) {
+                    let side = |level: f64| usize::from(level > corridor.mouths[0]);
+                    next.side = match history.side {
+                        old if old == STRAYED || (is_outside && old != side(leg.levels[0])) => STRAYED,
+                        _ => usize::from(goes_outside) * side(leg.levels[1]),
+                    };
+                    next.was_at_middle |= leg.between(survey.middle(), survey.middle()).is_some();
+                    for (mouth, level) in
+                        corridor.mouths.into_iter().enumerate().filter(|_| next.side != STRAYED)
+                    {
+                        if let Some(part) = leg.between(level, level) {
+                            survey.before[mouth] = survey.before[mouth].min(length + part.shares[0] * step);
+                            survey.after[mouth] =
+                                survey.after[mouth].min((1.0 - part.shares[1]) * step + estimate.at(to)?);
+                        }
+                    }
+                }
+                let known = lengths.entry(key(to, next)).or_insert(f64::INFINITY);
+                if length + step < *known - TIE {
+                    *known = length + step;
+                    if goes_outside && !corridor.is_through_end(to.point) {
+                        ceilings[next.index()].set(to.vertex, *known as f32);
+                    }
+                    open.push(*known + estimate.at(to)?, key(to, next));
+                }
+            }
+        }
+        drop(estimate);
+        fleet.trim(agent);
+        Ok(survey)
+    }
+}

@@ -1,0 +1,55 @@
+//! The soundness of each split.
+
+mod corridors;
+mod pairs;
+
+use std::sync::Arc;
+
+use super::route::Route;
+use crate::control::Budget;
+use crate::estimate::Bound;
+use crate::hazards::{Index, Lattice};
+use crate::high::{Fleet, Pool};
+use crate::low::Ito;
+use crate::model::{Agent, Grid, Instance, Map, Moves, Place};
+use crate::options::Options;
+use crate::testing::space;
+
+/// The rows of a grid, and the starts and goals of two agents that meet on it.
+type Scene = (&'static [&'static str], [[[i64; 2]; 2]; 2]);
+type Stage = (Map, [[Place; 2]; 2]);
+
+/// The radius and speed of each of two agents.
+type Discs = [(f64, f64); 2];
+
+const DISCS: [Discs; 6] = [
+    [(0.5, 1.0); 2],
+    [(0.36, 1.0); 2],
+    [(0.27, 1.0); 2],
+    [(0.2, 1.0); 2],
+    [(0.2, 2.5), (0.45, 1.0)],
+    [(0.5, 0.6), (0.3, 1.0)],
+];
+
+fn on_grids(scenes: &[Scene]) -> Vec<Stage> {
+    let stage = |&(rows, ends): &Scene| {
+        (Grid::from_rows(rows).unwrap().into(), ends.map(|trip| trip.map(Place::from)))
+    };
+    scenes.iter().map(stage).collect()
+}
+
+fn with_fleet((map, ends): &Stage, discs: Discs, moves: Moves, test: impl FnOnce(&Fleet)) {
+    let agents = (0..2).map(|k| Agent::new(ends[k][0], ends[k][1]).radius(discs[k].0).speed(discs[k].1));
+    let instance = Instance::new(map.clone(), agents.collect(), Vec::new()).unwrap();
+    let spaces = discs.map(|(radius, _)| Arc::new(space(map, radius, moves)));
+    let (options, budget, pool) = (Options::default(), Budget::default(), Pool::new(Ito::default));
+    let widest = discs[0].0.max(discs[1].0);
+    let obstacles = Index::new(Lattice::new(map, widest, 2, 0), widest);
+    test(&Fleet::new((&instance, &options, &budget), (&spaces, &obstacles), &pool, Bound::Exact));
+}
+
+fn collide(a: &Route, b: &Route) -> bool {
+    let mut pairs =
+        a.segments.iter().flat_map(|ours| b.segments.iter().filter_map(|theirs| ours.approach(theirs)));
+    pairs.any(|(_, square)| square.sqrt() < a.radius + b.radius)
+}
