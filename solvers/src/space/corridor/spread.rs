@@ -36,6 +36,13 @@ impl Spread {
         Point::new(forth.x.max(back.x).max(0.0), forth.y.max(back.y).max(0.0)).length()
     }
 
+    fn towards(self, other: Self, share: f64) -> Self {
+        Self {
+            low: self.low + (other.low - self.low) * share,
+            high: self.high + (other.high - self.high) * share,
+        }
+    }
+
     fn and(mut self, other: Self) -> Self {
         self.add(other.low);
         self.add(other.high);
@@ -46,23 +53,22 @@ impl Spread {
 impl Corridor {
     /// How far from a level towards a mouth the band reaches in which any two points are less than `apart` apart.
     pub(crate) fn band(&self, level: f64, mouth: usize, apart: f64) -> f64 {
-        let toward = self.mouths[mouth];
-        let (mut near, mut spread) = (level, self.spread(level));
-        let fits = |spread: Spread| spread.furthest(spread) < apart;
-        while near != toward {
-            let passed =
-                self.marks.partition_point(|mark| mark.level < near || (mouth == 1 && mark.level == near));
-            let mut far = self.marks[passed + mouth - 1].level;
-            if !fits(spread.and(self.spread(far))) {
+        let mut near = Mark { level, spread: self.spread(level) };
+        let (mut band, fits) = (near.spread, |spread: Spread| spread.furthest(spread) < apart);
+        while near.level != self.mouths[mouth] {
+            let is_passed = |mark: &Mark| mark.level < near.level || (mouth == 1 && mark.level == near.level);
+            let far = self.marks[self.marks.partition_point(is_passed) + mouth - 1];
+            if !fits(band.and(far.spread)) {
+                let mut shares = [0.0, 1.0];
                 for _ in 0..HALVINGS {
-                    let middle = f64::midpoint(near, far);
-                    *(if fits(spread.and(self.spread(middle))) { &mut near } else { &mut far }) = middle;
+                    let share = f64::midpoint(shares[0], shares[1]);
+                    shares[usize::from(!fits(band.and(near.spread.towards(far.spread, share))))] = share;
                 }
-                break;
+                return (near.level + shares[0] * (far.level - near.level) - level).abs();
             }
-            (near, spread) = (far, spread.and(self.spread(far)));
+            (near, band) = (far, band.and(far.spread));
         }
-        (near - level).abs()
+        (near.level - level).abs()
     }
 
     /// How far from `level`, away from a mouth, a band of this `width` behind it can move and still be so narrow.
@@ -82,10 +88,6 @@ impl Corridor {
         let next = self.marks.partition_point(|mark| mark.level < level).max(1);
         let [before, after] = [next - 1, next].map(|k| self.marks[k]);
         let share = (level - before.level) / (after.level - before.level);
-        let [from, to] = [before, after].map(|mark| mark.spread);
-        Spread {
-            low: from.low + (to.low - from.low) * share,
-            high: from.high + (to.high - from.high) * share,
-        }
+        before.spread.towards(after.spread, share)
     }
 }
