@@ -70,24 +70,73 @@ fn a_waiting_agent_loses_no_plan() {
     assert!((cost(&solution) - (4.0 + 2.0 + 2f64.sqrt())).abs() < 1e-4);
 }
 
+/// The nodes that it takes to prove the optimum.
+fn nodes(instance: &Instance) -> u64 {
+    let solution = solve(instance, &options().memory_limit(1 << 27).without(Technique::Incumbent)).unwrap();
+    assert_eq!(solution.status, Status::Optimal);
+    solution.stats.nodes
+}
+
+/// Two rooms of three by three cells, and a corridor between them along the row `y = 1`.
+fn rooms(length: usize) -> [String; 3] {
+    let wall = format!("...{}...", "@".repeat(length));
+    [wall.clone(), ".".repeat(length + 6), wall]
+}
+
 #[test]
 fn the_nodes_for_a_corridor_do_not_grow_with_its_length() {
-    let nodes = |instance: Instance| {
-        let solution = solve(&instance, &options().without(Technique::Incumbent)).unwrap();
-        assert_eq!(solution.status, Status::Optimal);
-        solution.stats.nodes
-    };
-    for radius in [0.5, 2f64.sqrt() / 4.0, 0.3, 0.25, 0.1] {
-        let [short, long] = [12, 120].map(|length| {
-            let (wall, last) = (format!("...{}...", "@".repeat(length)), length as i64 + 5);
-            nodes(on_rows(
-                &[&wall, &".".repeat(length + 6), &wall],
-                radius,
-                &[[[0, 1], [last, 1]], [[last, 0], [0, 2]]],
-            ))
-        });
-        assert!(long < 2 * short, "radius {radius}: {short} and {long}");
+    // Each gives two trips from the last column of the map.
+    let meetings: [fn(i64) -> [[[i64; 2]; 2]; 2]; 5] = [
+        |last| [[[0, 1], [last, 1]], [[last, 0], [0, 2]]],
+        |last| [[[0, 1], [last, 1]], [[last / 2, 1], [last / 2, 1]]],
+        |last| [[[0, 1], [last, 1]], [[last, 0], [last / 3, 1]]],
+        |last| [[[last / 3, 1], [last, 1]], [[2 * last / 3, 1], [0, 0]]],
+        |last| [[[last / 3, 1], [2 * last / 3, 1]], [[2 * last / 3, 1], [last / 3, 1]]],
+    ];
+    for (kind, trips) in meetings.iter().enumerate() {
+        for radius in [0.5, 2f64.sqrt() / 4.0, 0.3, 0.25, 0.2, 0.1] {
+            let [short, long] =
+                [20, 120].map(|length| nodes(&on_rows(&rooms(length), radius, &trips(length as i64 + 5))));
+            assert!(long < 2 * short, "meeting {kind}, radius {radius}: {short} and {long}");
+        }
     }
+}
+
+#[test]
+fn the_nodes_for_wide_discs_do_not_grow_with_the_length() {
+    let [short, long] = [12, 120].map(|length| {
+        let (wall, hall) = (format!("{0}{1}{0}", ".".repeat(7), "@".repeat(length)), ".".repeat(length + 14));
+        let (rows, last) = ([&wall, &wall, &hall, &hall, &hall, &wall, &wall], length as i64 + 12);
+        nodes(&on_rows(&rows, 1.2, &[[[1, 3], [last, 3]], [[last, 1], [1, 1]]]))
+    });
+    assert!(long < 2 * short, "{short} and {long}");
+}
+
+#[test]
+fn a_fast_agent_behind_a_slow_one_takes_few_nodes() {
+    let rows = rooms(30).map(|row| row[..33].to_owned());
+    let agents = [Agent::new([32, 1], [15, 1]).speed(2.0), Agent::new([29, 1], [29, 1])];
+    assert!(
+        nodes(&Instance::new(Grid::from_rows(&rows).unwrap(), agents.to_vec(), Vec::new()).unwrap()) < 1000
+    );
+}
+
+#[test]
+fn one_of_two_that_meet_on_a_ring_goes_around() {
+    let rows = [".".repeat(40), format!(".{}.", "@".repeat(38)), ".".repeat(40)];
+    let instance = on_rows(&rows, 0.5, &[[[10, 0], [30, 0]], [[20, 0], [20, 0]]]);
+    assert!(nodes(&instance) < 10);
+    assert!((cost(&solve(&instance, &options()).unwrap()) - 62.0).abs() < 1e-6);
+}
+
+#[test]
+fn two_cannot_change_places_in_a_closed_corridor() {
+    let instance = on_rows(&["....@", "@@@.@", "@@@.."], 0.3, &[[[1, 0], [3, 1]], [[4, 2], [2, 0]]]);
+    assert_eq!(solve(&instance, &brief()).unwrap().status, Status::Infeasible);
+}
+
+#[test]
+fn the_nodes_for_a_chain_of_edges_do_not_grow_with_its_length() {
     let [short, long] = [12, 120].map(|length: usize| {
         let chain = (0..length).map(|k| [k as f64, (k % 2) as f64 / 3.0]);
         let forks = [-2.0, length as f64 + 1.0].into_iter().flat_map(|x| [[x, 2.0], [x, -2.0]]);
@@ -96,9 +145,9 @@ fn the_nodes_for_a_corridor_do_not_grow_with_its_length() {
             Roadmap::new(chain.chain(forks).map(Point::from).collect(), edges.collect(), false).unwrap();
         let trips = [[0, 2], [3, 1]]
             .map(|[start, goal]| Agent::new(Place::Vertex(length + start), Place::Vertex(length + goal)));
-        nodes(Instance::new(map, trips.to_vec(), Vec::new()).unwrap())
+        nodes(&Instance::new(map, trips.to_vec(), Vec::new()).unwrap())
     });
-    assert!(long < 2 * short, "roadmap: {short} and {long}");
+    assert!(long < 2 * short, "{short} and {long}");
 }
 
 #[test]
@@ -108,9 +157,8 @@ fn three_agents_at_a_junction_take_few_nodes() {
         rows.push(".".repeat(2 * arm + 1));
         let ends = [[0, arm], [arm, 0], [2 * arm, arm]].map(|cell| cell.map(|k| k as i64));
         let instance = on_rows(&rows, radius, &[0, 1, 2].map(|k| [ends[k], ends[(k + 1) % 3]]));
-        let solution = solve(&instance, &options().without(Technique::Incumbent)).unwrap();
-        assert_eq!(solution.status, Status::Optimal);
-        assert!(solution.stats.nodes < 3000, "radius {radius}: {} nodes", solution.stats.nodes);
+        let nodes = nodes(&instance);
+        assert!(nodes < 3000, "radius {radius}: {nodes} nodes");
     }
 }
 
@@ -138,9 +186,10 @@ fn what_cannot_be_solved_is_named() {
     let walled_off = on_rows(&["..@.", "..@."], 0.5, &[[[0, 0], [1, 1]], [[0, 1], [3, 0]]]);
     assert!(reason(&walled_off, options(), Status::Infeasible).starts_with("agent 1 cannot reach its goal"));
     let swap = on_rows(&["..@.."], 0.5, &[[[3, 0], [4, 0]], [[0, 0], [1, 0]], [[1, 0], [0, 0]]]);
-    let solution = solve(&swap, &brief()).unwrap();
-    assert!(matches!(solution.status, Status::Infeasible | Status::Timeout));
-    assert!(solution.reason.unwrap().contains("agent 1 and agent 2"));
+    assert!(reason(&swap, brief(), Status::Infeasible).contains("agent 1 and agent 2"));
+    assert!(
+        reason(&swap, brief().without(Technique::Corridor), Status::Timeout).contains("agent 1 and agent 2")
+    );
     assert!(
         reason(&swap, options().solver(Solver::Pp), Status::Failed).contains("no path was found for agent")
     );

@@ -79,9 +79,11 @@ impl Meeting<'_> {
             vec![wedge(back, corridor.mouths[1 - mouth], [0.0; 2])],
         ];
         // A faster agent would catch up again at once, so it is held to the leader's pace.
-        if order.lasts && routes[1 - leader].speed > routes[leader].speed {
-            let until = corridor.band_holds(front, mouth, band, corridor.reach - MARGIN / 2.0);
-            split[1].push(wedge(back, until - onwards * band, [0.0, routes[leader].speed.recip()]));
+        if routes[1 - leader].speed > routes[leader].speed {
+            let narrow = corridor.band_holds(front, mouth, band, corridor.reach - MARGIN / 2.0);
+            let left = if order.lasts { f64::INFINITY } else { (order.during.end - during.end).max(0.0) };
+            let far = (narrow - front).abs().min(left * routes[leader].speed);
+            split[1].push(wedge(back, back + onwards * far, [0.0, routes[leader].speed.recip()]));
         }
         split.rotate_left(leader);
         splits::excludes(&split, routes, 0.0).then_some(split)
@@ -111,7 +113,7 @@ impl Meeting<'_> {
         }
     }
 
-    /// The order at the start. It holds until one agent has been at the mouth that lay beyond the other.
+    /// The order at the start. It holds until both agents have been at one mouth.
     fn first_order(&self) -> Option<Order> {
         let starts = self.parties.each_ref().map(|party| party.survey.ends[0]);
         let upper = usize::from(starts[1] > starts[0]);
@@ -119,11 +121,12 @@ impl Meeting<'_> {
             let (party, visit) = (&self.parties[k], self.parties[k].last_visits[1 - mouth]);
             let earliest = if self.corridor.is_open[mouth] { party.earliest(mouth) } else { f64::INFINITY };
             // If there is no time to come here before the last visit to the other mouth, it comes after.
-            if earliest + party.time(self.corridor.length()) > visit.end {
-                earliest.max(visit.begin)
+            let comes_after = earliest + party.time(self.corridor.length()) > visit.end;
+            earliest.max(self.parties[1 - k].out_at(self.corridor, mouth)).max(if comes_after {
+                visit.begin
             } else {
-                earliest
-            }
+                0.0
+            })
         });
         let during = Interval::new(f64::NEG_INFINITY, until[0].min(until[1]));
         let is_known = starts[0] != starts[1] && self.parties.iter().all(|party| party.is_direct);

@@ -82,4 +82,9 @@ impl<'a> Party<'a> {
     pub(super) fn earliest(&self, mouth: usize) -> f64 {
         self.time(self.survey.before[mouth])
     }
+
+    /// It is at a mouth or beyond it no sooner than this, unless it strays.
+    pub(super) fn out_at(&self, corridor: &Corridor, mouth: usize) -> f64 {
+        if self.survey.ends[0] == corridor.mouths[mouth] { f64::NEG_INFINITY } else { self.earliest(mouth) }
+    }
 }

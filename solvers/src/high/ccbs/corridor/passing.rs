@@ -91,12 +91,9 @@ impl Meeting<'_> {
     /// early as it can be, within a short window, or later.
     fn passing(&self, leader: usize, mouth: usize) -> Option<[Case; 2]> {
         let (first, second) = (&self.parties[leader], &self.parties[1 - leader]);
-        let level = self.corridor.mouths[mouth];
         let part = first.survey.ends[1] != second.survey.ends[1];
-        let mut begin = first.time(first.survey.before[mouth]).max(first.last_visits[mouth].begin);
-        if second.survey.ends[0] != level {
-            begin = begin.max(second.time(second.survey.before[mouth]));
-        }
+        let both_out = first.earliest(mouth).max(second.out_at(self.corridor, mouth));
+        let mut begin = both_out.max(first.last_visits[mouth].begin);
         if part {
             begin = begin.max(second.last_visits[1 - mouth].begin + second.time(self.corridor.length()));
         }
