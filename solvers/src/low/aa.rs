@@ -190,7 +190,8 @@ impl Search<'_, '_, '_> {
             self.discount = 1.0 / (weight + rise + (rise * rise) * (rise * rise)).min(HEAVIEST);
         }
         // Side steps get a disc no wider than a cell everywhere, and shortcuts straighten the path anyway.
-        let side_steps_only = self.discount < 1.0 / JAM && self.query.space.radius() <= 0.5;
+        let side_steps_only =
+            self.discount < 1.0 / JAM && self.query.space.radius().is_some_and(|radius| radius <= 0.5);
         let from = self.memory.states.all[id as usize].at;
         self.query.space.neighbours(from, Direction::Forward, &mut self.memory.found);
         self.mark_new_states();

@@ -36,8 +36,7 @@ impl Tables {
         let new = || (instance.map().clone(), Allowance::new(SIGHT_BYTES.min(options.memory_limit / 8)));
         let (map, allowance) = self.map.get_or_insert_with(new);
         let space_for = |radius: f64| {
-            // A roadmap's edges are the same for every disc.
-            let suits = |space: &Space| space.radius() == radius || map.as_roadmap().is_some();
+            let suits = |space: &Space| space.radius().is_none_or(|own| own == radius);
             if let Some((_, space)) =
                 self.spaces.iter().find(|(moves, space)| *moves == options.moves && suits(space))
             {

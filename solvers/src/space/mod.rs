@@ -45,7 +45,6 @@ use sweep::Sweep;
 #[derive(Debug)]
 pub struct Space {
     map: Map,
-    radius: f64,
     kind: Kind,
 }
 
@@ -57,6 +56,7 @@ enum Kind {
 
 #[derive(Debug)]
 struct Cells {
+    radius: f64,
     floor: Floor,
     moves: Moves,
     /// The moves allowed, or the eight neighbours if any are.
@@ -116,7 +116,7 @@ impl Space {
                 let sights = (moves == Moves::Any)
                     .then(|| Sights::new(grid.width() * grid.height(), allowance.clone()));
                 let (steps, (near, regions, trails)) = (Steps::new(&floor, moves), Default::default());
-                Kind::Grid(Box::new(Cells { floor, moves, steps, sights, near, regions, trails }))
+                Kind::Grid(Box::new(Cells { radius, floor, moves, steps, sights, near, regions, trails }))
             }
             Map::Roadmap(roadmap) => Kind::Roadmap {
                 forward: Edges::new(roadmap.vertices().len(), roadmap.arcs()),
@@ -124,7 +124,7 @@ impl Space {
                 places: OnceLock::new(),
             },
         };
-        Self { map: map.clone(), radius, kind }
+        Self { map: map.clone(), kind }
     }
 
     /// The map.
@@ -132,8 +132,9 @@ impl Space {
         &self.map
     }
 
-    pub(crate) fn radius(&self) -> f64 {
-        self.radius
+    /// A roadmap's edges are the same for every disc, so its space has no radius.
+    pub(crate) fn radius(&self) -> Option<f64> {
+        self.cells().map(|cells| cells.radius)
     }
 
     /// One more than the greatest vertex. On a grid, walls are counted too.

@@ -122,6 +122,18 @@ fn a_fast_agent_behind_a_slow_one_takes_few_nodes() {
 }
 
 #[test]
+fn each_disc_has_its_own_radius_in_a_chain_of_edges() {
+    // The thin, fast agent follows the other, and can arrive once that is 0.5 + 0.1 past its goal.
+    let vertices = (0..12).map(|k| Point::from([f64::from(k), 0.0])).collect();
+    let map = Roadmap::new(vertices, (1..12).map(|k| [k - 1, k]).collect(), false).unwrap();
+    let trip = |start, goal| Agent::new(Place::Vertex(start), Place::Vertex(goal));
+    let agents = vec![trip(3, 10).radius(0.5), trip(1, 8).radius(0.1).speed(2.0)];
+    let solution = solve(&Instance::new(map, agents, Vec::new()).unwrap(), &options()).unwrap();
+    assert_eq!(solution.status, Status::Optimal);
+    assert!((cost(&solution) - (7.0 + 5.6)).abs() < 1e-4);
+}
+
+#[test]
 fn one_of_two_that_meet_on_a_ring_goes_around() {
     let rows = [".".repeat(40), format!(".{}.", "@".repeat(38)), ".".repeat(40)];
     let instance = on_rows(&rows, 0.5, &[[[10, 0], [30, 0]], [[20, 0], [20, 0]]]);

@@ -60,11 +60,12 @@ impl Corridor {
     /// The corridor for two discs, the thinner first, that runs through a vertex along `way`.
     pub(crate) fn around(
         spaces: [&Space; 2],
+        reach: f64,
         seed: Target,
         way: Point,
         budget: &Budget,
     ) -> Result<Option<Self>, Stopped> {
-        let (space, reach) = (spaces[0], spaces[0].radius + spaces[1].radius);
+        let space = spaces[0];
         let Some(Outline { fronts, porches, length }) = Outline::around(space, seed, way, reach) else {
             return Ok(None);
         };

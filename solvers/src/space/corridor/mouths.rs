@@ -25,7 +25,7 @@ impl Corridor {
         let mut spreads = vec![[Spread::NONE; 2]; marks.len()];
         // No move may end outside at a level within the mouths.
         let (mut bottom, mut top) = (f64::NEG_INFINITY, f64::INFINITY);
-        let is_same = wider.radius == moves.space.radius;
+        let is_same = wider.radius() == moves.space.radius();
         for &from in vertices {
             moves.each(from, |to| {
                 let Some(Leg { levels: [first, last], .. }) = self.leg(from.point, to.point) else { return };

@@ -42,7 +42,9 @@ fn levels_change_no_faster_than_an_agent_drives_and_discs_within_a_band_overlap(
         for [x, y] in cells {
             let seed = spaces[0].vertex_at(Point::new(x as f64, y as f64)).unwrap();
             let way = Point::from([(); 2].map(|()| rng.random_range(-1.0..1.0)));
-            let Some(corridor) = Corridor::around(spaces.each_ref(), seed, way, &Budget::default()).unwrap()
+            let Some(corridor) =
+                Corridor::around(spaces.each_ref(), radii[0] + radii[1], seed, way, &Budget::default())
+                    .unwrap()
             else {
                 continue;
             };

@@ -86,11 +86,12 @@ impl Corridors {
         let thinner = usize::from(routes[1].radius < routes[0].radius);
         let spaces = [thinner, 1 - thinner].map(|k| &*fleet.spaces[agents[k]]);
         let Some(seed) = spaces[0].vertex_near(&motion, overlap.time) else { return Ok(None) };
-        let radii = spaces.map(|space| space.radius().to_bits());
+        let radii = [thinner, 1 - thinner].map(|k| routes[k].radius.to_bits());
         if let Some(known) = self.found.get(&(radii, bits(seed.point))) {
             return Ok(known.clone());
         }
-        let corridor = Corridor::around(spaces, seed, motion.velocity, fleet.budget)?.map(Arc::new);
+        let reach = routes[0].radius + routes[1].radius;
+        let corridor = Corridor::around(spaces, reach, seed, motion.velocity, fleet.budget)?.map(Arc::new);
         for vertex in corridor.iter().flat_map(|corridor| corridor.vertices()).chain([bits(seed.point)]) {
             let known = self.found.entry((radii, vertex)).or_default();
             *known = known.take().or_else(|| corridor.clone());
