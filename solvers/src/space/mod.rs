@@ -19,7 +19,7 @@ mod trail;
 use std::cell::RefCell;
 use std::sync::OnceLock;
 
-pub(crate) use corridor::Corridor;
+pub(crate) use corridor::{Corridor, Leg};
 pub(crate) use field::Field;
 pub(crate) use filter::Filter;
 pub(crate) use floor::NEIGHBOURS;

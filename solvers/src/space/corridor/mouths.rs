@@ -40,14 +40,8 @@ impl Corridor {
                 } else if !to_inner && last > first {
                     top = top.min(last);
                 }
-                let discs = if is_same
-                    || wider.connects(from.vertex, to.vertex)
-                    || wider.connects(to.vertex, from.vertex)
-                {
-                    2
-                } else {
-                    1
-                };
+                let takes = |a: Target, b: Target| wider.connects(a.vertex, b.vertex);
+                let discs = 1 + usize::from(is_same || takes(from, to) || takes(to, from));
                 let begin = marks.partition_point(|&mark| mark < first.min(last));
                 let end = marks.partition_point(|&mark| mark <= first.max(last));
                 let slope = (to.point - from.point) * if first == last { 0.0 } else { 1.0 / (last - first) };

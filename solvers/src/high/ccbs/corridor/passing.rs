@@ -19,10 +19,9 @@ impl Meeting<'_> {
             let mut in_file = Some(Case::default());
             for (leader, mouth) in order {
                 in_file = in_file.zip(self.behind(leader, mouth)).map(|(mut case, behind)| {
-                    case[1 - leader].push(behind);
+                    case[1 - leader].extend([behind, self.course(1 - leader, None)]);
                     case[leader]
                         .extend([self.course(leader, None), self.lead(leader, mouth, f64::NEG_INFINITY)]);
-                    case[1 - leader].push(self.course(1 - leader, None));
                     case
                 });
                 if let Some([soon, late]) = self.passing(leader, mouth) {

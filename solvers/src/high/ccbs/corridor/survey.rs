@@ -7,7 +7,7 @@ use crate::geometry::tolerance::TIE;
 use crate::high::Fleet;
 use crate::model::Vertex;
 use crate::queue::Queue;
-use crate::space::{Corridor, Direction, Field, Filter, Found, Target};
+use crate::space::{Corridor, Direction, Field, Filter, Found, Leg, Target};
 
 /// Outside a corridor, an agent counts as being at the mouth by which it has left, or at which its start or goal
 /// is taken to lie. A path *strays* if it gets from one mouth to the other outside. All lengths are distances.
@@ -45,11 +45,31 @@ impl History {
     fn from_index(index: usize) -> Self {
         Self { side: index / 2, was_at_middle: index % 2 == 1 }
     }
+
+    /// The history one move later, given which of the move's ends are `outside`.
+    fn after(self, leg: Leg, outside: [bool; 2], corridor: &Corridor, middle: f64) -> Self {
+        let [entry, exit] = leg.levels.map(|level| usize::from(level > corridor.mouths[0]));
+        let strays = self.side == STRAYED || (outside[0] && self.side != entry);
+        Self {
+            side: if strays { STRAYED } else { usize::from(outside[1]) * exit },
+            was_at_middle: self.was_at_middle || leg.between(middle, middle).is_some(),
+        }
+    }
 }
 
 impl Survey {
     pub(super) fn middle(&self) -> f64 {
         f64::midpoint(self.ends[0], self.ends[1])
+    }
+
+    /// Takes in where a move passes the mouths, from the lengths of the path before it, of itself, and of the rest.
+    fn note(&mut self, leg: Leg, corridor: &Corridor, [before, step, rest]: [f64; 3]) {
+        for (mouth, level) in corridor.mouths.into_iter().enumerate() {
+            if let Some(part) = leg.between(level, level) {
+                self.before[mouth] = self.before[mouth].min(before + part.shares[0] * step);
+                self.after[mouth] = self.after[mouth].min((1.0 - part.shares[1]) * step + rest);
+            }
+        }
     }
 
     /// A* over vertices and histories, through all paths shorter than `limit`.
@@ -106,20 +126,9 @@ impl Survey {
                 let (step, mut next) = (from.point.distance(to.point), history);
                 let goes_outside = corridor.level(to.point).is_none();
                 if let Some(leg) = corridor.leg(from.point, to.point) {
-                    let side = |level: f64| usize::from(level > corridor.mouths[0]);
-                    next.side = match history.side {
-                        old if old == STRAYED || (is_outside && old != side(leg.levels[0])) => STRAYED,
-                        _ => usize::from(goes_outside) * side(leg.levels[1]),
-                    };
-                    next.was_at_middle |= leg.between(survey.middle(), survey.middle()).is_some();
-                    for (mouth, level) in
-                        corridor.mouths.into_iter().enumerate().filter(|_| next.side != STRAYED)
-                    {
-                        if let Some(part) = leg.between(level, level) {
-                            survey.before[mouth] = survey.before[mouth].min(length + part.shares[0] * step);
-                            survey.after[mouth] =
-                                survey.after[mouth].min((1.0 - part.shares[1]) * step + estimate.at(to)?);
-                        }
+                    next = history.after(leg, [is_outside, goes_outside], corridor, survey.middle());
+                    if next.side != STRAYED {
+                        survey.note(leg, corridor, [length, step, estimate.at(to)?]);
                     }
                 }
                 let known = lengths.entry(key(to, next)).or_insert(f64::INFINITY);

@@ -15,7 +15,7 @@ use crate::high::ccbs::variants::{VariantId, Variants};
 use crate::model::{Agent, Instance, Moves, Place, Roadmap, Vertex};
 use crate::testing::{Rng, RngExt, free_cells, rng};
 
-/// For each map and pair of discs, how many starts and goals are tried, and for each of those how many plans and splits.
+/// For each map and pair of discs, so many starts and goals are tried, each with so many plans and splits.
 const STAGINGS: usize = 8;
 const PLANS: usize = 150;
 const SPLITS: usize = 60;
