@@ -85,8 +85,9 @@ fn rooms(length: usize) -> [String; 3] {
 
 #[test]
 fn the_nodes_for_a_corridor_do_not_grow_with_its_length() {
-    // Each gives two trips from the last column of the map.
-    let meetings: [fn(i64) -> [[[i64; 2]; 2]; 2]; 5] = [
+    /// Gives two trips from the last column of the map.
+    type Meeting = fn(i64) -> [[[i64; 2]; 2]; 2];
+    let meetings: [Meeting; 5] = [
         |last| [[[0, 1], [last, 1]], [[last, 0], [0, 2]]],
         |last| [[[0, 1], [last, 1]], [[last / 2, 1], [last / 2, 1]]],
         |last| [[[0, 1], [last, 1]], [[last, 0], [last / 3, 1]]],
