@@ -87,9 +87,17 @@ def test_threads_share_a_planner():
     assert costs == pytest.approx([mapf.solve(instance).sum_of_costs for instance in instances])
 
 
-def test_ctrl_c_from_another_thread_keeps_the_best_plan(fleet):
+@pytest.fixture
+def press_ctrl_c():
+    """A shell starts a background job with SIGINT ignored, and Python then leaves it so."""
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield partial(signal.raise_signal, signal.SIGINT)
+    signal.signal(signal.SIGINT, inherited)
+
+
+def test_ctrl_c_from_another_thread_keeps_the_best_plan(fleet, press_ctrl_c):
     has_plan = threading.Event()
-    presser = threading.Thread(target=lambda: has_plan.wait(60) and signal.raise_signal(signal.SIGINT))
+    presser = threading.Thread(target=lambda: has_plan.wait(60) and press_ctrl_c())
     presser.start()
     with pytest.raises(mapf.Interrupted) as caught:
         mapf.solve(fleet, solver="lns", time_limit=60, progress=lambda now: now.cost and has_plan.set())
@@ -105,8 +113,8 @@ def test_ctrl_c_from_another_thread_keeps_the_best_plan(fleet):
         lambda fleet: mapf.generate_scenarios(fleet.map, 10**9, agents=100),
     ],
 )
-def test_endless_work_lets_other_threads_run_and_heeds_ctrl_c(fleet, endless, request):
-    presser = threading.Timer(0.3, signal.raise_signal, [signal.SIGINT])
+def test_endless_work_lets_other_threads_run_and_heeds_ctrl_c(fleet, endless, request, press_ctrl_c):
+    presser = threading.Timer(0.3, press_ctrl_c)
     request.addfinalizer(presser.cancel)
     presser.start()
     with pytest.raises(KeyboardInterrupt):
