@@ -33,7 +33,8 @@ mod testing;
 pub use control::{Control, Progress};
 pub use geometry::Point;
 pub use model::{
-    Agent, Grid, Instance, InstanceError, Map, Moves, Obstacle, Path, Place, Roadmap, Waypoint, limits,
+    Agent, Feature, Grid, Instance, InstanceError, Itinerary, Map, Moves, Obstacle, Path, Place, Roadmap,
+    Stay, Stop, Waypoint, limits,
 };
 pub use name::UnknownName;
 pub use options::{Heuristic, Low, Options, Order, Solver, Technique};

@@ -42,6 +42,12 @@ impl Point {
         self.x * other.x + self.y * other.y
     }
 
+    /// The direction of the vector, in radians from +x towards +y.
+    #[inline]
+    pub(crate) fn angle(self) -> f64 {
+        self.y.atan2(self.x)
+    }
+
     /// The signed area of the parallelogram that the two vectors span.
     #[inline]
     pub(crate) fn cross(self, other: Self) -> f64 {

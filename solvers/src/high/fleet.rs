@@ -96,7 +96,7 @@ impl<'a> Fleet<'a> {
 
     /// The discs of a reservation table as hazards for an agent.
     pub(crate) fn hazards<'h>(&self, agent: usize, reservations: &'h ReservationTable) -> Hazards<'h> {
-        Hazards::new(self.agent(agent).radius, self.agent(agent).speed, reservations)
+        Hazards::new(self.agent(agent).planned_radius(), self.agent(agent).speed, reservations)
     }
 
     /// Asks the low level for a path that costs less than `limit`.
@@ -142,7 +142,7 @@ impl<'a> Fleet<'a> {
     /// in this unit.
     pub(crate) fn width_time(&self, agent: usize) -> f64 {
         let cell = if self.instance.map().as_grid().is_some() { 1.0 } else { 0.0 };
-        (2.0 * self.agent(agent).radius).max(cell) / self.agent(agent).speed
+        (2.0 * self.agent(agent).planned_radius()).max(cell) / self.agent(agent).speed
     }
 
     /// A proven bound on an agent's cost, from its heuristic and from when obstacles leave its goal.

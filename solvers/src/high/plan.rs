@@ -35,7 +35,11 @@ impl<'a> Plan<'a> {
     pub(super) fn of(fleet: &'a Fleet<'a>, paths: Vec<Path>) -> Result<Self, Vec<Path>> {
         let mut reservations = fleet.obstacles.clone();
         let insert = |(agent, path): (usize, &Path)| {
-            reservations.insert(agent as Owner, fleet.agent(agent).radius, fleet.task(agent).motion(path));
+            reservations.insert(
+                agent as Owner,
+                fleet.agent(agent).planned_radius(),
+                fleet.task(agent).motion(path),
+            );
             fleet.check_memory(reservations.bytes()).and(fleet.budget.check())
         };
         if paths.iter().enumerate().try_for_each(insert).is_err() {
@@ -74,7 +78,7 @@ impl<'a> Plan<'a> {
     /// Gives an agent a path or takes it away, and returns the one it had.
     pub(super) fn set(&mut self, agent: usize, path: Option<Path>) -> Option<Path> {
         let owner = agent as Owner;
-        let radius = self.fleet.agent(agent).radius;
+        let radius = self.fleet.agent(agent).planned_radius();
         self.reservations.remove(owner);
         match &path {
             Some(path) => self.reservations.insert(owner, radius, self.fleet.task(agent).motion(path)),

@@ -4,6 +4,7 @@ use std::sync::{Arc, Mutex};
 
 use crate::control::lock;
 use crate::low::{Counters, LowLevel, Outcome, Query};
+use crate::model::Feature;
 use crate::space::Space;
 
 /// Low-level planners that are lent out, so that their scratch memory is reused by whichever thread is free.
@@ -23,6 +24,14 @@ impl Pool {
         let is_exact = spaces.iter().all(|space| planner.is_exact(space));
         lock(&self.idle).push(planner);
         is_exact
+    }
+
+    /// Whether the low level supports this feature.
+    pub(crate) fn supports(&self, feature: Feature) -> bool {
+        let planner = self.take();
+        let supports = planner.supports(feature);
+        lock(&self.idle).push(planner);
+        supports
     }
 
     /// Answers a query. A planner whose scratch memory has grown large is dropped afterwards, while the query still

@@ -29,8 +29,8 @@ use crate::control::{Budget, Stopped};
 pub use crate::geometry::Interval;
 pub use crate::hazards::Hazards;
 use crate::heuristic::{DistanceTable, TableView};
-use crate::model::Path;
 pub use crate::model::Vertex;
+use crate::model::{Feature, Path};
 pub use crate::space::Space;
 use crate::task::Task;
 use tuning::{HEAVY_TRAFFIC_PIECES, LARGE_MAP_VERTICES, STEPS_PER_POLL};
@@ -48,6 +48,13 @@ pub trait LowLevel: Send {
     /// Whether, in this space, every path found is the earliest and [`Outcome::NoPath`] is a proof.
     /// Claims of optimality and infeasibility rest on this.
     fn is_exact(&self, space: &Space) -> bool;
+
+    /// Whether this low level heeds a feature of an agent's task. An instance that needs a feature that its low level
+    /// lacks is refused. By default there are none.
+    fn supports(&self, feature: Feature) -> bool {
+        let _ = feature;
+        false
+    }
 }
 
 /// How a low-level search ended.

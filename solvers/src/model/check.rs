@@ -28,33 +28,88 @@ impl InstanceError {
     }
 }
 
-/// Checks each agent's radius, speed, start and goal, and that no two agents overlap at their starts or their goals.
+/// Checks each agent by itself, and that no two agents must overlap at their starts or at their goals.
 ///
-/// Overlapping starts or goals rule out a plan because all agents are at their starts at time 0, and all stay at their
-/// goals for ever.
+/// Agents that do not enter are all at their starts at time 0, and those that do not leave all stay at their goals for
+/// ever.
 pub(super) fn agents(map: &Map, agents: &[Agent]) -> Result<(), InstanceError> {
     InstanceError::check_count("agents", "agents", agents.len(), limits::AGENTS)?;
     let (mut starts, mut goals) = (Vec::new(), Vec::new());
-    for (k, agent) in agents.iter().enumerate() {
+    for (index, agent) in agents.iter().enumerate() {
         let at = |field: &'static str| {
             move |cause| {
                 InstanceError::new(
-                    format!("agents[{k}].{field}"),
-                    format!("the {field} of {} {cause}", agent.label(k)),
+                    format!("agents[{index}].{field}"),
+                    format!("the {field} of {} {cause}", agent.label(index)),
                 )
             }
         };
         radius(agent.radius).map_err(at("radius"))?;
+        from_zero(agent.margin, limits::COORDINATE).map_err(at("margin"))?;
         speed(agent.speed).map_err(at("speed"))?;
-        starts.push(standing(map, agent.start, agent.radius).map_err(at("start"))?);
-        goals.push(standing(map, agent.goal, agent.radius).map_err(at("goal"))?);
+        turn_speed(agent.turn_speed).map_err(at("turn_speed"))?;
+        heading(agent.start_heading).map_err(at("start_heading"))?;
+        heading(agent.goal_heading).map_err(at("goal_heading"))?;
+        from_zero(agent.release, limits::TIME).map_err(at("release"))?;
+        let start = standing(map, agent.start, agent).map_err(at("start"))?;
+        let goal = standing(map, agent.goal, agent).map_err(at("goal"))?;
+        stops(map, agent, index)?;
+        let disc = |centre| StandingDisc { agent: index, centre, radius: agent.planned_radius() };
+        if !agent.enters && !is_gone_at_once(map, agent) {
+            starts.push(disc(start));
+        }
+        if !agent.leaves {
+            goals.push(disc(goal));
+        }
     }
-    for (field, points) in [("start", starts), ("goal", goals)] {
-        if let Some((a, b)) = first_overlap(agents, &points) {
-            let (first, second) = (agents[a].label(a), agents[b].label(b));
-            let cause =
-                format!("{first} and {second} overlap at their {field}s, {} and {}", points[a], points[b]);
-            return Err(InstanceError::new(format!("agents[{b}].{field}"), cause));
+    let ends = [
+        ("start", starts, "to share a start, all but one must have `enters`, and so appear when it is free"),
+        ("goal", goals, "to share a goal, all but one must have `leaves`, and so vanish on arrival"),
+    ];
+    for (field, discs, advice) in ends {
+        if let Some([a, b]) = first_overlap(discs) {
+            let [first, second] = [a, b].map(|disc| agents[disc.agent].label(disc.agent));
+            let has_margin = agents[a.agent].margin + agents[b.agent].margin > 0.0;
+            let margins = if has_margin { ", with their margins" } else { "" };
+            let cause = format!(
+                "{first} and {second} overlap at their {field}s, {} and {}{margins}; {advice}",
+                a.centre, b.centre
+            );
+            return Err(InstanceError::new(format!("agents[{}].{field}", b.agent), cause));
+        }
+    }
+    Ok(())
+}
+
+/// Whether the agent has nothing to do but leave, so that it need not be on the map for any time.
+fn is_gone_at_once(map: &Map, agent: &Agent) -> bool {
+    let is_at_start = |place| map.position(place) == map.position(agent.start);
+    let turns = agent.turn_speed.is_finite()
+        && agent.start_heading.zip(agent.goal_heading).is_some_and(|(first, last)| first != last);
+    agent.leaves
+        && agent.release == 0.0
+        && !turns
+        && is_at_start(agent.goal)
+        && agent.stops.iter().all(|stop| stop.wait == 0.0 && is_at_start(stop.at))
+}
+
+/// Checks the stops of the agent at `index`.
+fn stops(map: &Map, agent: &Agent, index: usize) -> Result<(), InstanceError> {
+    InstanceError::check_count(&format!("agents[{index}].stops"), "stops", agent.stops.len(), limits::STOPS)?;
+    let mut idle_time = agent.release;
+    for (n, stop) in agent.stops.iter().enumerate() {
+        let error = |field: &str, subject: &str, cause: String| {
+            InstanceError::new(
+                format!("agents[{index}].stops[{n}].{field}"),
+                format!("{subject}stop {n} of {} {cause}", agent.label(index)),
+            )
+        };
+        standing(map, stop.at, agent).map_err(|cause| error("at", "", cause))?;
+        from_zero(stop.wait, limits::TIME).map_err(|cause| error("wait", "the wait at ", cause))?;
+        idle_time += stop.wait;
+        if idle_time > limits::TIME {
+            let cause = format!("brings its release and waits to more than the limit of {:e}", limits::TIME);
+            return Err(error("wait", "the wait at ", cause));
         }
     }
     Ok(())
@@ -115,6 +170,32 @@ fn speed(speed: f64) -> Result<(), String> {
     ))
 }
 
+fn turn_speed(speed: f64) -> Result<(), String> {
+    if speed >= limits::TURN_SPEED {
+        return Ok(());
+    }
+    Err(format!(
+        "must be above 0, and at least {} radians a second, not {speed:?}; leave it out for turns that take no time",
+        limits::TURN_SPEED
+    ))
+}
+
+fn heading(heading: Option<f64>) -> Result<(), String> {
+    match heading.filter(|angle| !(-limits::HEADING..=limits::HEADING).contains(angle)) {
+        Some(angle) => {
+            Err(format!("must be a finite number of radians within ±{}, not {angle:?}", limits::HEADING))
+        }
+        None => Ok(()),
+    }
+}
+
+fn from_zero(value: f64, limit: f64) -> Result<(), String> {
+    if (0.0..=limit).contains(&value) {
+        return Ok(());
+    }
+    Err(format!("must be a finite number from 0 to {limit:e}, not {value:?}"))
+}
+
 /// Checks an obstacle's waypoint `to`, and its motion there from the previous waypoint `from`.
 fn step(from: Waypoint, to: Waypoint) -> Result<(), String> {
     point(to.point())?;
@@ -132,8 +213,9 @@ fn step(from: Waypoint, to: Waypoint) -> Result<(), String> {
     }
 }
 
-/// The position of a place, or else the reason why a disc of this radius cannot stand there.
-fn standing(map: &Map, place: Place, radius: f64) -> Result<Point, String> {
+/// The position of a place, or else the reason why the agent cannot stand there.
+fn standing(map: &Map, place: Place, agent: &Agent) -> Result<Point, String> {
+    let radius = agent.planned_radius();
     match (map, place) {
         (Map::Grid(grid), Place::Cell([x, y])) => {
             if grid.fits(x, y, radius) {
@@ -144,8 +226,9 @@ fn standing(map: &Map, place: Place, radius: f64) -> Result<Point, String> {
             } else if grid.is_blocked(x, y) {
                 "is on a wall".to_owned()
             } else {
+                let margin = if agent.margin > 0.0 { ", which includes its margin," } else { "" };
                 return Err(format!(
-                    "at {place} is too near a wall or the map's edge: a disc of radius {radius} does not fit"
+                    "at {place} is too near a wall or the map's edge: a disc of radius {radius}{margin} does not fit"
                 ));
             };
             if grid.fits(y, x, radius) {
@@ -168,25 +251,30 @@ fn standing(map: &Map, place: Place, radius: f64) -> Result<Point, String> {
     }
 }
 
-/// Two agents that overlap when each stands at its entry of `points`, if there are any. The lower index comes first.
+/// An agent at its start or at its goal.
+#[derive(Clone, Copy)]
+struct StandingDisc {
+    agent: usize,
+    centre: Point,
+    radius: f64,
+}
+
+/// Two discs that overlap, if there are any. The agent with the lower index comes first.
 ///
 /// The discs are sorted along the axis on which they are spread most widely, and each is compared with the following
 /// ones that it overlaps on that axis, up to the first hit. Of these hits, the one that is earliest in the instance
 /// is returned.
-fn first_overlap(agents: &[Agent], points: &[Point]) -> Option<(usize, usize)> {
-    let spread = |axis: fn(&Point) -> f64| {
-        points.iter().map(axis).fold(f64::MIN, f64::max) - points.iter().map(axis).fold(f64::MAX, f64::min)
+fn first_overlap(mut discs: Vec<StandingDisc>) -> Option<[StandingDisc; 2]> {
+    let (low, high) = Point::bounds(discs.iter().map(|disc| disc.centre));
+    let by_x = high.x - low.x >= high.y - low.y;
+    let edge = |disc: &StandingDisc, side: f64| {
+        (if by_x { disc.centre.x } else { disc.centre.y }) + side * disc.radius
     };
-    let by_x = spread(|p| p.x) >= spread(|p| p.y);
-    let edge = |k: usize, side: f64| (if by_x { points[k].x } else { points[k].y }) + side * agents[k].radius;
-    let mut order: Vec<usize> = (0..agents.len()).collect();
-    order.sort_by(|&a, &b| edge(a, -1.0).total_cmp(&edge(b, -1.0)));
-    let first_of = |(n, &a): (usize, &usize)| {
-        let mut near = order[n + 1..].iter().take_while(|&&b| edge(b, -1.0) < edge(a, 1.0));
-        let overlaps = |&&b: &&usize| {
-            points[a].distance(points[b]) < agents[a].radius + agents[b].radius - tolerance::PLAN
-        };
-        near.find(overlaps).map(|&b| (a.min(b), a.max(b)))
+    discs.sort_by(|a, b| edge(a, -1.0).total_cmp(&edge(b, -1.0)));
+    let first_of = |(n, a): (usize, &StandingDisc)| {
+        let mut near = discs[n + 1..].iter().take_while(|b| edge(b, -1.0) < edge(a, 1.0));
+        let b = near.find(|b| a.centre.distance(b.centre) < a.radius + b.radius - tolerance::PLAN)?;
+        Some(if a.agent < b.agent { [*a, *b] } else { [*b, *a] })
     };
-    order.iter().enumerate().filter_map(first_of).min_by_key(|&(a, b)| (b, a))
+    discs.iter().enumerate().filter_map(first_of).min_by_key(|[a, b]| (b.agent, a.agent))
 }

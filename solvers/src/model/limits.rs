@@ -21,11 +21,20 @@ pub const WAYPOINTS: usize = 10_000_000;
 /// The largest coordinate or radius. Beyond it, rounding would come near the tolerance of 1e-6.
 pub const COORDINATE: f64 = 1e7;
 
-/// The latest time of an obstacle's waypoint.
+/// The most stops of one agent.
+pub const STOPS: usize = 1000;
+
+/// The latest time of an obstacle's waypoint, and the most that an agent's release and waits may add up to.
 pub const TIME: f64 = 1e8;
 
 /// The slowest and the fastest speed of an agent, in map units per unit of time.
 pub const SPEED: std::ops::RangeInclusive<f64> = 1e-4..=1e4;
+
+/// The slowest turn speed of an agent, in radians per unit of time.
+pub const TURN_SPEED: f64 = 1e-4;
+
+/// The largest size of a heading, in radians. Beyond it, rounding would change the time of a turn.
+pub const HEADING: f64 = 1e4;
 
 /// An obstacle faster than this is taken to jump.
 pub const OBSTACLE_SPEED: f64 = 1e6;

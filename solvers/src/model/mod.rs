@@ -1,18 +1,22 @@
 //! What a problem is made of: a map, agents, moving obstacles and paths.
 
+mod agent;
 mod bits;
 mod check;
 mod grid;
 mod instance;
+mod itinerary;
 pub mod limits;
 mod map;
 mod path;
 mod roadmap;
 
+pub use agent::{Agent, Feature, Stop};
 pub(crate) use bits::BitRows;
 pub use check::InstanceError;
 pub use grid::Grid;
-pub use instance::{Agent, Instance, Obstacle};
+pub use instance::{Instance, Obstacle};
+pub use itinerary::{Itinerary, Stay};
 pub(crate) use map::gcd;
 pub use map::{Map, Moves, Place, Vertex};
 pub use path::{Path, Waypoint};

@@ -16,7 +16,7 @@ use crate::control::Memory;
 use crate::high::Pool;
 use crate::low::{AaSipp, Ito, LowLevel, Nto, WeightedAStar};
 use crate::model::limits::THREADS;
-use crate::model::{Instance, Moves};
+use crate::model::{Feature, Instance, Moves};
 use crate::options::{Heuristic, Low, Options, Solver};
 use crate::validate::{Fault, validate};
 use run::{LowChoice, Lows};
@@ -106,6 +106,7 @@ impl Planner {
 
     fn run(&self, instance: &Instance, options: &Options, lows: Lows) -> Result<Solution, SolveError> {
         check(instance, options).map_err(SolveError::Options)?;
+        check_support(instance, lows.chosen.pool).map_err(SolveError::Options)?;
         let clock = Instant::now();
         let asked = match options.threads {
             _ if instance.agents().len() < 2 => 1,
@@ -162,4 +163,17 @@ fn check(instance: &Instance, options: &Options) -> Result<(), String> {
     } else {
         Ok(())
     }
+}
+
+/// Refuses an instance in which an agent needs a feature that the low level does not support.
+fn check_support(instance: &Instance, low: &Pool) -> Result<(), String> {
+    for &feature in Feature::ALL {
+        if let Some(index) = instance.agents().iter().position(|agent| agent.uses(feature))
+            && !low.supports(feature)
+        {
+            let agent = instance.agents()[index].label(index);
+            return Err(format!("{agent} has `{feature}`, which this low level does not support"));
+        }
+    }
+    Ok(())
 }

@@ -152,7 +152,9 @@ fn obstruction(fleet: &Fleet, tables: &TableCache) -> Result<Option<String>, Sto
         let cause = if !reachable {
             format!(
                 "cannot reach its goal {} from its start {}: there is no way for a disc of radius {}",
-                disc.goal, disc.start, disc.radius
+                disc.goal,
+                disc.start,
+                disc.planned_radius()
             )
         } else if !hazards
             .safe_intervals(task.start.point)

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::control::{Budget, Stopped};
-use crate::model::{Instance, Map, Moves};
+use crate::model::{Agent, Instance, Map, Moves};
 use crate::options::Options;
 use crate::space::{Allowance, Space};
 
@@ -44,6 +44,6 @@ impl SpaceCache {
             self.spaces.push((options.moves, space.clone()));
             Ok(space)
         };
-        instance.agents().iter().map(|agent| agent.radius).map(space_for).collect()
+        instance.agents().iter().map(Agent::planned_radius).map(space_for).collect()
     }
 }

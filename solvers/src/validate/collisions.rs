@@ -8,7 +8,8 @@
 use std::collections::BTreeSet;
 
 use super::{Fault, FaultKind, Nearest, Party, nearest};
-use crate::geometry::{Point, tolerance::VALID};
+use crate::geometry::Point;
+use crate::geometry::tolerance::{VALID, rounding};
 use crate::model::{Instance, Waypoint};
 
 // Tuning. These constants affect only the speed of validation.
@@ -39,6 +40,10 @@ pub(super) struct TracedDisc<'a> {
     pub radius: f64,
     /// There is at least one waypoint, and they are in order of time.
     pub waypoints: &'a [Waypoint],
+    /// Whether the disc is off the map before its first waypoint.
+    pub enters: bool,
+    /// Whether the disc is off the map after its last waypoint.
+    pub leaves: bool,
 }
 
 /// Uniform motion from the time `begin`, at the position `from`, to the time `end`.
@@ -66,7 +71,7 @@ impl Stretch {
 
 /// Adds a fault for each collision of an agent with another disc. Agents come first in `discs`.
 pub(super) fn find(instance: &Instance, discs: &[TracedDisc], faults: &mut Vec<Fault>) {
-    let motions: Vec<Vec<Stretch>> = discs.iter().map(|disc| stretches(disc.waypoints)).collect();
+    let motions: Vec<Vec<Stretch>> = discs.iter().map(stretches).collect();
     let label = |party| match party {
         Party::Agent(k) => instance.agents()[k].label(k),
         Party::Obstacle(k) => format!("obstacle {k}"),
@@ -74,6 +79,9 @@ pub(super) fn find(instance: &Instance, discs: &[TracedDisc], faults: &mut Vec<F
     for (a, b) in suspects(discs, &motions) {
         let Party::Agent(agent) = discs[a].party else { continue };
         let other = discs[b].party;
+        if is_handover(&motions[a], &motions[b]) {
+            continue;
+        }
         for DeepestMoment { time, depth, place } in
             collisions(&motions[a], &motions[b], discs[a].radius, discs[b].radius)
         {
@@ -94,8 +102,18 @@ pub(super) fn find(instance: &Instance, discs: &[TracedDisc], faults: &mut Vec<F
     }
 }
 
-/// A disc's whole motion from time 0 on. It rests before its first waypoint, and for ever after its last.
-fn stretches(path: &[Waypoint]) -> Vec<Stretch> {
+/// Whether two discs are on the map together for no more than an instant. One may appear as the other vanishes.
+fn is_handover(first: &[Stretch], second: &[Stretch]) -> bool {
+    let presence = |motion: &[Stretch]| Some((motion.first()?.begin.max(0.0), motion.last()?.end));
+    presence(first).zip(presence(second)).is_none_or(|((a_begin, a_end), (b_begin, b_end))| {
+        let begin = a_begin.max(b_begin);
+        a_end.min(b_end) - begin <= VALID.max(rounding(begin))
+    })
+}
+
+/// A disc's whole motion from time 0 on, for as long as it is on the map. That may be no time at all.
+fn stretches(disc: &TracedDisc) -> Vec<Stretch> {
+    let path = disc.waypoints;
     let rest =
         |at: Waypoint, begin, end| Stretch { begin, end, from: at.point(), velocity: Point::default() };
     let (first, last) = (path[0], path[path.len() - 1]);
@@ -104,8 +122,9 @@ fn stretches(path: &[Waypoint]) -> Vec<Stretch> {
         velocity: (b.point() - a.point()) * (1.0 / (b.t - a.t)),
         ..rest(a, a.t, b.t)
     });
-    let all = [rest(first, 0.0, first.t)].into_iter().chain(moves).chain([rest(last, last.t, f64::INFINITY)]);
-    all.filter(|stretch| stretch.end > 0.0).collect()
+    let before = (!disc.enters).then(|| rest(first, 0.0, first.t));
+    let after = (!disc.leaves).then(|| rest(last, last.t, f64::INFINITY));
+    before.into_iter().chain(moves).chain(after).filter(|stretch| stretch.end > 0.0).collect()
 }
 
 /// One disc during one slab of time.
@@ -114,7 +133,8 @@ struct Extent<'a> {
     disc: usize,
     /// The disc's stretches that meet the slab.
     motion: &'a [Stretch],
-    /// The corner with the least coordinates of a box that the disc stays in.
+    /// The corner with the least coordinates of a box that the disc stays in. The box of an absent disc is inside out,
+    /// and meets no other.
     low: Point,
     /// The opposite corner of that box.
     high: Point,
@@ -158,11 +178,11 @@ fn suspects(discs: &[TracedDisc], motions: &[Vec<Stretch>]) -> Vec<(usize, usize
 fn cuts(motions: &[Vec<Stretch>]) -> Vec<f64> {
     let count: usize = motions.iter().map(Vec::len).sum();
     let slabs = (count / (STRETCHES_PER_SLAB * motions.len())).max(LEAST_SLABS);
-    let sample = motions.iter().flatten().step_by(count.div_ceil(slabs * SAMPLES_PER_SLAB));
+    let sample = motions.iter().flatten().step_by(count.div_ceil(slabs * SAMPLES_PER_SLAB).max(1));
     let mut times: Vec<f64> = sample.map(|stretch| stretch.end).collect();
     times.sort_unstable_by(f64::total_cmp);
     let mut cuts = vec![0.0];
-    cuts.extend(times.iter().step_by(times.len().div_ceil(slabs)).chain([&f64::INFINITY]));
+    cuts.extend(times.iter().step_by(times.len().div_ceil(slabs).max(1)).chain([&f64::INFINITY]));
     cuts.dedup();
     cuts
 }

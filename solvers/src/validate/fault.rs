@@ -27,7 +27,7 @@ pub struct Fault {
 pub enum FaultKind {
     /// The agent has no path, or the path has no agent.
     Count,
-    /// The path does not begin at the start at time 0.
+    /// The path does not begin at the start, or not at time 0 although the agent does not enter.
     Start,
     /// The path does not end at the goal.
     Goal,
@@ -41,6 +41,12 @@ pub enum FaultKind {
     Wall,
     /// The disc overlaps another disc.
     Collision,
+    /// The agent enters, moves or finishes before its release.
+    Release,
+    /// A stay is too short for the turn that the agent has to make in it.
+    Turn,
+    /// A stop is not served in its order, or not for as long as its wait.
+    Stop,
 }
 
 /// A disc of an instance, by its index.

@@ -1,12 +1,13 @@
 //! The validator of plans. It shares no collision code with the planners, so that it can catch their errors.
 //!
-//! For the same reason it does not ask the planners' [`Task`](crate::task::Task), but states the rules itself: an agent
-//! is at its start at time 0, and stays at its goal for ever. [`route`] checks each path by itself, and [`collisions`]
-//! checks the paths against each other and against the moving obstacles.
+//! For the same reason it does not ask the planners' [`Task`](crate::task::Task), but states the rules itself. [`route`]
+//! checks the ends and the moves of each path, and [`stays`] what happens between the moves. [`collisions`] checks the
+//! paths against each other and against the moving obstacles.
 
 mod collisions;
 mod fault;
 mod route;
+mod stays;
 
 pub use fault::{Fault, FaultKind, Party};
 
@@ -16,8 +17,8 @@ use collisions::TracedDisc;
 
 /// Every fault of a plan, in order of time. A plan without one is valid.
 ///
-/// `paths` holds one path for each agent. Overlaps up to 1e-6 deep are forgiven. Two discs that meet
-/// several times make one fault for each meeting.
+/// `paths` holds one path for each agent. An agent counts with its margin, and overlaps up to 1e-6 deep are
+/// forgiven. Two discs that meet several times make one fault for each meeting.
 pub fn validate(instance: &Instance, paths: &[Path], moves: Moves) -> Vec<Fault> {
     let mut faults = Vec::new();
     let rules = route::Rules::new(instance.map(), moves, paths);
@@ -25,7 +26,14 @@ pub fn validate(instance: &Instance, paths: &[Path], moves: Moves) -> Vec<Fault>
     for (k, agent) in instance.agents().iter().enumerate() {
         let waypoints = paths.get(k).map_or(&[][..], Path::waypoints);
         if rules.check(k, agent, waypoints, &mut faults) {
-            traceable.push(TracedDisc { party: Party::Agent(k), radius: agent.radius, waypoints });
+            stays::check(instance.map(), k, agent, waypoints, &mut faults);
+            traceable.push(TracedDisc {
+                party: Party::Agent(k),
+                radius: agent.planned_radius(),
+                waypoints,
+                enters: agent.enters,
+                leaves: agent.leaves,
+            });
         }
     }
     let agents = instance.agents().len();
@@ -45,6 +53,8 @@ pub fn validate(instance: &Instance, paths: &[Path], moves: Moves) -> Vec<Fault>
         party: Party::Obstacle(k),
         radius: obstacle.radius,
         waypoints: obstacle.path.waypoints(),
+        enters: obstacle.enters,
+        leaves: obstacle.leaves,
     }));
     collisions::find(instance, &traceable, &mut faults);
     faults.sort_by(|a, b| a.time.total_cmp(&b.time).then((a.agent, a.other).cmp(&(b.agent, b.other))));

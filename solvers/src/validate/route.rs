@@ -73,15 +73,12 @@ impl<'a> Rules<'a> {
             );
             return false;
         }
-        if first.point().distance(start) > VALID || first.t != 0.0 {
+        if first.point().distance(start) > VALID || (first.t != 0.0 && !agent.enters) {
+            let when = if agent.enters { "" } else { " at time 0" };
             report(
                 FaultKind::Start,
                 first,
-                format!(
-                    "begins at {} at time {}, not at its start {start} at time 0",
-                    first.point(),
-                    first.t
-                ),
+                format!("begins at {} at time {}, not at its start {start}{when}", first.point(), first.t),
             );
         }
         if last.point().distance(goal) > VALID {
@@ -116,7 +113,7 @@ impl<'a> Rules<'a> {
                 );
             }
             if a != b
-                && let Some(BadMove { kind, share, clause }) = self.check_move(a, b, agent.radius)
+                && let Some(BadMove { kind, share, clause }) = self.check_move(a, b, agent.planned_radius())
             {
                 report(
                     kind,

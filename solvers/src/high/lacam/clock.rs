@@ -70,7 +70,7 @@ impl<'a> Clock<'a> {
         let point = self.graph.point(site);
         let for_widest = || Hazards::new(self.widest_radius, 1.0, self.fleet.obstacles).safe_intervals(point);
         let until = end(self.safe[site as usize].get_or_init(for_widest));
-        if until == f64::INFINITY || self.fleet.agent(agent).radius == self.widest_radius {
+        if until == f64::INFINITY || self.fleet.agent(agent).planned_radius() == self.widest_radius {
             return until;
         }
         end(&self.fleet.hazards(agent, self.fleet.obstacles).safe_intervals(point))

@@ -99,7 +99,7 @@ impl<'a> DiscPibt<'a> {
         let depth = pushed_by.map_or(0, |push| push.depth) + 1;
         for site in self.candidates(agent, pushed_by, rng).into_iter().take_while(|&site| site != here) {
             let line = [here, site].map(|site| self.search.graph.point(site));
-            let push = Push { line, radius: self.search.fleet.agent(agent).radius, depth };
+            let push = Push { line, radius: self.search.fleet.agent(agent).planned_radius(), depth };
             let blockers = self.blockers(agent, push);
             if blockers.iter().any(|&other| self.has_had_turn[other] || depth > LONGEST_PUSH) {
                 continue;
@@ -159,7 +159,7 @@ impl<'a> DiscPibt<'a> {
         passes_through(
             push.line,
             self.search.graph.point(site),
-            push.radius + self.search.fleet.agent(agent).radius,
+            push.radius + self.search.fleet.agent(agent).planned_radius(),
         )
     }
 }

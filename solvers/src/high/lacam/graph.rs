@@ -74,13 +74,13 @@ impl Graph {
             distances: Vec::new(),
         };
         // Except under `Layout::Discs`, all agents take the edges of the widest one.
-        let widest =
-            (0..fleet.len()).max_by(|&a, &b| fleet.agent(a).radius.total_cmp(&fleet.agent(b).radius));
+        let widest = (0..fleet.len())
+            .max_by(|&a, &b| fleet.agent(a).planned_radius().total_cmp(&fleet.agent(b).planned_radius()));
         let mut made: Vec<(f64, [Arc<Adjacency>; 2])> = Vec::new();
         let mut backward = Vec::new();
         for agent in 0..fleet.len() {
             let model = widest.filter(|_| layout != Layout::Discs).unwrap_or(agent);
-            let radius = fleet.agent(model).radius;
+            let radius = fleet.agent(model).planned_radius();
             let place = made.iter().position(|(other, _)| *other == radius).unwrap_or(made.len());
             if place == made.len() {
                 let adjacency = graph.edges_of(fleet, model, &sites)?;
@@ -103,7 +103,7 @@ impl Graph {
         let space = &fleet.spaces[agent];
         let hazards = fleet.hazards(agent, fleet.obstacles);
         let at_rest = fleet.instance.obstacles_rest_from();
-        let reach = 2.0 * fleet.agent(agent).radius;
+        let reach = 2.0 * fleet.agent(agent).planned_radius();
         let vertices = (self.layout == Layout::ClearEdges).then(|| self.filed_sites(reach));
         let mut adjacency = Adjacency { firsts: vec![0], edges: Vec::new() };
         let mut found = Found::default();
@@ -204,8 +204,8 @@ struct Sites {
 impl Sites {
     /// There are none if a graph on them would take more than `memory` bytes.
     fn new(fleet: &Fleet, memory: usize) -> Result<Option<Self>, Stopped> {
-        let thinnest =
-            (0..fleet.len()).min_by(|&a, &b| fleet.agent(a).radius.total_cmp(&fleet.agent(b).radius));
+        let thinnest = (0..fleet.len())
+            .min_by(|&a, &b| fleet.agent(a).planned_radius().total_cmp(&fleet.agent(b).planned_radius()));
         let space = &fleet.spaces[thinnest.unwrap_or(0)];
         let most = memory / (BYTES_PER_SITE + fleet.len() * size_of::<Distance>());
         let mut sites = Self { locations: Vec::new(), of_vertex: vec![0; space.vertex_count()] };

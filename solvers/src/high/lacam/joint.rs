@@ -190,7 +190,9 @@ impl<'a> JointSearch<'a> {
                 self.fleet.budget.poll(self.successors)?;
                 meter::count(1);
                 let line = [points[agent], exit.to.point];
-                let reach = |other: usize| self.fleet.agent(agent).radius + self.fleet.agent(other).radius;
+                let reach = |other: usize| {
+                    self.fleet.agent(agent).planned_radius() + self.fleet.agent(other).planned_radius()
+                };
                 if others().any(|other| passes_through(line, points[other], reach(other))) {
                     continue;
                 }
@@ -301,7 +303,7 @@ impl<'a> JointSearch<'a> {
         let lines_up = |at: Point| (step.x != 0.0 && at.x == goal.x) || (step.y != 0.0 && at.y == goal.y);
         let is_short = |at: Point| {
             (at.x - from.point.x).abs().max((at.y - from.point.y).abs())
-                < 2.0 * self.fleet.agent(agent).radius
+                < 2.0 * self.fleet.agent(agent).planned_radius()
         };
         while is_short(to.point)
             && !lines_up(to.point)

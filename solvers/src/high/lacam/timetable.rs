@@ -114,7 +114,8 @@ impl<'a> Timetable<'a> {
             let departure = self.earliest_departure(agent, &drive, span.begin);
             let arrival = departure + drive.duration;
             let is_in_the_way = |&other: &usize| {
-                let reach = self.fleet.agent(agent).radius + self.fleet.agent(other).radius;
+                let reach =
+                    self.fleet.agent(agent).planned_radius() + self.fleet.agent(other).planned_radius();
                 passes_through(line, graph.point(request.from[other]), reach)
             };
             let hazards = self.fleet.hazards(agent, self.fleet.obstacles);
@@ -148,7 +149,7 @@ impl<'a> Timetable<'a> {
 
     /// The first time from `not_before` on at which a move stays behind all earlier ones.
     fn earliest_departure(&self, agent: usize, drive: &Drive, not_before: f64) -> f64 {
-        let radius = self.fleet.agent(agent).radius;
+        let radius = self.fleet.agent(agent).planned_radius();
         let behind = |segment: &Segment, other_radius: f64| {
             segment
                 .clear_from(drive, radius + other_radius - PLAN)
@@ -169,8 +170,10 @@ impl<'a> Timetable<'a> {
                         if earlier.all_ended <= departure {
                             break;
                         } else if earlier.agent != agent && earlier.segment.end > departure {
-                            departure = departure
-                                .max(behind(&earlier.segment, self.fleet.agent(earlier.agent).radius));
+                            departure = departure.max(behind(
+                                &earlier.segment,
+                                self.fleet.agent(earlier.agent).planned_radius(),
+                            ));
                         }
                     }
                 }

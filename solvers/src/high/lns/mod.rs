@@ -107,7 +107,7 @@ impl<'a> Lns<'a> {
         let mut new_paths = self.plan.reservations.blank();
         for &agent in agents {
             let moment = fleet.task(agent).stay_at_start(fleet.width_time(agent));
-            new_paths.insert(agent as Owner, fleet.agent(agent).radius, [moment]);
+            new_paths.insert(agent as Owner, fleet.agent(agent).planned_radius(), [moment]);
         }
         let ignored: Vec<Owner> = agents.iter().map(|&agent| agent as Owner).collect();
         for &agent in agents {
@@ -125,7 +125,11 @@ impl<'a> Lns<'a> {
             attempt.work += searched.iterations + WORK_PER_SEARCH;
             let Some(path) = searched.path else { return Ok(Attempt { paths: Vec::new(), ..attempt }) };
             spare_delay -= path.cost() - solo_cost;
-            new_paths.insert(agent as Owner, fleet.agent(agent).radius, fleet.task(agent).motion(&path));
+            new_paths.insert(
+                agent as Owner,
+                fleet.agent(agent).planned_radius(),
+                fleet.task(agent).motion(&path),
+            );
             attempt.paths.push((agent, path));
         }
         Ok(attempt)

@@ -116,7 +116,7 @@ impl Prioritized<'_> {
                 self.plan.path(other).map(|path| path.delayed(longest_delay * self.rng.random::<f64>()));
             let task = fleet.task(other);
             let motion = path.iter().flat_map(|path| task.motion(path));
-            delayed.insert(other as Owner, fleet.agent(other).radius, motion);
+            delayed.insert(other as Owner, fleet.agent(other).planned_radius(), motion);
         }
         self.search(agent, others, Some(&delayed), f64::INFINITY)
     }

@@ -135,7 +135,7 @@ fn errand(fleet: &Fleet, agent: usize, other: Option<&Route>, call: Option<&mut 
         Constraint::Positive { point, reach: 0.9, during, speed: disc.speed }
     }));
     if let Some(other) = other {
-        let reach = disc.radius + other.radius + VALID;
+        let reach = disc.planned_radius() + other.radius + VALID;
         constraints.extend(other.segments.iter().map(|&segment| Constraint::Avoid {
             segment,
             reach,
@@ -144,7 +144,7 @@ fn errand(fleet: &Fleet, agent: usize, other: Option<&Route>, call: Option<&mut 
     }
     let hazards = fleet.hazards(agent, fleet.obstacles).constrained(&constraints);
     let path = fleet.search(agent, hazards, f64::INFINITY).unwrap().path;
-    Some(Route::new(path?, disc.radius, disc.speed))
+    Some(Route::new(path?, disc.planned_radius(), disc.speed))
 }
 
 /// Valid plans of many shapes, in most of which the discs almost touch.

@@ -51,7 +51,7 @@ fn wander(fleet: &Fleet, agent: usize, rng: &mut Rng) -> Route {
             path.cost() + [0.0, 0.0, 0.0, 0.1, 1.0, 5.0][rng.random_range(0..6)] * rng.random::<f64>();
         path.drive(departure, to, departure + from.distance(to) / disc.speed);
     }
-    Route::new(path, disc.radius, disc.speed)
+    Route::new(path, disc.planned_radius(), disc.speed)
 }
 
 /// Calls `make` on many colliding pairs of paths, and checks each split that it returns against many other pairs.

@@ -150,8 +150,12 @@ impl Variants<'_> {
             self.fleet.search_between(agent, hazards, least_cost..cost_limit)?;
         let cost = path.as_ref().map_or(f64::INFINITY, |path| path.cost());
         let disc = self.fleet.agent(agent);
-        let route =
-            Route::for_task(&self.fleet.task(agent), path.unwrap_or_default(), disc.radius, disc.speed);
+        let route = Route::for_task(
+            &self.fleet.task(agent),
+            path.unwrap_or_default(),
+            disc.planned_radius(),
+            disc.speed,
+        );
         let variant = Variant {
             agent,
             cost,
