@@ -22,7 +22,8 @@ impl<'a> Drawing<'a> {
     pub fn new(scene: &'a Scene<'a>) -> Self {
         let instance = &scene.problem.instance;
         let solutions = scene.solution.iter().chain(&scene.overlay);
-        let plans: Vec<_> = solutions.map(|(label, file)| Plan::new(scene.problem, label, file)).collect();
+        let plans: Vec<_> =
+            solutions.map(|(label, source)| Plan::new(scene.problem, label, *source)).collect();
         let horizon = horizon(instance, &plans).max(scene.at.unwrap_or(0.0));
         // A disc is easy to follow at about five radii a second.
         let pace = median(instance, |agent| 5.0 * agent.radius / agent.speed);
@@ -36,7 +37,7 @@ impl<'a> Drawing<'a> {
 
     /// The moves by which delays are measured: those of the plans, or any if they differ.
     pub fn moves(&self) -> Moves {
-        let moves = self.scene.solution.iter().chain(&self.scene.overlay).map(|(_, file)| file.moves);
+        let moves = self.plans.iter().filter_map(|plan| plan.file).map(|file| file.moves);
         moves.reduce(|a, b| if a == b { a } else { Moves::Any }).unwrap_or_default()
     }
 

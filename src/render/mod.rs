@@ -28,10 +28,12 @@ mod svg;
 
 use std::time::Duration;
 
+use crate::Path;
 use crate::common::escape;
 use crate::formats::{Problem, SolutionFile};
 use drawing::Drawing;
 pub use palette::Theme;
+use plan::Source;
 
 /// An instance, up to two solutions of it, and how to show them.
 ///
@@ -41,9 +43,10 @@ pub use palette::Theme;
 #[must_use]
 pub struct Scene<'a> {
     problem: &'a Problem,
-    solution: Option<(String, &'a SolutionFile)>,
-    overlay: Option<(String, &'a SolutionFile)>,
+    solution: Option<(String, Source<'a>)>,
+    overlay: Option<(String, Source<'a>)>,
     title: String,
+    caption: Option<String>,
     at: Option<f64>,
     duration: Option<Duration>,
     theme: Option<Theme>,
@@ -57,6 +60,7 @@ impl<'a> Scene<'a> {
             solution: None,
             overlay: None,
             title: "Plan".to_owned(),
+            caption: None,
             at: None,
             duration: None,
             theme: None,
@@ -65,17 +69,31 @@ impl<'a> Scene<'a> {
 
     /// With this solution. Its label tells it from an overlay.
     pub fn solution(self, label: impl Into<String>, solution: &'a SolutionFile) -> Self {
-        Self { solution: Some((label.into(), solution)), ..self }
+        Self { solution: Some((label.into(), Source::Solution(solution))), ..self }
+    }
+
+    /// With a recorded run in place of a solution: where each agent really was, at any speeds and times.
+    ///
+    /// `paths` are in the units of the problem's instance, which are cells on a map in metres. A run is not held to the
+    /// rules of a plan. Its only faults are collisions of the discs themselves, without their margins. To compare it
+    /// with its plan, give that as the [`overlay`](Self::overlay).
+    pub fn recording(self, label: impl Into<String>, paths: &'a [Path]) -> Self {
+        Self { solution: Some((label.into(), Source::Recording(paths))), ..self }
     }
 
     /// With a second solution laid over the first, in hollow discs and dashed lines.
     pub fn overlay(self, label: impl Into<String>, solution: &'a SolutionFile) -> Self {
-        Self { overlay: Some((label.into(), solution)), ..self }
+        Self { overlay: Some((label.into(), Source::Solution(solution))), ..self }
     }
 
     /// With this title.
     pub fn title(self, title: impl Into<String>) -> Self {
         Self { title: title.into(), ..self }
+    }
+
+    /// With this text beside the figures of a page, or below a picture. It may have several lines.
+    pub fn caption(self, caption: impl Into<String>) -> Self {
+        Self { caption: Some(caption.into()), ..self }
     }
 
     /// At one time: the picture is still, and the page opens paused. A time below 0, or not a number,

@@ -3,14 +3,22 @@
 use std::collections::HashSet;
 
 use crate::formats::{Problem, SolutionFile};
-use crate::{Agent, Fault, FaultKind, Instance, Party, Path, Point, Solution, Waypoint, validate};
+use crate::{Agent, Fault, FaultKind, Instance, Moves, Party, Path, Point, Waypoint, validate};
 
 /// An invalid plan may hold any number. Nothing is drawn further away, in space or time, than this.
 pub(super) const FAR: f64 = 1e9;
 
+/// Where the paths of a plan come from.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Source<'a> {
+    Solution(&'a SolutionFile),
+    Recording(&'a [Path]),
+}
+
 pub(super) struct Plan<'a> {
     pub label: &'a str,
-    pub solution: &'a Solution,
+    /// A recorded run has no file.
+    pub file: Option<&'a SolutionFile>,
     /// A path in the units of the map for each agent, or none at all if the solution has no plan.
     pub paths: Vec<Path>,
     pub faults: Vec<Mark>,
@@ -32,27 +40,64 @@ pub(super) struct Mark {
 }
 
 impl<'a> Plan<'a> {
-    pub fn new(problem: &Problem, label: &'a str, file: &'a SolutionFile) -> Self {
-        let (instance, solution, given) = (&problem.instance, &file.solution, file.paths_on(problem));
-        if !solution.status.has_plan() && given.is_empty() {
-            return Self { label, solution, paths: Vec::new(), faults: Vec::new(), remarks: Vec::new() };
+    pub fn new(problem: &Problem, label: &'a str, source: Source<'a>) -> Self {
+        match source {
+            Source::Solution(file) => Self::of_solution(problem, label, file),
+            Source::Recording(paths) => Self::of_recording(problem, label, paths),
         }
-        let agents = instance.agents().iter().enumerate();
-        let paths = agents.map(|(k, agent)| drawable(given.get(k), ends(instance, agent)[0])).collect();
-        let mark = |fault: &Fault| Mark {
+    }
+
+    fn of_solution(problem: &Problem, label: &'a str, file: &'a SolutionFile) -> Self {
+        let given = file.paths_on(problem);
+        if !file.solution.status.has_plan() && given.is_empty() {
+            return Self {
+                label,
+                file: Some(file),
+                paths: Vec::new(),
+                faults: Vec::new(),
+                remarks: Vec::new(),
+            };
+        }
+        let faults = validate(&problem.instance, &given, file.moves);
+        let faults: Vec<_> = faults.iter().map(|fault| Mark::new(problem, fault, &given)).collect();
+        let marked: HashSet<_> = faults.iter().map(|fault| &fault.message).collect();
+        let mut remarks = file.faults(problem, file.moves);
+        remarks.retain(|remark| !marked.contains(remark));
+        Self { label, file: Some(file), paths: drawable_paths(&problem.instance, &given), faults, remarks }
+    }
+
+    /// A margin is there to be used up, so only the discs themselves can collide in a run.
+    fn of_recording(problem: &Problem, label: &'a str, given: &[Path]) -> Self {
+        let (instance, mut bare) = (&problem.instance, problem.clone());
+        let agents = instance.agents().iter().map(|agent| agent.clone().margin(0.0)).collect();
+        if let Ok(instance) = Instance::new(instance.map().clone(), agents, instance.obstacles().to_vec()) {
+            bare.instance = instance;
+        }
+        let paths = drawable_paths(instance, given);
+        let mut faults = validate(&bare.instance, given, Moves::Any);
+        faults.retain(|fault| fault.kind == FaultKind::Collision);
+        let faults = faults.iter().map(|fault| Mark::new(&bare, fault, given)).collect();
+        Self { label, file: None, paths, faults, remarks: Vec::new() }
+    }
+}
+
+impl Mark {
+    /// `paths` are those that were validated.
+    fn new(problem: &Problem, fault: &Fault, paths: &[Path]) -> Self {
+        Self {
             time: near(fault.time).max(0.0),
             place: Point::new(near(fault.place.x), near(fault.place.y)),
             agent: fault.agent,
             other: if let Some(Party::Agent(other)) = fault.other { Some(other) } else { None },
-            headline: headline(instance, fault),
-            message: problem.describe(fault, &given),
-        };
-        let faults: Vec<_> = validate(instance, &given, file.moves).iter().map(mark).collect();
-        let marked: HashSet<_> = faults.iter().map(|fault| &fault.message).collect();
-        let mut remarks = file.faults(problem, file.moves);
-        remarks.retain(|remark| !marked.contains(remark));
-        Self { label, solution, paths, faults, remarks }
+            headline: headline(&problem.instance, fault),
+            message: problem.describe(fault, paths),
+        }
     }
+}
+
+fn drawable_paths(instance: &Instance, given: &[Path]) -> Vec<Path> {
+    let agents = instance.agents().iter().enumerate();
+    agents.map(|(k, agent)| drawable(given.get(k), ends(instance, agent)[0])).collect()
 }
 
 /// Where an agent's start and goal lie.

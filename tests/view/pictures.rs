@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use anyangle_mapf::render::{Scene, Theme};
-use anyangle_mapf::{Grid, Instance, Point};
+use anyangle_mapf::{Grid, Instance, Path, Point};
 use rand::{RngExt, SeedableRng};
 use roxmltree::{Document, Node};
 
@@ -108,6 +108,26 @@ fn an_overlay_adds_its_discs_its_faults_and_a_key() {
     let rows: Vec<_> = titled(&picture, "lift").into_iter().map(|group| place(&picture, group).y).collect();
     assert_eq!(rows, [3.0, 1.0, 2.0], "the hollow disc, the solid one, and the collision");
     assert!(svg.contains("polite: sum of costs 14.50") && svg.contains("reckless: invalid, 1 fault"));
+}
+
+#[test]
+fn a_recorded_run_has_no_faults_but_collisions_of_the_discs_themselves() {
+    let yard = yard();
+    let agents = yard.instance.agents().iter().map(|agent| agent.clone().margin(0.1).release(1.0));
+    let agents = agents.map(|agent| agent.turn_speed(0.1).start_heading(3.0)).collect();
+    let problem = Instance::new(yard.instance.map().clone(), agents, vec![]).unwrap().into();
+    // The discs touch when `lift` stalls at 1.3, and their margins do at 1.1.
+    for (stall, outcome) in [(1.25, "run: sum of costs 13.00"), (1.35, "run: 1 collision")] {
+        let lift = [[2.0, 0.0, 0.0], [2.0, stall, 0.5], [2.0, stall, 4.0], [2.0, 4.0, 5.0]];
+        let (paths, plan) = ([Path::new(CART.iter().copied()), Path::new(lift)], polite(&problem));
+        let scene = Scene::new(&problem).recording("run", &paths).overlay("plan", &plan);
+        let svg = scene.caption("Seed <7>\nLate").at(2.0).svg();
+        assert!(svg.contains(outcome) && svg.contains("plan: invalid"), "{svg}");
+        let picture = Document::parse(&svg).unwrap();
+        let texts: Vec<_> =
+            picture.descendants().filter(Node::is_text).filter_map(|node| node.text()).collect();
+        assert!(texts.contains(&"Seed <7>") && texts.contains(&"Late"));
+    }
 }
 
 #[test]

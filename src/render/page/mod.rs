@@ -45,6 +45,7 @@ fn data(drawing: &Drawing) -> Value {
         obstacles.map(|obstacle| json!({"radius": obstacle.radius, "path": path(&obstacle.path)}));
     json!({
         "version": 1,
+        "caption": scene.caption,
         "bounds": [low.x, low.y, high.x, high.y],
         "horizon": drawing.horizon,
         "duration": drawing.duration,
@@ -115,12 +116,14 @@ fn agents(drawing: &Drawing) -> Value {
 }
 
 fn plan(plan: &Plan) -> Value {
+    let solution = plan.file.map(|file| &file.solution);
     json!({
         "label": plan.label,
-        "status": plan.solution.status.to_string(),
-        "reason": plan.solution.reason,
+        "status": solution.map(|solution| solution.status.to_string()),
+        "recorded": solution.is_none(),
+        "reason": solution.and_then(|solution| solution.reason.as_ref()),
         "remarks": plan.remarks,
-        "lowerBound": plan.solution.lower_bound,
+        "lowerBound": solution.and_then(|solution| solution.lower_bound),
         "paths": Value::from_iter(plan.paths.iter().map(|each| json!(path(each)))),
         "faults": Value::from_iter(plan.faults.iter().map(fault)),
     })

@@ -32,8 +32,8 @@ function showPlans() {
   const ifPlanned = (figure) => (plan) => (plan.motions.length > 0 ? units.time(figure(plan)) : null);
   const status = (plan) =>
     plan.faults.length + plan.remarks.length > 0
-      ? badge("invalid", "bad")
-      : badge(plan.status, plan.paths.length > 0 ? "good" : "");
+      ? badge(plan.recorded ? "collided" : "invalid", "bad")
+      : badge(plan.recorded ? "recorded" : plan.status, plan.paths.length > 0 ? "good" : "");
   const rows = [
     ["Status", status],
     ["Sum of costs", ifPlanned(sumOfCosts)],
@@ -47,9 +47,10 @@ function showPlans() {
     ),
   );
   $("plans").append(
-    element("h2", {}, plans.length > 1 ? "Plans" : "Plan"),
+    element("h2", {}, plans[0]?.recorded ? "Run" : plans.length > 1 ? "Plans" : "Plan"),
     plans.length > 0 ? planTable(plans, rows) : note("No solution was given. This is the instance alone."),
     ...notes,
+    ...(data.caption?.split("\n").map(note) ?? []),
   );
 }
 

@@ -8,6 +8,9 @@ use crate::render::plan::Plan;
 const CLOCK_HEIGHT: f64 = 30.0;
 const LINE_HEIGHT: f64 = 22.0;
 
+/// A generous mean width of a letter. SVG does not break lines by itself.
+const LETTER_WIDTH: f64 = 6.6;
+
 /// The caption and its height.
 pub(super) fn draw(sheet: &Sheet) -> (Vec<String>, f64) {
     let plans = &sheet.drawing.plans;
@@ -18,6 +21,9 @@ pub(super) fn draw(sheet: &Sheet) -> (Vec<String>, f64) {
     if plans.len() > 1 || plans.iter().any(|plan| !plan.faults.is_empty() || plan.paths.is_empty()) {
         rows.extend(plans.iter().enumerate().map(|(k, plan)| (key(sheet, plan, k > 0), LINE_HEIGHT)));
     }
+    let letters = ((sheet.size.x - 2.0 * sheet.margin) / LETTER_WIDTH) as usize;
+    let lines = sheet.drawing.scene.caption.iter().flat_map(|caption| caption.lines());
+    rows.extend(lines.flat_map(|line| wrap(line, letters)).map(|line| (text(sheet, &line), LINE_HEIGHT)));
     let mut height = 0.0;
     let stacked = rows.into_iter().map(|(row, row_height)| {
         let (left, top) = (Px(sheet.margin), Px(sheet.size.y + height));
@@ -54,14 +60,34 @@ fn clock(sheet: &Sheet) -> String {
     .concat()
 }
 
+/// A line broken between words into lines of at most so many letters.
+fn wrap(line: &str, letters: usize) -> Vec<String> {
+    let mut lines = Vec::<String>::new();
+    for word in line.split_whitespace() {
+        match lines.last_mut() {
+            Some(last) if last.chars().count() + word.chars().count() < letters => {
+                *last += &format!(" {word}")
+            }
+            _ => lines.push(word.to_owned()),
+        }
+    }
+    lines
+}
+
+fn text(sheet: &Sheet, line: &str) -> String {
+    let (colour, line) = (sheet.palette.text, escape(line));
+    format!(r#"<text y="13.5" font-size="13" text-anchor="start" fill="{colour}">{line}</text>"#)
+}
+
 fn key(sheet: &Sheet, plan: &Plan, hollow: bool) -> String {
     let colour = sheet.palette.text;
     let mark = if hollow { ring(6.0, colour) } else { format!(r#"<circle r="6" fill="{colour}"/>"#) };
-    let outcome = match (plan.faults.len(), plan.solution.sum_of_costs()) {
-        (0, Some(cost)) => format!("sum of costs {cost:.2}"),
-        (0, None) => plan.solution.status.to_string(),
-        (1, _) => "invalid, 1 fault".to_owned(),
-        (faults, _) => format!("invalid, {faults} faults"),
+    let plural = if plan.faults.len() == 1 { "" } else { "s" };
+    let outcome = match (plan.faults.len(), plan.file) {
+        (0, Some(file)) if plan.paths.is_empty() => file.solution.status.to_string(),
+        (0, _) => format!("sum of costs {:.2}", plan.paths.iter().fold(0.0, |sum, path| sum + path.cost())),
+        (faults, Some(_)) => format!("invalid, {faults} fault{plural}"),
+        (faults, None) => format!("{faults} collision{plural}"),
     };
     format!(
         r#"<g transform="translate(7 9)">{mark}<text x="13" y="4.5" font-size="13" text-anchor="start" fill="{colour}">{}: {outcome}</text></g>"#,
