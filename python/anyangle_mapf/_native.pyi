@@ -1,9 +1,19 @@
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar, Protocol, final, type_check_only
 
 from ._types import File
 
-__all__ = ["VERSION", "Path", "Plan", "Planner", "Problem", "generate_map", "generate_scenarios", "write"]
+__all__ = [
+    "VERSION",
+    "Path",
+    "Plan",
+    "Planner",
+    "Problem",
+    "Solving",
+    "generate_map",
+    "generate_scenarios",
+    "write",
+]
 
 VERSION: str
 
@@ -58,12 +68,13 @@ class Path:
 @final
 class Planner:
     def __new__(cls) -> Planner: ...
-    def solve(
-        self,
-        problem: Problem,
-        options: dict[str, Any],
-        progress: Callable[[float, float | None, int, int], object] | None,
-    ) -> tuple[Plan, BaseException | None]: ...
+    def start(self, problem: Problem, options: dict[str, Any]) -> Solving: ...
+
+@final
+class Solving:
+    def poll(self) -> Plan | None: ...
+    def progress(self) -> tuple[float, float | None, int, int]: ...
+    def cancel(self) -> None: ...
 
 def generate_map(request: Mapping[str, object]) -> Problem: ...
 def generate_scenarios(map: Problem, request: Mapping[str, object]) -> list[Problem]: ...

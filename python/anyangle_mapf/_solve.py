@@ -83,16 +83,23 @@ class Planner:
         """As the function `solve`, with this planner's tables."""
         if not isinstance(instance, Instance):
             raise TypeError(f"expected an Instance, such as load gives, not {type(instance).__name__}")
-        tick = None if progress is None else lambda *figures: progress(Progress(*figures))
-        plan, raised = self._native.solve(instance._native, dict(options), tick)
-        solution = Solution._wrap(instance, plan)
-        if isinstance(raised, KeyboardInterrupt):
+        solving = self._native.start(instance._native, dict(options))
+        try:
+            return Solution._wrap(instance, _wait(solving, progress))
+        except KeyboardInterrupt:
             interrupted = Interrupted()
-            interrupted.solution = solution
-            raise interrupted
-        if raised is not None:
-            raise raised
-        return solution
+        finally:
+            solving.cancel()
+        interrupted.solution = Solution._wrap(instance, _wait(solving, None))
+        raise interrupted
+
+
+def _wait(solving: _native.Solving, progress: Callable[[Progress], object] | None) -> _native.Plan:
+    """The loop is here and not in Rust, so that the interpreter can shut down during a callback."""
+    while (plan := solving.poll()) is None:
+        if progress is not None:
+            progress(Progress(*solving.progress()))
+    return plan
 
 
 def solve(

@@ -5,7 +5,7 @@ use anyangle_mapf::{Instance, formats};
 use pyo3::prelude::*;
 
 use crate::errors::{self, OptionError};
-use crate::interrupt;
+use crate::interrupt::Background;
 use crate::options::{count, one_of};
 use crate::problem::Problem;
 
@@ -51,7 +51,7 @@ pub fn generate_scenarios(
     map: &Problem,
     request: ScenarioRequest<'_>,
 ) -> PyResult<Vec<Problem>> {
-    let (frame, map) = (map.0.frame, map.0.instance.map());
+    let (frame, map) = (map.0.frame, map.0.instance.map().clone());
     let cell = frame.map_or(1.0, |frame| frame.cell_size());
     let options = ScenarioOptions::default()
         .agents(count("agents", &request.agents)?)
@@ -60,15 +60,15 @@ pub fn generate_scenarios(
         .speed(request.speed / cell)
         .seed(count("seed", &request.seed)? as u64);
     let numbers = 0..count("count", &request.count)?;
-    let in_frame = |instance: Instance| {
+    let in_frame = move |instance: Instance| {
         let mut problem = formats::Problem::from(instance);
         problem.frame = frame;
         Problem(problem)
     };
-    let make = || {
-        let scenarios = Scenarios::new(map.clone(), &options)?;
+    let control = options.control.clone();
+    let make = move || {
+        let scenarios = Scenarios::new(map, &options)?;
         numbers.map(|number| scenarios.get(number).map(in_frame)).collect::<Result<_, _>>()
     };
-    let (problems, raised) = interrupt::watching(py, &options.control, |_| Ok(()), make)?;
-    raised.map_or_else(|| problems.map_err(errors::generate), Err)
+    Background::start(&control, make)?.finish(py)?.map_err(errors::generate)
 }

@@ -19,7 +19,7 @@ mod _native {
     #[pymodule_export]
     use crate::plan::{Path, Plan};
     #[pymodule_export]
-    use crate::planner::Planner;
+    use crate::planner::{Planner, Solving};
     #[pymodule_export]
     use crate::problem::{Problem, write};
 

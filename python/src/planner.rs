@@ -1,13 +1,16 @@
 //! Solving.
 
-use anyangle_mapf::Progress;
+use std::sync::OnceLock;
+
 use anyangle_mapf::formats::SolutionFile;
+use anyangle_mapf::{Progress, SolveError};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
+use crate::interrupt::Background;
 use crate::plan::Plan;
 use crate::problem::Problem;
-use crate::{errors, interrupt, options};
+use crate::{errors, options};
 
 #[pyclass(frozen, module = "anyangle_mapf._native")]
 pub struct Planner(anyangle_mapf::Planner);
@@ -19,23 +22,48 @@ impl Planner {
         Self(anyangle_mapf::Planner::new())
     }
 
-    /// The solution, and the exception that cut the search short, if one did.
-    fn solve(
-        &self,
-        py: Python<'_>,
-        problem: &Problem,
-        options: &Bound<'_, PyDict>,
-        progress: Option<Py<PyAny>>,
-    ) -> PyResult<(Plan, Option<Py<PyAny>>)> {
-        let (problem, options) = (&problem.0, options::from_keywords(options)?);
-        let tick = |py: Python<'_>| {
-            let Some(progress) = &progress else { return Ok(()) };
-            let Progress { lower_bound, cost, planned, nodes, .. } = options.control.progress();
-            progress.call1(py, (lower_bound, cost, planned, nodes)).map(drop)
-        };
-        let solve = || self.0.solve(&problem.instance, &options);
-        let (solution, raised) = interrupt::watching(py, &options.control, tick, solve)?;
-        let file = SolutionFile::new(problem, &solution.map_err(errors::solve)?, options.moves);
-        Ok((Plan(file), raised.map(|error| error.into_value(py).into_any())))
+    /// Starts a solve on another thread.
+    fn start(planner: Py<Self>, problem: Py<Problem>, options: &Bound<'_, PyDict>) -> PyResult<Solving> {
+        let options = options::from_keywords(options)?;
+        let control = options.control.clone();
+        let work = Background::start(&control, move || {
+            let problem = &problem.get().0;
+            let solution = planner.get().0.solve(&problem.instance, &options)?;
+            Ok(SolutionFile::new(problem, &solution, options.moves))
+        })?;
+        Ok(Solving { work, plan: OnceLock::new() })
+    }
+}
+
+/// A solve that has been started. Python waits for it in a loop of its own, in which signal handlers and the progress
+/// callback run.
+#[pyclass(frozen, module = "anyangle_mapf._native")]
+pub struct Solving {
+    work: Background<Result<SolutionFile, SolveError>>,
+    /// The result is kept, since Ctrl-C can strike before Python has stored what `poll` returned.
+    plan: OnceLock<PyResult<Py<Plan>>>,
+}
+
+#[pymethods]
+impl Solving {
+    /// Waits for a moment, and gives the solution if the solve has ended.
+    fn poll(&self, py: Python<'_>) -> PyResult<Option<Py<Plan>>> {
+        if self.plan.get().is_none()
+            && let Some(result) = self.work.poll(py).transpose()
+        {
+            self.plan.get_or_init(|| Py::new(py, Plan(result?.map_err(errors::solve)?)));
+        }
+        let plan = self.plan.get().map(Result::as_ref).transpose().map_err(|error| error.clone_ref(py))?;
+        Ok(plan.map(|plan| plan.clone_ref(py)))
+    }
+
+    /// The fields of Python's `Progress`, in order.
+    fn progress(&self) -> (f64, Option<f64>, usize, u64) {
+        let Progress { lower_bound, cost, planned, nodes, .. } = self.work.control().progress();
+        (lower_bound, cost, planned, nodes)
+    }
+
+    fn cancel(&self) {
+        self.work.control().cancel();
     }
 }
