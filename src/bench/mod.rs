@@ -35,7 +35,7 @@ pub use experiment::Experiment;
 pub use options::{Options, Shard};
 pub use report::Report;
 pub use run::{Outcome, RunOptions, Tally};
-pub use slurm::{SlurmJob, SlurmOptions};
+pub use slurm::{SbatchOutput, SlurmJob, SlurmOptions};
 
 use crate::formats;
 

@@ -14,6 +14,9 @@ use crate::{Heuristic, Low, Moves, Solver};
 /// A century stands for no time limit, since the limit is written into results and job scripts.
 const NEVER: Duration = Duration::from_secs(3_200_000_000);
 
+/// The least memory limit that the command line, and so a job script, can state.
+const LEAST_MEMORY: usize = 1024;
+
 /// What to compare. Each instance is run once with every combination of the lists.
 ///
 /// Start from [`Options::default`], then set fields or chain their methods.
@@ -36,22 +39,36 @@ pub struct Options {
     pub moves: Moves,
     /// The limit for each run, 30 seconds by default.
     pub time_limit: Duration,
+    /// The bytes that each run may take, 2 GiB by default. Runs that go at once each have this much.
+    pub memory_limit: usize,
     /// The seed of each run.
     pub seed: u64,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        let crate::Options { moves, time_limit, seed, .. } = crate::Options::default();
+        let crate::Options { moves, time_limit, memory_limit, seed, .. } = crate::Options::default();
         let (solvers, lows, heuristics, agents, obstacles) = Default::default();
-        Self { solvers, lows, heuristics, agents, obstacles, first: None, moves, time_limit, seed }
+        Self {
+            solvers,
+            lows,
+            heuristics,
+            agents,
+            obstacles,
+            first: None,
+            moves,
+            time_limit,
+            memory_limit,
+            seed,
+        }
     }
 }
 
 impl Options {
     setters! {
         solvers: Vec<Solver>, lows: Vec<Low>, heuristics: Vec<Heuristic>, agents: Vec<usize>,
-        obstacles: Vec<usize>, first: usize, moves: Moves, time_limit: Duration, seed: u64,
+        obstacles: Vec<usize>, first: usize, moves: Moves, time_limit: Duration, memory_limit: usize,
+        seed: u64,
     }
 
     pub(super) fn check(&self) -> Result<(), Error> {
@@ -61,6 +78,8 @@ impl Options {
             "the sample needs at least one instance"
         } else if self.time_limit.is_zero() {
             "the time limit must be above 0"
+        } else if self.memory_limit < LEAST_MEMORY {
+            "the memory limit must be at least 1,024 bytes"
         } else {
             return Ok(());
         };
@@ -95,6 +114,8 @@ impl Options {
 
     /// The flags of `mapf bench` that give these options, without their dashes.
     pub(super) fn flags(&self) -> impl Iterator<Item = (&'static str, String)> {
+        // The default is left out, so that results which state no memory limit belong to the same experiment.
+        let memory_limit = Some(self.memory_limit).filter(|&limit| limit != Self::default().memory_limit);
         let flags = [
             ("solver", self.solvers.iter().join(",")),
             ("low", self.lows.iter().join(",")),
@@ -104,10 +125,18 @@ impl Options {
             ("first", self.first.iter().join(",")),
             ("moves", self.moves.to_string()),
             ("time-limit", self.time_limit.as_secs_f64().to_string()),
+            ("memory-limit", memory_limit.map(with_unit).unwrap_or_default()),
             ("seed", self.seed.to_string()),
         ];
         flags.into_iter().filter(|(_, value)| !value.is_empty())
     }
+}
+
+/// A size in the largest unit that divides it, such as `512M`.
+fn with_unit(bytes: usize) -> String {
+    let units = ["", "K", "M", "G"];
+    let power = (bytes.trailing_zeros() as usize / 10).min(units.len() - 1);
+    format!("{}{}", bytes >> (10 * power), units[power])
 }
 
 /// One of several equal parts of an experiment, written `2/8`. Parts are numbered from 1.

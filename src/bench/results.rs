@@ -33,7 +33,7 @@ impl Journal {
     ) -> Result<(Self, Vec<Row>), Error> {
         let file =
             File::options().read(true).append(true).create(true).open(path).map_err(Error::io(path))?;
-        lock(path, &file)?;
+        lock(path, || file.try_lock())?;
         let (rows, sound) = load(path, &file)?;
         accept(&rows)?;
         // Windows cannot shorten a file through a handle that appends.
@@ -67,13 +67,13 @@ impl Journal {
     }
 }
 
-fn lock(path: &Path, file: &File) -> Result<(), Error> {
+/// Takes the file's lock through `try_lock`, or goes without one where the file system has none.
+fn lock(path: &Path, try_lock: impl Fn() -> Result<(), TryLockError>) -> Result<(), Error> {
     // The patience is for a process that is just ending, or is only asking `in_use`.
     for _ in 0..20 {
-        match file.try_lock() {
+        match try_lock() {
             Err(TryLockError::WouldBlock) => std::thread::sleep(Duration::from_millis(25)),
-            // Some cluster file systems are mounted without locks.
-            Err(TryLockError::Error(error)) if error.kind() != io::ErrorKind::Unsupported => {
+            Err(TryLockError::Error(error)) if !means_no_locks(&error) => {
                 return Err(Error::file(path, format!("cannot lock the file: {error}")));
             }
             _ => return Ok(()),
@@ -83,6 +83,18 @@ fn lock(path: &Path, file: &File) -> Result<(), Error> {
         path,
         "another `mapf bench` is writing to this file; each process needs a file of its own",
     ))
+}
+
+/// Whether this is how a file system that is mounted without locks answers a request for one.
+fn means_no_locks(error: &io::Error) -> bool {
+    /// Linux's `ENOTSUPP`, which is internal to the kernel but escapes from some network file systems.
+    #[cfg(unix)]
+    const ENOTSUPP: i32 = 524;
+    #[cfg(unix)]
+    if let Some(libc::ENOLCK | libc::ENOTSUP | ENOTSUPP) = error.raw_os_error() {
+        return true;
+    }
+    error.kind() == io::ErrorKind::Unsupported
 }
 
 /// The rows, and the length of the file up to its last whole line.
@@ -144,4 +156,26 @@ fn row(record: &csv::StringRecord, columns: &csv::StringRecord) -> Result<Row, S
     }
     super::Shard::new(row.shard, row.shards).map_err(|error| error.to_string())?;
     Ok(row)
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use super::*;
+
+    fn lock_answered_by(code: i32) -> Result<(), Error> {
+        lock(Path::new("r.csv"), || Err(TryLockError::Error(io::Error::from_raw_os_error(code))))
+    }
+
+    #[test]
+    fn a_file_system_without_locks_is_used_without_them() {
+        for code in [libc::ENOLCK, libc::ENOSYS, libc::ENOTSUP, libc::EOPNOTSUPP, 524] {
+            assert!(lock_answered_by(code).is_ok(), "error {code}");
+        }
+    }
+
+    #[test]
+    fn any_other_failure_to_lock_is_an_error() {
+        let message = lock_answered_by(libc::EIO).unwrap_err().to_string();
+        assert!(message.starts_with("r.csv: cannot lock the file"), "{message}");
+    }
 }

@@ -112,6 +112,7 @@ impl Experiment {
             .heuristic(trial.method.heuristic)
             .moves(self.options.moves)
             .time_limit(self.options.time_limit)
+            .memory_limit(self.options.memory_limit)
             .seed(self.options.seed)
             .threads(1)
             .control(how.control.clone());

@@ -3,7 +3,7 @@
 use std::ffi::{OsStr, OsString};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::{Command, Output, Stdio};
 
 use itertools::Itertools;
 
@@ -44,6 +44,16 @@ pub struct SlurmJob {
     pub running: Vec<usize>,
     /// The batch script, unless there is nothing to run.
     pub script: Option<String>,
+}
+
+/// What `sbatch` printed when it accepted a job, without the last line breaks.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct SbatchOutput {
+    /// Its standard output. With `--parsable` this is the job's number, and perhaps the cluster's name.
+    pub answer: String,
+    /// Its standard error, where it and the site's plugins put warnings. Show them to the user.
+    pub remarks: String,
 }
 
 impl Experiment {
@@ -98,27 +108,37 @@ impl Experiment {
 }
 
 impl SlurmJob {
-    /// Hands the script to `sbatch` with these options, which win over the script's own, and returns its
-    /// answer. Does nothing if there is no script.
+    /// As [`sbatch`](Self::sbatch), but returns only the [`answer`](SbatchOutput::answer).
     ///
     /// # Errors
     /// If `sbatch` cannot be run or refuses the job.
     pub fn submit(&self, sbatch_options: &[impl AsRef<OsStr>]) -> Result<String, Error> {
-        let Some(script) = &self.script else { return Ok(String::new()) };
+        Ok(self.sbatch(sbatch_options)?.answer)
+    }
+
+    /// Hands the script to `sbatch` with these options, which win over the script's own. Does nothing if there is
+    /// no script.
+    ///
+    /// # Errors
+    /// If `sbatch` cannot be run or refuses the job.
+    pub fn sbatch(&self, sbatch_options: &[impl AsRef<OsStr>]) -> Result<SbatchOutput, Error> {
+        let Some(script) = &self.script else { return Ok(SbatchOutput::default()) };
         let broken =
             |error: io::Error| Error::Slurm(format!("cannot run sbatch, Slurm's submit command: {error}"));
         let mut command = Command::new("sbatch");
         command.args(sbatch_options).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         let mut sbatch = command.spawn().map_err(broken)?;
         let sent = sbatch.stdin.take().map_or(Ok(()), |mut input| input.write_all(script.as_bytes()));
-        let answer = sbatch.wait_with_output().map_err(broken)?;
-        let text = String::from_utf8_lossy(&[answer.stderr, answer.stdout].concat()).trim_end().to_owned();
+        let Output { status, stdout, stderr } = sbatch.wait_with_output().map_err(broken)?;
+        let [answer, remarks] =
+            [stdout, stderr].map(|bytes| String::from_utf8_lossy(&bytes).trim_end().to_owned());
         // An sbatch that dislikes an option does not read the script, and its own words explain that best.
-        if !answer.status.success() {
-            return Err(Error::Slurm(format!("sbatch failed ({}): {text}", answer.status)));
+        if !status.success() {
+            let words = format!("{remarks}\n{answer}");
+            return Err(Error::Slurm(format!("sbatch failed ({status}): {}", words.trim())));
         }
         sent.map_err(broken)?;
-        Ok(text)
+        Ok(SbatchOutput { answer, remarks })
     }
 }
 

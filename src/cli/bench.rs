@@ -5,12 +5,12 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Duration;
 
-use anyangle_mapf::bench::{Experiment, Options, RunOptions, Shard, SlurmOptions, Tally};
+use anyangle_mapf::bench::{Experiment, Options, RunOptions, SbatchOutput, Shard, SlurmOptions, Tally};
 use anyangle_mapf::{Control, Heuristic, Low, Moves, Solver};
 use anyhow::Context;
 
-use super::options::one_of;
-use super::{output, signals};
+use super::options::{one_of, size};
+use super::{allocator, output, signals};
 
 /// So many errors are listed, and the rest counted.
 const LISTED: usize = 20;
@@ -56,6 +56,9 @@ pub struct Args {
     /// The limit for each run; may be inf [default: 30]
     #[arg(long, value_name = "SECONDS", allow_negative_numbers = true, value_parser = seconds)]
     time_limit: Option<Duration>,
+    /// The memory that each run may take, such as 512M or 8G [default: 2G]
+    #[arg(long, value_name = "SIZE", value_parser = size)]
+    memory_limit: Option<usize>,
     /// The seed of each run
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
@@ -84,7 +87,11 @@ pub struct Args {
 
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     anyhow::ensure!(args.output.as_os_str() != "-", "results go to a file, so that a run can be resumed");
-    let experiment = Experiment::load(&args.sources, &args.options())?;
+    let options = args.options();
+    if args.slurm.is_none() {
+        allocator::suit(options.memory_limit);
+    }
+    let experiment = Experiment::load(&args.sources, &options)?;
     experiment.warnings().iter().for_each(|warning| output::note(format_args!("warning: {warning}")));
     match args.slurm {
         Some(shards) => args.submit(&experiment, shards).map(|()| ExitCode::SUCCESS),
@@ -104,6 +111,7 @@ impl Args {
             .seed(self.seed);
         options.first = self.first;
         options.time_limit = self.time_limit.unwrap_or(options.time_limit);
+        options.memory_limit = self.memory_limit.unwrap_or(options.memory_limit);
         options
     }
 
@@ -157,7 +165,11 @@ impl Args {
                 }
                 output::print(script)
             }
-            Some(_) => output::print(job.submit(&self.sbatch)? + "\n"),
+            Some(_) => {
+                let SbatchOutput { answer, remarks, .. } = job.sbatch(&self.sbatch)?;
+                remarks.lines().for_each(output::note);
+                if answer.is_empty() { Ok(()) } else { output::print(answer + "\n") }
+            }
         }
     }
 }

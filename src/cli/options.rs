@@ -112,7 +112,7 @@ fn at_least(least: f64) -> impl Fn(&str) -> Result<f64, String> + Clone {
 }
 
 /// Bytes from a size such as `512M` or `1.5GiB`. The units are powers of 1024.
-fn size(text: &str) -> Result<usize, String> {
+pub fn size(text: &str) -> Result<usize, String> {
     let lower = text.trim().to_lowercase();
     let number = lower.trim_end_matches(char::is_alphabetic);
     let unit = lower[number.len()..].trim_end_matches("ib").trim_end_matches('b');

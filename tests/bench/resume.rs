@@ -92,6 +92,7 @@ fn other_settings_are_refused_by_name() {
         ("--obstacles 4,8", "--obstacles was 4, and is now 4,8"),
         ("--obstacles 4 --low aa", "--low was aa,ito,nto, and is now aa"),
         ("--obstacles 4 --time-limit 5", "--time-limit was 30, and is now 5"),
+        ("--obstacles 4 --memory-limit 0.5G", "--memory-limit was not given, and is now 512M"),
         ("--obstacles 4 --moves 8", "--moves was any, and is now 8"),
         ("--obstacles 4 --first 2", "--first was not given, and is now 2"),
         ("--obstacles 4 --shard 1/2", "the shard was 1/1, and is now 1/2"),

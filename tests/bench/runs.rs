@@ -56,6 +56,25 @@ fn a_run_that_meets_its_limit_is_a_row_and_no_error() {
 }
 
 #[test]
+fn the_memory_limit_ends_runs_and_keeps_their_results_apart() {
+    let lab = Lab::new();
+    lab.run(0, "generate map --kind warehouse -o hall.map");
+    lab.run(0, "generate scenarios --map hall.map --count 1 --agents 3 -o set");
+    let bench = "bench set --solver pp --time-limit inf";
+    lab.run(0, &format!("{bench} --memory-limit 16K -o small.csv"));
+    let row = &lab.rows("small.csv")[0];
+    assert_eq!(row["status"], "timeout");
+    assert_has(&row["reason"], "memory");
+
+    lab.run(0, &format!("{bench} -o default.csv"));
+    assert!(!lab.rows("default.csv")[0]["cost"].is_empty());
+    assert_has(&lab.run(0, &format!("{bench} --memory-limit 2G -o default.csv")).err, "1 from before");
+    let report = lab.run(0, "report small.csv default.csv").out;
+    assert_has(&report, " s and 16K of memory a run)");
+    assert_has(&report, " s a run)");
+}
+
+#[test]
 fn a_sample_is_the_first_instances_of_each_map() {
     let lab = Lab::with_scenarios(3);
     fs::create_dir(lab.path("more")).unwrap();
@@ -119,6 +138,7 @@ fn bad_input_is_refused_before_anything_is_written() {
         ("set --agents 0", "at least one agent"),
         ("set --first 0", "at least one instance"),
         ("set --time-limit 0", "above 0"),
+        ("set --memory-limit 512", "with a unit"),
         ("set --shard 0/2", "no shard 0/2"),
         ("set --shard 2", "written I/N"),
         ("set --shard 1/3", "1 to 2 shards, not 3"),

@@ -39,12 +39,13 @@ fn shard_files(count: usize) -> Vec<String> {
 
 #[test]
 fn the_script_runs_the_same_experiment_and_keeps_names_as_text() {
-    let flags =
-        "--low aa,ito --heuristic euclid --obstacles 3,9 --first 3 --moves 16 --time-limit 77.5 --seed 4";
+    let flags = "--low aa,ito --heuristic euclid --obstacles 3,9 --first 3 --moves 16 --time-limit 77.5 --seed 4 \
+         --memory-limit 1.5G";
     let (lab, findings) = hostile_lab(flags);
     let script = finish(0, &mut hostile_job(&lab, &format!("{flags} --slurm 2 --threads 3 --dry-run"))).out;
     assert_has(&script, "\n#SBATCH --array=1-2\n");
     assert_has(&script, "\n#SBATCH --cpus-per-task=3\n");
+    assert_has(&script, " --memory-limit 1536M ");
     assert!(!lab.path(&shard_files(2)[0]).exists());
 
     let elsewhere = tempfile::tempdir().unwrap();
@@ -82,6 +83,18 @@ fn only_missing_shards_are_submitted() {
         &with_sbatch(&lab, None, 2, "bench set --low aa -o r.csv --slurm 5").err,
         "r-1-of-5.csv: these results",
     );
+}
+
+#[test]
+fn standard_output_holds_the_answer_of_sbatch_alone() {
+    let lab = Lab::with_scenarios(2);
+    for (answer, printed) in [("echo '7;north'", "7;north\n"), ("", "")] {
+        let sbatch = format!("cat >script; echo 'sbatch: warning: no account given' >&2; {answer}");
+        let Printed { out, err } =
+            with_sbatch(&lab, Some(&sbatch), 0, "bench set -o r.csv --slurm 2 -- --parsable");
+        assert_eq!(out, printed);
+        assert_has(&err, "sbatch: warning: no account given\n");
+    }
 }
 
 #[test]

@@ -95,12 +95,12 @@ impl<'a> Batch<'a> {
         }
     }
 
-    /// What must be equal for runs to be compared. The limit decides a high level's success and cost,
-    /// but leaves a single search that ends as it is.
+    /// What must be equal for runs to be compared. The limits decide a high level's success and cost,
+    /// but leave a single search that ends as it is.
     fn conditions(&self) -> impl PartialEq {
         let setting = |key| self.source.settings.get(key);
-        let limit = (!self.one_agent).then(|| setting("time-limit"));
-        (&self.rows[0].map, ["moves", "seed", "version"].map(setting), limit)
+        let limits = (!self.one_agent).then(|| ["time-limit", "memory-limit"].map(setting));
+        (&self.rows[0].map, ["moves", "seed", "version"].map(setting), limits)
     }
 
     fn covers(&self, other: &Self) -> bool {
@@ -138,7 +138,10 @@ impl<'a> Batch<'a> {
     fn detail(&self) -> String {
         let setting = |key| self.source.settings.get(key);
         let moves = (setting("moves") != "any").then(|| format!("{} moves", setting("moves")));
-        let limit = (!self.one_agent).then(|| format!("{} s a run", setting("time-limit")));
+        let limit = (!self.one_agent).then(|| match setting("memory-limit") {
+            "" => format!("{} s a run", setting("time-limit")),
+            memory => format!("{} s and {memory} of memory a run", setting("time-limit")),
+        });
         [counted(self.scenarios.len(), "instance")].into_iter().chain(moves).chain(limit).join(", ")
     }
 }
