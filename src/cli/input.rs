@@ -7,7 +7,7 @@ use anyhow::{bail, ensure};
 
 use super::output;
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Default, PartialEq)]
 pub struct InputArgs {
     /// The instance: JSON, or a file of MovingAI, AA-SIPP(m) or libMultiRobotPlanning; - is standard input
     pub instance: Option<PathBuf>,
@@ -23,12 +23,30 @@ pub struct InputArgs {
     /// Moving obstacles, from an AA-SIPP(m) XML or a JSON file
     #[arg(long, value_name = "FILE", help_heading = "Input")]
     pub obstacles: Option<PathBuf>,
-    /// The radius of the discs that give none, in cells (metres on a ROS map)
+    /// The radius of the discs that give none, in cells or the map's metres
     #[arg(long, value_name = "R", allow_negative_numbers = true, help_heading = "Input")]
     pub radius: Option<f64>,
-    /// The speed of the agents that give none, in cells (metres on a ROS map) a second
+    /// The speed of the agents that give none, in cells or the map's metres a second
     #[arg(long, value_name = "V", allow_negative_numbers = true, help_heading = "Input")]
     pub speed: Option<f64>,
+    /// The clearance that the agents that give none keep from walls and discs, in cells or the map's metres
+    #[arg(long, value_name = "M", allow_negative_numbers = true, help_heading = "Input")]
+    pub margin: Option<f64>,
+    /// The turn speed of the agents that give none, in radians a second; inf makes turns take no time
+    #[arg(long, value_name = "W", allow_negative_numbers = true, help_heading = "Input")]
+    pub turn_speed: Option<f64>,
+    /// The way in which the agents that give none face at first, from +x towards +y [default: any]
+    #[arg(long, value_name = "RADIANS", allow_negative_numbers = true, help_heading = "Input")]
+    pub start_heading: Option<f64>,
+    /// The way in which the agents that give none must face at the end [default: any]
+    #[arg(long, value_name = "RADIANS", allow_negative_numbers = true, help_heading = "Input")]
+    pub goal_heading: Option<f64>,
+    /// Keep agents off the map until they set out, so that they may share a start
+    #[arg(long, alias = "enters", help_heading = "Input")]
+    pub enter: bool,
+    /// Take agents off the map when they finish, so that they may share a goal
+    #[arg(long, alias = "leaves", help_heading = "Input")]
+    pub leave: bool,
     /// Plan on cells of this side rather than on the pixels of a ROS map
     #[arg(long, value_name = "METRES", allow_negative_numbers = true, help_heading = "Input")]
     pub cell_size: Option<f64>,
@@ -50,9 +68,9 @@ impl InputArgs {
 
     /// INSTANCE, if it is given and no other flag of these is.
     pub fn only_file(&self) -> Option<&Path> {
-        let no_files = [&self.map, &self.scen, &self.obstacles].iter().all(|file| file.is_none());
-        let no_numbers = self.radius.or(self.speed).or(self.cell_size).is_none() && self.agents.is_none();
-        self.instance.as_deref().filter(|_| no_files && no_numbers)
+        self.instance
+            .as_deref()
+            .filter(|_| *self == Self { instance: self.instance.clone(), ..Self::default() })
     }
 
     pub fn input(&self) -> anyhow::Result<Input> {
@@ -67,6 +85,12 @@ impl InputArgs {
         input.agents = self.agents;
         input.radius = self.radius;
         input.speed = self.speed;
+        input.margin = self.margin;
+        input.turn_speed = self.turn_speed;
+        input.start_heading = self.start_heading;
+        input.goal_heading = self.goal_heading;
+        input.enters = self.enter.then_some(true);
+        input.leaves = self.leave.then_some(true);
         input.cell_size = self.cell_size;
         Ok(input)
     }

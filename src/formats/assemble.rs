@@ -1,19 +1,17 @@
 //! From the drafts of files to a checked instance in the solvers' units.
 
-use super::draft::{AgentDraft, Discs, End, MapDraft, ObstacleDraft, index_in, positive};
-use super::error::{Error, Result, quote};
-use super::metres::{retell, settle};
+use super::draft::{AgentDraft, Discs, End, MapDraft, ObstacleDraft, Refusal, index_in, positive};
+use super::error::{Error, Result};
+use super::metres::settle;
 use super::source::whole;
-use crate::{Agent, Instance, InstanceError, Obstacle, Place, Point, limits};
+use super::wording::Wording;
+use crate::{Agent, Instance, InstanceError, Obstacle, Place, Stop, limits};
 
-/// The starts and goals whose move to a cell centre is told one by one.
+/// The starts, stops and goals whose move to a cell centre is told one by one.
 const MOVES_TOLD: usize = 10;
 
 /// A move shorter than this many metres is rounding.
 const UNMOVED: f64 = 1e-6;
-
-/// A key of an agent, and what is wrong with its value.
-type Refusal = (&'static str, String);
 
 pub(super) struct Parts {
     pub map: MapDraft,
@@ -21,14 +19,19 @@ pub(super) struct Parts {
     pub obstacles: Discs<ObstacleDraft>,
 }
 
+/// A start, a stop or a goal, as its file gives it and as it is planned.
+struct Visit<'a> {
+    /// What a message calls it, such as `stop 2 of agent 0`.
+    subject: String,
+    given: &'a End,
+    place: Place,
+}
+
 impl Parts {
     pub fn instance(&self, warnings: &mut Vec<String>) -> Result<Instance> {
         self.check_units(&self.agents)?;
         self.check_units(&self.obstacles)?;
-        let agents = self.agents.list.iter().enumerate().map(|(k, draft)| {
-            self.agent(k, draft)
-                .map_err(|(key, cause)| self.error(format!("agents[{k}].{key}"), Some(k), cause))
-        });
+        let agents = self.agents.list.iter().enumerate().map(|(k, draft)| self.agent(k, draft));
         let obstacles = self.obstacles.list.iter().enumerate().map(|(k, draft)| {
             self.obstacle(draft).map_err(|cause| self.error(format!("obstacles[{k}].radius"), Some(k), cause))
         });
@@ -36,7 +39,8 @@ impl Parts {
         let instance =
             Instance::new(self.map.map.clone(), agents, obstacles).map_err(|error| self.blame(error))?;
         let in_file = |text| Error::new(&self.agents.file, "", text).to_string();
-        warnings.extend(self.moves(&instance).into_iter().map(in_file));
+        let remarks = self.moves(&instance).into_iter().chain(self.numbers_like_names(&instance));
+        warnings.extend(remarks.chain(idle_headings(&instance)).map(in_file));
         Ok(instance)
     }
 
@@ -54,25 +58,40 @@ impl Parts {
         self.map.frame.map_or(1.0, |frame| frame.cell_size())
     }
 
-    fn agent(&self, k: usize, draft: &AgentDraft) -> std::result::Result<Agent, Refusal> {
-        let mut agent = Agent::new(0, 0);
+    fn agent(&self, k: usize, draft: &AgentDraft) -> Result<Agent> {
+        let mut agent = Agent::new(0, 0).release(draft.release);
         agent.name.clone_from(&draft.name);
-        let about = |key| {
-            let agent = &agent;
-            move |cause| (key, format!("the {key} of {} {cause}", agent.label(k)))
-        };
-        self.check_map_size(draft)?;
-        let radius = draft.radius.or(self.agents.radius).unwrap_or(Agent::DEFAULT_RADIUS);
-        let speed = draft.speed.or(self.agents.speed).unwrap_or(Agent::DEFAULT_SPEED);
-        positive(radius).map_err(about("radius"))?;
-        positive(speed).and_then(|()| self.check_speed_in_metres(speed)).map_err(about("speed"))?;
-        let start = self.place(&draft.start, radius).map_err(about("start"))?;
-        let goal = self.place(&draft.goal, radius).map_err(about("goal"))?;
-        (agent.start, agent.goal) = (start, goal);
-        Ok(agent.radius(radius / self.scale()).speed(speed / self.scale()))
+        let label = agent.label(k);
+        let error = |key: &str, cause| self.error(format!("agents[{k}].{key}"), Some(k), cause);
+        let refused = |key: &str, cause: String| error(key, format!("the {key} of {label} {cause}"));
+        self.check_map_size(draft).map_err(|cause| error("start", cause))?;
+
+        let settings = draft.settings.or(self.agents.defaults);
+        settings.check().map_err(|Refusal { key, cause }| refused(key, cause))?;
+        let speed = settings.speed.unwrap_or(Agent::DEFAULT_SPEED);
+        self.check_speed_in_metres(speed).map_err(|cause| refused("speed", cause))?;
+        let heading = |angle| self.map.frame.map_or(angle, |frame| frame.heading_to_cells(angle));
+        agent.radius = settings.radius.unwrap_or(Agent::DEFAULT_RADIUS) / self.scale();
+        agent.speed = speed / self.scale();
+        agent.margin = settings.margin.unwrap_or(0.0) / self.scale();
+        agent.turn_speed = settings.turn_speed.unwrap_or(f64::INFINITY);
+        agent.start_heading = settings.start_heading.map(heading);
+        agent.goal_heading = settings.goal_heading.map(heading);
+        agent.enters = settings.enters.unwrap_or(false);
+        agent.leaves = settings.leaves.unwrap_or(false);
+
+        agent.start = self.place(&draft.start, &agent).map_err(|cause| refused("start", cause))?;
+        agent.goal = self.place(&draft.goal, &agent).map_err(|cause| refused("goal", cause))?;
+        for (n, stop) in draft.stops.iter().enumerate() {
+            let at = self.place(&stop.at, &agent);
+            let at =
+                at.map_err(|cause| error(&format!("stops[{n}].at"), format!("stop {n} of {label} {cause}")))?;
+            agent.stops.push(Stop::new(at).wait(stop.wait));
+        }
+        Ok(agent)
     }
 
-    fn check_map_size(&self, draft: &AgentDraft) -> std::result::Result<(), Refusal> {
+    fn check_map_size(&self, draft: &AgentDraft) -> std::result::Result<(), String> {
         let (Some([width, height]), Some(grid)) = (draft.map_size, self.map.map.as_grid()) else {
             return Ok(());
         };
@@ -80,10 +99,7 @@ impl Parts {
         if [width, height] == [columns, rows] {
             return Ok(());
         }
-        Err((
-            "start",
-            format!("the row is for a map of {width} by {height}, but this map is {columns} by {rows}"),
-        ))
+        Err(format!("the row is for a map of {width} by {height}, but this map is {columns} by {rows}"))
     }
 
     fn check_speed_in_metres(&self, speed: f64) -> std::result::Result<(), String> {
@@ -95,13 +111,12 @@ impl Parts {
         Err(format!("must be from {least} to {most} m/s on cells of {} m, not {speed}", frame.cell_size()))
     }
 
-    fn place(&self, end: &End, radius: f64) -> std::result::Result<Place, String> {
-        let names = &self.map.vertex_names;
+    fn place(&self, end: &End, agent: &Agent) -> std::result::Result<Place, String> {
         match (end, self.map.map.as_grid(), &self.map.frame) {
             (End::Point(at), ..) if !(at.x.is_finite() && at.y.is_finite()) => {
                 Err(format!("must have finite coordinates, not [{}, {}]", at.x, at.y))
             }
-            (End::Point(at), Some(grid), Some(frame)) => settle(grid, frame, *at, radius).map(Place::Cell),
+            (End::Point(at), Some(grid), Some(frame)) => settle(grid, frame, *at, agent).map(Place::Cell),
             (End::Point(at), Some(_), None) => match (whole(at.x), whole(at.y)) {
                 (Some(x), Some(y)) => Ok(Place::Cell([x, y])),
                 _ => Err(format!(
@@ -112,59 +127,93 @@ impl Parts {
             (End::Point(_), None, _) => Err("must be a vertex on a roadmap, not a position".to_owned()),
             (_, Some(_), _) => Err("must be a position [x, y] on a grid, not a vertex".to_owned()),
             (End::Index(index), ..) => Ok(Place::Vertex(*index)),
-            (End::Name(name), ..) => {
-                let index = if names.is_empty() { name.parse().ok() } else { names.get(name).copied() };
-                index
-                    .map(Place::Vertex)
-                    .ok_or_else(|| format!("is {}, but no vertex has that name", quote(name)))
-            }
+            (End::Name(name), ..) => self.map.names.resolve(name).map(Place::Vertex),
         }
     }
 
     fn obstacle(&self, draft: &ObstacleDraft) -> std::result::Result<Obstacle, String> {
-        let radius = draft.radius.or(self.obstacles.radius).unwrap_or(Agent::DEFAULT_RADIUS);
+        let radius = draft.radius.or(self.obstacles.defaults.radius).unwrap_or(Agent::DEFAULT_RADIUS);
         positive(radius).map_err(|cause| format!("the radius {cause}"))?;
         let path =
             self.map.frame.map_or_else(|| draft.path.clone(), |frame| frame.path_to_cells(&draft.path));
-        Ok(Obstacle::new(radius / self.scale(), path))
+        Ok(Obstacle::new(radius / self.scale(), path).enters(draft.enters).leaves(draft.leaves))
     }
 
-    /// Sentences on the starts and goals that are not where the file has them.
+    /// Every start, stop and goal.
+    fn visits<'a>(&'a self, instance: &'a Instance) -> impl Iterator<Item = Visit<'a>> {
+        self.agents.list.iter().zip(instance.agents()).enumerate().flat_map(|(k, (draft, agent))| {
+            let visit = move |what: &str, given, place| Visit {
+                subject: format!("{what} of {}", agent.label(k)),
+                given,
+                place,
+            };
+            let stops = draft.stops.iter().zip(&agent.stops).enumerate();
+            let stops = stops.map(move |(n, (given, stop))| visit(&format!("stop {n}"), &given.at, stop.at));
+            let start = [visit("the start", &draft.start, agent.start)];
+            start.into_iter().chain(stops).chain([visit("the goal", &draft.goal, agent.goal)])
+        })
+    }
+
+    /// Sentences on the starts, stops and goals that are not where the file has them.
     fn moves(&self, instance: &Instance) -> Vec<String> {
         let Some(frame) = self.map.frame else { return Vec::new() };
-        let mut moves: Vec<(usize, &str, Point, Point)> = Vec::new();
-        for (k, (draft, agent)) in self.agents.list.iter().zip(instance.agents()).enumerate() {
-            for (key, given, place) in
-                [("start", &draft.start, agent.start), ("goal", &draft.goal, agent.goal)]
-            {
-                if let (End::Point(from), Some(cell)) = (given, instance.map().position(place)) {
-                    moves.push((k, key, *from, frame.to_metres(cell)));
-                }
+        let (mut sentences, mut untold, mut farthest) = (Vec::new(), 0, 0.0_f64);
+        for Visit { subject, given, place } in self.visits(instance) {
+            let (&End::Point(from), Some(cell)) = (given, instance.map().position(place)) else { continue };
+            let to = frame.to_metres(cell);
+            let distance = from.distance(to);
+            if distance > UNMOVED && sentences.len() < MOVES_TOLD {
+                sentences.push(format!(
+                    "{subject} is moved by {distance:.3} m, from {from} to the cell centre {to}"
+                ));
+            } else if distance > UNMOVED {
+                untold += 1;
+                farthest = farthest.max(distance);
             }
         }
-        moves.retain(|(.., from, to)| from.distance(*to) > UNMOVED);
-        let (told, rest) = moves.split_at(moves.len().min(MOVES_TOLD));
-        let sentence = |&(k, key, from, to): &(usize, &str, Point, Point)| {
-            let (agent, distance) = (instance.agents()[k].label(k), from.distance(to));
-            format!("the {key} of {agent} is moved by {distance:.3} m, from {from} to the cell centre {to}")
+        if untold > 0 {
+            let has_stops = instance.agents().iter().any(|agent| !agent.stops.is_empty());
+            let kinds = if has_stops { "starts, stops and goals" } else { "starts and goals" };
+            sentences.push(format!("{untold} more {kinds} are moved, by up to {farthest:.3} m"));
+        }
+        sentences
+    }
+
+    /// A sentence on the numbers that are read as indices, although other vertices have them as names.
+    fn numbers_like_names(&self, instance: &Instance) -> Option<String> {
+        if self.map.names.is_empty() {
+            return None;
+        }
+        let mut doubtful = self.visits(instance).filter_map(|visit| {
+            let &End::Index(index) = visit.given else { return None };
+            self.map.names.vertex(&index.to_string()).filter(|&named| named != index)?;
+            Some((visit.subject, index))
+        });
+        let (subject, index) = doubtful.next()?;
+        let taken =
+            self.map.names.name(index).map(|name| format!(" (the vertex {name:?})")).unwrap_or_default();
+        let others = match doubtful.count() {
+            0 => String::new(),
+            more => format!(". The same goes for {more} more"),
         };
-        let farthest = rest.iter().map(|(.., from, to)| from.distance(*to)).reduce(f64::max);
-        let summary = farthest
-            .map(|most| format!("{} more starts and goals are moved, by up to {most:.3} m", rest.len()));
-        told.iter().map(sentence).chain(summary).collect()
+        Some(format!(
+            "{subject} is the number {index}, which is read as an index{taken}, but another vertex has the name \
+             \"{index}\"; put the number in quotes to mean that one{others}"
+        ))
     }
 
     /// Puts a refusal by the model in the terms of the file that earned it.
     fn blame(&self, error: InstanceError) -> Error {
         let index = index_in(&error);
-        let cause = match &self.map.frame {
-            Some(frame) => retell(frame, &error.cause),
-            None => error.cause,
-        };
+        let wording = Wording { map: &self.map.map, frame: self.map.frame.as_ref(), names: &self.map.names };
+        let cause = wording.retell(&error.cause);
         // Scenarios for one agent at a time repeat their starts.
         let is_scenario = self.agents.list.first().is_some_and(|agent| agent.map_size.is_some());
         let hint = index.filter(|_| is_scenario && cause.contains(" overlap "));
-        let hint = hint.map(|k| format!("; take only the first {k} with --agents {k}")).unwrap_or_default();
+        let flag = if error.place.ends_with("start") { "--enter" } else { "--leave" };
+        let hint = hint
+            .map(|k| format!("; give {flag}, or take only the first {k} with --agents {k}"))
+            .unwrap_or_default();
         self.error(error.place, index, cause + &hint)
     }
 
@@ -177,4 +226,16 @@ impl Parts {
         };
         Error::new(file, line.map_or(path, |line| format!("line {line}")), cause)
     }
+}
+
+/// A sentence on the first agent whose headings have no effect.
+fn idle_headings(instance: &Instance) -> Option<String> {
+    let is_idle = |agent: &Agent| {
+        agent.turn_speed.is_infinite() && agent.start_heading.or(agent.goal_heading).is_some()
+    };
+    let k = instance.agents().iter().position(is_idle)?;
+    let label = instance.agents()[k].label(k);
+    Some(format!(
+        "{label} has a heading but no turn_speed, so it turns in no time and the heading has no effect"
+    ))
 }

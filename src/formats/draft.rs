@@ -1,10 +1,11 @@
 //! What one file says, in its own units and before it is checked against other files.
 
-use std::collections::HashMap;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use super::frame::Frame;
-use crate::{InstanceError, Map, Path, Point};
+use super::places::VertexNames;
+use crate::{InstanceError, Map, Path, Point, limits};
 
 /// The parts of an instance that a file holds.
 #[derive(Default)]
@@ -21,16 +22,27 @@ pub(super) enum MapSource {
     File {
         path: PathBuf,
         cell_size: Option<f64>,
+        choice: GraphChoice,
         named_in: String,
         place: String,
     },
 }
 
+/// The part to take from a file that holds several route graphs.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(super) struct GraphChoice {
+    pub level: Option<String>,
+    pub vehicle_type: Option<String>,
+}
+
 pub(super) struct MapDraft {
     pub map: Map,
     pub frame: Option<Frame>,
-    /// The index of each roadmap vertex that has a name.
-    pub vertex_names: HashMap<String, usize>,
+    pub names: Arc<VertexNames>,
+    /// Whether the map is a roadmap whose coordinates are metres.
+    pub is_metric_roadmap: bool,
+    /// What was chosen, if the file holds more than this map.
+    pub choice: GraphChoice,
     /// Files beside the one read that the map came from.
     pub files: Vec<PathBuf>,
 }
@@ -39,10 +51,23 @@ pub(super) struct MapDraft {
 pub(super) struct Discs<T> {
     pub file: String,
     pub list: Vec<T>,
-    pub radius: Option<f64>,
-    pub speed: Option<f64>,
+    /// Of these, obstacles take only the radius.
+    pub defaults: Settings,
     /// Whether the format counts in cells whatever the map.
     pub in_cells: bool,
+}
+
+/// What an agent may state for itself, or else takes from the options or from its file's defaults.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Settings {
+    pub radius: Option<f64>,
+    pub speed: Option<f64>,
+    pub margin: Option<f64>,
+    pub turn_speed: Option<f64>,
+    pub start_heading: Option<f64>,
+    pub goal_heading: Option<f64>,
+    pub enters: Option<bool>,
+    pub leaves: Option<bool>,
 }
 
 pub(super) struct AgentDraft {
@@ -50,13 +75,19 @@ pub(super) struct AgentDraft {
     pub name: Option<String>,
     pub start: End,
     pub goal: End,
-    pub radius: Option<f64>,
-    pub speed: Option<f64>,
+    pub settings: Settings,
+    pub release: f64,
+    pub stops: Vec<StopDraft>,
     /// The width and height that the file expects of the map.
     pub map_size: Option<[usize; 2]>,
 }
 
-/// A start or a goal.
+pub(super) struct StopDraft {
+    pub at: End,
+    pub wait: f64,
+}
+
+/// A start, a stop or a goal.
 #[derive(Clone, Debug)]
 pub(super) enum End {
     /// A cell, or a position in metres.
@@ -69,11 +100,20 @@ pub(super) struct ObstacleDraft {
     pub line: Option<usize>,
     pub radius: Option<f64>,
     pub path: Path,
+    pub enters: bool,
+    pub leaves: bool,
 }
 
 impl MapDraft {
     pub fn new(map: impl Into<Map>) -> Self {
-        Self { map: map.into(), frame: None, vertex_names: HashMap::new(), files: Vec::new() }
+        Self {
+            map: map.into(),
+            frame: None,
+            names: Arc::default(),
+            is_metric_roadmap: false,
+            choice: GraphChoice::default(),
+            files: Vec::new(),
+        }
     }
 }
 
@@ -89,23 +129,88 @@ impl<T> Discs<T> {
     }
 
     pub fn new(file: &str, list: Vec<T>) -> Self {
-        Self { file: file.to_owned(), list, radius: None, speed: None, in_cells: false }
+        Self { file: file.to_owned(), list, defaults: Settings::default(), in_cells: false }
     }
 }
 
 impl AgentDraft {
     pub fn new(line: Option<usize>, start: End, goal: End) -> Self {
-        Self { line, name: None, start, goal, radius: None, speed: None, map_size: None }
+        Self {
+            line,
+            name: None,
+            start,
+            goal,
+            settings: Settings::default(),
+            release: 0.0,
+            stops: Vec::new(),
+            map_size: None,
+        }
     }
+}
+
+impl ObstacleDraft {
+    pub fn new(line: Option<usize>, path: Path) -> Self {
+        Self { line, radius: None, path, enters: false, leaves: false }
+    }
+}
+
+impl Settings {
+    /// These settings, with those of `fallback` in place of the absent ones.
+    pub fn or(self, fallback: Self) -> Self {
+        Self {
+            radius: self.radius.or(fallback.radius),
+            speed: self.speed.or(fallback.speed),
+            margin: self.margin.or(fallback.margin),
+            turn_speed: self.turn_speed.or(fallback.turn_speed),
+            start_heading: self.start_heading.or(fallback.start_heading),
+            goal_heading: self.goal_heading.or(fallback.goal_heading),
+            enters: self.enters.or(fallback.enters),
+            leaves: self.leaves.or(fallback.leaves),
+        }
+    }
+
+    /// Refuses a value that no agent can have, while it is still in the file's units.
+    pub fn check(&self) -> Result<(), Refusal> {
+        let check = |key, value: Option<f64>, rule: fn(f64) -> Result<(), String>| {
+            value.map_or(Ok(()), rule).map_err(|cause| Refusal { key, cause })
+        };
+        check("radius", self.radius, positive)?;
+        check("speed", self.speed, positive)?;
+        check("margin", self.margin, not_negative)?;
+        check("turn_speed", self.turn_speed, turn_speed)?;
+        check("start_heading", self.start_heading, heading)?;
+        check("goal_heading", self.goal_heading, heading)
+    }
+}
+
+/// A key whose value is refused. The cause completes a sentence about that value.
+pub(super) struct Refusal {
+    pub key: &'static str,
+    pub cause: String,
 }
 
 /// Refuses a radius or a speed that no disc can have. The error completes a sentence about it.
 pub(super) fn positive(value: f64) -> Result<(), String> {
-    if value > 0.0 && value.is_finite() {
-        Ok(())
-    } else {
-        Err(format!("must be a finite number above 0, not {value}"))
-    }
+    require(value > 0.0 && value.is_finite(), "a finite number above 0", value)
+}
+
+fn not_negative(value: f64) -> Result<(), String> {
+    require(value >= 0.0 && value.is_finite(), "a finite number, 0 or more", value)
+}
+
+fn turn_speed(value: f64) -> Result<(), String> {
+    let rule = format_args!("above 0, and at least {} radians a second", limits::TURN_SPEED);
+    require(value >= limits::TURN_SPEED, rule, value)
+        .map_err(|cause| cause + "; leave it out for turns that take no time")
+}
+
+fn heading(value: f64) -> Result<(), String> {
+    let rule = format_args!("a finite number of radians within ±{}", limits::HEADING);
+    require(value.abs() <= limits::HEADING, rule, value)
+}
+
+fn require(holds: bool, rule: impl std::fmt::Display, value: f64) -> Result<(), String> {
+    if holds { Ok(()) } else { Err(format!("must be {rule}, not {value}")) }
 }
 
 /// Refuses a list that has grown beyond its limit.

@@ -1,3 +1,5 @@
+//! The error of reading or writing a file, and the phrases that its messages share.
+
 use std::collections::BTreeSet;
 use std::fmt;
 

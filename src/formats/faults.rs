@@ -1,7 +1,6 @@
 //! Judging a solution file: its plan by the validator, and its figures against its paths.
 
 use super::frame::Frame;
-use super::metres::retell;
 use super::problem::Problem;
 use super::solution::SolutionFile;
 use crate::{Fault, FaultKind, Instance, Moves, Party, Path, validate};
@@ -21,7 +20,7 @@ impl SolutionFile {
                 reason.unwrap_or_default()
             )];
         }
-        if self.in_metres && problem.frame.is_none() {
+        if self.in_metres && !problem.in_metres() && problem.instance.map().as_grid().is_some() {
             return vec!["the plan is in metres, but the instance's map is not".to_owned()];
         }
         let paths = self.paths_on(problem);
@@ -59,8 +58,8 @@ impl SolutionFile {
 impl Problem {
     /// A fault as a sentence in the units of this problem's files. `paths` are those that were validated.
     pub fn describe(&self, fault: &Fault, paths: &[Path]) -> String {
-        let Some(frame) = &self.frame else { return fault.to_string() };
-        with_lengths(&self.instance, frame, fault, paths).unwrap_or_else(|| retell(frame, &fault.to_string()))
+        let in_metres = self.frame.and_then(|frame| with_lengths(&self.instance, &frame, fault, paths));
+        in_metres.unwrap_or_else(|| self.retell(&fault.to_string()))
     }
 }
 
@@ -75,15 +74,17 @@ fn with_lengths(instance: &Instance, frame: &Frame, fault: &Fault, paths: &[Path
         ));
     }
     let (other, radius, path) = match fault.other? {
-        Party::Agent(k) => {
-            instance.agents().get(k).zip(paths.get(k)).map(|(a, path)| (a.label(k), a.radius, path))?
-        }
+        Party::Agent(k) => instance
+            .agents()
+            .get(k)
+            .zip(paths.get(k))
+            .map(|(a, path)| (a.label(k), a.planned_radius(), path))?,
         Party::Obstacle(k) => {
             instance.obstacles().get(k).map(|o| (format!("obstacle {k}"), o.radius, &o.path))?
         }
         _ => return None,
     };
     let distance = paths.get(fault.agent)?.position(time)?.distance(path.position(time)?);
-    let depth = (agent.radius + radius - distance) * frame.cell_size();
+    let depth = (agent.planned_radius() + radius - distance) * frame.cell_size();
     Some(format!("{label} collides with {other} at time {time:.4} at {place} m, {depth:.6} m deep"))
 }

@@ -1,3 +1,7 @@
+//! The change of coordinates between the cells of a grid and a world in metres.
+
+use std::f64::consts::TAU;
+
 use crate::{Path, Point, Waypoint, limits};
 
 /// From a millimetre to a kilometre.
@@ -59,8 +63,21 @@ impl Frame {
         Point::new(settle(upright.x - 0.5), settle(self.rows as f64 - 0.5 - upright.y))
     }
 
-    /// A radius or a speed in metres, to 15 digits, which undoes the rounding of its division into cells.
-    pub(super) fn length_to_metres(&self, cells: f64) -> f64 {
+    /// A heading in the world as one on the grid. Both are radians from +x towards +y, and the two y are opposed.
+    pub fn heading_to_cells(&self, world: f64) -> f64 {
+        let heading = self.origin[2] % TAU - world;
+        if heading.abs() > limits::HEADING { heading % TAU } else { heading }
+    }
+
+    /// A heading on the grid as one in the world, to 12 decimals, which undoes the rounding of the yaw.
+    pub fn heading_to_world(&self, cells: f64) -> f64 {
+        // A reflection is its own inverse.
+        let heading = self.heading_to_cells(cells);
+        if self.origin[2] == 0.0 { heading } else { (heading * 1e12).round() / 1e12 + 0.0 }
+    }
+
+    /// A length or a speed in metres, to 15 digits, which undoes the rounding of its division into cells.
+    pub fn length_to_metres(&self, cells: f64) -> f64 {
         let metres = cells * self.cell_size;
         format!("{metres:.14e}").parse().unwrap_or(metres)
     }

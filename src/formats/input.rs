@@ -3,7 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use super::assemble::Parts;
-use super::draft::{AgentDraft, Discs, Draft, MapDraft, MapSource, ObstacleDraft, positive};
+use super::draft::{
+    AgentDraft, Discs, Draft, GraphChoice, MapDraft, MapSource, ObstacleDraft, Refusal, Settings,
+};
 use super::error::{Error, Result};
 use super::metres::coarsen;
 use super::problem::Problem;
@@ -63,6 +65,23 @@ pub struct Input {
     pub radius: Option<f64>,
     /// The speed of the agents that give none, in place of the file's default.
     pub speed: Option<f64>,
+    /// The margin of the agents that give none, in place of the file's default.
+    pub margin: Option<f64>,
+    /// The turn speed of the agents that give none, in radians a second, in place of the file's default. With an
+    /// infinite one they turn in no time.
+    pub turn_speed: Option<f64>,
+    /// The start heading of the agents that give none, in radians from +x towards +y of the files' coordinates.
+    pub start_heading: Option<f64>,
+    /// The goal heading of the agents that give none, in the same terms.
+    pub goal_heading: Option<f64>,
+    /// Whether the agents that do not say are off the map until they set out, in place of the file's default.
+    pub enters: Option<bool>,
+    /// Whether the agents that do not say are off the map once they finish, in place of the file's default.
+    pub leaves: Option<bool>,
+    /// The level to take from an Open-RMF graph, or the layout from a LIF file. It is needed if there are several.
+    pub level: Option<String>,
+    /// The vehicle type whose nodes and edges to take from a LIF file. It is needed if there are several.
+    pub vehicle_type: Option<String>,
     /// The side of a cell in metres, to plan on a coarser grid than that of a ROS map.
     pub cell_size: Option<f64>,
     /// Whether a file that holds only a map gives an instance without agents, rather than an error.
@@ -80,6 +99,14 @@ impl Input {
             agents: None,
             radius: None,
             speed: None,
+            margin: None,
+            turn_speed: None,
+            start_heading: None,
+            goal_heading: None,
+            enters: None,
+            leaves: None,
+            level: None,
+            vehicle_type: None,
             cell_size: None,
             agents_optional: false,
         }
@@ -97,7 +124,20 @@ impl Input {
         Self { obstacles: Some(file.into()), ..self }
     }
 
+    /// With this [`level`](field@Self::level).
+    #[must_use]
+    pub fn level(self, name: impl Into<String>) -> Self {
+        Self { level: Some(name.into()), ..self }
+    }
+
+    /// With this [`vehicle_type`](field@Self::vehicle_type).
+    #[must_use]
+    pub fn vehicle_type(self, name: impl Into<String>) -> Self {
+        Self { vehicle_type: Some(name.into()), ..self }
+    }
+
     setters! { agents: usize, radius: f64, speed: f64, cell_size: f64, agents_optional: bool }
+    setters! { margin: f64, turn_speed: f64, start_heading: f64, goal_heading: f64, enters: bool, leaves: bool }
 
     /// Reads the files and checks the instance.
     ///
@@ -115,8 +155,8 @@ impl Input {
         let map = self.take_map(of_map.as_mut().unwrap_or(&mut main), &mut reading)?;
         let agents = self.take_agents(&mut main)?;
         let mut obstacles = self.take_obstacles(main, of_map, &mut reading)?;
-        check_positive(&obstacles.file, "default radius", obstacles.radius)?;
-        obstacles.radius = self.radius.or(obstacles.radius).or(agents.radius);
+        check_settings(&obstacles.file, "default ", obstacles.defaults)?;
+        obstacles.defaults.radius = self.radius.or(obstacles.defaults.radius).or(agents.defaults.radius);
         reading.finish(Parts { map, agents, obstacles })
     }
 
@@ -144,13 +184,17 @@ impl Input {
         let missing = |path: &Path| Error::new(name_of(path), "", "the file holds no map");
         let mut source = draft.map.take().ok_or_else(|| missing(self.map_file()))?;
         let mut wanted = self.cell_size;
+        let mut chosen = GraphChoice { level: self.level.clone(), vehicle_type: self.vehicle_type.clone() };
         for _ in 0..MAP_HOPS {
             match source {
                 MapSource::Inline(map) => {
-                    return with_cell_size(map, wanted)
+                    return check_no_choice(&chosen)
+                        .and_then(|()| with_cell_size(map, wanted))
                         .map_err(|cause| Error::new(name_of(self.map_file()), "", cause));
                 }
-                MapSource::File { path, cell_size, named_in, place } => {
+                MapSource::File { path, cell_size, choice, named_in, place } => {
+                    chosen.level = chosen.level.or(choice.level);
+                    chosen.vehicle_type = chosen.vehicle_type.or(choice.vehicle_type);
                     wanted = wanted.or(cell_size);
                     if !path.exists() {
                         return Err(Error::new(named_in, place, format!("there is no map file {path:?}")));
@@ -176,13 +220,13 @@ impl Input {
             return Err(refused(format!("{wanted} agents are asked for, but the file holds {held}")));
         }
         agents.list.truncate(wanted);
-        for (what, given, default) in
-            [("radius", self.radius, &mut agents.radius), ("speed", self.speed, &mut agents.speed)]
-        {
-            check_positive("", what, given)?;
-            check_positive(&agents.file, &format!("default {what}"), *default)?;
-            *default = given.or(*default);
-        }
+        let Self { radius, speed, margin, turn_speed, start_heading, goal_heading, enters, leaves, .. } =
+            *self;
+        let given =
+            Settings { radius, speed, margin, turn_speed, start_heading, goal_heading, enters, leaves };
+        check_settings("", "", given)?;
+        check_settings(&agents.file, "default ", agents.defaults)?;
+        agents.defaults = given.or(agents.defaults);
         Ok(agents)
     }
 
@@ -232,8 +276,17 @@ impl Reading {
 
     fn finish(mut self, parts: Parts) -> Result<Problem> {
         let instance = parts.instance(&mut self.warnings)?;
-        self.files.extend(parts.map.files);
-        Ok(Problem { instance, frame: parts.map.frame, warnings: self.warnings, files: self.files })
+        let MapDraft { frame, names, is_metric_roadmap, choice, files, .. } = parts.map;
+        self.files.extend(files);
+        Ok(Problem {
+            instance,
+            frame,
+            warnings: self.warnings,
+            files: self.files,
+            names,
+            is_metric_roadmap,
+            choice,
+        })
     }
 }
 
@@ -246,6 +299,22 @@ fn with_cell_size(map: MapDraft, cell_size: Option<f64>) -> std::result::Result<
     Ok(MapDraft { map: grid.into(), frame: Some(frame), ..map })
 }
 
-fn check_positive(file: &str, what: &str, value: Option<f64>) -> Result<()> {
-    value.map_or(Ok(()), positive).map_err(|cause| Error::new(file, "", format!("the {what} {cause}")))
+/// Refuses a level or a vehicle type for a map that has neither.
+fn check_no_choice(choice: &GraphChoice) -> std::result::Result<(), String> {
+    match choice {
+        GraphChoice { level: Some(_), .. } => {
+            Err("a level is given, but this map has no levels or layouts".to_owned())
+        }
+        GraphChoice { vehicle_type: Some(_), .. } => {
+            Err("a vehicle type is given, but this map has none".to_owned())
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Checks the settings of the options or, with the `adjective` "default ", those of a file.
+fn check_settings(file: &str, adjective: &str, settings: Settings) -> Result<()> {
+    settings
+        .check()
+        .map_err(|Refusal { key, cause }| Error::new(file, "", format!("the {adjective}{key} {cause}")))
 }

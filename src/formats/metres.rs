@@ -1,7 +1,7 @@
 //! Bringing a world in metres onto the grid: coarser cells, and positions onto cell centres.
 
 use super::frame::Frame;
-use crate::{Grid, Point};
+use crate::{Agent, Grid, Point};
 
 /// Cell sizes such as 0.15 are not exact multiples of 0.05 in binary.
 const ROUNDING: f64 = 1e-9;
@@ -27,9 +27,9 @@ pub(super) fn coarsen(grid: &Grid, frame: &Frame, cell_size: f64) -> Result<(Gri
     Ok((coarse, Frame::new(cell_size, frame.origin(), height)?))
 }
 
-/// The cell for a disc of `radius` metres that is to stand `at` a position in metres: the nearest of the four
-/// centres around it at which it fits. The error completes a sentence about the start or goal.
-pub(super) fn settle(grid: &Grid, frame: &Frame, at: Point, radius: f64) -> Result<[i64; 2], String> {
+/// The cell for an agent, whose radius and margin are in cells, that is to stand `at` a position in metres: the nearest of the four
+/// centres around it at which it fits. The error completes a sentence about a start, a stop or a goal.
+pub(super) fn settle(grid: &Grid, frame: &Frame, at: Point, agent: &Agent) -> Result<[i64; 2], String> {
     let spot = frame.to_cells(at);
     let inside = |value: f64, side: usize| (-0.5..=side as f64 - 0.5).contains(&value);
     let is_inside = |spot: Point| inside(spot.x, grid.width()) && inside(spot.y, grid.height());
@@ -52,44 +52,16 @@ pub(super) fn settle(grid: &Grid, frame: &Frame, at: Point, radius: f64) -> Resu
         [spot.y.ceil(), spot.y.floor()].map(|y| [spot.x.ceil(), spot.x.floor()].map(|x| Point::new(x, y)));
     // Distances are rounded so that the choice among equally near centres does not hang on the last bit.
     (around.as_flattened().iter())
-        .filter(|cell| grid.fits(cell.x as i64, cell.y as i64, radius / frame.cell_size()))
+        .filter(|cell| grid.fits(cell.x as i64, cell.y as i64, agent.planned_radius()))
         .min_by_key(|cell| (cell.distance(spot) * 1e6).round() as u64)
         .map(|cell| [cell.x as i64, cell.y as i64])
         .ok_or_else(|| {
+            let radius = frame.length_to_metres(agent.planned_radius());
+            let margin = if agent.margin > 0.0 { ", which includes its margin," } else { "" };
             format!(
-                "at {at} m is too near a wall or the map's edge: a disc of radius {radius:?} m does not fit on \
-                 cells of {} m",
+                "at {at} m is too near a wall or the map's edge: a disc of radius {radius:?} m{margin} does not \
+                 fit on cells of {} m",
                 frame.cell_size()
             )
         })
-}
-
-/// A message of the solvers with its points `(x, y)`, cells `[x, y]` and any `radius r` given in metres.
-/// Quoted names are left alone.
-pub(super) fn retell(frame: &Frame, message: &str) -> String {
-    let (mut told, mut rest, mut in_name) = (String::new(), message, false);
-    while let Some(letter) = rest.chars().next() {
-        if let Some((metres, after)) = leading_measure(frame, rest).filter(|_| !in_name) {
-            told += &metres;
-            rest = after;
-            continue;
-        }
-        in_name ^= letter == '"';
-        let escaped = rest.starts_with("\\\"") || rest.starts_with("\\\\");
-        let (head, tail) = rest.split_at(if escaped { 2 } else { letter.len_utf8() });
-        told += head;
-        rest = tail;
-    }
-    told
-}
-
-/// The point, cell or radius that `text` begins with, in metres, and the text after it.
-fn leading_measure<'a>(frame: &Frame, text: &'a str) -> Option<(String, &'a str)> {
-    if let Some(rest) = text.strip_prefix("radius ") {
-        let (number, after) = rest.split_at(rest.find([' ', ',', ':', ';']).unwrap_or(rest.len()));
-        return Some((format!("radius {} m", frame.length_to_metres(number.parse().ok()?)), after));
-    }
-    let (pair, after) = text.strip_prefix(['(', '['])?.split_once([')', ']'])?;
-    let (x, y) = pair.split_once(", ")?;
-    Some((format!("{} m", frame.to_metres(Point::new(x.parse().ok()?, y.parse().ok()?))), after))
 }

@@ -16,6 +16,10 @@ mod frame;
 
 mod metres;
 
+mod places;
+
+mod wording;
+
 mod draft;
 
 mod values;

@@ -1,6 +1,6 @@
 //! The `.map` and `.scen` files of the MovingAI benchmarks (Sturtevant 2012).
 
-use super::draft::{AgentDraft, Discs, Draft, End, MapDraft, MapSource, check_count, index_in};
+use super::draft::{AgentDraft, Discs, Draft, End, GraphChoice, MapDraft, MapSource, check_count, index_in};
 use super::error::{Result, quote};
 use super::source::{Source, count, number};
 use crate::{Grid, Point, limits};
@@ -123,5 +123,11 @@ fn named_map(source: &Source, line: usize, name: &str) -> MapSource {
     let file_name = name.rsplit(['/', '\\']).next().unwrap_or(name);
     let path =
         Some(source.beside(name)).filter(|path| path.exists()).unwrap_or_else(|| source.beside(file_name));
-    MapSource::File { path, cell_size: None, named_in: source.name.clone(), place: format!("line {line}") }
+    MapSource::File {
+        path,
+        cell_size: None,
+        choice: GraphChoice::default(),
+        named_in: source.name.clone(),
+        place: format!("line {line}"),
+    }
 }

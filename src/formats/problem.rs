@@ -1,7 +1,13 @@
-use std::path::PathBuf;
+//! An instance with the units and the names of its files.
 
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::draft::GraphChoice;
 use super::frame::Frame;
-use crate::Instance;
+use super::places::VertexNames;
+use super::wording::Wording;
+use crate::{Instance, Place, Point};
 
 /// An instance together with what its files said beyond it.
 #[derive(Clone, Debug, PartialEq)]
@@ -9,17 +15,75 @@ use crate::Instance;
 pub struct Problem {
     /// What the solvers take. On a grid it is in cells, whatever the units of the files.
     pub instance: Instance,
-    /// How cells relate to metres, if the files are in metres.
+    /// How cells relate to metres, if the map is a grid in metres.
     pub frame: Option<Frame>,
     /// What was ignored or adjusted, each a sentence that begins with its file if it has one.
     /// Show them to the user.
     pub warnings: Vec<String>,
     /// Every file that was read, those named by other files included.
     pub files: Vec<PathBuf>,
+    pub(super) names: Arc<VertexNames>,
+    /// Whether the map is a roadmap whose coordinates are metres.
+    pub(super) is_metric_roadmap: bool,
+    pub(super) choice: GraphChoice,
+}
+
+impl Problem {
+    /// Whether the files count in metres. A grid then has a [`frame`](Self::frame), and a roadmap's own coordinates
+    /// are metres.
+    pub fn in_metres(&self) -> bool {
+        self.frame.is_some() || self.is_metric_roadmap
+    }
+
+    /// The name that the map's file gives to a place. Only the vertices of a roadmap can have one.
+    pub fn place_name(&self, place: Place) -> Option<&str> {
+        match place {
+            Place::Vertex(vertex) => self.names.name(vertex),
+            _ => None,
+        }
+    }
+
+    /// The name of the roadmap vertex at a point of a path. Of several at one point, the first named one counts.
+    pub fn place_name_at(&self, point: Point) -> Option<&str> {
+        let roadmap = self.instance.map().as_roadmap()?;
+        let vertex = self.names.vertex_at(roadmap, point)?;
+        self.names.name(vertex).filter(|_| roadmap.vertices().get(vertex) == Some(&point))
+    }
+
+    /// The roadmap vertex of this name, if there is exactly one.
+    pub fn place_named(&self, name: &str) -> Option<Place> {
+        self.names.vertex(name).map(Place::Vertex)
+    }
+
+    /// Another instance on the same map, with this problem's units and names of places.
+    #[must_use]
+    pub fn with_instance(&self, instance: Instance) -> Self {
+        Self {
+            frame: self.frame,
+            names: Arc::clone(&self.names),
+            is_metric_roadmap: self.is_metric_roadmap,
+            choice: self.choice.clone(),
+            ..Self::from(instance)
+        }
+    }
+
+    /// A message about the instance in the terms of the files: its points `(x, y)` and cells `[x, y]` are given in
+    /// metres on a grid with a frame, and with their names on a roadmap that has names.
+    pub fn retell(&self, message: &str) -> String {
+        Wording { map: self.instance.map(), frame: self.frame.as_ref(), names: &self.names }.retell(message)
+    }
 }
 
 impl From<Instance> for Problem {
     fn from(instance: Instance) -> Self {
-        Self { instance, frame: None, warnings: Vec::new(), files: Vec::new() }
+        Self {
+            instance,
+            frame: None,
+            warnings: Vec::new(),
+            files: Vec::new(),
+            names: Arc::default(),
+            is_metric_roadmap: false,
+            choice: GraphChoice::default(),
+        }
     }
 }

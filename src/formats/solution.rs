@@ -1,6 +1,7 @@
-use super::metres::retell;
+//! A solution with the units and the names of its file.
+
 use super::problem::Problem;
-use crate::{Moves, Path, Solution};
+use crate::{Agent, Moves, Path, Solution};
 
 /// A solution as a file holds it: with the agents' names, and in metres if its instance is.
 #[derive(Clone, Debug, PartialEq)]
@@ -14,6 +15,8 @@ pub struct SolutionFile {
     pub moves: Moves,
     /// Whether the file says that its coordinates are metres.
     pub in_metres: bool,
+    /// For each path, the name of the vertex at each waypoint. A list is empty if none of them has a name.
+    pub(super) places: Vec<Vec<Option<String>>>,
     pub(super) stated: Stated,
 }
 
@@ -31,11 +34,13 @@ impl SolutionFile {
         let mut solution = solution.clone();
         if let Some(frame) = &problem.frame {
             solution.paths = solution.paths.iter().map(|path| frame.path_to_metres(path)).collect();
-            solution.reason = solution.reason.map(|reason| retell(frame, &reason));
         }
+        solution.reason = solution.reason.map(|reason| problem.retell(&reason));
         let agents = problem.instance.agents().iter().take(solution.paths.len());
-        let names = agents.map(|agent| agent.name.clone()).collect();
-        Self { solution, names, moves, in_metres: problem.frame.is_some(), stated: Stated::default() }
+        let names = agents.clone().map(|agent| agent.name.clone()).collect();
+        let places =
+            agents.zip(&solution.paths).map(|(agent, path)| problem.names_along(agent, path)).collect();
+        Self { solution, names, moves, in_metres: problem.in_metres(), places, stated: Stated::default() }
     }
 
     /// The paths in the units of `problem.instance`, as [`validate`](crate::validate) takes them.
@@ -48,5 +53,30 @@ impl SolutionFile {
 
     pub(super) fn name(&self, agent: usize) -> Option<&str> {
         self.names.get(agent)?.as_deref()
+    }
+
+    /// The name of the vertex at each waypoint of an agent's path, if any of them has one.
+    pub(super) fn places_along(&self, agent: usize) -> Option<&[Option<String>]> {
+        let (places, path) = (self.places.get(agent)?, self.solution.paths.get(agent)?);
+        (!places.is_empty() && places.len() == path.waypoints().len()).then_some(places)
+    }
+}
+
+impl Problem {
+    /// The name of the vertex at each waypoint, or an empty list if none of them has one.
+    pub(super) fn names_along(&self, agent: &Agent, path: &Path) -> Vec<Option<String>> {
+        if self.names.is_empty() {
+            return Vec::new();
+        }
+        // Several vertices may lie at one point, and those of the agent's own task are then the ones meant.
+        let task = [agent.start, agent.goal].into_iter().chain(agent.stops.iter().map(|stop| stop.at));
+        let name = |point| {
+            let own = task.clone().find(|&place| self.instance.map().position(place) == Some(point));
+            own.and_then(|place| self.place_name(place))
+                .or_else(|| self.place_name_at(point))
+                .map(str::to_owned)
+        };
+        let names: Vec<_> = path.waypoints().iter().map(|waypoint| name(waypoint.point())).collect();
+        if names.iter().any(Option::is_some) { names } else { Vec::new() }
     }
 }

@@ -18,7 +18,7 @@ impl Problem {
     }
 
     /// The agents and obstacles of a JSON text on this problem's map, which is shared and not copied.
-    /// The text needs no `map`, and is in metres if this problem is.
+    /// The text needs no `map`, is in metres if this problem is, and may use its names of places.
     ///
     /// ```
     /// let floor = anyangle_mapf::formats::read_map("instances/lab.yaml")?;
@@ -31,7 +31,13 @@ impl Problem {
     /// As for [`from_json`](Self::from_json).
     pub fn with_discs_from_json(&self, text: &str) -> Result<Self> {
         let mut draft = json::read_instance(&Source::unnamed(text))?;
-        let map = MapDraft { frame: self.frame, ..MapDraft::new(self.instance.map().clone()) };
+        let map = MapDraft {
+            frame: self.frame,
+            names: self.names.clone(),
+            is_metric_roadmap: self.is_metric_roadmap,
+            choice: self.choice.clone(),
+            ..MapDraft::new(self.instance.map().clone())
+        };
         draft.map = Some(MapSource::Inline(map));
         Input::new("").complete(draft, Reading::default())
     }

@@ -3,7 +3,8 @@
 use std::fmt;
 use std::marker::PhantomData;
 
-use serde::de::{self, Deserializer, IgnoredAny, SeqAccess, Visitor};
+use serde::de::value::MapAccessDeserializer;
+use serde::de::{self, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Serialize, Serializer};
 
 use super::draft::End;
@@ -98,6 +99,35 @@ impl<T, const MOST: usize> FromIterator<T> for List<T, MOST> {
     }
 }
 
+/// An object that must be written with its keys. Serde would also take a list for its values in order, and so read
+/// the stop `[2, 4]` as a wait of 4 at vertex 2.
+#[derive(Serialize)]
+#[serde(transparent)]
+pub(super) struct Keyed<T>(pub T);
+
+/// What an error says that a [`Keyed`] expects.
+pub(super) const KEYED: &str = "an object with keys";
+
+impl<'de, T: Deserialize<'de>> Deserialize<'de> for Keyed<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_map(KeyedVisitor(PhantomData))
+    }
+}
+
+struct KeyedVisitor<T>(PhantomData<T>);
+
+impl<'de, T: Deserialize<'de>> Visitor<'de> for KeyedVisitor<T> {
+    type Value = Keyed<T>;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(KEYED)
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, object: A) -> Result<Keyed<T>, A::Error> {
+        T::deserialize(MapAccessDeserializer::new(object)).map(Keyed)
+    }
+}
+
 pub(super) type Waypoints = List<Tuple<f64, 3>, { crate::limits::WAYPOINTS }>;
 
 impl From<&Path> for Waypoints {
@@ -141,7 +171,8 @@ impl<'de> Visitor<'de> for EndVisitor {
 
     fn visit_seq<A: SeqAccess<'de>>(self, list: A) -> Result<End, A::Error> {
         let List::<f64, 16>(numbers) = ListVisitor(PhantomData).visit_seq(list)?;
-        let hint = if numbers.len() == 3 { "; headings are not modelled" } else { "" };
+        let hint =
+            if numbers.len() == 3 { "; a heading goes under start_heading or goal_heading" } else { "" };
         let point = <[f64; 2]>::try_from(&numbers[..]).map_err(|_| {
             de::Error::custom(format!("a position is [x, y], but this has {} numbers{hint}", numbers.len()))
         })?;

@@ -12,3 +12,4 @@ mod ros;
 mod solutions;
 mod support;
 mod version_1;
+mod version_2;

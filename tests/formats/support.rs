@@ -7,7 +7,10 @@ use tempfile::TempDir;
 const FIXTURES: &str = "tests/formats/fixtures";
 
 /// A sample for each reader of instances: the file to vary, and the file with its agents or its map.
-pub const SAMPLES: [(&str, Role); 12] = [
+pub const SAMPLES: [(&str, Role); 15] = [
+    ("version-2.instance.json", Role::Whole),
+    ("version-2.metres.instance.json", Role::Whole),
+    ("version-2.roadmap.instance.json", Role::Whole),
     ("version-1.instance.json", Role::Whole),
     ("version-1.metres.instance.json", Role::Whole),
     ("version-1.roadmap.instance.json", Role::Whole),

@@ -3,256 +3,107 @@
 use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 
+use super::discs::{AgentJson, ObstacleJson, first_present};
+use super::map::MapJson;
 use super::parse::{Glance, check_version, parse};
-use super::{VERSION, layout};
-use crate::formats::draft::{AgentDraft, Discs, Draft, End, MapDraft, MapSource, ObstacleDraft};
+use crate::formats::draft::{Discs, Draft, Settings};
 use crate::formats::error::Result;
-use crate::formats::frame::Frame;
-use crate::formats::problem::Problem;
 use crate::formats::source::Source;
-use crate::formats::values::{List, Tuple, Waypoints, Whole};
-use crate::{Agent, Grid, InstanceError, Map, Obstacle, Place, Point, Roadmap, limits};
+use crate::formats::values::{List, Whole};
+use crate::limits;
 
-/// A map, agents and moving obstacles. Lengths are in cells, or in metres on a map with a frame.
+/// The newest version of this format. Version 2 adds tasks, turning, margins and the names of vertices.
+const VERSION: usize = 2;
+
+/// A map, agents and moving obstacles, or some of these for use with other files. Lengths are in cells, or in metres
+/// on a map in metres.
 #[derive(Deserialize, Serialize)]
 #[serde(deny_unknown_fields, expecting = "an instance")]
 #[cfg_attr(test, derive(schemars::JsonSchema), schemars(rename = "Instance"))]
+#[cfg_attr(test, schemars(extend("anyOf" = [
+    {"required": ["map"]}, {"required": ["agents"]}, {"required": ["obstacles"]}
+])))]
 pub(super) struct InstanceJson {
     #[serde(rename = "$schema", skip_serializing)]
     #[cfg_attr(test, schemars(with = "Option<String>"))]
-    _schema: Option<IgnoredAny>,
-    /// The version of this format.
+    pub _schema: Option<IgnoredAny>,
+    /// The version of this format; the latest if absent. Version 1 has no tasks, turning, margins or names of vertices.
     #[cfg_attr(test, schemars(range(min = 1, max = VERSION)))]
-    version: Option<Whole>,
+    pub version: Option<Whole>,
     /// A grid given by `rows`, a map in another `file`, or a roadmap of `vertices` and `edges`.
-    #[cfg_attr(test, schemars(required))]
-    map: Option<MapJson>,
+    pub map: Option<MapJson>,
     /// The radius of the discs that give none; 0.5 if absent.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[cfg_attr(test, schemars(extend("exclusiveMinimum" = 0)))]
-    radius: Option<f64>,
+    pub radius: Option<f64>,
     /// The speed of the agents that give none; 1 if absent.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[cfg_attr(test, schemars(extend("exclusiveMinimum" = 0)))]
-    speed: Option<f64>,
+    pub speed: Option<f64>,
+    /// The margin of the agents that give none; 0 if absent.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(test, schemars(range(min = 0)))]
+    pub margin: Option<f64>,
+    /// The turn speed of the agents that give none, in radians a second. If absent, their turns take no time.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(test, schemars(extend("exclusiveMinimum" = 0)))]
+    pub turn_speed: Option<f64>,
+    /// Whether the agents that do not say are off the map until their first waypoints; false if absent.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub enters: Option<bool>,
+    /// Whether the agents that do not say are off the map after their last waypoints; false if absent.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub leaves: Option<bool>,
     /// The discs to plan for.
-    #[cfg_attr(test, schemars(required))]
-    agents: Option<List<AgentJson, { limits::AGENTS }>>,
+    pub agents: Option<List<AgentJson, { limits::AGENTS }>>,
     /// The discs whose motion is given.
     #[serde(skip_serializing_if = "Option::is_none")]
-    obstacles: Option<List<ObstacleJson, { limits::WAYPOINTS }>>,
-}
-
-#[derive(Default, Deserialize, Serialize)]
-#[serde(deny_unknown_fields, expecting = "an object with \"rows\", \"file\" or \"vertices\"")]
-#[cfg_attr(test, derive(schemars::JsonSchema), schemars(rename = "Map"))]
-#[cfg_attr(test, schemars(extend("oneOf" = [
-    {"required": ["rows"]}, {"required": ["file"]}, {"required": ["vertices", "edges"]}
-])))]
-struct MapJson {
-    /// Where the grid of `rows` lies in a world in metres.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    frame: Option<FrameJson>,
-    /// The grid from the top. The letters . G S are free, and @ O T W are blocked.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    rows: Option<List<String, { limits::GRID_SIDE }>>,
-    /// A map file in any supported format, relative to this file.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    file: Option<String>,
-    /// The side of a cell in metres, to plan on a coarser grid than that of the ROS map in `file`.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    cell_size: Option<f64>,
-    /// The [x, y] of each vertex of a roadmap.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    vertices: Option<List<Tuple<f64, 2>, { limits::VERTICES }>>,
-    /// Pairs of indices into `vertices`.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    edges: Option<List<Tuple<Whole, 2>, { limits::EDGES }>>,
-    /// Whether an edge leads only from its first vertex to its second; false if absent.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    directed: Option<bool>,
-}
-
-#[derive(Deserialize, Serialize)]
-#[serde(deny_unknown_fields, expecting = "an object with \"cell_size\" and \"origin\"")]
-#[cfg_attr(test, derive(schemars::JsonSchema), schemars(rename = "Frame"))]
-struct FrameJson {
-    /// The side of a cell in metres.
-    cell_size: f64,
-    /// The [x, y, yaw] of the grid's lower left corner, in metres and radians.
-    origin: Tuple<f64, 3>,
-}
-
-#[derive(Deserialize, Serialize)]
-#[serde(deny_unknown_fields, expecting = "an object with \"start\" and \"goal\"")]
-#[cfg_attr(test, derive(schemars::JsonSchema), schemars(rename = "Agent"))]
-struct AgentJson {
-    /// What messages and solutions call the agent.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    name: Option<String>,
-    /// Where the agent stands at time 0.
-    start: End,
-    /// Where the agent stays for ever after its last arrival.
-    goal: End,
-    /// The radius of its disc.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    #[cfg_attr(test, schemars(extend("exclusiveMinimum" = 0)))]
-    radius: Option<f64>,
-    /// The one speed at which it drives.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    #[cfg_attr(test, schemars(extend("exclusiveMinimum" = 0)))]
-    speed: Option<f64>,
-}
-
-#[derive(Deserialize, Serialize)]
-#[serde(deny_unknown_fields, expecting = "an object with a \"path\"")]
-#[cfg_attr(test, derive(schemars::JsonSchema), schemars(rename = "Obstacle"))]
-struct ObstacleJson {
-    /// The radius of its disc.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    #[cfg_attr(test, schemars(extend("exclusiveMinimum" = 0)))]
-    radius: Option<f64>,
-    /// Waypoints [x, y, t]. The disc rests at the first until its time, and at the last for ever.
-    path: Waypoints,
+    pub obstacles: Option<List<ObstacleJson, { limits::WAYPOINTS }>>,
 }
 
 pub(in crate::formats) fn read(source: &Source) -> Result<Draft> {
-    let file: InstanceJson = parse(source).map_err(|error| match Glance::at(source) {
+    let file: InstanceJson = parse(source, VERSION).map_err(|error| match Glance::at(source) {
         Glance { status: Some(_), map: None, .. } => source.error("", "this is a solution, not an instance"),
         _ => error,
     })?;
-    check_version(source, file.version)?;
-    let (radius, speed) = (file.radius, file.speed);
-    let agents = file.agents.map(|agents| agents.0.into_iter().map(AgentJson::into_draft).collect());
-    let obstacles = file.obstacles.map(|list| list.0.into_iter().map(ObstacleJson::into_draft).collect());
+    check_version(source, file.version, VERSION)?;
+    if let Some(Whole(1)) = file.version
+        && let Some(place) = file.key_of_version_2()
+    {
+        let cause = "this key needs format version 2, but the file states version 1; write \"version\": 2";
+        return Err(source.error(place, cause));
+    }
+    let InstanceJson { radius, speed, margin, turn_speed, enters, leaves, .. } = file;
+    let defaults = Settings { radius, speed, margin, turn_speed, enters, leaves, ..Settings::default() };
+    let agents = file.agents.map(|agents| agents.0.into_iter().map(Into::into).collect());
+    let obstacles = file.obstacles.map(|list| list.0.into_iter().map(Into::into).collect());
     Ok(Draft {
         map: file.map.map(|map| map.into_source(source)).transpose()?,
-        agents: agents.map(|list| Discs { radius, speed, ..Discs::new(&source.name, list) }),
-        obstacles: obstacles.map(|list| Discs { radius, ..Discs::new(&source.name, list) }),
+        agents: agents.map(|list| Discs { defaults, ..Discs::new(&source.name, list) }),
+        obstacles: obstacles.map(|list| Discs { defaults, ..Discs::new(&source.name, list) }),
         warnings: Vec::new(),
     })
 }
 
-impl Problem {
-    /// The instance as one JSON file that holds its map too. It is in metres if there is a frame.
-    pub fn to_json(&self) -> String {
-        self.json_with(MapJson::new(self.instance.map(), self.frame))
-    }
-
-    /// The instance as JSON that refers to `map_file` for its map, by a path relative to the JSON file.
-    pub fn to_json_with_map_file(&self, map_file: &str) -> String {
-        let cell_size = self.frame.map(|frame| frame.cell_size());
-        self.json_with(MapJson { file: Some(map_file.to_owned()), cell_size, ..MapJson::default() })
-    }
-
-    fn json_with(&self, map: MapJson) -> String {
-        let (agents, obstacles) = (self.instance.agents(), self.instance.obstacles());
-        let length = |cells| self.frame.map_or(cells, |frame| frame.length_to_metres(cells));
-        // What all agents share is written once, as the default that --radius and --speed replace.
-        let shared = |of: fn(&Agent) -> f64| {
-            agents.first().map(of).filter(|&first| agents.iter().all(|agent| of(agent) == first)).map(length)
-        };
-        let (radius, speed) = (shared(|agent| agent.radius), shared(|agent| agent.speed));
-        let agent = |agent: &Agent| AgentJson {
-            name: agent.name.clone(),
-            start: self.end(agent.start),
-            goal: self.end(agent.goal),
-            radius: radius.is_none().then(|| length(agent.radius)),
-            speed: speed.is_none().then(|| length(agent.speed)),
-        };
-        let obstacle = |Obstacle { radius, path, .. }: &Obstacle| ObstacleJson {
-            radius: Some(length(*radius)),
-            path: self.frame.map_or_else(|| path.into(), |frame| (&frame.path_to_metres(path)).into()),
-        };
-        layout::to_string(&InstanceJson {
-            _schema: None,
-            version: Some(Whole(VERSION)),
-            map: Some(map),
-            radius,
-            speed,
-            agents: Some(agents.iter().map(agent).collect()),
-            obstacles: (!obstacles.is_empty()).then(|| obstacles.iter().map(obstacle).collect()),
-        })
-    }
-
-    fn end(&self, place: Place) -> End {
-        if let Place::Vertex(index) = place {
-            return End::Index(index);
-        }
-        let cell = self.instance.map().position(place).unwrap_or_default();
-        End::Point(self.frame.map_or(cell, |frame| frame.to_metres(cell)))
-    }
-}
-
-impl MapJson {
-    fn new(map: &Map, frame: Option<Frame>) -> Self {
-        let roadmap = map.as_roadmap();
-        Self {
-            frame: frame
-                .map(|frame| FrameJson { cell_size: frame.cell_size(), origin: Tuple(frame.origin()) }),
-            rows: map.as_grid().map(|grid| List(grid.rows())),
-            vertices: roadmap
-                .map(|roadmap| roadmap.vertices().iter().map(|at| Tuple([at.x, at.y])).collect()),
-            edges: roadmap.map(|roadmap| roadmap.edges().iter().map(|edge| Tuple(edge.map(Whole))).collect()),
-            directed: roadmap.map(Roadmap::is_directed),
-            ..Self::default()
-        }
-    }
-
-    fn into_source(self, source: &Source) -> Result<MapSource> {
-        let refused = |error: InstanceError| source.error(error.place, error.cause);
-        self.check_companions(source)?;
-        let map = match (self.rows, self.file, self.vertices) {
-            (Some(List(rows)), None, None) => {
-                let grid = Grid::from_rows(&rows).map_err(refused)?;
-                let frame =
-                    self.frame.map(|frame| Frame::new(frame.cell_size, frame.origin.0, grid.height()));
-                let frame = frame.transpose().map_err(|cause| source.error("map.frame", cause))?;
-                MapDraft { frame, ..MapDraft::new(grid) }
-            }
-            (None, Some(file), None) => {
-                let (named_in, place) = (source.name.clone(), "map.file".to_owned());
-                return Ok(MapSource::File {
-                    path: source.beside(&file),
-                    cell_size: self.cell_size,
-                    named_in,
-                    place,
-                });
-            }
-            (None, None, Some(List(vertices))) => {
-                let List(edges) = self.edges.ok_or_else(|| source.error("map", "missing key `edges`"))?;
-                let vertices = vertices.iter().map(|vertex| Point::from(vertex.0)).collect();
-                let edges = edges.iter().map(|edge| edge.0.map(|end| end.0)).collect();
-                MapDraft::new(Roadmap::new(vertices, edges, self.directed.unwrap_or(false)).map_err(refused)?)
-            }
-            _ => return Err(source.error("map", "give exactly one of \"rows\", \"file\" and \"vertices\"")),
-        };
-        Ok(MapSource::Inline(map))
-    }
-
-    /// Refuses a key that belongs to another form of map.
-    fn check_companions(&self, source: &Source) -> Result<()> {
-        let strays = [
-            ("frame", "rows", self.frame.is_some() && self.rows.is_none()),
-            ("cell_size", "file", self.cell_size.is_some() && self.file.is_none()),
-            ("edges", "vertices", self.edges.is_some() && self.vertices.is_none()),
-            ("directed", "vertices", self.directed.is_some() && self.vertices.is_none()),
-        ];
-        strays.iter().find(|stray| stray.2).map_or(Ok(()), |(key, form, _)| {
-            Err(source.error(format!("map.{key}"), format!("{key:?} goes only with {form:?}")))
-        })
-    }
-}
-
-impl AgentJson {
-    fn into_draft(self) -> AgentDraft {
-        let Self { name, start, goal, radius, speed } = self;
-        AgentDraft { name, radius, speed, ..AgentDraft::new(None, start, goal) }
-    }
-}
-
-impl ObstacleJson {
-    fn into_draft(self) -> ObstacleDraft {
-        ObstacleDraft { line: None, radius: self.radius, path: self.path.into() }
+impl InstanceJson {
+    /// The path of a key that format version 1 does not have, if the file holds one.
+    pub fn key_of_version_2(&self) -> Option<String> {
+        let at_top = first_present([
+            ("margin", self.margin.is_some()),
+            ("turn_speed", self.turn_speed.is_some()),
+            ("enters", self.enters.is_some()),
+            ("leaves", self.leaves.is_some()),
+        ]);
+        let mut agents = self.agents.iter().flat_map(|list| &list.0).enumerate();
+        let mut obstacles = self.obstacles.iter().flat_map(|list| &list.0).enumerate();
+        at_top
+            .map(str::to_owned)
+            .or_else(|| Some(format!("map.{}", self.map.as_ref()?.key_of_version_2()?)))
+            .or_else(|| {
+                agents.find_map(|(k, agent)| Some(format!("agents[{k}].{}", agent.key_of_version_2()?)))
+            })
+            .or_else(|| {
+                obstacles.find_map(|(k, disc)| Some(format!("obstacles[{k}].{}", disc.key_of_version_2()?)))
+            })
     }
 }

@@ -3,10 +3,9 @@
 use serde::Deserialize;
 use serde::de::{DeserializeOwned, IgnoredAny};
 
-use super::VERSION;
 use crate::formats::error::{Error, Result, did_you_mean, nearest, plain_words, quote};
 use crate::formats::source::Source;
-use crate::formats::values::Whole;
+use crate::formats::values::{KEYED, Whole};
 
 /// What a file is, as far as can be told when it does not parse as what was expected.
 #[derive(Default, Deserialize)]
@@ -22,13 +21,14 @@ impl Glance {
     }
 }
 
-pub(super) fn parse<T: DeserializeOwned>(source: &Source) -> Result<T> {
+/// Parses one of the project's own files, of which `newest` is the latest known version.
+pub(super) fn parse<T: DeserializeOwned>(source: &Source, newest: usize) -> Result<T> {
     if !source.text.trim_start().starts_with(['{', '/']) {
         return Err(source.error("", "a JSON object is expected, which begins with {"));
     }
     serde_json::from_str(&source.text).or_else(|error| {
         // The keys of a later version are not slips.
-        check_version(source, Glance::at(source).version)?;
+        check_version(source, Glance::at(source).version, newest)?;
         // Tracking the path costs time, so it is done on a second pass.
         let tracked =
             serde_path_to_error::deserialize::<_, T>(&mut serde_json::Deserializer::from_str(&source.text));
@@ -37,11 +37,11 @@ pub(super) fn parse<T: DeserializeOwned>(source: &Source) -> Result<T> {
     })
 }
 
-pub(super) fn check_version(source: &Source, version: Option<Whole>) -> Result<()> {
+pub(super) fn check_version(source: &Source, version: Option<Whole>, newest: usize) -> Result<()> {
     let cause = match version {
         Some(Whole(0)) => "there is no format version 0; the first is 1".to_owned(),
-        Some(Whole(version)) if version > VERSION => format!(
-            "the file has format version {version}, but this release reads up to version {VERSION}; upgrade mapf"
+        Some(Whole(version)) if version > newest => format!(
+            "the file has format version {version}, but this release reads up to version {newest}; upgrade mapf"
         ),
         _ => return Ok(()),
     };
@@ -62,6 +62,9 @@ fn explain(source: &Source, path: &str, error: &serde_json::Error) -> Error {
         serde_json::error::Category::Eof => "the file ends before its JSON is complete".to_owned(),
         serde_json::error::Category::Syntax => syntax_slip(message, rest),
         _ if is_list_for_object(&path) => "found a list, expected an object with keys".to_owned(),
+        _ if path.contains(".stops[") && message.ends_with(KEYED) => {
+            r#"a stop is an object such as {"at": [2, 0], "wait": 4}"#.to_owned()
+        }
         _ => unknown_key(message).unwrap_or_else(|| plain_words(message)),
     };
     source.error(place, cause)

@@ -8,7 +8,7 @@ use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use super::instance::InstanceJson;
 use super::solution::SolutionJson;
 use crate::formats::draft::End;
-use crate::formats::values::{List, Tuple, Whole};
+use crate::formats::values::{Keyed, List, Tuple, Whole};
 
 macro_rules! inline_schema {
     ([$($generics:tt)*] $type:ty, |$generator:pat_param| $schema:tt) => {
@@ -37,6 +37,8 @@ inline_schema!([T: JsonSchema, const N: usize] Tuple<T, N>, |generator| {
 inline_schema!([T: JsonSchema, const MOST: usize] List<T, MOST>, |generator| {
     "type": "array", "items": generator.subschema_for::<T>(), "maxItems": MOST
 });
+
+inline_schema!([T: JsonSchema] Keyed<T>, |generator| {"allOf": [generator.subschema_for::<T>()]});
 
 inline_schema!([] End, |generator| {
     "anyOf": [generator.subschema_for::<Tuple<f64, 2>>(), generator.subschema_for::<Whole>(), {"type": "string"}]

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use strum::VariantNames;
 
 use super::parse::{Glance, check_version, parse};
-use super::{VERSION, layout};
+use super::{METRES, layout};
 use crate::formats::draft::check_count;
 use crate::formats::error::{Result, quote};
 use crate::formats::solution::{SolutionFile, Stated};
@@ -17,7 +17,8 @@ use crate::formats::source::Source;
 use crate::formats::values::{List, Waypoints, Whole};
 use crate::{Moves, Solution, Stats, Status, limits};
 
-const METRES: &str = "metres";
+/// The version of this format that is written, and the newest that is read.
+const VERSION: usize = 1;
 
 /// How a solve ended, and its plan if it found one.
 #[derive(Deserialize, Serialize)]
@@ -63,10 +64,13 @@ struct PlanJson {
     /// The agent's name in the instance.
     #[serde(skip_serializing_if = "Option::is_none")]
     name: Option<String>,
-    /// The time of its last arrival.
+    /// The time of its last waypoint.
     cost: Option<f64>,
-    /// Waypoints [x, y, t] from time 0 to the last arrival. A wait is two waypoints at one place.
+    /// Waypoints [x, y, t] from the start to the goal. A wait or a turn is two waypoints at one place.
     path: Waypoints,
+    /// The name of the vertex at each waypoint, or null. Present if the roadmap names any of them.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    places: Option<List<Option<String>, { limits::WAYPOINTS }>>,
 }
 
 #[derive(Default, Deserialize, Serialize)]
@@ -92,8 +96,8 @@ pub(in crate::formats) fn read(source: &Source) -> Result<SolutionFile> {
         Glance { map: Some(_), status: None, .. } => source.error("", "this is an instance, not a solution"),
         _ => error,
     };
-    let file: SolutionJson = parse(source).map_err(mistaken)?;
-    check_version(source, file.version)?;
+    let file: SolutionJson = parse(source, VERSION).map_err(mistaken)?;
+    check_version(source, file.version, VERSION)?;
     let status = one_of(source, "status", file.status, Status::VARIANTS)?.unwrap_or(Status::Feasible);
     let moves = one_of(source, "moves", file.moves, Moves::VARIANTS)?.unwrap_or_default();
     let in_metres = one_of::<String>(source, "units", file.units, &[METRES])?.is_some();
@@ -106,13 +110,18 @@ pub(in crate::formats) fn read(source: &Source) -> Result<SolutionFile> {
     check_count("waypoints", waypoints, limits::WAYPOINTS).map_err(|cause| source.error("agents", cause))?;
 
     let costs = plans.iter().map(|plan| plan.cost).collect();
-    let (names, paths) = plans.into_iter().map(|plan| (plan.name, plan.path.into())).unzip();
+    let (mut names, mut paths, mut places) = (Vec::new(), Vec::new(), Vec::new());
+    for plan in plans {
+        names.push(plan.name);
+        places.push(plan.places.map(|places| places.0).unwrap_or_default());
+        paths.push(plan.path.into());
+    }
     let mut solution = Solution::new(status, paths);
     solution.reason = file.reason;
     solution.lower_bound = file.lower_bound;
     solution.stats = file.stats.unwrap_or_default().into_stats(source)?;
     let stated = Stated { sum_of_costs: file.sum_of_costs, makespan: file.makespan, costs };
-    Ok(SolutionFile { solution, names, moves, in_metres, stated })
+    Ok(SolutionFile { solution, names, moves, in_metres, places, stated })
 }
 
 fn one_of<T: FromStr>(source: &Source, key: &str, word: Option<String>, known: &[&str]) -> Result<Option<T>> {
@@ -131,6 +140,7 @@ impl SolutionFile {
             name: self.name(k).map(str::to_owned),
             cost: Some(path.cost()),
             path: path.into(),
+            places: self.places_along(k).map(|places| List(places.to_vec())),
         });
         layout::to_string(&SolutionJson {
             version: Some(Whole(VERSION)),

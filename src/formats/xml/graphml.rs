@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use super::document::Element;
 use crate::formats::draft::{Draft, MapDraft, index_in};
 use crate::formats::error::{Result, quote};
+use crate::formats::places::VertexNames;
 use crate::formats::source::number;
 use crate::{Point, Roadmap};
 
@@ -35,7 +36,9 @@ pub(super) fn read(root: Element) -> Result<Draft> {
     let roadmap = Roadmap::new(vertices, edges, directed).map_err(|error| {
         index_in(&error).and_then(|k| graph.children("node").nth(k)).unwrap_or(graph).error(error.cause)
     })?;
-    let mut draft = Draft::from(MapDraft { vertex_names, ..MapDraft::new(roadmap) });
+    let names =
+        VertexNames::ids(graph.children("node").filter_map(|node| node.attribute("id")).map(str::to_owned));
+    let mut draft = Draft::from(MapDraft { names: names.into(), ..MapDraft::new(roadmap) });
     if weights_differ(root, graph) {
         draft.warnings.push(root.source().warning("edge weights are ignored: an edge costs its length"));
     }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::document::Element;
-use crate::formats::draft::{AgentDraft, Discs, End, ObstacleDraft, check_count};
+use crate::formats::draft::{AgentDraft, Discs, End, ObstacleDraft, Settings, check_count};
 use crate::formats::error::{Result, check_stray_key, listing};
 use crate::formats::source::Source;
 use crate::{Agent, Path, Point, Waypoint, limits};
@@ -66,17 +66,20 @@ pub(super) fn agents(list: Element, ignored: &mut Ignored) -> Result<Option<Disc
         ignored.check(element, &[&ENDS, &CCBS_ENDS, &["size", "movespeed"]])?;
         agents.list.push(AgentDraft {
             name: element.attribute("id").filter(|&id| id != k.to_string()).map(str::to_owned),
-            radius: element.optional_number("size")?,
-            speed: element.optional_number("movespeed")?,
+            settings: Settings {
+                radius: element.optional_number("size")?,
+                speed: element.optional_number("movespeed")?,
+                ..Settings::default()
+            },
             ..AgentDraft::new(Some(element.line()), end(element, "start")?, end(element, "goal")?)
         });
     }
     if let Some(defaults) = list.child("defaultparameters")? {
         ignored.check(defaults, &[&["size", "movespeed"]])?;
-        agents.radius = defaults.optional_number("size")?;
-        agents.speed = defaults.optional_number("movespeed")?;
+        agents.defaults.radius = defaults.optional_number("size")?;
+        agents.defaults.speed = defaults.optional_number("movespeed")?;
     } else if list.children("agent").all(|agent| agent.attribute("start.x").is_none()) {
-        agents.radius = Some(CCBS_RADIUS);
+        agents.defaults.radius = Some(CCBS_RADIUS);
     }
     Ok(Some(agents))
 }
@@ -104,15 +107,14 @@ pub(super) fn obstacles(list: Element, ignored: &mut Ignored) -> Result<Discs<Ob
         size = defaults.optional_number("size")?;
     }
     let mut obstacles = Discs::new(&list.source().name, Vec::new());
-    (obstacles.in_cells, obstacles.radius) = (true, Some(Agent::DEFAULT_RADIUS));
+    (obstacles.in_cells, obstacles.defaults.radius) = (true, Some(Agent::DEFAULT_RADIUS));
     for obstacle in list.children("obstacle") {
         ignored.check(obstacle, &[&["section", "size"]])?;
         // The size given for obstacles is their own, and no option for the agents replaces it.
         let radius = obstacle.optional_number("size")?.or(size);
         obstacles.list.push(ObstacleDraft {
-            line: Some(obstacle.line()),
             radius,
-            path: path(obstacle, ignored)?,
+            ..ObstacleDraft::new(Some(obstacle.line()), path(obstacle, ignored)?)
         });
     }
     Ok(obstacles)

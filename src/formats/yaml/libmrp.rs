@@ -1,14 +1,15 @@
 //! The input of libMultiRobotPlanning. Beyond that format, agents may have a `radius` and a `speed`.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 use serde_saphyr::Spanned;
 
 use super::parse::{Ignored, Strays, parse};
-use crate::formats::draft::{AgentDraft, Discs, Draft, End, MapDraft, MapSource};
+use crate::formats::draft::{AgentDraft, Discs, Draft, End, MapDraft, MapSource, Settings};
 use crate::formats::error::{Result, quote};
+use crate::formats::places::VertexNames;
 use crate::formats::source::Source;
 use crate::formats::values::{List, Tuple, Whole};
 use crate::{Grid, Point, Roadmap, limits};
@@ -77,7 +78,11 @@ pub(super) fn read(source: &Source) -> Result<Draft> {
             agent.value.into_draft(line, &mut ignored).map_err(|cause| source.error_on(line, cause))
         });
         let agents = Discs::new(&source.name, agents.collect::<Result<_>>()?);
-        draft.agents = Some(Discs { radius: file.radius, speed: file.speed, in_cells, ..agents });
+        draft.agents = Some(Discs {
+            defaults: Settings { radius: file.radius, speed: file.speed, ..Settings::default() },
+            in_cells,
+            ..agents
+        });
     }
     draft.warnings.extend(ignored.warning(source));
     Ok(draft)
@@ -115,19 +120,18 @@ impl RoadmapYaml {
         let mut vertices: Vec<_> = self.vertices.into_iter().collect();
         vertices.sort_by_key(|(_, at)| (at.referenced.line(), at.referenced.column()));
         let points = vertices.iter().map(|(_, at)| Point::from(at.value.0)).collect();
-        let vertex_names: HashMap<String, usize> =
-            vertices.into_iter().map(|(name, _)| name).zip(0..).collect();
+        let names = VertexNames::ids(vertices.into_iter().map(|(name, _)| name));
         let edges = self.edges.iter().map(|edge| {
             let [from, to] = edge.value.0.each_ref().map(|name| {
                 let missing =
                     || source.error_on(line_of(edge), format!("there is no vertex {}", quote(name)));
-                vertex_names.get(name).copied().ok_or_else(missing)
+                names.vertex(name).ok_or_else(missing)
             });
             Ok([from?, to?])
         });
         let roadmap = Roadmap::new(points, edges.collect::<Result<_>>()?, !self.undirected)
             .map_err(|error| source.error(format!("road{}", error.place), error.cause))?;
-        Ok(MapDraft { vertex_names, ..MapDraft::new(roadmap) })
+        Ok(MapDraft { names: names.into(), ..MapDraft::new(roadmap) })
     }
 }
 
@@ -146,6 +150,10 @@ impl AgentYaml {
             other => other.ok_or_else(|| format!("missing key `{key}`")),
         };
         let agent = AgentDraft::new(Some(line), end(self.start, "start")?, end(self.goal, "goal")?);
-        Ok(AgentDraft { name: self.name, radius: self.radius, speed: self.speed, ..agent })
+        Ok(AgentDraft {
+            name: self.name,
+            settings: Settings { radius: self.radius, speed: self.speed, ..Settings::default() },
+            ..agent
+        })
     }
 }

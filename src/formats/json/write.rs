@@ -1,0 +1,120 @@
+//! Writing an instance file, in the oldest format version that can hold the instance.
+
+use itertools::Itertools;
+
+use super::instance::InstanceJson;
+use super::layout;
+use super::map::MapJson;
+use crate::formats::draft::{AgentDraft, End, ObstacleDraft, Settings, StopDraft};
+use crate::formats::problem::Problem;
+use crate::formats::values::Whole;
+use crate::{Agent, Obstacle, Place};
+
+impl Problem {
+    /// The instance as one JSON file that holds its map too. It is in metres if the problem is.
+    ///
+    /// The file has format version 1 unless it needs a key of version 2. The vertex ids of GraphML and of
+    /// libMultiRobotPlanning are no such need: version 1 has indices in their place.
+    pub fn to_json(&self) -> String {
+        if self.json_drops_names() {
+            return self.json_with(MapJson::inline(self, false), false);
+        }
+        self.to_json_with_names()
+    }
+
+    /// As [`to_json`](Self::to_json), but any names of vertices are kept, for which the file has format version 2.
+    pub fn to_json_with_names(&self) -> String {
+        self.json_with(MapJson::inline(self, true), true)
+    }
+
+    /// Whether [`to_json`](Self::to_json) leaves out the vertices' ids, so that the file can have format version 1.
+    pub fn json_drops_names(&self) -> bool {
+        self.names.are_ids && self.file_with(MapJson::default(), false).key_of_version_2().is_none()
+    }
+
+    /// The instance as JSON that refers to `map_file` for its map, by a path relative to the JSON file.
+    pub fn to_json_with_map_file(&self, map_file: &str) -> String {
+        self.json_with(MapJson::in_file(self, map_file), !self.names.are_ids)
+    }
+
+    fn json_with(&self, map: MapJson, by_name: bool) -> String {
+        let mut file = self.file_with(map, by_name);
+        file.version = Some(Whole(if file.key_of_version_2().is_some() { 2 } else { 1 }));
+        layout::to_string(&file)
+    }
+
+    fn file_with(&self, map: MapJson, by_name: bool) -> InstanceJson {
+        let mut agents: Vec<_> =
+            self.instance.agents().iter().map(|agent| self.agent(agent, by_name)).collect();
+        let obstacles = self.instance.obstacles();
+        InstanceJson {
+            _schema: None,
+            version: None,
+            map: Some(map),
+            radius: take_shared(&mut agents, |settings| &mut settings.radius),
+            speed: take_shared(&mut agents, |settings| &mut settings.speed),
+            margin: take_shared(&mut agents, |settings| &mut settings.margin),
+            turn_speed: take_shared(&mut agents, |settings| &mut settings.turn_speed),
+            enters: take_shared(&mut agents, |settings| &mut settings.enters),
+            leaves: take_shared(&mut agents, |settings| &mut settings.leaves),
+            agents: Some(agents.into_iter().map(Into::into).collect()),
+            obstacles: (!obstacles.is_empty())
+                .then(|| obstacles.iter().map(|obstacle| self.obstacle(obstacle).into()).collect()),
+        }
+    }
+
+    fn agent(&self, agent: &Agent, by_name: bool) -> AgentDraft {
+        let heading = |angle| self.frame.map_or(angle, |frame| frame.heading_to_world(angle));
+        let end = |place| self.end(place, by_name);
+        AgentDraft {
+            name: agent.name.clone(),
+            settings: Settings {
+                radius: Some(self.length(agent.radius)),
+                speed: Some(self.length(agent.speed)),
+                margin: (agent.margin > 0.0).then(|| self.length(agent.margin)),
+                turn_speed: agent.turn_speed.is_finite().then_some(agent.turn_speed),
+                start_heading: agent.start_heading.map(heading),
+                goal_heading: agent.goal_heading.map(heading),
+                enters: agent.enters.then_some(true),
+                leaves: agent.leaves.then_some(true),
+            },
+            release: agent.release,
+            stops: agent.stops.iter().map(|stop| StopDraft { at: end(stop.at), wait: stop.wait }).collect(),
+            ..AgentDraft::new(None, end(agent.start), end(agent.goal))
+        }
+    }
+
+    fn obstacle(&self, obstacle: &Obstacle) -> ObstacleDraft {
+        let path =
+            self.frame.map_or_else(|| obstacle.path.clone(), |frame| frame.path_to_metres(&obstacle.path));
+        ObstacleDraft {
+            radius: Some(self.length(obstacle.radius)),
+            enters: obstacle.enters,
+            leaves: obstacle.leaves,
+            ..ObstacleDraft::new(None, path)
+        }
+    }
+
+    fn length(&self, cells: f64) -> f64 {
+        self.frame.map_or(cells, |frame| frame.length_to_metres(cells))
+    }
+
+    fn end(&self, place: Place, by_name: bool) -> End {
+        if let Place::Vertex(index) = place {
+            let name = self.place_name(place).filter(|name| by_name && self.place_named(name).is_some());
+            return name.map_or(End::Index(index), |name| End::Name(name.to_owned()));
+        }
+        let cell = self.instance.map().position(place).unwrap_or_default();
+        End::Point(self.frame.map_or(cell, |frame| frame.to_metres(cell)))
+    }
+}
+
+/// Takes a setting from the agents if they all share it. It is then written once, as a default that flags can replace.
+fn take_shared<T: Copy + PartialEq>(
+    agents: &mut [AgentDraft],
+    setting: fn(&mut Settings) -> &mut Option<T>,
+) -> Option<T> {
+    let shared = agents.iter_mut().map(|agent| *setting(&mut agent.settings)).all_equal_value().ok()??;
+    agents.iter_mut().for_each(|agent| *setting(&mut agent.settings) = None);
+    Some(shared)
+}

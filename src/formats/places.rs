@@ -1,0 +1,102 @@
+//! The names that a file gives to the vertices of its roadmap.
+
+use std::collections::HashMap;
+use std::sync::OnceLock;
+
+use super::error::quote;
+use crate::{Point, Roadmap};
+
+/// The name of each vertex that has one. It is empty for a grid, and for a roadmap without names.
+#[derive(Debug, Default)]
+pub(super) struct VertexNames {
+    names: Vec<Option<String>>,
+    /// The vertex of each name, or `None` for a name that several vertices share.
+    vertices: HashMap<String, Option<usize>>,
+    /// The first named vertex at each position, keyed by the way in which messages print that position.
+    by_position: OnceLock<HashMap<String, usize>>,
+    /// Whether the format needs the names to join edges to vertices, as GraphML does, so that they may mean nothing
+    /// to the user. Such names alone do not make an instance one of format version 2.
+    pub are_ids: bool,
+}
+
+impl VertexNames {
+    /// The names in the order of the vertices. An empty name counts as none.
+    pub fn new(names: impl IntoIterator<Item = Option<String>>) -> Self {
+        let names: Vec<_> = names.into_iter().map(|name| name.filter(|name| !name.is_empty())).collect();
+        let mut vertices = HashMap::new();
+        for (vertex, name) in names.iter().enumerate() {
+            if let Some(name) = name {
+                vertices.entry(name.clone()).and_modify(|shared| *shared = None).or_insert(Some(vertex));
+            }
+        }
+        Self { names: if vertices.is_empty() { Vec::new() } else { names }, vertices, ..Self::default() }
+    }
+
+    /// The names of a format in which every vertex must have one.
+    pub fn ids(names: impl IntoIterator<Item = String>) -> Self {
+        Self { are_ids: true, ..Self::new(names.into_iter().map(Some)) }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.names.is_empty()
+    }
+
+    pub fn name(&self, vertex: usize) -> Option<&str> {
+        self.names.get(vertex)?.as_deref()
+    }
+
+    /// The vertex of this name, if there is exactly one.
+    pub fn vertex(&self, name: &str) -> Option<usize> {
+        *self.vertices.get(name)?
+    }
+
+    /// The vertex that a file means by this name. A vertex without a name answers to its index. The error completes a
+    /// sentence about a start, a stop or a goal.
+    pub fn resolve(&self, name: &str) -> Result<usize, String> {
+        match self.vertices.get(name) {
+            Some(Some(vertex)) => Ok(*vertex),
+            Some(None) => {
+                let sharing = (0..self.names.len()).filter(|&vertex| self.name(vertex) == Some(name));
+                let [first, second] = [0, 1].map(|n| sharing.clone().nth(n).unwrap_or_default());
+                Err(format!(
+                    "is {}, but the vertices {first} and {second} both have that name; give an index instead",
+                    quote(name)
+                ))
+            }
+            None => name.parse().ok().filter(|&index| self.name(index).is_none()).ok_or_else(|| {
+                let hint = self.nearest(name).map(|meant| format!("; did you mean {}?", quote(meant)));
+                format!("is {}, but no vertex has that name{}", quote(name), hint.unwrap_or_default())
+            }),
+        }
+    }
+
+    /// The name that `name` is most likely a slip for.
+    fn nearest(&self, name: &str) -> Option<&str> {
+        const LONGEST: usize = 80;
+        const LEAST_LIKENESS: f64 = 0.7;
+        let name = Some(name.trim().to_lowercase()).filter(|name| name.len() <= LONGEST)?;
+        let known = self.names.iter().flatten().filter(|other| other.len().abs_diff(name.len()) <= 3);
+        let scored = known.map(|other| (strsim::normalized_levenshtein(&name, &other.to_lowercase()), other));
+        let (likeness, other) = scored.max_by(|a, b| a.0.total_cmp(&b.0))?;
+        (likeness >= LEAST_LIKENESS).then_some(other)
+    }
+
+    /// The first named vertex of `roadmap` that prints as this position does.
+    pub fn vertex_at(&self, roadmap: &Roadmap, point: Point) -> Option<usize> {
+        if self.is_empty() {
+            return None;
+        }
+        let by_position = self.by_position.get_or_init(|| {
+            let named =
+                roadmap.vertices().iter().enumerate().filter(|&(vertex, _)| self.name(vertex).is_some());
+            named.rev().map(|(vertex, point)| (point.to_string(), vertex)).collect()
+        });
+        by_position.get(&point.to_string()).copied()
+    }
+}
+
+impl PartialEq for VertexNames {
+    fn eq(&self, other: &Self) -> bool {
+        self.names == other.names
+    }
+}
