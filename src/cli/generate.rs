@@ -57,15 +57,22 @@ struct MapArgs {
     output: PathBuf,
 }
 
-/// Make instance files: random agents among moving obstacles that do not collide
+/// Make instance files: random trips or tasks, among moving obstacles that do not collide
 #[derive(clap::Args)]
 #[command(after_help = "\
-Example:
-  mapf generate scenarios --map instances/maps/*.map --count 500 --obstacles 128 --seed 1 -o scenarios")]
+Examples:
+  mapf generate scenarios --map instances/maps/*.map --count 500 --obstacles 128 --seed 1 -o scenarios
+  mapf generate scenarios --map instances/rooms.map --count 5 --agents 6 --stops 2 --wait 3 --enter --leave -o tasks")]
 struct ScenarioArgs {
     /// The maps: grids or roadmaps in any format that `mapf solve` reads
     #[arg(long = "map", value_name = "FILE", required = true, num_args = 1..)]
     maps: Vec<PathBuf>,
+    /// The level of an Open-RMF graph, or the layout of a LIF file
+    #[arg(long, visible_alias = "layout", value_name = "NAME")]
+    level: Option<String>,
+    /// The vehicle type whose nodes and edges to take from a LIF file
+    #[arg(long, value_name = "NAME")]
+    vehicle_type: Option<String>,
     /// The number of scenarios for each map
     #[arg(long, value_name = "N", default_value_t = SaveOptions::default().count)]
     count: usize,
@@ -93,6 +100,40 @@ struct ScenarioArgs {
     /// The folder to write
     #[arg(short, long, value_name = "DIR")]
     output: PathBuf,
+    #[command(flatten)]
+    tasks: TaskArgs,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Tasks and robots")]
+struct TaskArgs {
+    /// The number of stops of each agent, at stations; 2 to pick and deliver
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    stops: usize,
+    /// The wait at every stop
+    #[arg(long, value_name = "SECONDS", allow_negative_numbers = true, default_value_t = 0.0)]
+    wait: f64,
+    /// Release each agent at a random time from 0 to this
+    #[arg(long, value_name = "SECONDS", allow_negative_numbers = true, default_value_t = 0.0)]
+    latest_release: f64,
+    /// Agents enter the map at a station
+    #[arg(long)]
+    enter: bool,
+    /// Agents leave the map at a station
+    #[arg(long)]
+    leave: bool,
+    /// The number of stations, which all agents share [default: one a visit, on up to a quarter of the map]
+    #[arg(long, value_name = "N")]
+    stations: Option<usize>,
+    /// The turn speed of every agent, in radians a second [default: turns take no time]
+    #[arg(long, value_name = "W", allow_negative_numbers = true)]
+    turn_speed: Option<f64>,
+    /// Give each agent a random start heading and goal heading
+    #[arg(long, requires = "turn_speed")]
+    headings: bool,
+    /// The clearance that every agent keeps, in cells
+    #[arg(long, value_name = "M", allow_negative_numbers = true, default_value_t = 0.0)]
+    margin: f64,
 }
 
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
@@ -135,10 +176,12 @@ impl ScenarioArgs {
     }
 
     fn series(&self, map: &Path) -> anyhow::Result<Scenarios> {
-        let problem = formats::read_map(map)?;
+        let mut input = formats::Input::new(map);
+        (input.level, input.vehicle_type) = (self.level.clone(), self.vehicle_type.clone());
+        let problem = input.read_map()?;
         let units = problem.frame.map(|frame| {
             format!(
-                "{}: scenarios are in cells of {} m, and so are --radius and --speed",
+                "{}: scenarios are in cells of {} m, and so are --radius, --margin and --speed",
                 map.display(),
                 frame.cell_size()
             )
@@ -148,13 +191,31 @@ impl ScenarioArgs {
             .iter()
             .chain(&units)
             .for_each(|warning| output::note(format_args!("warning: {warning}")));
-        let options = ScenarioOptions::default()
+        let options = self
+            .tasks
+            .options()
             .agents(self.agents.unwrap_or(1))
             .obstacles(self.obstacles.unwrap_or(if self.agents.is_some() { 0 } else { 128 }))
             .radius(self.radius)
             .speed(self.speed)
             .seed(self.seed);
-        Scenarios::new(problem.instance.map().clone(), &options).map_err(|error| explain(map, error))
+        Scenarios::on_map_of(&problem, &options).map_err(|error| explain(map, error))
+    }
+}
+
+impl TaskArgs {
+    fn options(&self) -> ScenarioOptions {
+        let mut options = ScenarioOptions::default()
+            .stops(self.stops)
+            .wait(self.wait)
+            .latest_release(self.latest_release)
+            .enters(self.enter)
+            .leaves(self.leave)
+            .headings(self.headings)
+            .margin(self.margin);
+        options.stations = self.stations;
+        options.turn_speed = self.turn_speed.unwrap_or(options.turn_speed);
+        options
     }
 }
 

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
-use super::{Error, Scenarios};
+use super::{Error, ScenarioOptions, Scenarios};
 use crate::common::{setters, thread_pool};
 use crate::formats::{self, Problem};
 
@@ -32,6 +32,18 @@ impl SaveOptions {
 }
 
 impl Scenarios {
+    /// The series for the map of `problem`, as [`new`](Self::new) makes it. Saved scenarios on a roadmap keep the
+    /// problem's units and its names of vertices. On a grid they are in cells, as are the options.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new).
+    pub fn on_map_of(problem: &Problem, options: &ScenarioOptions) -> Result<Self, Error> {
+        let map = problem.instance.map();
+        let mut scenarios = Self::new(map.clone(), options)?;
+        scenarios.original = map.as_roadmap().map(|_| problem.clone());
+        Ok(scenarios)
+    }
+
     /// Writes the first scenarios as `NAME-000.json` and so on, and a grid as `NAME.map` beside them.
     ///
     /// The folder is made if need be. `progress` is called after each scenario.
@@ -65,7 +77,11 @@ impl Scenarios {
     }
 
     fn json(&self, number: usize, folder: &Folder<'_>) -> Result<String, Error> {
-        let problem = Problem::from(self.get(number)?);
+        let instance = self.get(number)?;
+        let problem = match &self.original {
+            Some(original) => original.with_instance(instance),
+            None => Problem::from(instance),
+        };
         Ok(match self.map.as_grid() {
             Some(_) => problem.to_json_with_map_file(&folder.map_name()),
             None => problem.to_json(),

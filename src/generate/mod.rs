@@ -12,14 +12,17 @@
 
 mod folder;
 mod maps;
+mod options;
 mod region;
 mod scenarios;
+mod tasks;
 
 use std::path::PathBuf;
 
 pub use folder::SaveOptions;
 pub use maps::{MapKind, MapOptions, map};
-pub use scenarios::{ScenarioOptions, Scenarios};
+pub use options::ScenarioOptions;
+pub use scenarios::Scenarios;
 
 use crate::{SolveError, formats};
 

@@ -5,12 +5,11 @@ use std::time::Duration;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
-use super::Error;
 use super::region::{self, Vacancies};
-use crate::common::{counted, grouped, setters};
-use crate::{
-    Agent, Control, Instance, Low, Map, Obstacle, Options, Path, Place, Planner, Solver, Status, limits,
-};
+use super::{Error, ScenarioOptions};
+use crate::common::{counted, grouped};
+use crate::formats::Problem;
+use crate::{Agent, Instance, Low, Map, Obstacle, Options, Path, Place, Planner, Solver, Status};
 
 /// After this many trips in a row without a path, the map counts as full.
 const ATTEMPTS: usize = 200;
@@ -21,73 +20,33 @@ const ATTEMPTS: usize = 200;
 const CROWD: usize = 1000;
 const ROOM_IN_A_CROWD: usize = 3;
 
-/// What each scenario holds. Start from [`ScenarioOptions::default`], then set fields or chain their methods.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct ScenarioOptions {
-    /// The number of agents, 1 by default.
-    pub agents: usize,
-    /// The number of moving obstacles, 0 by default.
-    pub obstacles: usize,
-    /// The radius of every disc.
-    pub radius: f64,
-    /// The speed of every disc.
-    pub speed: f64,
-    /// The source of all random choices.
-    pub seed: u64,
-    /// Cancelling it ends the work soon, with [`Error::Cancelled`].
-    pub control: Control,
-}
-
-impl Default for ScenarioOptions {
-    fn default() -> Self {
-        Self {
-            agents: 1,
-            obstacles: 0,
-            radius: Agent::DEFAULT_RADIUS,
-            speed: Agent::DEFAULT_SPEED,
-            seed: 0,
-            control: Control::new(),
-        }
-    }
-}
-
-impl ScenarioOptions {
-    setters! { agents: usize, obstacles: usize, radius: f64, speed: f64, seed: u64, control: Control }
-
-    fn check(&self) -> Result<(), String> {
-        let Self { agents, radius, speed, .. } = self;
-        let (slowest, fastest) = limits::SPEED.into_inner();
-        if !(1..=limits::AGENTS).contains(agents) {
-            Err(format!("a scenario has from 1 to {} agents, not {agents}", limits::AGENTS))
-        } else if !(*radius > 0.0 && *radius <= limits::COORDINATE) {
-            Err(format!("the radius must be above 0 and at most {:e}, not {radius}", limits::COORDINATE))
-        } else if !limits::SPEED.contains(speed) {
-            Err(format!("the speed must be from {slowest} to {fastest}, not {speed}"))
-        } else {
-            Ok(())
-        }
-    }
-}
+/// Unless their number is given, stations take at most one part in so many of the standing room.
+const ROOM_PER_STATION: usize = 4;
 
 /// An endless series of scenarios on one map. Each depends only on the map, the options and its number.
 ///
 /// The obstacles are planned in order by the prioritized planner, so that no two collide. Each agent, if it
-/// were alone among them, could reach its goal.
+/// were alone among them, could reach its goal. If the options ask for tasks, there is also a plan for all agents
+/// together.
 #[derive(Debug)]
 pub struct Scenarios {
     pub(super) map: Map,
-    options: ScenarioOptions,
+    pub(super) options: ScenarioOptions,
+    /// The number of stations in each scenario.
+    pub(super) stations: usize,
     region: Vec<Place>,
     planner: Planner,
+    /// The problem whose names and units saved scenarios keep.
+    pub(super) original: Option<Problem>,
 }
 
 /// A scenario being drawn.
-struct Draft<'a> {
-    rng: ChaCha8Rng,
-    starts: Vacancies<'a>,
-    goals: Vacancies<'a>,
-    obstacles: Vec<Obstacle>,
+pub(super) struct Draft<'a> {
+    pub number: usize,
+    pub rng: ChaCha8Rng,
+    pub starts: Vacancies<'a>,
+    pub goals: Vacancies<'a>,
+    pub obstacles: Vec<Obstacle>,
 }
 
 impl Scenarios {
@@ -99,15 +58,31 @@ impl Scenarios {
     pub fn new(map: impl Into<Map>, options: &ScenarioOptions) -> Result<Self, Error> {
         options.check().map_err(Error::Options)?;
         let map = map.into();
-        let region = region::largest(&map, options.radius);
-        let scenarios = Self { map, options: options.clone(), region, planner: Planner::new() };
-        let (places, needed) =
-            (scenarios.region.len(), options.agents.saturating_add(options.obstacles).max(2));
+        let region = region::largest(&map, options.planned_radius());
+        let mut scenarios = Self {
+            map,
+            options: options.clone(),
+            stations: 0,
+            region,
+            planner: Planner::new(),
+            original: None,
+        };
+        scenarios.stations = options.stations.unwrap_or_else(|| scenarios.default_stations());
+        let resting = if options.agents_pass_through() { 0 } else { options.agents };
+        let needed = resting.saturating_add(options.obstacles).saturating_add(scenarios.stations).max(2);
+        let places = scenarios.region.len();
         if places < needed {
             return Err(scenarios.no_room(&format!("such a disc can travel between only {places} places")));
         }
         scenarios.check_crowding()?;
         Ok(scenarios)
+    }
+
+    fn default_stations(&self) -> usize {
+        match self.options.agents * self.options.visits() {
+            0 => 0,
+            visits => (self.standing_room(visits * ROOM_PER_STATION) / ROOM_PER_STATION).max(2),
+        }
     }
 
     fn check_crowding(&self) -> Result<(), Error> {
@@ -127,7 +102,7 @@ impl Scenarios {
 
     fn standing_room(&self, wanted: usize) -> usize {
         let mut rng = ChaCha8Rng::seed_from_u64(self.options.seed);
-        let mut vacancies = Vacancies::new(&self.map, &self.region, self.options.radius);
+        let mut vacancies = Vacancies::new(&self.map, &self.region, self.options.planned_radius());
         (0..wanted).map_while(|_| vacancies.draw(&mut rng).map(|place| vacancies.take(place))).count()
     }
 
@@ -139,15 +114,13 @@ impl Scenarios {
         let ScenarioOptions { agents, obstacles, radius, seed, .. } = self.options;
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
         rng.set_stream(number as u64);
-        let vacancies = || Vacancies::new(&self.map, &self.region, radius);
-        let mut draft = Draft { rng, starts: vacancies(), goals: vacancies(), obstacles: Vec::new() };
-        let full =
-            |what, count| self.no_room(&format!("scenario {number} was full after {count} of the {what}"));
+        let vacancies = || Vacancies::new(&self.map, &self.region, self.options.planned_radius());
+        let mut draft = Draft { number, rng, starts: vacancies(), goals: vacancies(), obstacles: Vec::new() };
 
         let mut movers = Vec::new();
         for k in 0..obstacles {
             let trip = self.draw(&mut draft, |agent, others| self.plan(agent, others, Low::Aa))?;
-            let (mover, path) = trip.ok_or_else(|| full("obstacles", k))?;
+            let (mover, path) = trip.ok_or_else(|| self.full(&draft, "obstacles", k))?;
             draft.obstacles.push(Obstacle::new(radius, path));
             movers.push(mover);
         }
@@ -155,13 +128,16 @@ impl Scenarios {
             draft.starts.take(mover.goal);
             draft.goals.take(mover.start);
         }
+        if self.options.has_tasks() {
+            return self.instance(self.draw_tasks(&mut draft)?, draft.obstacles);
+        }
         // An exact search judges the agents, so that the trips that AA-SIPP misses stay in the sample.
         let solvable = |agent: &Agent, others: &[Obstacle]| match others {
             [] => Ok(Some(())),
             _ => Ok(self.plan(agent, others, Low::Ito)?.map(drop)),
         };
-        let agents =
-            (0..agents).map(|k| Ok(self.draw(&mut draft, solvable)?.ok_or_else(|| full("agents", k))?.0));
+        let agents = (0..agents)
+            .map(|k| Ok(self.draw(&mut draft, solvable)?.ok_or_else(|| self.full(&draft, "agents", k))?.0));
         self.instance(agents.collect::<Result<_, Error>>()?, draft.obstacles)
     }
 
@@ -171,12 +147,9 @@ impl Scenarios {
         draft: &mut Draft<'_>,
         accept: impl Fn(&Agent, &[Obstacle]) -> Result<Option<T>, Error>,
     ) -> Result<Option<(Agent, T)>, Error> {
-        for _ in 0..ATTEMPTS {
-            if self.options.control.is_cancelled() {
-                return Err(Error::Cancelled);
-            }
+        self.attempt(|| {
             let ends = (draft.starts.draw(&mut draft.rng), draft.goals.draw(&mut draft.rng));
-            let (Some(start), Some(goal)) = ends else { break };
+            let (Some(start), Some(goal)) = ends else { return Ok(None) };
             let agent = Agent::new(start, goal).radius(self.options.radius).speed(self.options.speed);
             if start != goal
                 && let Some(found) = accept(&agent, &draft.obstacles)?
@@ -185,15 +158,40 @@ impl Scenarios {
                 draft.goals.take(goal);
                 return Ok(Some((agent, found)));
             }
+            Ok(None)
+        })
+    }
+
+    /// Calls `draw` until it gives something, or has failed so often that the map counts as full.
+    pub(super) fn attempt<T>(
+        &self,
+        mut draw: impl FnMut() -> Result<Option<T>, Error>,
+    ) -> Result<Option<T>, Error> {
+        for _ in 0..ATTEMPTS {
+            self.check_cancelled()?;
+            if let Some(drawn) = draw()? {
+                return Ok(Some(drawn));
+            }
         }
         Ok(None)
     }
 
+    fn check_cancelled(&self) -> Result<(), Error> {
+        if self.options.control.is_cancelled() { Err(Error::Cancelled) } else { Ok(()) }
+    }
+
     /// One search, which always ends by itself: a clock must not decide what a seed gives.
-    fn plan(&self, agent: &Agent, obstacles: &[Obstacle], low: Low) -> Result<Option<Path>, Error> {
+    pub(super) fn plan(
+        &self,
+        agent: &Agent,
+        obstacles: &[Obstacle],
+        low: Low,
+    ) -> Result<Option<Path>, Error> {
         let options = Options::default().solver(Solver::Pp).low(low).threads(1).time_limit(Duration::MAX);
+        let options = options.control(self.options.control.clone());
         let mut solution =
             self.planner.solve(&self.instance(vec![agent.clone()], obstacles.to_vec())?, &options)?;
+        self.check_cancelled()?;
         if solution.status == Status::Timeout {
             return Err(self.no_room(&solution.reason.unwrap_or_default()));
         }
@@ -204,9 +202,20 @@ impl Scenarios {
         Instance::new(self.map.clone(), agents, obstacles).map_err(|error| self.no_room(&error.to_string()))
     }
 
+    /// The error for a scenario that has room for only `count` of the things called `what`.
+    pub(super) fn full(&self, draft: &Draft<'_>, what: &str, count: usize) -> Error {
+        self.no_room(&format!("scenario {} was full after {count} of the {what}", draft.number))
+    }
+
     fn no_room(&self, cause: &str) -> Error {
-        let ScenarioOptions { agents, obstacles, radius, .. } = self.options;
+        let ScenarioOptions { agents, obstacles, radius, margin, .. } = self.options;
+        let mut details = if margin > 0.0 { format!(" and margin {margin}") } else { String::new() };
+        if self.stations > 0 {
+            details += &format!(", with {}", counted(self.stations, "station"));
+        }
         let (agents, obstacles) = (counted(agents, "agent"), counted(obstacles, "obstacle"));
-        Error::NoRoom(format!("the map cannot hold {agents} and {obstacles} of radius {radius}: {cause}"))
+        Error::NoRoom(format!(
+            "the map cannot hold {agents} and {obstacles} of radius {radius}{details}: {cause}"
+        ))
     }
 }

@@ -7,6 +7,7 @@ mod runs;
 mod scenarios;
 #[cfg(unix)]
 mod slurm;
+mod tasks;
 
 use std::collections::BTreeMap;
 use std::fs;
