@@ -6,6 +6,7 @@
 5.0
 """
 
+from ._discs import Agent, Obstacle, Stop
 from ._errors import (
     Error,
     InputError,
@@ -16,7 +17,8 @@ from ._errors import (
     OutputError,
 )
 from ._generate import generate_map, generate_scenarios
-from ._instance import Agent, Instance, Obstacle, load
+from ._instance import Instance, load
+from ._itinerary import Itinerary, Stay
 from ._map import Grid, Map, Roadmap, load_map
 from ._native import VERSION as _VERSION
 from ._path import Path
@@ -35,6 +37,7 @@ __all__ = [
     "Instance",
     "Interrupted",
     "InvalidPlanError",
+    "Itinerary",
     "Map",
     "NoRoomError",
     "Obstacle",
@@ -48,6 +51,8 @@ __all__ = [
     "Solution",
     "Stats",
     "Status",
+    "Stay",
+    "Stop",
     "View",
     "generate_map",
     "generate_scenarios",

@@ -2,6 +2,7 @@
 
 import json
 import warnings
+from dataclasses import is_dataclass
 from typing import Any
 
 import numpy as np
@@ -12,11 +13,13 @@ from ._errors import InputWarning
 
 
 def to_json(**keys: object) -> str:
-    """A JSON object, in which arrays and other iterables are lists."""
+    """A JSON object, in which dataclasses are objects, and arrays and other iterables are lists."""
     return json.dumps(keys, default=_plain)
 
 
 def _plain(value: Any) -> object:
+    if is_dataclass(value):
+        return vars(value)
     return np.asarray(value).tolist() if hasattr(value, "__array__") else list(value)
 
 

@@ -1,5 +1,6 @@
 """Random maps and scenarios, the same as `mapf generate` makes from the same seed."""
 
+import math
 from typing import Literal
 
 from . import _native
@@ -29,12 +30,28 @@ def generate_scenarios(
     obstacles: int = 0,
     radius: float = 0.5,
     speed: float = 1.0,
+    margin: float = 0.0,
+    turn_speed: float = math.inf,
+    headings: bool = False,
+    stops: int = 0,
+    wait: float = 0.0,
+    latest_release: float = 0.0,
+    enters: bool = False,
+    leaves: bool = False,
+    stations: int | None = None,
     seed: int = 0,
 ) -> list[Instance]:
     """Random agents among moving obstacles that do not collide. Each agent alone could reach its goal.
 
-    `radius` and `speed` are in the map's units. A map that is too full raises `NoRoomError`.
+    The keywords from `margin` to `stations` give the agents tasks, and there is then a plan for all of them
+    together. Each agent has so many `stops` of one `wait`, a release from 0 to `latest_release`, and with
+    `headings` a random heading at each end. Agents stop, enter and leave at `stations` shared places.
+
+    `radius`, `margin` and `speed` are in the map's units. A map that is too full raises `NoRoomError`.
     """
     discs = {"agents": agents, "obstacles": obstacles, "radius": radius, "speed": speed}
-    problems = _native.generate_scenarios(map._native, {"count": count, "seed": seed, **discs})
+    robots = {"margin": margin, "turn_speed": turn_speed, "headings": headings}
+    visits = {"stops": stops, "wait": wait, "enters": enters, "leaves": leaves, "stations": stations}
+    request = {"count": count, "seed": seed, "latest_release": latest_release, **discs, **robots, **visits}
+    problems = _native.generate_scenarios(map._native, request)
     return [Instance._wrap(problem) for problem in problems]

@@ -1,56 +1,30 @@
 """A map with its agents and moving obstacles."""
 
 import json
+import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
-from typing import Any, Self, TypeAlias, Unpack
+from typing import Any, Self, Unpack
 
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._common import counted, to_json, with_warnings
-from ._errors import InputError
+from ._discs import Agent, Obstacle, Place, Stop, as_agent
 from ._map import Grid, Map, Roadmap, map_of
-from ._path import Path
 from ._types import File
 from ._view import View, ViewOptions
 
-Place: TypeAlias = Sequence[float] | NDArray[Any] | int
-
-
-@dataclass(frozen=True)
-class Agent:
-    """A disc to bring from its start to its goal: `(x, y)` on a grid, or a roadmap's vertex index.
-
-    Without a radius or a speed it takes the instance's.
-    """
-
-    start: Place
-    goal: Place
-    _: KW_ONLY
-    radius: float | None = None
-    speed: float | None = None
-    name: str | None = None
-
-
-@dataclass(frozen=True, init=False)
-class Obstacle:
-    """A disc that follows waypoints `(x, y, t)`. Without a radius it takes the instance's."""
-
-    path: Path
-    radius: float | None
-
-    def __init__(self, path: ArrayLike, *, radius: float | None = None) -> None:
-        object.__setattr__(self, "path", Path(path))
-        object.__setattr__(self, "radius", radius)
+# The keys that an instance file may give once for all its agents.
+_DEFAULTS = ("radius", "speed", "margin", "turn_speed", "enters", "leaves")
 
 
 class Instance:
     """A checked problem, which never changes. Lengths are in cells, or in metres if the map is.
 
     An agent may be a pair `(start, goal)`, and an obstacle its waypoints. `radius` (0.5 by default) and
-    `speed` (1) are for the discs that give none. Bad input raises `InputError`.
+    `speed` (1) are for the discs that give none, and `margin`, `turn_speed`, `enters` and `leaves` for the
+    agents that give none. Bad input raises `InputError`.
     """
 
     def __init__(
@@ -61,13 +35,23 @@ class Instance:
         *,
         radius: float | None = None,
         speed: float | None = None,
+        margin: float | None = None,
+        turn_speed: float | None = None,
+        enters: bool | None = None,
+        leaves: bool | None = None,
     ) -> None:
         if not isinstance(map, Map):
             raise TypeError(f"the map must be a Grid or a Roadmap, not {type(map).__name__}")
+        written = [dict(vars(as_agent(k, agent))) for k, agent in enumerate(agents)]
+        turn_speed = _finite_turn_speed(written, turn_speed)
         text = to_json(
             radius=radius,
             speed=speed,
-            agents=[vars(_agent(k, agent)) for k, agent in enumerate(agents)],
+            margin=margin,
+            turn_speed=turn_speed,
+            enters=enters,
+            leaves=leaves,
+            agents=written,
             obstacles=[vars(disc if isinstance(disc, Obstacle) else Obstacle(disc)) for disc in obstacles],
         )
         self._native = with_warnings(map._native.with_discs(text))
@@ -94,8 +78,8 @@ class Instance:
 
     @cached_property
     def agents(self) -> tuple[Agent, ...]:
-        """The agents as they are planned: each with a radius and a speed, and on cell centres."""
-        shared = {key: self._keys.get(key) for key in ("radius", "speed")}
+        """The agents as they are planned: each with the instance's defaults, and on cell centres."""
+        shared = {key: self._keys.get(key) for key in _DEFAULTS}
         return tuple(_planned(**shared | agent) for agent in self._keys["agents"])
 
     @cached_property
@@ -137,27 +121,46 @@ def load(
     agents: int | None = None,
     radius: float | None = None,
     speed: float | None = None,
+    margin: float | None = None,
+    turn_speed: float | None = None,
+    start_heading: float | None = None,
+    goal_heading: float | None = None,
+    enters: bool | None = None,
+    leaves: bool | None = None,
     cell_size: float | None = None,
+    level: str | None = None,
+    vehicle_type: str | None = None,
 ) -> Instance:
     """The instance in a file of any supported format, as `mapf solve` reads it.
 
     `map` and `obstacles` are further files, as a MovingAI scenario may need. `agents` takes only the first
-    so many. `radius` and `speed` are for the discs that give none. `cell_size` coarsens a ROS map.
+    so many. The keywords from `radius` to `leaves` are for the agents that give none, and `radius` is for
+    obstacles too. `cell_size`, `level` and `vehicle_type` are as for `load_map`.
     """
-    files = {"map": map, "obstacles": obstacles}
-    numbers = {"agents": agents, "radius": radius, "speed": speed, "cell_size": cell_size}
-    return Instance._wrap(with_warnings(_native.Problem.read(file, {**files, **numbers})))
+    files = {"map": map, "obstacles": obstacles, "agents": agents}
+    choices = {"cell_size": cell_size, "level": level, "vehicle_type": vehicle_type}
+    discs = {"radius": radius, "speed": speed, "margin": margin, "enters": enters, "leaves": leaves}
+    turning = {"turn_speed": turn_speed, "start_heading": start_heading, "goal_heading": goal_heading}
+    return Instance._wrap(with_warnings(_native.Problem.read(file, {**files, **choices, **discs, **turning})))
 
 
-def _agent(index: int, agent: Any) -> Agent:
-    try:
-        if isinstance(agent, Agent):
-            return agent
-        return Agent(**agent) if isinstance(agent, Mapping) else Agent(*agent)
-    except TypeError:
-        place, cause = f"agents[{index}]", f"expected an Agent or a pair (start, goal), not {agent!r}"
-        raise InputError(f"{place}: {cause}", place=place, cause=cause) from None
+def _finite_turn_speed(agents: list[dict[str, Any]], default: float | None) -> float | None:
+    """Rewrites the agents' turn speeds as a file has them, and gives the default to go with them.
+
+    A file has no infinity. It states none for such an agent, which must then not inherit a default.
+    """
+    if default != math.inf and all(agent["turn_speed"] != math.inf for agent in agents):
+        return default
+    for agent in agents:
+        turn_speed = default if agent["turn_speed"] is None else agent["turn_speed"]
+        agent["turn_speed"] = None if turn_speed == math.inf else turn_speed
+    return None
 
 
-def _planned(start: Any, goal: Any, **rest: Any) -> Agent:
-    return Agent(start, goal, **rest) if isinstance(start, int) else Agent(tuple(start), tuple(goal), **rest)
+def _planned(start: Any, goal: Any, stops: Iterable[Any] = (), **rest: Any) -> Agent:
+    served = [Stop(_place(stop["at"]), stop.get("wait", 0.0)) for stop in stops]
+    return Agent(_place(start), _place(goal), stops=served, **rest)
+
+
+def _place(place: Any) -> Place:
+    return place if isinstance(place, int | str) else tuple(place)

@@ -1,7 +1,7 @@
 """Grids and roadmaps."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any, Self, Unpack
 
@@ -32,6 +32,11 @@ class Map:
     @cached_property
     def _keys(self) -> Any:
         return json.loads(self._native.to_json())["map"]
+
+    @property
+    def in_metres(self) -> bool:
+        """Whether positions, radii, margins and speeds on this map are in metres."""
+        return self._native.in_metres()
 
     def view(self, **options: Unpack[ViewOptions]) -> View:
         """The map as a page or a picture."""
@@ -99,10 +104,27 @@ class Grid(Map):
 
 
 class Roadmap(Map):
-    """A graph in the plane: `(x, y)` vertices, and straight edges that are pairs of their indices."""
+    """A graph in the plane: `(x, y)` vertices, and straight edges that are pairs of their indices.
 
-    def __init__(self, vertices: ArrayLike, edges: ArrayLike, *, directed: bool = False) -> None:
-        self._build(vertices=vertices, edges=edges, directed=directed)
+    `names` has a name, or `None`, for each vertex. Agents may give these in place of indices.
+    """
+
+    def __init__(
+        self,
+        vertices: ArrayLike,
+        edges: ArrayLike,
+        *,
+        directed: bool = False,
+        names: Iterable[str | None] | None = None,
+        in_metres: bool = False,
+    ) -> None:
+        units = "metres" if in_metres else None
+        self._build(vertices=vertices, edges=edges, directed=directed, names=names, units=units)
+
+    @cached_property
+    def names(self) -> tuple[str | None, ...]:
+        """The name of each vertex, or `None` for one that has no name."""
+        return tuple(self._native.vertex_names())
 
     @cached_property
     def vertices(self) -> Floats:
@@ -124,9 +146,15 @@ class Roadmap(Map):
         return f"<Roadmap: {len(self.vertices)} vertices, {edges}>"
 
 
-def load_map(file: File, *, cell_size: float | None = None) -> Grid | Roadmap:
-    """The map in a file of any supported format. `cell_size` coarsens a ROS map to cells of that side."""
-    return map_of(with_warnings(Problem.read_map(file, cell_size)))
+def load_map(
+    file: File, *, cell_size: float | None = None, level: str | None = None, vehicle_type: str | None = None
+) -> Grid | Roadmap:
+    """The map in a file of any supported format.
+
+    `cell_size` coarsens a ROS map to cells of that side. `level` chooses a level of an Open-RMF graph or a
+    layout of a LIF file, and `vehicle_type` the vehicle whose nodes and edges to take from a LIF file.
+    """
+    return map_of(with_warnings(Problem.read_map(file, cell_size, level, vehicle_type)))
 
 
 def map_of(problem: Problem) -> Grid | Roadmap:

@@ -8,11 +8,12 @@ from functools import cached_property
 from typing import Any, Self, Unpack
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._common import counted, to_json
 from ._instance import Instance
+from ._itinerary import Itinerary
 from ._path import Path
 from ._types import File, Floats, Moves
 from ._view import View, ViewOptions
@@ -54,7 +55,7 @@ class Solution:
     def __init__(self, instance: Instance, paths: Iterable[ArrayLike]) -> None:
         names = dict(enumerate(agent.name for agent in instance.agents))
         agents = [{"name": names.get(k), "path": path} for k, path in enumerate(paths)]
-        units = "metres" if getattr(instance.map, "cell_size", None) else None
+        units = "metres" if instance._native.in_metres() else None
         self._instance, self._native = instance, _native.Plan.from_json(to_json(units=units, agents=agents))
 
     @classmethod
@@ -120,6 +121,29 @@ class Solution:
         """Where all agents are: shape `(agents, 2)` at one time, and `(agents, n, 2)` at n times."""
         places = np.array([path.position(time) for path in self.paths])
         return places.reshape(len(self.paths), *np.shape(time), 2)
+
+    @cached_property
+    def itineraries(self) -> tuple[Itinerary, ...]:
+        """For each path, the stops that its agent serves and the turns that it makes."""
+        return tuple(map(Itinerary, self._native.itineraries(self._instance._native)))
+
+    def headings(self, time: ArrayLike) -> Floats:
+        """The ways in which all agents face: shape `(agents,)` at one time, and `(agents, n)` at n times."""
+        headings = np.array([itinerary.heading(time) for itinerary in self.itineraries])
+        return headings.reshape(len(self.itineraries), *np.shape(time))
+
+    def on_map(self, time: ArrayLike) -> NDArray[np.bool_]:
+        """Which agents have entered and have not yet left, in the shape of `headings`.
+
+        An agent counts as present at the times of its first and last waypoints.
+        """
+        times = np.asarray(time, dtype=np.float64)
+        present = np.zeros((len(self.itineraries), *times.shape), dtype=np.bool_)
+        for k, (agent, path) in enumerate(zip(self._instance.agents, self.paths, strict=False)):
+            if len(path):
+                first, last = path[0, 2] if agent.enters else -np.inf, path.cost if agent.leaves else np.inf
+                present[k] = (first <= times) & (times <= last)
+        return present
 
     def to_json(self) -> str:
         """The text of the solution file."""

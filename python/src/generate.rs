@@ -1,7 +1,7 @@
 //! Random maps and scenarios.
 
+use anyangle_mapf::Instance;
 use anyangle_mapf::generate::{self, MapOptions, ScenarioOptions, Scenarios};
-use anyangle_mapf::{Instance, formats};
 use pyo3::prelude::*;
 
 use crate::errors::{self, OptionError};
@@ -30,6 +30,15 @@ pub struct ScenarioRequest<'py> {
     obstacles: Bound<'py, PyAny>,
     radius: f64,
     speed: f64,
+    margin: f64,
+    turn_speed: f64,
+    headings: bool,
+    stops: Bound<'py, PyAny>,
+    wait: f64,
+    latest_release: f64,
+    enters: bool,
+    leaves: bool,
+    stations: Option<Bound<'py, PyAny>>,
     seed: Bound<'py, PyAny>,
 }
 
@@ -48,27 +57,31 @@ pub fn generate_map(py: Python<'_>, request: MapRequest<'_>) -> PyResult<Problem
 #[pyfunction]
 pub fn generate_scenarios(
     py: Python<'_>,
-    map: &Problem,
+    map: Py<Problem>,
     request: ScenarioRequest<'_>,
 ) -> PyResult<Vec<Problem>> {
-    let (frame, map) = (map.0.frame, map.0.instance.map().clone());
-    let cell = frame.map_or(1.0, |frame| frame.cell_size());
-    let options = ScenarioOptions::default()
+    let cell = map.get().0.frame.map_or(1.0, |frame| frame.cell_size());
+    let mut options = ScenarioOptions::default()
         .agents(count("agents", &request.agents)?)
         .obstacles(count("obstacles", &request.obstacles)?)
         .radius(request.radius / cell)
         .speed(request.speed / cell)
+        .margin(request.margin / cell)
+        .turn_speed(request.turn_speed)
+        .headings(request.headings)
+        .stops(count("stops", &request.stops)?)
+        .wait(request.wait)
+        .latest_release(request.latest_release)
+        .enters(request.enters)
+        .leaves(request.leaves)
         .seed(count("seed", &request.seed)? as u64);
+    options.stations = request.stations.map(|stations| count("stations", &stations)).transpose()?;
     let numbers = 0..count("count", &request.count)?;
-    let in_frame = move |instance: Instance| {
-        let mut problem = formats::Problem::from(instance);
-        problem.frame = frame;
-        Problem(problem)
-    };
     let control = options.control.clone();
     let make = move || {
-        let scenarios = Scenarios::new(map, &options)?;
-        numbers.map(|number| scenarios.get(number).map(in_frame)).collect::<Result<_, _>>()
+        let map = &map.get().0;
+        let scenarios = Scenarios::new(map.instance.map().clone(), &options)?;
+        numbers.map(|number| Ok(Problem(map.with_instance(scenarios.get(number)?)))).collect::<Result<_, _>>()
     };
     Background::start(&control, make)?.finish(py)?.map_err(errors::generate)
 }

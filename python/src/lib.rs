@@ -7,6 +7,7 @@ mod errors;
 mod fork;
 mod generate;
 mod interrupt;
+mod itinerary;
 mod options;
 mod plan;
 mod planner;
@@ -16,6 +17,8 @@ mod problem;
 mod _native {
     #[pymodule_export]
     use crate::generate::{generate_map, generate_scenarios};
+    #[pymodule_export]
+    use crate::itinerary::Itinerary;
     #[pymodule_export]
     use crate::plan::{Path, Plan};
     #[pymodule_export]

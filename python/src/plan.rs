@@ -6,6 +6,7 @@ use anyangle_mapf::formats::{self, SolutionFile};
 use pyo3::prelude::*;
 
 use crate::errors::{self, OptionError};
+use crate::itinerary::Itinerary;
 use crate::options::one_of;
 use crate::problem::Problem;
 
@@ -34,6 +35,11 @@ impl Plan {
 
     fn to_schedule(&self, py: Python<'_>, step: Option<f64>) -> PyResult<String> {
         py.detach(|| self.0.to_schedule(step)).map_err(|error| OptionError::new_err(error.cause))
+    }
+
+    fn itineraries(&self, problem: &Problem) -> Vec<Itinerary> {
+        let (agents, paths) = (problem.0.instance.agents(), self.0.paths_on(&problem.0));
+        agents.iter().zip(&paths).map(|(agent, path)| Itinerary::new(&problem.0, agent, path)).collect()
     }
 
     fn faults(

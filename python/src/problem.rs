@@ -30,7 +30,15 @@ struct Reading<'py> {
     agents: Option<Bound<'py, PyAny>>,
     radius: Option<f64>,
     speed: Option<f64>,
+    margin: Option<f64>,
+    turn_speed: Option<f64>,
+    start_heading: Option<f64>,
+    goal_heading: Option<f64>,
+    enters: Option<bool>,
+    leaves: Option<bool>,
     cell_size: Option<f64>,
+    level: Option<String>,
+    vehicle_type: Option<String>,
 }
 
 /// The attributes of a `View`.
@@ -50,14 +58,24 @@ impl Problem {
         let mut input = Input::new(file);
         (input.map, input.obstacles) = (how.map, how.obstacles);
         (input.radius, input.speed, input.cell_size) = (how.radius, how.speed, how.cell_size);
+        (input.margin, input.turn_speed) = (how.margin, how.turn_speed);
+        (input.start_heading, input.goal_heading) = (how.start_heading, how.goal_heading);
+        (input.enters, input.leaves) = (how.enters, how.leaves);
+        (input.level, input.vehicle_type) = (how.level, how.vehicle_type);
         input.agents = how.agents.map(|agents| count("agents", &agents)).transpose()?;
         py.detach(|| input.read()).map(Self).map_err(errors::input)
     }
 
     #[staticmethod]
-    fn read_map(py: Python<'_>, file: PathBuf, cell_size: Option<f64>) -> PyResult<Self> {
+    fn read_map(
+        py: Python<'_>,
+        file: PathBuf,
+        cell_size: Option<f64>,
+        level: Option<String>,
+        vehicle_type: Option<String>,
+    ) -> PyResult<Self> {
         let mut input = Input::new(file);
-        input.cell_size = cell_size;
+        (input.cell_size, input.level, input.vehicle_type) = (cell_size, level, vehicle_type);
         py.detach(|| input.read_map()).map(Self).map_err(errors::input)
     }
 
@@ -72,6 +90,16 @@ impl Problem {
 
     fn is_grid(&self) -> bool {
         self.0.instance.map().as_grid().is_some()
+    }
+
+    fn in_metres(&self) -> bool {
+        self.0.in_metres()
+    }
+
+    /// The name of each vertex of a roadmap. A grid has no vertices.
+    fn vertex_names(&self) -> Vec<Option<&str>> {
+        let count = self.0.instance.map().as_roadmap().map_or(0, |roadmap| roadmap.vertices().len());
+        (0..count).map(|vertex| self.0.place_name(vertex.into())).collect()
     }
 
     fn warnings(&self) -> Vec<String> {
