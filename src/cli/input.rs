@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use anyangle_mapf::formats::{Input, Problem};
+use anyangle_mapf::formats::{Input, Problem, SolutionFile};
 use anyhow::{bail, ensure};
 
 use super::output;
@@ -11,7 +11,7 @@ use super::output;
 pub struct InputArgs {
     /// The instance: JSON, or a file of MovingAI, AA-SIPP(m) or libMultiRobotPlanning; - is standard input
     pub instance: Option<PathBuf>,
-    /// The map, in place of INSTANCE: a MovingAI, XML, GraphML, YAML, ROS or JSON file
+    /// The map, in place of INSTANCE: a MovingAI, XML, GraphML, YAML, ROS, Nav2, Open-RMF, LIF or JSON file
     #[arg(long, value_name = "FILE", help_heading = "Input")]
     pub map: Option<PathBuf>,
     /// The agents for --map: a MovingAI scenario, or an XML, YAML or JSON file
@@ -20,7 +20,7 @@ pub struct InputArgs {
     /// Take only the first N agents
     #[arg(long, value_name = "N", help_heading = "Input")]
     pub agents: Option<usize>,
-    /// Moving obstacles, from an AA-SIPP(m) XML or a JSON file
+    /// Moving obstacles, from an AA-SIPP(m) XML, a YAML or a JSON file
     #[arg(long, value_name = "FILE", help_heading = "Input")]
     pub obstacles: Option<PathBuf>,
     /// The radius of the discs that give none, in cells or the map's metres
@@ -47,6 +47,15 @@ pub struct InputArgs {
     /// Take agents off the map when they finish, so that they may share a goal
     #[arg(long, alias = "leaves", help_heading = "Input")]
     pub leave: bool,
+    /// Take the headings and rotation speeds of AA-SIPP(m)'s agents, as its planforturns does
+    #[arg(long, help_heading = "Input")]
+    pub plan_for_turns: bool,
+    /// The level of an Open-RMF graph, or the layout of a LIF file
+    #[arg(long, visible_alias = "layout", value_name = "NAME", help_heading = "Input")]
+    pub level: Option<String>,
+    /// Take the nodes and edges of a LIF file that are open to this vehicle type
+    #[arg(long, value_name = "NAME", help_heading = "Input")]
+    pub vehicle_type: Option<String>,
     /// Plan on cells of this side rather than on the pixels of a ROS map
     #[arg(long, value_name = "METRES", allow_negative_numbers = true, help_heading = "Input")]
     pub cell_size: Option<f64>,
@@ -56,7 +65,7 @@ impl InputArgs {
     /// Reads the instance, and shows its warnings.
     pub fn load(&self) -> anyhow::Result<Problem> {
         let problem = self.input()?.read()?;
-        show_warnings(&problem);
+        show_warnings(&problem.warnings);
         Ok(problem)
     }
 
@@ -91,13 +100,23 @@ impl InputArgs {
         input.goal_heading = self.goal_heading;
         input.enters = self.enter.then_some(true);
         input.leaves = self.leave.then_some(true);
+        input.plan_for_turns = self.plan_for_turns;
+        input.level.clone_from(&self.level);
+        input.vehicle_type.clone_from(&self.vehicle_type);
         input.cell_size = self.cell_size;
         Ok(input)
     }
 }
 
-pub fn show_warnings(problem: &Problem) {
-    for warning in &problem.warnings {
+/// Reads a solution of `problem` in any format, and shows its warnings.
+pub fn load_solution(problem: &Problem, path: impl AsRef<Path>) -> anyhow::Result<SolutionFile> {
+    let file = problem.read_solution(path)?;
+    show_warnings(&file.warnings);
+    Ok(file)
+}
+
+pub fn show_warnings(warnings: &[String]) {
+    for warning in warnings {
         output::note(format_args!("warning: {warning}"));
     }
 }

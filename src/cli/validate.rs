@@ -4,10 +4,9 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyangle_mapf::Moves;
-use anyangle_mapf::formats::read_solution;
 use anyhow::bail;
 
-use super::input::InputArgs;
+use super::input::{InputArgs, load_solution};
 use super::options::one_of;
 use super::output;
 
@@ -18,11 +17,11 @@ Examples:
   mapf validate instances/crossing.json plan.json
   mapf validate --map instances/rooms.map --scen instances/rooms.scen --agents 6 rooms-plan.json
 
-Give the same --agents, --radius, --speed and --cell-size as to solve. Exit code 1 means invalid.")]
+Give the same input flags as to solve. Exit code 1 means invalid.")]
 pub struct Args {
     #[command(flatten)]
     input: InputArgs,
-    /// The solution; - is standard input
+    /// The solution: JSON, a schedule of libMultiRobotPlanning, or a plan of LaCAM, EECBS or MAPF-LNS2; - is standard input
     solution: Option<PathBuf>,
     /// The moves allowed on a grid [default: those that the solution records]
     #[arg(long, value_parser = one_of::<Moves>(), ignore_case = true)]
@@ -34,7 +33,7 @@ pub fn run(mut args: Args) -> anyhow::Result<ExitCode> {
         bail!("no solution is given: name the instance and then the solution");
     };
     let problem = args.input.load()?;
-    let file = read_solution(path)?;
+    let file = load_solution(&problem, path)?;
     let faults = file.faults(&problem, args.moves.unwrap_or(file.moves));
     if faults.is_empty() {
         output::print(format!("valid: {}\n", output::costs(&file.solution)))?;

@@ -4,11 +4,11 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::Duration;
 
-use anyangle_mapf::formats::{self, Problem, SolutionFile};
+use anyangle_mapf::formats::{Problem, SolutionFile};
 use anyangle_mapf::render::{Scene, Theme};
 use anyhow::{bail, ensure};
 
-use super::input::InputArgs;
+use super::input::{InputArgs, load_solution};
 use super::options::one_of;
 use super::output;
 
@@ -88,7 +88,7 @@ pub fn run(mut args: Args) -> anyhow::Result<ExitCode> {
     let format = args.format.map_or_else(|| Format::of(&args.output), Ok)?;
     let problem = args.input.load()?;
     output::check(&args.output, &[&problem.files[..], &paths].concat())?;
-    let files = paths.iter().map(formats::read_solution).collect::<Result<Vec<_>, _>>()?;
+    let files = paths.iter().map(|path| load_solution(&problem, path)).collect::<Result<Vec<_>, _>>()?;
 
     let mut scene = Scene::new(&problem).title(args.title.unwrap_or_else(|| title(&problem)));
     for (k, (label, file)) in labels(&paths).into_iter().zip(&files).enumerate() {

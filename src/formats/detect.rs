@@ -1,24 +1,109 @@
 //! Choosing a reader by what a file holds.
 
-use super::draft::Draft;
-use super::error::{Result, quote};
+use super::draft::{Draft, GraphChoice};
+use super::error::{Error, NOT_A_SOLUTION, NOT_AN_INSTANCE, Result, quote};
+use super::plans::discrete;
+use super::problem::Problem;
+use super::solution::SolutionFile;
 use super::source::Source;
+use super::yaml::Outline;
 use super::{json, movingai, xml, yaml};
 
-pub(super) fn read(source: &Source) -> Result<Draft> {
-    let (line, first) = source.lines().next().unwrap_or_default();
-    if first.starts_with(['{', '[', '/']) {
-        json::read_instance(source)
-    } else if first.starts_with('<') {
-        xml::read(source)
-    } else if movingai::begins_map(first) {
-        movingai::read_map(source)
-    } else if movingai::begins_scenario(first) {
-        movingai::read_scenario(source)
-    } else if yaml::begins(first) {
-        yaml::read(source)
-    } else {
-        let cause = format!("no JSON, XML, YAML, MovingAI map or scenario begins with {}", quote(first));
-        Err(source.error_on(line, cause))
+/// Keys of which every YAML file of another program has one, unless it holds only agents.
+const YAML_KEYS: [&str; 7] =
+    ["dimensions", "image", "roadmap", "levels", "schedule", "statistics", "dynamic_obstacles"];
+
+/// The syntax of a file, as its first line shows it.
+enum Syntax {
+    /// JSON, or YAML in flow style.
+    Braces,
+    Xml,
+    Map,
+    Scenario,
+    DiscretePlan,
+    Yaml,
+}
+
+fn syntax(source: &Source) -> Option<Syntax> {
+    let (_, first) = source.lines().next().unwrap_or_default();
+    Some(match first {
+        _ if first.starts_with(['{', '[', '/']) => Syntax::Braces,
+        _ if first.starts_with('<') => Syntax::Xml,
+        _ if movingai::begins_map(first) => Syntax::Map,
+        _ if discrete::begins(first) => Syntax::DiscretePlan,
+        _ if movingai::begins_scenario(first) => Syntax::Scenario,
+        _ if yaml::begins(first) => Syntax::Yaml,
+        _ => return None,
+    })
+}
+
+/// Reads the parts of an instance. `choice` applies if the file holds several route graphs.
+pub(super) fn read(source: &Source, choice: &GraphChoice) -> Result<Draft> {
+    match syntax(source) {
+        Some(Syntax::Braces) => json::read_instance(source).or_else(|error| {
+            let keys = json::top_keys(source);
+            if keys.iter().any(|key| key == "features") {
+                json::read_nav2(source)
+            } else if keys.iter().any(|key| key == "layouts") {
+                json::read_lif(source, choice)
+            } else {
+                flow_style(source, error)?.read_instance(source, choice)
+            }
+        }),
+        Some(Syntax::Xml) => xml::read(source),
+        Some(Syntax::Map) => movingai::read_map(source),
+        Some(Syntax::Scenario) => movingai::read_scenario(source),
+        Some(Syntax::Yaml) => Outline::of(source)?.read_instance(source, choice),
+        // Files of many other kinds begin with `key=value` too.
+        Some(Syntax::DiscretePlan)
+            if [":(", ")->", "solved="].iter().any(|sign| source.text.contains(sign)) =>
+        {
+            Err(source.error("", NOT_AN_INSTANCE))
+        }
+        _ => Err(unknown(source, "JSON, XML, YAML, MovingAI map or scenario")),
     }
+}
+
+/// Reads a solution. Another planner's plan is matched to the `problem`, if there is one.
+pub(super) fn read_solution(source: &Source, problem: Option<&Problem>) -> Result<SolutionFile> {
+    let plan = match syntax(source) {
+        Some(Syntax::Braces) => match json::read_solution(source) {
+            Ok(mut file) => {
+                if let Some(problem) = problem {
+                    file.take_presence(problem);
+                }
+                return Ok(file);
+            }
+            Err(_) if json::top_keys(source).iter().any(|key| key == "features" || key == "layouts") => {
+                return Err(source.error("", NOT_A_SOLUTION));
+            }
+            Err(error) => flow_style(source, error)?.read_plan(source)?,
+        },
+        Some(Syntax::DiscretePlan) => discrete::read(source)?,
+        Some(Syntax::Yaml) => Outline::of(source)?.read_plan(source)?,
+        Some(Syntax::Map | Syntax::Scenario) => return Err(source.error("", NOT_A_SOLUTION)),
+        Some(Syntax::Xml) if xml::read(source).is_ok() => return Err(source.error("", NOT_A_SOLUTION)),
+        _ => return Err(unknown(source, "JSON solution, schedule or discrete plan")),
+    };
+    plan.into_solution(source, problem)
+}
+
+/// The outline of a file that begins with a brace but is YAML. If the file is rather meant as the project's own JSON,
+/// then `json_error` is the fault that matters.
+fn flow_style(source: &Source, json_error: Error) -> Result<Outline> {
+    let Some(inside) = source.text.trim_start().strip_prefix('{') else { return Err(json_error) };
+    let has_bare_key = inside.trim_start().starts_with(char::is_alphabetic);
+    if !has_bare_key && !YAML_KEYS.iter().any(|key| source.text.contains(key)) {
+        return Err(json_error);
+    }
+    match Outline::of(source) {
+        Ok(outline) if !outline.has_json_map() && (has_bare_key || outline.is_foreign()) => Ok(outline),
+        Err(yaml_error) if has_bare_key => Err(yaml_error),
+        _ => Err(json_error),
+    }
+}
+
+fn unknown(source: &Source, formats: &str) -> Error {
+    let (line, first) = source.lines().next().unwrap_or_default();
+    source.error_on(line, format!("no {formats} begins with {}", quote(first)))
 }

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::error::Error;
 use super::frame::Frame;
 use super::places::VertexNames;
 use crate::{InstanceError, Map, Path, Point, limits};
@@ -13,7 +14,23 @@ pub(super) struct Draft {
     pub map: Option<MapSource>,
     pub agents: Option<Discs<AgentDraft>>,
     pub obstacles: Option<Discs<ObstacleDraft>>,
+    /// How the agents turn, in a format in which a switch says whether they do.
+    pub turning: Option<OptionalTurning>,
+    /// Whether the file holds that switch, and it is on. It may be in another file than the agents.
+    pub plans_for_turns: bool,
     pub warnings: Vec<String>,
+}
+
+pub(super) struct OptionalTurning {
+    /// A fault in these settings matters only if they are used.
+    pub settings: Result<TurningSettings, Error>,
+    pub warning_if_off: Option<String>,
+}
+
+/// Turn speeds and headings, as defaults and for each agent.
+pub(super) struct TurningSettings {
+    pub defaults: Settings,
+    pub agents: Vec<Settings>,
 }
 
 pub(super) enum MapSource {

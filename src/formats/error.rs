@@ -17,7 +17,15 @@ pub struct Error {
 
 pub(super) type Result<T> = std::result::Result<T, Error>;
 
+pub(super) const NOT_AN_INSTANCE: &str = "this is a solution, not an instance";
+pub(super) const NOT_A_SOLUTION: &str = "this is an instance, not a solution";
+
 impl Error {
+    /// Whether the only fault found is that a solution was given in place of an instance, or the reverse.
+    pub fn is_wrong_kind(&self) -> bool {
+        [NOT_AN_INSTANCE, NOT_A_SOLUTION].contains(&&*self.cause)
+    }
+
     pub(super) fn new(file: impl fmt::Display, place: impl Into<String>, cause: impl Into<String>) -> Self {
         Self { file: file.to_string(), place: place.into(), cause: cause.into() }
     }

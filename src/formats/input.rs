@@ -3,15 +3,16 @@
 use std::path::{Path, PathBuf};
 
 use super::assemble::Parts;
+use super::detect;
 use super::draft::{
     AgentDraft, Discs, Draft, GraphChoice, MapDraft, MapSource, ObstacleDraft, Refusal, Settings,
 };
 use super::error::{Error, Result};
 use super::metres::coarsen;
 use super::problem::Problem;
+use super::reading::Reading;
 use super::solution::SolutionFile;
 use super::source::{Source, name_of};
-use super::{detect, json};
 use crate::common::setters;
 
 /// The longest chain of files that each name another for their map. A longer one is a loop.
@@ -33,12 +34,24 @@ pub fn read_map(path: impl AsRef<Path>) -> Result<Problem> {
     Input::new(path.as_ref()).read_map()
 }
 
-/// Reads a solution file.
+/// Reads a solution file, or another planner's plan. [`Problem::read_solution`] also matches such a plan to its
+/// instance.
 ///
 /// # Errors
 /// If the file cannot be read or is malformed. An invalid plan is no error here.
 pub fn read_solution(path: impl AsRef<Path>) -> Result<SolutionFile> {
-    json::read_solution(&Source::read(path.as_ref())?)
+    detect::read_solution(&Source::read(path.as_ref())?, None)
+}
+
+impl Problem {
+    /// Reads a solution of this problem. Another planner's plan gets this problem's order of agents, its names and its
+    /// units, and may give vertices by name alone.
+    ///
+    /// # Errors
+    /// If the file cannot be read or is malformed. An invalid plan is no error here.
+    pub fn read_solution(&self, path: impl AsRef<Path>) -> Result<SolutionFile> {
+        detect::read_solution(&Source::read(path.as_ref())?, Some(self))
+    }
 }
 
 /// The files that hold an instance, and what to change in it. Each file may have any supported format.
@@ -78,6 +91,9 @@ pub struct Input {
     pub enters: Option<bool>,
     /// Whether the agents that do not say are off the map once they finish, in place of the file's default.
     pub leaves: Option<bool>,
+    /// Whether the headings and rotation speeds of AA-SIPP(m)'s agents count even without its `<planforturns>`, which
+    /// that program may keep in a file of its own.
+    pub plan_for_turns: bool,
     /// The level to take from an Open-RMF graph, or the layout from a LIF file. It is needed if there are several.
     pub level: Option<String>,
     /// The vehicle type whose nodes and edges to take from a LIF file. It is needed if there are several.
@@ -105,6 +121,7 @@ impl Input {
             goal_heading: None,
             enters: None,
             leaves: None,
+            plan_for_turns: false,
             level: None,
             vehicle_type: None,
             cell_size: None,
@@ -136,7 +153,7 @@ impl Input {
         Self { vehicle_type: Some(name.into()), ..self }
     }
 
-    setters! { agents: usize, radius: f64, speed: f64, cell_size: f64, agents_optional: bool }
+    setters! { agents: usize, radius: f64, speed: f64, cell_size: f64, agents_optional: bool, plan_for_turns: bool }
     setters! { margin: f64, turn_speed: f64, start_heading: f64, goal_heading: f64, enters: bool, leaves: bool }
 
     /// Reads the files and checks the instance.
@@ -144,7 +161,7 @@ impl Input {
     /// # Errors
     /// If a file cannot be read, is malformed or beyond the limits, or the instance is bad input.
     pub fn read(&self) -> Result<Problem> {
-        let mut reading = Reading::default();
+        let mut reading = self.reading();
         let main = reading.draft(&self.file)?;
         self.complete(main, reading)
     }
@@ -153,8 +170,10 @@ impl Input {
     pub(super) fn complete(&self, mut main: Draft, mut reading: Reading) -> Result<Problem> {
         let mut of_map = self.other(self.map.as_deref(), &mut reading)?;
         let map = self.take_map(of_map.as_mut().unwrap_or(&mut main), &mut reading)?;
-        let agents = self.take_agents(&mut main)?;
+        let (agents, turning) = (main.agents.take(), main.turning.take());
         let mut obstacles = self.take_obstacles(main, of_map, &mut reading)?;
+        let agents = agents.map(|agents| reading.with_turning(agents, turning)).transpose()?;
+        let agents = self.take_agents(agents)?;
         check_settings(&obstacles.file, "default ", obstacles.defaults)?;
         obstacles.defaults.radius = self.radius.or(obstacles.defaults.radius).or(agents.defaults.radius);
         reading.finish(Parts { map, agents, obstacles })
@@ -165,10 +184,15 @@ impl Input {
     /// # Errors
     /// If the file cannot be read, is malformed or beyond the limits, or holds no map.
     pub fn read_map(&self) -> Result<Problem> {
-        let mut reading = Reading::default();
+        let mut reading = self.reading();
         let mut draft = reading.draft(self.map_file())?;
         let map = self.take_map(&mut draft, &mut reading)?;
         reading.finish(Parts { map, agents: Discs::none(), obstacles: Discs::none() })
+    }
+
+    fn reading(&self) -> Reading {
+        let choice = GraphChoice { level: self.level.clone(), vehicle_type: self.vehicle_type.clone() };
+        Reading::new(choice, self.plan_for_turns)
     }
 
     fn map_file(&self) -> &Path {
@@ -184,17 +208,16 @@ impl Input {
         let missing = |path: &Path| Error::new(name_of(path), "", "the file holds no map");
         let mut source = draft.map.take().ok_or_else(|| missing(self.map_file()))?;
         let mut wanted = self.cell_size;
-        let mut chosen = GraphChoice { level: self.level.clone(), vehicle_type: self.vehicle_type.clone() };
         for _ in 0..MAP_HOPS {
             match source {
                 MapSource::Inline(map) => {
-                    return check_no_choice(&chosen)
+                    return check_choice(&reading.choice, &map.choice)
                         .and_then(|()| with_cell_size(map, wanted))
                         .map_err(|cause| Error::new(name_of(self.map_file()), "", cause));
                 }
                 MapSource::File { path, cell_size, choice, named_in, place } => {
-                    chosen.level = chosen.level.or(choice.level);
-                    chosen.vehicle_type = chosen.vehicle_type.or(choice.vehicle_type);
+                    reading.choice.level = reading.choice.level.take().or(choice.level);
+                    reading.choice.vehicle_type = reading.choice.vehicle_type.take().or(choice.vehicle_type);
                     wanted = wanted.or(cell_size);
                     if !path.exists() {
                         return Err(Error::new(named_in, place, format!("there is no map file {path:?}")));
@@ -206,9 +229,9 @@ impl Input {
         Err(Error::new(name_of(self.map_file()), "map.file", "the map files name each other in a loop"))
     }
 
-    fn take_agents(&self, main: &mut Draft) -> Result<Discs<AgentDraft>> {
+    fn take_agents(&self, agents: Option<Discs<AgentDraft>>) -> Result<Discs<AgentDraft>> {
         let refused = |cause| Error::new(name_of(&self.file), "", cause);
-        let agents = main.agents.take().or_else(|| self.agents_optional.then(Discs::none));
+        let agents = agents.or_else(|| self.agents_optional.then(Discs::none));
         let mut agents = agents.ok_or_else(|| {
             refused(
                 "the file holds no agents; list them under `agents`, or give a map its scenario with --scen"
@@ -259,37 +282,6 @@ impl Input {
     }
 }
 
-/// What piles up while the files of one instance are read.
-#[derive(Default)]
-pub(super) struct Reading {
-    files: Vec<PathBuf>,
-    warnings: Vec<String>,
-}
-
-impl Reading {
-    fn draft(&mut self, path: &Path) -> Result<Draft> {
-        let mut draft = detect::read(&Source::read(path)?)?;
-        self.files.push(path.to_owned());
-        self.warnings.append(&mut draft.warnings);
-        Ok(draft)
-    }
-
-    fn finish(mut self, parts: Parts) -> Result<Problem> {
-        let instance = parts.instance(&mut self.warnings)?;
-        let MapDraft { frame, names, is_metric_roadmap, choice, files, .. } = parts.map;
-        self.files.extend(files);
-        Ok(Problem {
-            instance,
-            frame,
-            warnings: self.warnings,
-            files: self.files,
-            names,
-            is_metric_roadmap,
-            choice,
-        })
-    }
-}
-
 fn with_cell_size(map: MapDraft, cell_size: Option<f64>) -> std::result::Result<MapDraft, String> {
     let Some(cell_size) = cell_size else { return Ok(map) };
     let (Some(grid), Some(frame)) = (map.map.as_grid(), &map.frame) else {
@@ -299,16 +291,14 @@ fn with_cell_size(map: MapDraft, cell_size: Option<f64>) -> std::result::Result<
     Ok(MapDraft { map: grid.into(), frame: Some(frame), ..map })
 }
 
-/// Refuses a level or a vehicle type for a map that has neither.
-fn check_no_choice(choice: &GraphChoice) -> std::result::Result<(), String> {
-    match choice {
-        GraphChoice { level: Some(_), .. } => {
-            Err("a level is given, but this map has no levels or layouts".to_owned())
-        }
-        GraphChoice { vehicle_type: Some(_), .. } => {
-            Err("a vehicle type is given, but this map has none".to_owned())
-        }
-        _ => Ok(()),
+/// Refuses a level or a vehicle type that is `wanted`, but that the map's reader has not `used`.
+fn check_choice(wanted: &GraphChoice, used: &GraphChoice) -> std::result::Result<(), String> {
+    if wanted.level.is_some() && used.level.is_none() {
+        Err("a level is given, but this map has no levels or layouts".to_owned())
+    } else if wanted.vehicle_type.is_some() && used.vehicle_type.is_none() {
+        Err("a vehicle type is given, but this map has none".to_owned())
+    } else {
+        Ok(())
     }
 }
 

@@ -3,10 +3,10 @@
 /// The most bytes of one file.
 pub const FILE_BYTES: u64 = 256 << 20;
 
-/// The deepest nesting of XML elements, or of YAML lists and mappings.
+/// The deepest nesting of XML elements, or of the lists and mappings of YAML, GeoJSON and LIF.
 pub const NESTING: usize = 64;
 
-/// The most elements and texts of an XML file, or values of a YAML file with its aliases expanded.
+/// The most elements and texts of an XML file, or values of a GeoJSON, LIF or YAML file, with any aliases expanded.
 pub const NODES: usize = 10_000_000;
 
 /// The most rows of a plan that is sampled at a fixed step.

@@ -1,5 +1,5 @@
 //! Reading and writing files: instances, maps and solutions, in this project's JSON and in the formats of
-//! MovingAI, Continuous-CBS, AA-SIPP(m), libMultiRobotPlanning and ROS.
+//! MovingAI, Continuous-CBS, AA-SIPP(m), libMultiRobotPlanning, ROS, Nav2, Open-RMF, LIF and the discrete planners.
 //!
 //! A reader is chosen by a file's content, never by its name, and the path `-` is standard input.
 
@@ -28,6 +28,9 @@ mod problem;
 
 mod solution;
 
+mod plans;
+mod routes;
+
 mod export;
 mod faults;
 mod json;
@@ -38,6 +41,8 @@ mod yaml;
 mod detect;
 
 mod assemble;
+
+mod reading;
 
 mod input;
 

@@ -1,8 +1,10 @@
-//! The `.map` and `.scen` files of the MovingAI benchmarks (Sturtevant 2012).
+//! The `.map` and `.scen` files of the MovingAI benchmarks (Sturtevant 2012), and the maps of CBSH2 and RHCR.
+
+use std::collections::BTreeSet;
 
 use super::draft::{AgentDraft, Discs, Draft, End, GraphChoice, MapDraft, MapSource, check_count, index_in};
-use super::error::{Result, quote};
-use super::source::{Source, count, number};
+use super::error::{Result, listing, quote};
+use super::source::{Source, count, file_name, number};
 use crate::{Grid, Point, limits};
 
 /// A grid as the text of a MovingAI `.map` file.
@@ -18,7 +20,13 @@ pub fn grid_to_movingai(grid: &Grid) -> String {
 /// Whether a file that begins with this line is a map.
 pub(super) fn begins_map(line: &str) -> bool {
     let (key, value) = header(line);
-    matches!(&*key, "type" | "height" | "width") && !value.is_empty()
+    matches!(&*key, "type" | "height" | "width") && !value.is_empty() || rows_and_columns(line).is_some()
+}
+
+/// The two numbers of a line `rows,columns`.
+fn rows_and_columns(line: &str) -> Option<[usize; 2]> {
+    let (rows, columns) = line.trim_end_matches(',').split_once(',')?;
+    Some([count("", rows).ok()?, count("", columns).ok()?])
 }
 
 /// Whether a file that begins with this line is a scenario. The oldest have no header.
@@ -28,7 +36,20 @@ pub(super) fn begins_scenario(line: &str) -> bool {
 }
 
 pub(super) fn read_map(source: &Source) -> Result<Draft> {
-    let mut lines = source.lines();
+    let mut lines = source.lines().peekable();
+    if let Some((line, Some([height, width]))) =
+        lines.peek().map(|&(line, text)| (line, rows_and_columns(text)))
+    {
+        // RHCR goes on with the numbers of endpoints and of agents, and a time limit. It marks endpoints with `e` and
+        // the robots' homes with `r`.
+        let rows = lines.skip(1).skip_while(|(_, text)| count("", text).is_ok());
+        return read_rows(
+            source,
+            line,
+            [width, height],
+            rows.map(|(line, row)| (line, row.replace(['e', 'r'], "."))),
+        );
+    }
     let (mut width, mut height) = (None, None);
     let (line, width, height) = loop {
         let Some((line, text)) = lines.next() else {
@@ -48,11 +69,21 @@ pub(super) fn read_map(source: &Source) -> Result<Draft> {
             }
         }
     };
+    read_rows(source, line, [width, height], lines)
+}
+
+/// The grid of these numbered lines, whose size the header gives on `line`.
+fn read_rows<T: AsRef<str>>(
+    source: &Source,
+    line: usize,
+    [width, height]: [usize; 2],
+    lines: impl Iterator<Item = (usize, T)>,
+) -> Result<Draft> {
     Grid::check_size(width, height).map_err(|error| source.error_on(line, error.cause))?;
 
-    let (numbers, rows): (Vec<usize>, Vec<&str>) = lines.take(limits::GRID_SIDE + 1).unzip();
-    if let Some(y) = rows.iter().take(height).position(|row| row.chars().count() != width) {
-        let cells = rows[y].chars().count();
+    let (numbers, rows): (Vec<usize>, Vec<T>) = lines.take(limits::GRID_SIDE + 1).unzip();
+    if let Some(y) = rows.iter().take(height).position(|row| row.as_ref().chars().count() != width) {
+        let cells = rows[y].as_ref().chars().count();
         let hint = if (cells, rows.len()) == (height, width) { "; width and height are swapped" } else { "" };
         let cause = format!("this row has {cells} cells, but the header gives a width of {width}{hint}");
         return Err(source.error_on(numbers[y], cause));
@@ -74,18 +105,25 @@ pub(super) fn read_scenario(source: &Source) -> Result<Draft> {
             return Err(source.error_on(line, format!("only version 1 is known, not {}", quote(version))));
         }
     }
-    let (mut agents, mut map) = (Vec::new(), None);
+    let (mut agents, mut map, mut map_names) = (Vec::new(), None, BTreeSet::new());
     for (line, text) in lines {
         let (name, agent) = scenario_row(line, text).map_err(|cause| source.error_on(line, cause))?;
         agents.push(agent);
         check_count("agents", agents.len(), limits::AGENTS).map_err(|cause| source.error_on(line, cause))?;
         map.get_or_insert_with(|| named_map(source, line, &name));
+        map_names.insert(file_name(&name).to_owned());
     }
     if agents.is_empty() {
         return Err(source.error("", "the scenario has no rows"));
     }
     let agents = Discs { in_cells: true, ..Discs::new(&source.name, agents) };
-    Ok(Draft { map, agents: Some(agents), ..Draft::default() })
+    let several = (map_names.len() > 1).then(|| {
+        source.warning(format!(
+            "the rows name different maps ({}), but all agents are put on one",
+            listing(&map_names)
+        ))
+    });
+    Ok(Draft { map, agents: Some(agents), warnings: several.into_iter().collect(), ..Draft::default() })
 }
 
 /// A header line's first word in lower case, and the rest.
@@ -120,9 +158,9 @@ fn scenario_row(line: usize, text: &str) -> std::result::Result<(String, AgentDr
 
 /// The map of a scenario that is given none. Its name is often a path on the author's machine.
 fn named_map(source: &Source, line: usize, name: &str) -> MapSource {
-    let file_name = name.rsplit(['/', '\\']).next().unwrap_or(name);
-    let path =
-        Some(source.beside(name)).filter(|path| path.exists()).unwrap_or_else(|| source.beside(file_name));
+    let path = Some(source.beside(name))
+        .filter(|path| path.exists())
+        .unwrap_or_else(|| source.beside(file_name(name)));
     MapSource::File {
         path,
         cell_size: None,

@@ -3,6 +3,8 @@
 use std::collections::HashMap;
 use std::sync::OnceLock;
 
+use itertools::Itertools;
+
 use super::error::quote;
 use crate::{Point, Roadmap};
 
@@ -12,6 +14,8 @@ pub(super) struct VertexNames {
     names: Vec<Option<String>>,
     /// The vertex of each name, or `None` for a name that several vertices share.
     vertices: HashMap<String, Option<usize>>,
+    /// Why a name that the file has is no vertex of this roadmap. The reason completes "which …".
+    absences: HashMap<String, String>,
     /// The first named vertex at each position, keyed by the way in which messages print that position.
     by_position: OnceLock<HashMap<String, usize>>,
     /// Whether the format needs the names to join edges to vertices, as GraphML does, so that they may mean nothing
@@ -35,6 +39,25 @@ impl VertexNames {
     /// The names of a format in which every vertex must have one.
     pub fn ids(names: impl IntoIterator<Item = String>) -> Self {
         Self { are_ids: true, ..Self::new(names.into_iter().map(Some)) }
+    }
+
+    /// With further names by which agents may call vertices. A vertex's own name goes first.
+    pub fn with_aliases(mut self, aliases: Vec<(String, usize)>) -> Self {
+        for (alias, vertices) in aliases.into_iter().filter(|(alias, _)| !alias.is_empty()).into_group_map() {
+            match vertices.iter().all_equal_value() {
+                Ok(&vertex) => drop(self.vertices.entry(alias).or_insert(Some(vertex))),
+                Err(_) => {
+                    drop(self.absences.insert(alias, "stands for several vertices; give an id".to_owned()))
+                }
+            }
+        }
+        self
+    }
+
+    /// With the reasons why some names are no vertices of this roadmap.
+    pub fn with_absences(mut self, absences: Vec<(String, String)>) -> Self {
+        self.absences.extend(absences);
+        self
     }
 
     pub fn is_empty(&self) -> bool {
@@ -63,10 +86,17 @@ impl VertexNames {
                     quote(name)
                 ))
             }
-            None => name.parse().ok().filter(|&index| self.name(index).is_none()).ok_or_else(|| {
-                let hint = self.nearest(name).map(|meant| format!("; did you mean {}?", quote(meant)));
-                format!("is {}, but no vertex has that name{}", quote(name), hint.unwrap_or_default())
-            }),
+            None if let Some(reason) = self.absences.get(name) => {
+                Err(format!("is {}, which {reason}", quote(name)))
+            }
+            None => name
+                .parse()
+                .ok()
+                .filter(|&index| self.is_empty() || self.names.get(index) == Some(&None))
+                .ok_or_else(|| {
+                    let hint = self.nearest(name).map(|meant| format!("; did you mean {}?", quote(meant)));
+                    format!("is {}, but no vertex has that name{}", quote(name), hint.unwrap_or_default())
+                }),
         }
     }
 

@@ -67,6 +67,12 @@ impl Problem {
         }
     }
 
+    /// Where a place lies in the files' coordinates.
+    pub(super) fn position_in_file(&self, place: Place) -> Option<Point> {
+        let point = self.instance.map().position(place)?;
+        Some(self.frame.map_or(point, |frame| frame.to_metres(point)))
+    }
+
     /// A message about the instance in the terms of the files: its points `(x, y)` and cells `[x, y]` are given in
     /// metres on a grid with a frame, and with their names on a roadmap that has names.
     pub fn retell(&self, message: &str) -> String {

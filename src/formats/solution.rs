@@ -1,5 +1,7 @@
 //! A solution with the units and the names of its file.
 
+use std::collections::HashSet;
+
 use super::problem::Problem;
 use crate::{Agent, Moves, Path, Solution};
 
@@ -15,9 +17,21 @@ pub struct SolutionFile {
     pub moves: Moves,
     /// Whether the file says that its coordinates are metres.
     pub in_metres: bool,
+    /// Whether the file that was read has another planner's format.
+    pub is_foreign: bool,
+    /// What was ignored or assumed in reading it, each a sentence that begins with the file. Show them to the user.
+    pub warnings: Vec<String>,
+    pub(super) presence: Vec<Presence>,
     /// For each path, the name of the vertex at each waypoint. A list is empty if none of them has a name.
     pub(super) places: Vec<Vec<Option<String>>>,
     pub(super) stated: Stated,
+}
+
+/// Whether an agent is off the map before its first waypoint, and after its last.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Presence {
+    pub enters: bool,
+    pub leaves: bool,
 }
 
 /// The figures of a file that follow from its paths, as the file gives them.
@@ -36,11 +50,42 @@ impl SolutionFile {
             solution.paths = solution.paths.iter().map(|path| frame.path_to_metres(path)).collect();
         }
         solution.reason = solution.reason.map(|reason| problem.retell(&reason));
-        let agents = problem.instance.agents().iter().take(solution.paths.len());
-        let names = agents.clone().map(|agent| agent.name.clone()).collect();
-        let places =
-            agents.zip(&solution.paths).map(|(agent, path)| problem.names_along(agent, path)).collect();
-        Self { solution, names, moves, in_metres: problem.in_metres(), places, stated: Stated::default() }
+        let mut file = Self { in_metres: problem.in_metres(), ..Self::bare(solution, moves) };
+        file.describe_agents(problem);
+        file
+    }
+
+    /// A file that says nothing beyond the solution.
+    pub(super) fn bare(solution: Solution, moves: Moves) -> Self {
+        Self {
+            solution,
+            names: Vec::new(),
+            moves,
+            in_metres: false,
+            is_foreign: false,
+            warnings: Vec::new(),
+            presence: Vec::new(),
+            places: Vec::new(),
+            stated: Stated::default(),
+        }
+    }
+
+    /// Takes from `problem` the agents' names, whether they enter and leave, and the names of their places.
+    pub(super) fn describe_agents(&mut self, problem: &Problem) {
+        let agents = || problem.instance.agents().iter().zip(&self.solution.paths);
+        self.names = agents().map(|(agent, _)| agent.name.clone()).collect();
+        self.places = agents().map(|(agent, path)| problem.names_along(agent, path)).collect();
+        self.take_presence(problem);
+    }
+
+    /// Takes from `problem` whether the agents enter and leave, which a plan need not say.
+    pub(super) fn take_presence(&mut self, problem: &Problem) {
+        let agents = problem.instance.agents().iter();
+        self.presence = agents.map(|agent| Presence { enters: agent.enters, leaves: agent.leaves }).collect();
+    }
+
+    pub(super) fn presence_of(&self, agent: usize) -> Presence {
+        self.presence.get(agent).copied().unwrap_or_default()
     }
 
     /// The paths in the units of `problem.instance`, as [`validate`](crate::validate) takes them.
@@ -79,4 +124,17 @@ impl Problem {
         let names: Vec<_> = path.waypoints().iter().map(|waypoint| name(waypoint.point())).collect();
         if names.iter().any(Option::is_some) { names } else { Vec::new() }
     }
+}
+
+/// The key of each agent in a schedule. An agent that shared its key would vanish, so it gets a suffix.
+pub(super) fn schedule_names<'a>(names: impl Iterator<Item = Option<&'a str>>) -> Vec<String> {
+    let mut taken = HashSet::new();
+    let key = |(k, name): (usize, Option<&str>)| {
+        let mut key = name.map_or_else(|| format!("agent{k}"), str::to_owned);
+        while !taken.insert(key.clone()) {
+            key += &format!("_{k}");
+        }
+        key
+    };
+    names.enumerate().map(key).collect()
 }

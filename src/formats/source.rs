@@ -42,6 +42,13 @@ impl Source {
         if name.contains('\\') && !path.exists() { self.folder.join(name.replace('\\', "/")) } else { path }
     }
 
+    /// A file that this one names by what may be a path on another computer. If nothing is there, but a file of that
+    /// name lies beside this one, then that is the file.
+    pub fn beside_or_moved(&self, name: &str) -> PathBuf {
+        let (named, moved) = (self.beside(name), self.beside(file_name(name)));
+        if named.exists() || !moved.exists() { named } else { moved }
+    }
+
     /// The lines that hold anything, trimmed, with their numbers.
     pub fn lines(&self) -> impl Iterator<Item = (usize, &str)> {
         (1..).zip(self.text.lines().map(str::trim)).filter(|(_, line)| !line.is_empty())
@@ -58,6 +65,11 @@ impl Source {
     pub fn warning(&self, text: impl std::fmt::Display) -> String {
         format!("{}: {text}", self.name)
     }
+}
+
+/// The last part of a path that was written on any system.
+pub(super) fn file_name(path: &str) -> &str {
+    path.rsplit(['/', '\\']).next().unwrap_or(path)
 }
 
 pub(super) fn is_stdin(path: &Path) -> bool {
@@ -106,7 +118,9 @@ fn decode(name: &str, bytes: &[u8]) -> Result<String> {
 
 fn not_text(bytes: &[u8]) -> Option<&'static str> {
     match bytes {
-        [0x89, b'P', b'N', b'G', ..] | [b'P', b'1'..=b'6', b'\n' | b'\r' | b' ', ..] => {
+        [0x89, b'P', b'N', b'G', ..]
+        | [b'P', b'1'..=b'6', b'\n' | b'\r' | b' ', ..]
+        | [b'B', b'M', _, _, _, _, 0, 0, 0, 0, ..] => {
             Some("this is an image; for a ROS map, give the YAML file that names it")
         }
         [0x1f, 0x8b, ..] | [b'P', b'K', 3, 4, ..] => Some("the file is compressed; unpack it first"),

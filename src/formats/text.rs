@@ -2,9 +2,10 @@
 
 use super::draft::{MapDraft, MapSource};
 use super::error::Result;
-use super::input::{Input, Reading};
+use super::input::Input;
 use super::json;
 use super::problem::Problem;
+use super::reading::Reading;
 use super::solution::SolutionFile;
 use super::source::Source;
 

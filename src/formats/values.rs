@@ -16,7 +16,7 @@ use crate::Path;
 pub(super) struct Whole(pub usize);
 
 impl Whole {
-    fn new<E: de::Error>(value: f64) -> Result<Self, E> {
+    pub fn new<E: de::Error>(value: f64) -> Result<Self, E> {
         let count = whole(value).and_then(|value| usize::try_from(value).ok());
         count.map(Self).ok_or_else(|| E::custom(format!("{value:?} is not a whole number, 0 or more")))
     }
@@ -171,13 +171,17 @@ impl<'de> Visitor<'de> for EndVisitor {
 
     fn visit_seq<A: SeqAccess<'de>>(self, list: A) -> Result<End, A::Error> {
         let List::<f64, 16>(numbers) = ListVisitor(PhantomData).visit_seq(list)?;
-        let hint =
-            if numbers.len() == 3 { "; a heading goes under start_heading or goal_heading" } else { "" };
-        let point = <[f64; 2]>::try_from(&numbers[..]).map_err(|_| {
-            de::Error::custom(format!("a position is [x, y], but this has {} numbers{hint}", numbers.len()))
-        })?;
-        Ok(End::Point(point.into()))
+        position(&numbers)
     }
+}
+
+/// The position that a list of numbers gives.
+pub(super) fn position<E: de::Error>(numbers: &[f64]) -> Result<End, E> {
+    let hint = if numbers.len() == 3 { "; a heading goes under start_heading or goal_heading" } else { "" };
+    let point = <[f64; 2]>::try_from(numbers).map_err(|_| {
+        E::custom(format!("a position is [x, y], but this has {} numbers{hint}", numbers.len()))
+    })?;
+    Ok(End::Point(point.into()))
 }
 
 impl Serialize for End {

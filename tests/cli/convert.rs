@@ -39,3 +39,54 @@ fn flags_that_would_be_ignored_are_refused() {
     desk.mapf("convert version-1.solution.json").refuses("choose --to csv or --to schedule");
     desk.mapf("convert graphml.xml --to map").refuses("a roadmap cannot be written");
 }
+
+#[test]
+fn the_fault_that_matters_is_reported() {
+    let desk = Desk::new();
+    desk.write("plan.txt", "0:(0,0),\n1:(1;0),\n");
+    desk.mapf("convert plan.txt").refuses("plan.txt: line 2: expected two numbers in brackets");
+    desk.write("plan.json", desk.read("version-1.solution.json").replace("[0, 2, 2]", "[0, 2]"));
+    desk.mapf("convert plan.json").refuses("agents[1].path[1]");
+    desk.write("broken.yaml", desk.read("libmrp.yaml").replace("[2, 1]", "[2, 9]"));
+    desk.mapf("convert broken.yaml").refuses("[2, 9] is outside the map");
+    desk.mapf("convert libmrp.yaml -o other.yaml").refuses("an instance can be written as --to json");
+}
+
+#[test]
+fn another_planners_plan_becomes_a_solution() {
+    let desk = Desk::new();
+    assert_eq!(desk.mapf("convert plan-by-agent.txt").exits(0).json()["sum_of_costs"], 9);
+    let named = desk.mapf("convert libmrp-roadmap.yaml schedule-roadmap.yaml").exits(0).json();
+    assert_eq!(named["agents"][0]["places"], json!(["Y", "N", "1"]));
+    desk.mapf("convert schedule-roadmap.yaml").refuses("only with its instance");
+    for command in ["validate", "view -o plan.svg"] {
+        desk.mapf(&format!("{command} libmrp-roadmap.yaml schedule-roadmap.yaml")).exits(0);
+    }
+}
+
+#[test]
+fn what_a_format_cannot_hold_is_not_lost_in_silence() {
+    let desk = Desk::new();
+    let said = |arguments: &str| desk.mapf(&format!("convert {arguments}")).exits(0).stderr;
+    let schedule = said("version-2.instance.json version-2.solution.json --to schedule");
+    assert!(schedule.contains("off the map") && schedule.contains("no headings"), "{schedule}");
+    assert!(said("version-2.instance.json --to map").contains("no agents, tasks or moving obstacles"));
+    assert!(said("libmrp-roadmap.yaml").contains("--keep-names"));
+    for whole in ["hall.map --to map", "libmrp-roadmap.yaml --keep-names", "version-2.roadmap.instance.json"]
+    {
+        assert_eq!(said(whole), "", "{whole}");
+    }
+}
+
+#[test]
+fn flags_give_a_scenario_its_robots() {
+    let flags =
+        "--radius 0.3 --margin 0.1 --turn-speed 2 --start-heading -1.5 --goal-heading 0 --enter --leave";
+    let instance = Desk::new().mapf(&format!("convert hall.scen {flags}")).exits(0).json();
+    let defaults = ["version", "margin", "turn_speed", "enters", "leaves"].map(|key| instance[key].clone());
+    assert_eq!(json!(defaults), json!([2, 0.1, 2, true, true]));
+    assert_eq!(
+        instance["agents"][0],
+        json!({"start": [0, 0], "goal": [4, 0], "start_heading": -1.5, "goal_heading": 0})
+    );
+}

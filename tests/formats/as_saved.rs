@@ -31,6 +31,17 @@ fn encodings_line_ends_and_white_space_change_nothing() {
 }
 
 #[test]
+fn plans_may_be_saved_in_any_way_too() {
+    let scratch = Scratch::new();
+    for (plan, instance) in PLANS {
+        let (problem, text) = (read_sample(instance), text_of(plan));
+        let saved = format!("\u{feff}\n{}", text.replace('\n', " \r\n\r\n"));
+        let read = problem.read_solution(scratch.write("plan", utf16(&saved, u16::to_le_bytes)));
+        assert_eq!(read.unwrap().solution, problem.read_solution(fixture(plan)).unwrap().solution, "{plan}");
+    }
+}
+
+#[test]
 fn letter_case_separators_and_whole_decimals_change_nothing() {
     let edits = [
         ("hall.map", "type octile\nheight 3\nwidth 5\nmap", "Type Octile\nWIDTH\t5.0\nHeight  3\nMAP"),

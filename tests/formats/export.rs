@@ -1,9 +1,13 @@
 //! Plans as CSV and as libMultiRobotPlanning's schedule.
 
+use std::f64::consts::FRAC_PI_4;
+
+use anyangle_mapf::formats::SolutionFile;
+use anyangle_mapf::{Moves, Path, Solution, Status};
 use serde_json::{Value, json};
 
 use crate::solutions::solution;
-use crate::support::assert_refused;
+use crate::support::{assert_refused, fixture, read_sample};
 
 #[test]
 fn csv_lists_the_waypoints() {
@@ -41,4 +45,54 @@ fn a_schedule_keeps_every_agent_under_its_name() {
     assert_eq!(schedule(odd)["schedule"][odd][2], json!({"x": 4, "y": 0, "t": 4.5}));
     assert_eq!(schedule(odd)["schedule"]["agent1"], second);
     assert_eq!(schedule("agent1")["schedule"]["agent1_1"], second);
+}
+
+#[test]
+fn csv_gives_headings_and_the_times_of_turns() {
+    let problem = read_sample("version-2.instance.json");
+    let csv = problem
+        .read_solution(fixture("version-2.solution.json"))
+        .unwrap()
+        .to_csv_with_headings(&problem, None);
+    let rows: Vec<String> = csv.unwrap().lines().map(|row| row.replace("0,cart,", "")).collect();
+    // The cart awaits its release, turns by one radian, and later ends a quarter turn before it sets out again.
+    assert_eq!(rows[..4], ["agent,name,t,x,y,heading", "0,0,0,1", "1,0,0,1", "1.5,0,0,0"]);
+    assert_eq!(
+        rows[6..9],
+        ["9.5,4,0,0", &format!("{},4,0,1.570796327", 9.5 + FRAC_PI_4), "10.5,4,0,1.570796327"]
+    );
+}
+
+#[test]
+fn headings_on_a_map_in_metres_are_the_worlds() {
+    let problem = read_sample("version-2.metres.instance.json");
+    let path = Path::new([[0.0, 0.0, 0.0], [0.0, 0.0, 1.0], [4.0, 0.0, 5.0], [4.0, 0.0, 7.0]]);
+    let file = SolutionFile::new(&problem, &Solution::new(Status::Feasible, vec![path]), Moves::Any);
+    let csv = file.to_csv_with_headings(&problem, Some(3.5)).unwrap();
+    let headings: Vec<_> = csv.lines().skip(1).filter_map(|row| row.rsplit(',').next()).collect();
+    assert_eq!(headings, ["1.5", "1.570796327", "0.25"]);
+}
+
+#[test]
+fn an_agent_is_sampled_only_while_it_is_on_the_map() {
+    let problem = read_sample("version-2.instance.json");
+    let solution = problem.read_solution(fixture("version-2.solution.json")).unwrap().solution;
+    let file =
+        SolutionFile::from_json(&SolutionFile::new(&problem, &solution, Moves::Any).to_json()).unwrap();
+    let csv = file.to_csv(Some(4.0)).unwrap();
+    let times: Vec<_> = csv.lines().skip(1).filter_map(|row| row.split(',').nth(2)).collect();
+    assert_eq!(times, ["0", "4", "8", "12", "13.5", "3", "4", "8", "12", "16"]);
+    assert!(file.has_absences());
+}
+
+#[test]
+fn exports_keep_the_names_of_places() {
+    let file = read_sample("libmrp-roadmap.yaml").read_solution(fixture("schedule-roadmap.yaml")).unwrap();
+    assert_eq!(
+        file.to_csv(None).unwrap(),
+        "agent,name,t,x,y,place\n0,,0,0,0,Y\n0,,2.5,2.5,0,N\n0,,4.5,2.5,2,1\n"
+    );
+    assert!(file.to_csv(Some(3.0)).unwrap().ends_with("0,,0,0,0,Y\n0,,3,2.5,0.5,\n0,,6,2.5,2,1\n"));
+    let schedule: Value = serde_saphyr::from_str(&file.to_schedule(None).unwrap()).unwrap();
+    assert_eq!(schedule["schedule"]["agent0"][2], json!({"v": "1", "x": 2.5, "y": 2, "t": 4.5}));
 }

@@ -2,7 +2,7 @@
 
 use std::fs::File;
 
-use anyangle_mapf::formats::{limits, read_instance, read_map};
+use anyangle_mapf::formats::{limits, read_instance, read_map, read_solution};
 
 use crate::support::*;
 
@@ -60,6 +60,22 @@ fn deep_nesting() {
     assert_refused(read_text(nested("<a>", "</a>")), "nested beyond the limit of 64");
     assert_refused(read_text(format!("agents: {}", nested("[", "]"))), "nesting");
     assert_refused(read_text(format!("{{\"agents\": {}}}", nested("[", "]"))), "found a list");
+}
+
+#[test]
+fn route_graphs_and_plans_have_the_same_limits() {
+    let nested = "[".repeat(50_000) + &"]".repeat(50_000);
+    for key in ["features", "layouts"] {
+        assert_refused(read_text(format!("{{\"{key}\": {nested}}}")), "nested beyond the limit of 64");
+        let zeros = "0,".repeat(limits::NODES);
+        assert_refused(read_text(format!("{{\"{key}\": [{zeros}0]}}")), "more JSON values than the limit");
+    }
+    assert_refused(read_text(format!("levels: {nested}")), "nesting");
+    assert_refused(read_text("1000000000,1000000000\n..."), "beyond the limit of 16384 a side");
+    let read_plan = |text: String| read_solution(Scratch::new().write("plan", text));
+    assert_refused(read_plan(format!("schedule: {nested}")), "nesting");
+    let crowd = "(0,0),".repeat(anyangle_mapf::limits::AGENTS + 1);
+    assert_refused(read_plan(format!("0:{crowd}")), "more agents than the limit");
 }
 
 #[test]

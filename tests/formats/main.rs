@@ -2,13 +2,16 @@
 
 mod as_saved;
 mod export;
+mod in_the_wild;
 mod limits;
 mod mutation;
 #[cfg(unix)]
 mod output;
+mod plans;
 mod readers;
 mod refusals;
 mod ros;
+mod routes;
 mod solutions;
 mod support;
 mod version_1;

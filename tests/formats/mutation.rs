@@ -100,13 +100,18 @@ fn images() {
 #[test]
 fn solutions() {
     let scratch = Scratch::new();
-    for name in ["version-1", "version-1.metres"] {
-        let problem = read_sample(&format!("{name}.instance.json"));
+    for (name, instance) in PLANS {
+        let problem = read_sample(instance);
         let mut invalid = 0;
-        for bytes in mutants(&format!("{name}.solution.json")) {
-            let Ok(file) = read_solution(scratch.write("input", bytes)) else { continue };
-            invalid += usize::from(!file.faults(&problem, Moves::Eight).is_empty());
-            assert_eq!(file.to_csv(Some(1e4)).is_ok(), file.to_schedule(Some(1e4)).is_ok());
+        for bytes in mutants(name) {
+            let path = scratch.write("input", bytes);
+            if let Ok(file) = read_solution(&path) {
+                assert_eq!(file.to_csv(Some(1e4)).is_ok(), file.to_schedule(Some(1e4)).is_ok());
+            }
+            let Ok(file) = problem.read_solution(&path) else { continue };
+            let is_valid = file.faults(&problem, Moves::Eight).is_empty();
+            invalid += usize::from(!is_valid);
+            assert!(file.to_csv_with_headings(&problem, None).is_ok() || !is_valid);
         }
         assert!(invalid > 0, "{name}");
     }

@@ -38,7 +38,7 @@ fn continuous_cbs_counts_rows_first_and_has_its_own_radius() {
 fn aa_sipp_has_sizes_speeds_and_obstacles_and_warns_of_headings() {
     let problem = read_sample("aa-sipp.xml");
     assert_eq!(problem.instance, read_sample(JSON).instance);
-    assert_warns(&problem, r#"not modelled; ignored: "goal.heading", "rotationspeed""#);
+    assert_warns(&problem, r#"or --plan-for-turns; ignored: "goal.heading", "rotationspeed""#);
     assert_warns(&read_edited("aa-sipp.xml", "movespeed=\"2\"", "velocity=\"2\"").unwrap(), "\"velocity\"");
 }
 

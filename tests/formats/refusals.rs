@@ -106,7 +106,7 @@ fn yaml() {
         ("[2, 1]", "[2, 3]", "map.obstacles[1]: [2, 3] is outside the map"),
         ("[4, 2]", "[.nan, 2]", "line 6: the start of agent 1 (\"7\") must have finite coordinates"),
         ("name: 7", "radius: .inf", "line 6: the radius of agent 1 must be a finite number"),
-        ("name: 7", "radius: 0,3", "invalid number in \"radius: 0,3\""),
+        ("name: 7", "radius: 0,3", "\"0,3\" is not a number; write numbers with a decimal point"),
         ("  dimensions", "\tdimensions", "indented with spaces, not tabs"),
         ("name: 7", "name:\u{a0}7", "line 7 has a no-break space"),
     ];

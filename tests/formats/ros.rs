@@ -132,3 +132,37 @@ fn agents_in_metres_may_be_listed_in_yaml() {
     let problem = Input::new(scratch.write("robots", yaml)).map(fixture("ros.yaml")).read().unwrap();
     assert_eq!(problem.instance.agents(), read_sample(METRES).instance.agents());
 }
+
+#[test]
+fn what_real_files_lack_is_made_up_for_with_a_warning() {
+    let (image, expected) = (text_of("ros.pgm"), read_map(fixture("ros.yaml")).unwrap());
+    let edits = [
+        ("0.0]", "-nan]", "yaw is not a number"),
+        ("0.0]", ".NaN]", "yaw is not a number"),
+        ("free_thresh: 0.196", "", "the usual 0.196 is taken"),
+        ("ros.pgm", "/home/nobody/maps/ros.pgm", "ros.pgm\" is taken"),
+        ("ros.pgm", "~/ros.pgm", "ros.pgm\" is taken"),
+        ("ros.pgm", "C:\\maps\\ros.pgm", "ros.pgm\" is taken"),
+    ];
+    for (from, to, warning) in edits {
+        let map = map_of(&image, from, to).unwrap();
+        assert_eq!((&map.instance, map.frame), (&expected.instance, expected.frame), "{to}");
+        assert_warns(&map, warning);
+    }
+    assert_eq!(map_of(&image, "0.5", "'0.5'").unwrap().frame, expected.frame);
+    assert_warns(&map_of(&image, "0.0]", "0.1]").unwrap(), "turned by the origin's yaw of 0.1");
+    assert_refused(map_of(&image, "free_thresh", "free_tresh"), "did you mean \"free_thresh\"?");
+}
+
+#[test]
+fn a_bmp_is_read_and_colours_on_which_ros_and_nav2_disagree_earn_a_warning() {
+    let map = |colour: [u8; 3]| {
+        let mut bmp = std::io::Cursor::new(Vec::new());
+        let image = image::RgbImage::from_raw(3, 1, [[255; 3], [0; 3], colour].concat()).unwrap();
+        image.write_to(&mut bmp, image::ImageFormat::Bmp).unwrap();
+        map_of(bmp.into_inner(), "", "").unwrap()
+    };
+    assert_eq!(map([255, 0, 0]).warnings, [""; 0]);
+    assert_warns(&map([255, 255, 0]), "ROS 1 and Nav2 disagree on whether 1 pixels");
+    assert_eq!(rows(map([255, 255, 0])), [".@@"]);
+}

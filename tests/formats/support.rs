@@ -7,7 +7,15 @@ use tempfile::TempDir;
 const FIXTURES: &str = "tests/formats/fixtures";
 
 /// A sample for each reader of instances: the file to vary, and the file with its agents or its map.
-pub const SAMPLES: [(&str, Role); 15] = [
+pub const SAMPLES: [(&str, Role); 23] = [
+    ("nav2.geojson", Role::MapOf("fleet-by-id.json")),
+    ("rmf.yaml", Role::MapOf("fleet.json")),
+    ("lif.json", Role::MapOf("fleet.json")),
+    ("rhcr.map", Role::MapOf("hall.scen")),
+    ("aa-sipp-old.xml", Role::Whole),
+    ("aa-sipp-turns.xml", Role::Whole),
+    ("libmrp-flow.yaml", Role::Whole),
+    ("libmrp-tasks.yaml", Role::Whole),
     ("version-2.instance.json", Role::Whole),
     ("version-2.metres.instance.json", Role::Whole),
     ("version-2.roadmap.instance.json", Role::Whole),
@@ -23,6 +31,17 @@ pub const SAMPLES: [(&str, Role); 15] = [
     ("libmrp.yaml", Role::Whole),
     ("libmrp-roadmap.yaml", Role::Whole),
     ("ros.yaml", Role::MapOf("version-1.metres.instance.json")),
+];
+
+/// A sample for each reader of plans, with its instance.
+pub const PLANS: [(&str, &str); 7] = [
+    ("version-1.solution.json", "version-1.instance.json"),
+    ("version-1.metres.solution.json", "version-1.metres.instance.json"),
+    ("version-2.solution.json", "version-2.instance.json"),
+    ("plan-by-step.txt", "libmrp.yaml"),
+    ("plan-by-agent.txt", "libmrp.yaml"),
+    ("schedule.yaml", "libmrp.yaml"),
+    ("schedule-roadmap.yaml", "libmrp-roadmap.yaml"),
 ];
 
 #[derive(Clone, Copy)]

@@ -32,7 +32,7 @@ impl Grid {
         Ok(Self { width, height, walls })
     }
 
-    /// A grid from MovingAI letters: `.`, `G` and `S` are free; `@`, `O`, `T` and `W` are blocked.
+    /// A grid from MovingAI letters: `.`, `G`, `S` and `E` are free; `@`, `O`, `T` and `W` are blocked.
     ///
     /// # Errors
     /// If the rows differ in length or hold another letter, or the grid is empty or beyond the [`limits`].
@@ -42,17 +42,19 @@ impl Grid {
         for (y, row) in rows.iter().map(AsRef::as_ref).enumerate() {
             let error = |cause| Err(InstanceError::new(format!("map.rows[{y}]"), cause));
             if let Some((x, letter)) =
-                row.char_indices().find(|(_, c)| !matches!(c, '.' | 'G' | 'S' | '@' | 'O' | 'T' | 'W'))
+                row.char_indices().find(|(_, c)| !matches!(c, '.' | 'G' | 'S' | 'E' | '@' | 'O' | 'T' | 'W'))
             {
                 return error(format!(
-                    "unknown letter {letter:?} in column {x}: . G S are free, @ O T W are blocked"
+                    "unknown letter {letter:?} in column {x}: . G S E are free, @ O T W are blocked"
                 ));
             }
             if row.len() != width {
                 return error(format!("this row has {} cells, but the first has {width}", row.len()));
             }
         }
-        Self::from_fn(width, rows.len(), |x, y| !matches!(rows[y].as_ref().as_bytes()[x], b'.' | b'G' | b'S'))
+        Self::from_fn(width, rows.len(), |x, y| {
+            !matches!(rows[y].as_ref().as_bytes()[x], b'.' | b'G' | b'S' | b'E')
+        })
     }
 
     /// Whether a grid of this size may be made, for a reader that has seen only a header.

@@ -5,9 +5,10 @@ use serde::{Deserialize, Serialize};
 
 use super::discs::{AgentJson, ObstacleJson, first_present};
 use super::map::MapJson;
-use super::parse::{Glance, check_version, parse};
+use super::parse::{check_version, parse};
+use super::tree::top_keys;
 use crate::formats::draft::{Discs, Draft, Settings};
-use crate::formats::error::Result;
+use crate::formats::error::{NOT_AN_INSTANCE, Result};
 use crate::formats::source::Source;
 use crate::formats::values::{List, Whole};
 use crate::limits;
@@ -62,9 +63,11 @@ pub(super) struct InstanceJson {
 }
 
 pub(in crate::formats) fn read(source: &Source) -> Result<Draft> {
-    let file: InstanceJson = parse(source, VERSION).map_err(|error| match Glance::at(source) {
-        Glance { status: Some(_), map: None, .. } => source.error("", "this is a solution, not an instance"),
-        _ => error,
+    let file: InstanceJson = parse(source, VERSION).map_err(|error| {
+        let keys = top_keys(source);
+        let has = |name: &str| keys.iter().any(|key| key == name);
+        let is_solution = !has("map") && (has("status") || error.place.starts_with("agents[0].path "));
+        if is_solution { source.error("", NOT_AN_INSTANCE) } else { error }
     })?;
     check_version(source, file.version, VERSION)?;
     if let Some(Whole(1)) = file.version
@@ -81,7 +84,7 @@ pub(in crate::formats) fn read(source: &Source) -> Result<Draft> {
         map: file.map.map(|map| map.into_source(source)).transpose()?,
         agents: agents.map(|list| Discs { defaults, ..Discs::new(&source.name, list) }),
         obstacles: obstacles.map(|list| Discs { defaults, ..Discs::new(&source.name, list) }),
-        warnings: Vec::new(),
+        ..Draft::default()
     })
 }
 

@@ -1,17 +1,23 @@
-//! The project's own formats.
+//! The formats in JSON: the project's own, Nav2's route graphs, and LIF.
 
 mod discs;
 mod instance;
 mod layout;
+mod lif;
 mod map;
+mod nav2;
 mod parse;
 #[cfg(test)]
 mod schema;
 mod solution;
+mod tree;
 mod write;
 
 pub(super) use instance::read as read_instance;
+pub(super) use lif::read as read_lif;
+pub(super) use nav2::read as read_nav2;
 pub(super) use solution::read as read_solution;
+pub(super) use tree::top_keys;
 
 /// The one value of `units`.
 const METRES: &str = "metres";

@@ -1,24 +1,16 @@
 //! Parsing JSON, with errors that give the path, the line and the likely slip.
 
 use serde::Deserialize;
-use serde::de::{DeserializeOwned, IgnoredAny};
+use serde::de::DeserializeOwned;
 
 use crate::formats::error::{Error, Result, did_you_mean, nearest, plain_words, quote};
 use crate::formats::source::Source;
 use crate::formats::values::{KEYED, Whole};
 
-/// What a file is, as far as can be told when it does not parse as what was expected.
+/// The version of a file that does not parse as what was expected.
 #[derive(Default, Deserialize)]
-pub(super) struct Glance {
+struct Glance {
     version: Option<Whole>,
-    pub map: Option<IgnoredAny>,
-    pub status: Option<IgnoredAny>,
-}
-
-impl Glance {
-    pub fn at(source: &Source) -> Self {
-        serde_json::from_str(&source.text).unwrap_or_default()
-    }
 }
 
 /// Parses one of the project's own files, of which `newest` is the latest known version.
@@ -28,7 +20,11 @@ pub(super) fn parse<T: DeserializeOwned>(source: &Source, newest: usize) -> Resu
     }
     serde_json::from_str(&source.text).or_else(|error| {
         // The keys of a later version are not slips.
-        check_version(source, Glance::at(source).version, newest)?;
+        check_version(
+            source,
+            serde_json::from_str::<Glance>(&source.text).unwrap_or_default().version,
+            newest,
+        )?;
         // Tracking the path costs time, so it is done on a second pass.
         let tracked =
             serde_path_to_error::deserialize::<_, T>(&mut serde_json::Deserializer::from_str(&source.text));
@@ -48,7 +44,7 @@ pub(super) fn check_version(source: &Source, version: Option<Whole>, newest: usi
     Err(source.error("version", cause))
 }
 
-fn explain(source: &Source, path: &str, error: &serde_json::Error) -> Error {
+pub(super) fn explain(source: &Source, path: &str, error: &serde_json::Error) -> Error {
     let line = source.text.lines().nth(error.line().saturating_sub(1)).unwrap_or_default();
     let (before, rest) = line.split_at(line.floor_char_boundary(error.column().saturating_sub(1)));
     let position = format!("line {}, column {}", error.line(), before.chars().count() + 1);

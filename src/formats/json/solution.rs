@@ -8,11 +8,12 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use strum::VariantNames;
 
-use super::parse::{Glance, check_version, parse};
+use super::parse::{check_version, parse};
+use super::tree::top_keys;
 use super::{METRES, layout};
 use crate::formats::draft::check_count;
-use crate::formats::error::{Result, quote};
-use crate::formats::solution::{SolutionFile, Stated};
+use crate::formats::error::{NOT_A_SOLUTION, Result, quote};
+use crate::formats::solution::{Presence, SolutionFile, Stated};
 use crate::formats::source::Source;
 use crate::formats::values::{List, Waypoints, Whole};
 use crate::{Moves, Solution, Stats, Status, limits};
@@ -66,6 +67,12 @@ struct PlanJson {
     name: Option<String>,
     /// The time of its last waypoint.
     cost: Option<f64>,
+    /// Present if the agent is off the map before its first waypoint.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    enters: Option<bool>,
+    /// Present if the agent is off the map after its last waypoint.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    leaves: Option<bool>,
     /// Waypoints [x, y, t] from the start to the goal. A wait or a turn is two waypoints at one place.
     path: Waypoints,
     /// The name of the vertex at each waypoint, or null. Present if the roadmap names any of them.
@@ -92,9 +99,10 @@ struct StatsJson {
 }
 
 pub(in crate::formats) fn read(source: &Source) -> Result<SolutionFile> {
-    let mistaken = |error| match Glance::at(source) {
-        Glance { map: Some(_), status: None, .. } => source.error("", "this is an instance, not a solution"),
-        _ => error,
+    let mistaken = |error| {
+        let keys = top_keys(source);
+        let has = |name: &str| keys.iter().any(|key| key == name);
+        if has("map") && !has("status") { source.error("", NOT_A_SOLUTION) } else { error }
     };
     let file: SolutionJson = parse(source, VERSION).map_err(mistaken)?;
     check_version(source, file.version, VERSION)?;
@@ -110,6 +118,9 @@ pub(in crate::formats) fn read(source: &Source) -> Result<SolutionFile> {
     check_count("waypoints", waypoints, limits::WAYPOINTS).map_err(|cause| source.error("agents", cause))?;
 
     let costs = plans.iter().map(|plan| plan.cost).collect();
+    let presence =
+        |plan: &PlanJson| Presence { enters: plan.enters == Some(true), leaves: plan.leaves == Some(true) };
+    let presence = plans.iter().map(presence).collect();
     let (mut names, mut paths, mut places) = (Vec::new(), Vec::new(), Vec::new());
     for plan in plans {
         names.push(plan.name);
@@ -121,7 +132,7 @@ pub(in crate::formats) fn read(source: &Source) -> Result<SolutionFile> {
     solution.lower_bound = file.lower_bound;
     solution.stats = file.stats.unwrap_or_default().into_stats(source)?;
     let stated = Stated { sum_of_costs: file.sum_of_costs, makespan: file.makespan, costs };
-    Ok(SolutionFile { solution, names, moves, in_metres, places, stated })
+    Ok(SolutionFile { names, in_metres, places, presence, stated, ..SolutionFile::bare(solution, moves) })
 }
 
 fn one_of<T: FromStr>(source: &Source, key: &str, word: Option<String>, known: &[&str]) -> Result<Option<T>> {
@@ -139,6 +150,8 @@ impl SolutionFile {
         let plans = solution.paths.iter().enumerate().map(|(k, path)| PlanJson {
             name: self.name(k).map(str::to_owned),
             cost: Some(path.cost()),
+            enters: self.presence_of(k).enters.then_some(true),
+            leaves: self.presence_of(k).leaves.then_some(true),
             path: path.into(),
             places: self.places_along(k).map(|places| List(places.to_vec())),
         });

@@ -104,8 +104,7 @@ impl Problem {
             let name = self.place_name(place).filter(|name| by_name && self.place_named(name).is_some());
             return name.map_or(End::Index(index), |name| End::Name(name.to_owned()));
         }
-        let cell = self.instance.map().position(place).unwrap_or_default();
-        End::Point(self.frame.map_or(cell, |frame| frame.to_metres(cell)))
+        End::Point(self.position_in_file(place).unwrap_or_default())
     }
 }
 

@@ -1,6 +1,6 @@
-//! GraphML roadmaps, as Continuous-CBS and NetworkX write them.
+//! GraphML roadmaps, as Continuous-CBS, NetworkX and OSMnx write them.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::document::Element;
 use crate::formats::draft::{Draft, MapDraft, index_in};
@@ -9,12 +9,18 @@ use crate::formats::places::VertexNames;
 use crate::formats::source::number;
 use crate::{Point, Roadmap};
 
-/// The ids of the data keys that hold a node's position.
+/// One attribute of nodes, edges or the graph. NetworkX declares a key for each type that its values have.
+struct Attribute<'a> {
+    key_ids: HashSet<&'a str>,
+    default: Option<String>,
+}
+
+/// The attributes that hold a node's position.
 enum Position<'a> {
-    /// `x,y` under the key named `coords`.
-    Joined(&'a str),
-    /// One number each under the keys named `x` and `y`.
-    Apart(&'a str, &'a str),
+    /// `x,y` in the attribute `coords`.
+    Joined(Attribute<'a>),
+    /// One number each in the attributes `x` and `y`.
+    Apart(Attribute<'a>, Attribute<'a>),
 }
 
 pub(super) fn read(root: Element) -> Result<Draft> {
@@ -42,12 +48,26 @@ pub(super) fn read(root: Element) -> Result<Draft> {
     if weights_differ(root, graph) {
         draft.warnings.push(root.source().warning("edge weights are ignored: an edge costs its length"));
     }
+    if Attribute::declared_in(root, "edge", "geometry").is_some() {
+        draft
+            .warnings
+            .push(root.source().warning("the edges' geometry is ignored: every edge is a straight line"));
+    }
+    if Attribute::declared_in(root, "graph", "crs")
+        .and_then(|crs| crs.of(graph))
+        .is_some_and(|crs| is_in_degrees(&crs))
+    {
+        draft.warnings.push(root.source().warning(
+            "the positions are degrees of longitude and latitude, in which lengths are distorted and a radius or a \
+             speed in metres means nothing; project the graph first, as osmnx.project_graph does",
+        ));
+    }
     Ok(draft)
 }
 
 impl<'a> Position<'a> {
     fn declared_in(root: Element<'a>) -> Result<Self> {
-        match ["coords", "x", "y"].map(|name| key(root, "node", name)) {
+        match ["coords", "x", "y"].map(|name| Attribute::declared_in(root, "node", name)) {
             [Some(coords), ..] => Ok(Self::Joined(coords)),
             [_, Some(x), Some(y)] => Ok(Self::Apart(x, y)),
             _ => Err(root.error("the nodes have no positions: no <key> is named coords, or x and y")),
@@ -55,12 +75,13 @@ impl<'a> Position<'a> {
     }
 
     fn of(&self, node: Element) -> Result<Point> {
-        let text = |key| data(node, key).ok_or_else(|| node.error("this node has no position"));
+        let text =
+            |attribute: &Attribute| attribute.of(node).ok_or_else(|| node.error("this node has no position"));
         let point = |x: &str, y: &str| Ok(Point::new(number("x", x)?, number("y", y)?));
-        let point = match *self {
+        let point = match self {
             Self::Apart(x, y) => point(&text(x)?, &text(y)?),
-            Self::Joined(key) => {
-                let text = text(key)?;
+            Self::Joined(coords) => {
+                let text = text(coords)?;
                 match text.splitn(3, ',').collect::<Vec<_>>()[..] {
                     [x, y] => point(x, y),
                     _ => Err(format!("a position is x,y with decimal points, not {}", quote(&text))),
@@ -102,22 +123,43 @@ fn choice(element: Element, name: &str, [no, yes]: [&str; 2]) -> Result<Option<b
 
 /// Continuous-CBS gives every edge the weight 1, which is worth no warning.
 fn weights_differ(root: Element, graph: Element) -> bool {
-    let Some(key) = key(root, "edge", "weight") else { return false };
-    let mut weights = graph.children("edge").filter_map(|edge| number("", &data(edge, key)?).ok());
+    let Some(weight) = Attribute::declared_in(root, "edge", "weight") else { return false };
+    let mut weights = graph.children("edge").filter_map(|edge| number("", &weight.of(edge)?).ok());
     weights.next().is_some_and(|first| weights.any(|weight| weight != first))
 }
 
-/// The id of the key of this name that applies to nodes or to edges.
-fn key<'a>(root: Element<'a>, applies_to: &str, name: &str) -> Option<&'a str> {
-    let matches = |key: &Element| {
-        key.attribute("attr.name").is_some_and(|found| found.eq_ignore_ascii_case(name))
-            && key
-                .attribute("for")
-                .is_none_or(|scope| scope == "all" || scope.eq_ignore_ascii_case(applies_to))
-    };
-    root.children("key").find(matches)?.attribute("id")
+/// Whether a coordinate reference system is geographic. A projected one may name the geographic one that it is based on.
+fn is_in_degrees(crs: &str) -> bool {
+    const GEOGRAPHIC: [&str; 9] =
+        ["4326", "4269", "4258", "crs84", "wgs84", "longlat", "latlong", "geogcs", "geogcrs"];
+    let crs = crs.to_ascii_lowercase();
+    let words: Vec<&str> = crs.split(|c: char| !c.is_ascii_alphanumeric()).collect();
+    let is_projected = words.iter().any(|word| ["projcs", "projcrs", "utm"].contains(word))
+        || words.windows(2).any(|pair| pair[0] == "proj" && !GEOGRAPHIC.contains(&pair[1]));
+    !is_projected && words.iter().any(|word| GEOGRAPHIC.contains(word))
 }
 
-fn data(element: Element, key: &str) -> Option<String> {
-    element.children("data").find(|data| data.attribute("key") == Some(key)).map(Element::text)
+impl<'a> Attribute<'a> {
+    /// The attribute of this name that applies to a `node`, an `edge` or the `graph`.
+    fn declared_in(root: Element<'a>, applies_to: &str, name: &str) -> Option<Self> {
+        let applies = |key: &Element| {
+            key.attribute("for").is_none_or(|scope| scope == "all" || scope.eq_ignore_ascii_case(applies_to))
+        };
+        let keys = || root.children("key").filter(applies);
+        // `X` may stand in for `x`, but where a file has both they are two attributes.
+        let names = || keys().filter_map(|key| key.attribute("attr.name"));
+        let name = names()
+            .find(|&found| found == name)
+            .or_else(|| names().find(|found| found.eq_ignore_ascii_case(name)))?;
+        let keys: Vec<Element> = keys().filter(|key| key.attribute("attr.name") == Some(name)).collect();
+        Some(Self {
+            key_ids: keys.iter().filter_map(|key| key.attribute("id")).collect(),
+            default: keys.iter().find_map(|key| key.children("default").next()).map(Element::text),
+        })
+    }
+
+    fn of(&self, element: Element) -> Option<String> {
+        let is_ours = |data: &Element| data.attribute("key").is_some_and(|id| self.key_ids.contains(id));
+        element.children("data").find(is_ours).map(Element::text).or_else(|| self.default.clone())
+    }
 }

@@ -1,5 +1,7 @@
 //! `<map>`: rows of numbers, of which 0 is free.
 
+use itertools::Either;
+
 use super::document::Element;
 use crate::Grid;
 use crate::formats::draft::MapDraft;
@@ -10,7 +12,8 @@ pub(super) fn read(map: Element) -> Result<MapDraft> {
     let grid = map.child("grid")?.ok_or_else(|| map.error("<map> holds no <grid>"))?;
     let first_row = grid.children("row").next().map(Element::text).unwrap_or_default();
     let rows = grid.children("row").count();
-    let width = stated_size(map, grid, "width")?.unwrap_or_else(|| first_row.split_whitespace().count());
+    let stated_width = stated_size(map, grid, "width")?;
+    let width = stated_width.unwrap_or_else(|| cells_of(&first_row, None).count());
     let height = stated_size(map, grid, "height")?.unwrap_or(rows);
     Grid::check_size(width, height).map_err(|error| grid.error(error.cause))?;
     if rows != height {
@@ -19,16 +22,26 @@ pub(super) fn read(map: Element) -> Result<MapDraft> {
     let mut blocked = Vec::new();
     for row in grid.children("row") {
         let text = row.text();
-        let cells = text.split_whitespace().count();
+        let cells = cells_of(&text, stated_width).count();
         if cells != width {
             return Err(row.error(format!("this row has {cells} cells, but the grid's width is {width}")));
         }
-        for cell in text.split_whitespace() {
+        for cell in cells_of(&text, stated_width) {
             blocked.push(count("a cell", cell).map_err(|cause| row.error(cause))? != 0);
         }
     }
     let cells = Grid::from_fn(width, height, |x, y| blocked[y * width + x]);
     cells.map(MapDraft::new).map_err(|error| grid.error(error.cause))
+}
+
+/// The cells of a row. Some files pack their digits without spaces, but in a grid of one column a word is one cell.
+fn cells_of(row: &str, width: Option<usize>) -> impl Iterator<Item = &str> {
+    let row = row.trim();
+    if width != Some(1) && row.bytes().all(|byte| byte.is_ascii_digit()) {
+        Either::Left((0..row.len()).map(|k| &row[k..=k]))
+    } else {
+        Either::Right(row.split_whitespace())
+    }
 }
 
 /// A side of the grid, which is an element of `<map>`, an attribute of `<grid>`, or both.

@@ -4,10 +4,11 @@ mod document;
 mod graphml;
 mod grid;
 mod tasks;
+mod turning;
 
 use document::{Document, Element};
 
-use super::draft::{AgentDraft, Discs, Draft, MapSource};
+use super::draft::{Draft, MapSource};
 use super::error::Result;
 use super::source::Source;
 
@@ -21,36 +22,49 @@ pub(super) fn read(source: &Source) -> Result<Draft> {
         return graphml::read(root);
     }
     let mut ignored = tasks::Ignored::default();
-    let agents = agents(root, &mut ignored)?;
+    let (list, map) = (agent_list(root, &mut ignored)?, section(root, "map")?);
+    let mut agents = list.map(|list| tasks::agents(list, &mut ignored)).transpose()?.flatten();
+    let is_aa_sipp = |list: &Element| agents.is_some() && !tasks::are_of_ccbs(*list);
+    let turning = list.filter(is_aa_sipp).map(turning::read);
+    if let Some(map) = map.filter(|_| agents.is_none()) {
+        agents = tasks::agents_in_map(map)?;
+    }
     let obstacles = section(root, "dynamicobstacles")?.map(|list| tasks::obstacles(list, &mut ignored));
     let mut draft = Draft {
-        map: section(root, "map")?.map(grid::read).transpose()?.map(MapSource::Inline),
+        map: map.map(grid::read).transpose()?.map(MapSource::Inline),
         agents,
         obstacles: obstacles.transpose()?,
+        turning,
+        plans_for_turns: turning::is_switched_on(root)?,
         warnings: ignored.warnings(source),
     };
     if draft.map.is_none() && draft.agents.is_none() && draft.obstacles.is_none() {
         return Err(root.error("this XML holds no <map>, <agent>, <dynamicobstacles> or <graphml>"));
     }
-    if root.children("algorithm").next().is_some() {
-        draft.warnings.push(source.warning("the settings in <algorithm> are ignored; mapf takes its own"));
+    if root.children("algorithm").flat_map(Element::elements).any(|setting| !setting.is("planforturns")) {
+        draft.warnings.push(
+            source.warning(
+                "the settings in <algorithm> are ignored, except <planforturns>; mapf takes its own",
+            ),
+        );
     }
     Ok(draft)
 }
 
-fn agents(root: Element, ignored: &mut tasks::Ignored) -> Result<Option<Discs<AgentDraft>>> {
+/// The element that would hold the agents.
+fn agent_list<'a>(root: Element<'a>, ignored: &mut tasks::Ignored) -> Result<Option<Element<'a>>> {
     match section(root, "agents")? {
         Some(list) => {
             ignored.check(list, &[&AGENT_LIST])?;
             if !root.is("agents") {
                 ignored.check(root, &[&SECTIONS])?;
             }
-            tasks::agents(list, ignored)
+            Ok(Some(list))
         }
         // Continuous-CBS lists its agents directly in the root.
         None if !root.is("map") && !root.is("dynamicobstacles") => {
             ignored.check(root, &[&SECTIONS, &AGENT_LIST])?;
-            tasks::agents(root, ignored)
+            Ok(Some(root))
         }
         None => Ok(None),
     }

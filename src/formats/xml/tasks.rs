@@ -3,9 +3,10 @@
 use std::collections::BTreeSet;
 
 use super::document::Element;
+use super::turning;
 use crate::formats::draft::{AgentDraft, Discs, End, ObstacleDraft, Settings, check_count};
 use crate::formats::error::{Result, check_stray_key, listing};
-use crate::formats::source::Source;
+use crate::formats::source::{Source, number};
 use crate::{Agent, Path, Point, Waypoint, limits};
 
 /// The radius that Continuous-CBS gives its agents, √2/4.
@@ -13,12 +14,13 @@ const CCBS_RADIUS: f64 = std::f64::consts::SQRT_2 / 4.0;
 
 const ENDS: [&str; 4] = ["start.x", "start.y", "goal.x", "goal.y"];
 const CCBS_ENDS: [&str; 6] = ["start_i", "start_j", "goal_i", "goal_j", "start_id", "goal_id"];
-const TURNING: [&str; 3] = ["start.heading", "goal.heading", "rotationspeed"];
+
+/// The elements in which old files of AA-SIPP give a start and a goal.
+const OLD_ENDS: [&str; 4] = ["startx", "starty", "finishx", "finishy"];
 
 /// What was in the file but has no meaning here.
 #[derive(Default)]
 pub(super) struct Ignored {
-    turning: BTreeSet<String>,
     unknown: BTreeSet<String>,
     remarks: Vec<String>,
 }
@@ -29,9 +31,8 @@ impl Ignored {
         let known = || known.iter().copied().flatten().copied().chain(["id"]);
         for name in element.attribute_names().chain(element.elements().map(Element::name)) {
             let lower = name.to_ascii_lowercase();
-            if TURNING.contains(&&*lower) {
-                self.turning.insert(lower);
-            } else if !known().any(|other| other == lower) {
+            // An obstacle is a disc with given times, so its headings change nothing.
+            if !known().chain(turning::ATTRIBUTES).any(|other| other == lower) {
                 check_stray_key(name, known()).map_err(|cause| element.error(cause))?;
                 self.unknown.insert(name.to_owned());
             }
@@ -40,10 +41,6 @@ impl Ignored {
     }
 
     pub fn warnings(mut self, source: &Source) -> Vec<String> {
-        if !self.turning.is_empty() {
-            let names = listing(&self.turning);
-            self.remarks.push(format!("headings and turning time are not modelled; ignored: {names}"));
-        }
         if !self.unknown.is_empty() {
             self.remarks.push(format!("unknown and ignored: {}", listing(&self.unknown)));
         }
@@ -63,7 +60,9 @@ pub(super) fn agents(list: Element, ignored: &mut Ignored) -> Result<Option<Disc
     }
     let mut agents = Discs { in_cells: true, ..Discs::new(&list.source().name, Vec::new()) };
     for (k, element) in list.children("agent").enumerate() {
-        ignored.check(element, &[&ENDS, &CCBS_ENDS, &["size", "movespeed"]])?;
+        ignored
+            .check(element, &[&ENDS, &CCBS_ENDS, &OLD_ENDS, &turning::ATTRIBUTES, &["size", "movespeed"]])?;
+        let [start, goal] = ends(element)?;
         agents.list.push(AgentDraft {
             name: element.attribute("id").filter(|&id| id != k.to_string()).map(str::to_owned),
             settings: Settings {
@@ -71,17 +70,54 @@ pub(super) fn agents(list: Element, ignored: &mut Ignored) -> Result<Option<Disc
                 speed: element.optional_number("movespeed")?,
                 ..Settings::default()
             },
-            ..AgentDraft::new(Some(element.line()), end(element, "start")?, end(element, "goal")?)
+            ..AgentDraft::new(Some(element.line()), start, goal)
         });
     }
     if let Some(defaults) = list.child("defaultparameters")? {
-        ignored.check(defaults, &[&["size", "movespeed"]])?;
+        ignored.check(defaults, &[&turning::ATTRIBUTES, &["size", "movespeed"]])?;
         agents.defaults.radius = defaults.optional_number("size")?;
         agents.defaults.speed = defaults.optional_number("movespeed")?;
-    } else if list.children("agent").all(|agent| agent.attribute("start.x").is_none()) {
+    } else if are_of_ccbs(list) {
         agents.defaults.radius = Some(CCBS_RADIUS);
     }
     Ok(Some(agents))
+}
+
+/// Whether the agents directly inside `list` are spelt as Continuous-CBS spells them.
+pub(super) fn are_of_ccbs(list: Element) -> bool {
+    list.children("agent")
+        .all(|agent| agent.attribute("start.x").is_none() && agent.children("startx").next().is_none())
+}
+
+/// The agents of an old file, whose starts and goals stand inside `<map>`.
+pub(super) fn agents_in_map(map: Element) -> Result<Option<Discs<AgentDraft>>> {
+    let list = old_agents(map)?;
+    Ok((!list.is_empty()).then(|| Discs { in_cells: true, ..Discs::new(&map.source().name, list) }))
+}
+
+/// An agent for each set of the [`OLD_ENDS`] directly inside `parent`.
+fn old_agents(parent: Element) -> Result<Vec<AgentDraft>> {
+    let columns = OLD_ENDS.map(|name| parent.children(name).take(limits::AGENTS + 1).collect::<Vec<_>>());
+    let most = columns.iter().map(Vec::len).max().unwrap_or_default();
+    check_count("agents", most, limits::AGENTS).map_err(|cause| parent.error(cause))?;
+    if let Some(k) = columns.iter().position(|column| column.len() < most) {
+        return Err(parent.error(format!("an agent in <{}> lacks its <{}>", parent.name(), OLD_ENDS[k])));
+    }
+    let agent = |k: usize| {
+        let [x0, y0, x1, y1] = columns.each_ref().map(|column| {
+            number(column[k].name(), &column[k].text()).map_err(|cause| column[k].error(cause))
+        });
+        let (start, goal) = (Point::new(x0?, y0?), Point::new(x1?, y1?));
+        Ok(AgentDraft::new(Some(columns[0][k].line()), End::Point(start), End::Point(goal)))
+    };
+    (0..most).map(agent).collect()
+}
+
+fn ends(agent: Element) -> Result<[End; 2]> {
+    match old_agents(agent)?.pop() {
+        Some(old) => Ok([old.start, old.goal]),
+        None => Ok([end(agent, "start")?, end(agent, "goal")?]),
+    }
 }
 
 fn end(agent: Element, which: &str) -> Result<End> {

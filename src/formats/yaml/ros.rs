@@ -7,12 +7,19 @@ use image::{DynamicImage, GenericImageView, ImageDecoder, ImageReader, Rgba};
 use serde::Deserialize;
 
 use super::parse::{Ignored, Strays, parse};
-use crate::Grid;
+use super::values::{Number, value};
 use crate::formats::draft::{Draft, MapDraft};
 use crate::formats::error::{Error, Result, quote};
 use crate::formats::frame::Frame;
 use crate::formats::source::{Source, read_bytes};
 use crate::formats::values::Tuple;
+use crate::{Grid, InstanceError};
+
+/// The `free_thresh` with which ROS saves a map, and under which the grey for unknown is not free.
+const USUAL_FREE_THRESH: f64 = 0.196;
+
+/// The shares of red, green and blue in the luma that Nav2 takes for a pixel's shade, in thousandths.
+const LUMA: [u32; 3] = [299, 587, 114];
 
 /// The grey with which ROS saves what it has not seen.
 const UNKNOWN_GREY: Rgba<u8> = Rgba([205, 205, 205, 255]);
@@ -20,12 +27,12 @@ const UNKNOWN_GREY: Rgba<u8> = Rgba([205, 205, 205, 255]);
 #[derive(Deserialize)]
 struct File {
     image: String,
-    resolution: f64,
-    origin: Tuple<f64, 3>,
+    resolution: Number,
+    origin: Tuple<Number, 3>,
     /// `0`, `1` or a boolean.
     negate: Option<String>,
-    free_thresh: f64,
-    occupied_thresh: Option<f64>,
+    free_thresh: Option<Number>,
+    occupied_thresh: Option<Number>,
     mode: Option<String>,
     #[serde(flatten)]
     strays: Strays,
@@ -42,33 +49,44 @@ pub(super) fn read(source: &Source) -> Result<Draft> {
     let file: File = parse(source)?;
     let mut ignored = Ignored::default();
     ignored
-        .add(&file.strays, &["negate", "mode", "occupied_thresh"])
+        .add(&file.strays, &["negate", "mode", "free_thresh", "occupied_thresh"])
         .map_err(|cause| source.error("", cause))?;
     let shading = Shading::new(&file, source)?;
-    Frame::check_cell_size(file.resolution).map_err(|cause| source.error("resolution", cause))?;
-
-    let path = source.beside(&file.image);
+    let Number(resolution) = file.resolution;
+    Frame::check_cell_size(resolution).map_err(|cause| source.error("resolution", cause))?;
+    let mut remarks = Vec::new();
+    if file.free_thresh.is_none() {
+        remarks.push(format!("there is no free_thresh, so the usual {USUAL_FREE_THRESH} is taken"));
+    }
+    let path = source.beside_or_moved(&file.image);
+    if path != source.beside(&file.image) {
+        remarks.push(format!("there is no image {:?}, so {path:?} is taken", file.image));
+    }
     let image = read_image(&path).map_err(|error| source.error("image", error.to_string()))?;
-    let mut unknown = 0;
-    let grid = Grid::from_fn(image.width() as usize, image.height() as usize, |x, y| {
-        let pixel = image.get_pixel(x as u32, y as u32);
-        unknown += usize::from(pixel == UNKNOWN_GREY);
-        !shading.is_free(pixel)
-    });
-    let grid = grid.map_err(|error| source.error("image", error.cause))?;
-    let frame = Frame::new(file.resolution, file.origin.0, grid.height())
-        .map_err(|cause| source.error("origin", cause))?;
+    let grid = shading.grid(&image, &mut remarks).map_err(|error| source.error("image", error.cause))?;
+    let frame = Frame::new(resolution, origin(&file, &mut remarks), grid.height());
+    let frame = frame.map_err(|cause| source.error("origin", cause))?;
 
     let mut draft = Draft::from(MapDraft { frame: Some(frame), files: vec![path], ..MapDraft::new(grid) });
-    draft.warnings.extend(ignored.warning(source));
-    if unknown > 0 && shading.is_free(UNKNOWN_GREY) {
-        draft.warnings.push(source.warning(format!(
-            "{unknown} pixels have the grey 205, which usually means unknown, but count as free under \
-             free_thresh {}; 0.196 would block them",
-            file.free_thresh
-        )));
-    }
+    draft
+        .warnings
+        .extend(ignored.warning(source).into_iter().chain(remarks.iter().map(|text| source.warning(text))));
     Ok(draft)
+}
+
+fn origin(file: &File, remarks: &mut Vec<String>) -> [f64; 3] {
+    let [x, y, yaw] = file.origin.0.map(|Number(value)| value);
+    if yaw.is_nan() {
+        remarks.push("the origin's yaw is not a number, so 0 is taken".to_owned());
+        return [x, y, 0.0];
+    }
+    if yaw != 0.0 {
+        remarks.push(format!(
+            "the map is turned by the origin's yaw of {yaw} radians; many ROS tools ignore a yaw, so set it to 0 if \
+             your positions come from those"
+        ));
+    }
+    [x, y, yaw]
 }
 
 impl Shading {
@@ -88,7 +106,8 @@ impl Shading {
                 return Err(source.error("negate", format!("{} is not 0, 1, false or true", quote(other))));
             }
         };
-        let (free_thresh, occupied_thresh) = (file.free_thresh, file.occupied_thresh.unwrap_or(1.0));
+        let free_thresh = value(file.free_thresh).unwrap_or(USUAL_FREE_THRESH);
+        let occupied_thresh = value(file.occupied_thresh).unwrap_or(1.0);
         for (key, value) in [("free_thresh", free_thresh), ("occupied_thresh", occupied_thresh)] {
             if !(0.0..=1.0).contains(&value) {
                 return Err(source.error(key, format!("a threshold lies between 0 and 1, not at {value}")));
@@ -100,8 +119,39 @@ impl Shading {
         Ok(Self { raw, negate, free_thresh })
     }
 
-    fn is_free(&self, Rgba([red, green, blue, alpha]): Rgba<u8>) -> bool {
-        let shade = (f64::from(red) + f64::from(green) + f64::from(blue)) / 3.0;
+    fn grid(
+        &self,
+        image: &DynamicImage,
+        remarks: &mut Vec<String>,
+    ) -> std::result::Result<Grid, InstanceError> {
+        let (mut unknown, mut disputed) = (0, 0);
+        let grid = Grid::from_fn(image.width() as usize, image.height() as usize, |x, y| {
+            let pixel @ Rgba([red, green, blue, alpha]) = image.get_pixel(x as u32, y as u32);
+            let [red, green, blue] = [red, green, blue].map(u32::from);
+            let by_mean = self.is_free(f64::from(red + green + blue) / 3.0, alpha);
+            let by_luma =
+                self.is_free(f64::from(LUMA[0] * red + LUMA[1] * green + LUMA[2] * blue) / 1000.0, alpha);
+            unknown += usize::from(by_mean && pixel == UNKNOWN_GREY);
+            disputed += usize::from(by_mean != by_luma);
+            !by_mean
+        })?;
+        if unknown > 0 {
+            remarks.push(format!(
+                "{unknown} pixels have the grey 205, which usually means unknown, but count as free under \
+                 free_thresh {}; {USUAL_FREE_THRESH} would block them",
+                self.free_thresh
+            ));
+        }
+        if disputed > 0 {
+            remarks.push(format!(
+                "ROS 1 and Nav2 disagree on whether {disputed} pixels in colour are free; the mean of the colours is \
+                 taken, as in ROS 1, not their luma; save the image in grey to settle it"
+            ));
+        }
+        Ok(grid)
+    }
+
+    fn is_free(&self, shade: f64, alpha: u8) -> bool {
         let occupancy = match (self.raw, self.negate) {
             (true, _) => shade / 100.0,
             (false, true) => shade / 255.0,
@@ -114,7 +164,7 @@ impl Shading {
 fn read_image(path: &Path) -> Result<DynamicImage> {
     let refused = |cause: String| Error::new(path.display(), "", cause);
     let unreadable =
-        |error: &dyn std::error::Error| refused(format!("not a readable PGM or PNG image: {error}"));
+        |error: &dyn std::error::Error| refused(format!("not a readable PGM, PNG or BMP image: {error}"));
     let reader = ImageReader::new(Cursor::new(read_bytes(path)?)).with_guessed_format();
     let decoder =
         reader.map_err(|error| unreadable(&error))?.into_decoder().map_err(|error| unreadable(&error))?;

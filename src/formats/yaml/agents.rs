@@ -1,0 +1,97 @@
+//! Agents in YAML: those of libMultiRobotPlanning, with the further keys of the project's own JSON.
+
+use serde::Deserialize;
+use serde::de::IgnoredAny;
+use serde_saphyr::Spanned;
+
+use super::parse::{Ignored, Strays};
+use super::values::{Number, PlaceYaml, value};
+use crate::formats::draft::{AgentDraft, Settings, StopDraft};
+use crate::formats::source::Source;
+use crate::formats::values::List;
+use crate::limits;
+
+const KEYS: [&str; 13] = [
+    "name",
+    "start",
+    "goal",
+    "radius",
+    "speed",
+    "margin",
+    "turn_speed",
+    "start_heading",
+    "goal_heading",
+    "release",
+    "enters",
+    "leaves",
+    "stops",
+];
+
+#[derive(Deserialize)]
+pub(super) struct AgentYaml {
+    name: Option<String>,
+    start: Option<Spanned<PlaceYaml>>,
+    goal: Option<Spanned<PlaceYaml>>,
+    radius: Option<Number>,
+    speed: Option<Number>,
+    margin: Option<Number>,
+    turn_speed: Option<Number>,
+    start_heading: Option<Number>,
+    goal_heading: Option<Number>,
+    release: Option<Number>,
+    enters: Option<bool>,
+    leaves: Option<bool>,
+    stops: Option<List<StopYaml, { limits::STOPS }>>,
+    #[serde(rename = "potentialGoals")]
+    potential_goals: Option<IgnoredAny>,
+    #[serde(flatten)]
+    strays: Strays,
+}
+
+#[derive(Deserialize)]
+struct StopYaml {
+    at: Spanned<PlaceYaml>,
+    wait: Option<Number>,
+    #[serde(flatten)]
+    strays: Strays,
+}
+
+impl AgentYaml {
+    pub fn into_draft(
+        self,
+        source: &Source,
+        line: usize,
+        ignored: &mut Ignored,
+    ) -> Result<AgentDraft, String> {
+        if self.potential_goals.is_some() {
+            let cause =
+                "potentialGoals asks for task assignment, which is not modelled; give each agent one goal";
+            return Err(cause.to_owned());
+        }
+        ignored.add(&self.strays, &KEYS)?;
+        let end = |place: Option<_>, key| {
+            place.map(|place| PlaceYaml::end(place, source)).ok_or_else(|| format!("missing key `{key}`"))
+        };
+        let mut agent = AgentDraft::new(Some(line), end(self.start, "start")?, end(self.goal, "goal")?);
+        agent.name = self.name;
+        agent.release = value(self.release).unwrap_or(0.0);
+        agent.settings = Settings {
+            radius: value(self.radius),
+            speed: value(self.speed),
+            margin: value(self.margin),
+            turn_speed: value(self.turn_speed),
+            start_heading: value(self.start_heading),
+            goal_heading: value(self.goal_heading),
+            enters: self.enters,
+            leaves: self.leaves,
+        };
+        for stop in self.stops.into_iter().flat_map(|stops| stops.0) {
+            ignored.add(&stop.strays, &["wait"])?;
+            agent.stops.push(StopDraft {
+                at: PlaceYaml::end(stop.at, source),
+                wait: value(stop.wait).unwrap_or(0.0),
+            });
+        }
+        Ok(agent)
+    }
+}
