@@ -1,11 +1,13 @@
-//! Points, intervals of time, discs in uniform motion, and the tolerances. Also quick forms of rounding, `min` and
+//! Points, headings, intervals of time, discs in uniform motion, and the tolerances. Also quick forms of rounding, `min` and
 //! `max`.
 
+mod heading;
 mod interval;
 mod point;
 mod segment;
 pub(crate) mod tolerance;
 
+pub(crate) use heading::Heading;
 pub use interval::Interval;
 pub use point::Point;
 pub(crate) use segment::{Drive, Segment};

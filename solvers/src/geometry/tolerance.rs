@@ -16,6 +16,10 @@ pub(crate) const CONFLICT: f64 = 1e-7;
 /// use this slack up, however often it is repeated.
 pub(crate) const OBSTACLE: f64 = 5e-7;
 
+/// Two planned paths do not conflict if their agents are on the map together for no longer than this, as one hands a place
+/// over to the other.
+pub(crate) const HANDOVER: f64 = 5e-7;
+
 /// A valid plan has no overlap deeper than this, and no move whose duration is further off.
 pub(crate) const VALID: f64 = 1e-6;
 

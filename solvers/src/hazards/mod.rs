@@ -28,7 +28,6 @@ pub(crate) use wedge::Wedge;
 use crate::control::meter;
 use crate::geometry::tolerance::{CONFLICT, OBSTACLE, PLAN};
 use crate::geometry::{Point, Segment, greater};
-use crate::model::Path;
 use crate::simd::{Lanes, dispatch};
 
 /// All that one agent must keep clear of in time.
@@ -85,12 +84,14 @@ impl<'a> Hazards<'a> {
         !self.reservations.is_empty() || self.extra.is_some()
     }
 
-    /// Calls `report` for each piece that the agent overlaps if it follows `path`, with the time at which the two are
+    /// Calls `report` for each piece that the agent overlaps during its `motion`, with the time at which the two are
     /// nearest. A piece may be reported more than once. Constraints are not tested.
-    ///
-    /// The agent is taken to rest at the path's end for ever.
-    pub(crate) fn conflicts(&self, path: &Path, mut report: impl FnMut(&Piece, f64)) {
-        for segment in path.segments() {
+    pub(crate) fn conflicts(
+        &self,
+        motion: impl Iterator<Item = Segment>,
+        mut report: impl FnMut(&Piece, f64),
+    ) {
+        for segment in motion {
             dispatch!(|lanes| self.find(lanes, &segment, segment.to(), |piece| {
                 let reach = self.blocking_distance(piece);
                 let (time, _) =

@@ -82,8 +82,8 @@ impl ReservationTable {
         let mut pieces = Vec::with_capacity(count);
         let mut obstacle_boxes = Vec::with_capacity(count);
         budget.check_memory(count * BYTES_PER_PIECE, budget.memory.high_level)?;
-        for Obstacle { radius, path, .. } in obstacles {
-            for segment in path.segments() {
+        for Obstacle { radius, path, enters, leaves } in obstacles {
+            for segment in path.segments(*enters, *leaves) {
                 budget.poll(pieces.len() as u64)?;
                 let BucketBox { left, top, right, bottom } =
                     lattice.around(segment.from, segment.to(), radius + pad);

@@ -20,7 +20,13 @@ impl Hazards<'_> {
     /// The last move must arrive then or later: it does not count to come early and wait.
     pub fn earliest_rest(&self, goal: Point) -> Option<f64> {
         let last = self.safe_intervals(goal).pop().filter(|last| last.end == f64::INFINITY)?;
-        Some(self.constraints.iter().map(Constraint::earliest_rest).fold(last.begin, f64::max))
+        Some(last.begin.max(self.earliest_last_arrival()))
+    }
+
+    /// The time before which the agent may not make its last arrival at its goal, however safe the goal is. This also
+    /// binds an agent that leaves.
+    pub fn earliest_last_arrival(&self) -> f64 {
+        self.constraints.iter().map(Constraint::earliest_rest).fold(0.0, f64::max)
     }
 
     /// Appends the next batch of a point's safe intervals to `list`, and says whether more may follow. The batch has

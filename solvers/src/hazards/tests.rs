@@ -3,7 +3,7 @@
 use super::*;
 use crate::control::Budget;
 use crate::geometry::{Drive, Interval};
-use crate::model::{Grid, Map, Obstacle, Waypoint};
+use crate::model::{Grid, Map, Obstacle, Path, Waypoint};
 use crate::simd::Scalar;
 use crate::testing::{RngExt, random_obstacle, rng};
 
@@ -18,7 +18,7 @@ fn table_of(discs: &[Obstacle], fixed: usize, radius: f64) -> ReservationTable {
     );
     let mut table = ReservationTable::of(&discs[..fixed], lattice, radius, &Budget::default()).unwrap();
     for (owner, disc) in (0..).zip(discs).skip(fixed) {
-        table.insert(owner, disc.radius, disc.path.segments());
+        table.insert(owner, disc.radius, disc.path.segments(false, false));
     }
     table
 }
@@ -43,7 +43,11 @@ fn the_table_misses_nothing_in_vector_or_scalar_form_as_paths_come_and_go() {
         let absent = 80..160;
         (50..160).for_each(|owner| table.remove(owner));
         (50..80).for_each(|owner| {
-            table.insert(owner, obstacles[owner as usize].radius, obstacles[owner as usize].path.segments())
+            table.insert(
+                owner,
+                obstacles[owner as usize].radius,
+                obstacles[owner as usize].path.segments(false, false),
+            )
         });
         let hazards = Hazards::new(radius, 1.0, &table);
         for _ in 0..1500 {
@@ -65,7 +69,7 @@ fn the_table_misses_nothing_in_vector_or_scalar_form_as_paths_come_and_go() {
                         .approach(&motion)
                         .is_some_and(|(_, square)| square.sqrt() < radius + obstacle.radius)
                 };
-                for segment in obstacle.path.segments().filter(touches) {
+                for segment in obstacle.path.segments(false, false).filter(touches) {
                     assert!(
                         vector.contains(&(
                             if owner < 40 { ReservationTable::OBSTACLES } else { owner },

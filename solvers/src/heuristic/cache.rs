@@ -5,7 +5,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;
 
-use super::{DistanceTable, TableKind};
+use super::{LegTables, TableKind};
+use crate::control::Budget;
 use crate::model::{Agent, Instance};
 use crate::space::Space;
 use crate::task::Task;
@@ -19,7 +20,7 @@ pub(crate) struct TableCache {
 
 /// The tables of one kind, indexed by agent. They are a cache: any of them can be freed and built again.
 pub(crate) struct DistanceTables {
-    tables: Vec<DistanceTable>,
+    tables: Vec<LegTables>,
     /// The bytes that each table had when [`trim`](Self::trim) last counted it.
     sizes: Vec<AtomicUsize>,
     /// The sum of those sizes over all tables of the solve, of this kind and of the others.
@@ -28,13 +29,15 @@ pub(crate) struct DistanceTables {
 
 impl TableCache {
     /// Empty tables for the agents of an instance. `spaces` holds each agent's space.
-    pub(crate) fn new(instance: &Instance, spaces: &[Arc<Space>]) -> Self {
+    pub(crate) fn new(instance: &Instance, spaces: &[Arc<Space>], budget: &Budget) -> Self {
         let total = Arc::new(AtomicUsize::new(0));
+        let task = |(agent, space): (&Agent, &Arc<Space>)| Arc::new(Task::new(agent, space));
+        let tasks: Vec<Arc<Task>> = instance.agents().iter().zip(spaces).map(task).collect();
         let of_kind = |kind| {
-            let table =
-                |(agent, space): (&Agent, &Arc<Space>)| DistanceTable::new(kind, Task::new(agent, space));
+            let tables =
+                |(task, space): (&Arc<Task>, &Arc<Space>)| LegTables::new(kind, task.clone(), space, budget);
             DistanceTables {
-                tables: instance.agents().iter().zip(spaces).map(table).collect(),
+                tables: tasks.iter().zip(spaces).map(tables).collect(),
                 sizes: spaces.iter().map(|_| AtomicUsize::new(0)).collect(),
                 total: total.clone(),
             }
@@ -56,7 +59,7 @@ impl TableCache {
 
     /// The time spent on the tables, summed over threads.
     pub(crate) fn time(&self) -> Duration {
-        self.octile.iter().chain(self.exact.iter()).map(DistanceTable::time).sum()
+        self.octile.iter().chain(self.exact.iter()).map(LegTables::time).sum()
     }
 }
 
@@ -77,9 +80,9 @@ impl DistanceTables {
 }
 
 impl Deref for DistanceTables {
-    type Target = [DistanceTable];
+    type Target = [LegTables];
 
-    fn deref(&self) -> &[DistanceTable] {
+    fn deref(&self) -> &[LegTables] {
         &self.tables
     }
 }

@@ -7,6 +7,7 @@
 
 mod cache;
 mod exact;
+mod legs;
 mod octile;
 mod tuning;
 
@@ -18,9 +19,9 @@ use crate::control::{Budget, Stopped, lock};
 use crate::geometry::Point;
 use crate::geometry::tolerance::TABLE_EXTENT;
 use crate::space::{Field, Location, Space};
-use crate::task::Task;
 pub(crate) use cache::{DistanceTables, TableCache};
 use exact::ExactSearch;
+pub(crate) use legs::LegTables;
 use octile::OctileSearch;
 
 /// Which heuristic a table gives. Each is consistent.
@@ -35,12 +36,13 @@ pub(crate) enum TableKind {
     Exact,
 }
 
-/// One agent's distance table, which is shared by all the searches for that agent.
+/// The distance table of one leg of an agent's task, which is shared by all the searches for that agent.
 #[derive(Debug)]
 pub(crate) struct DistanceTable {
     kind: TableKind,
-    /// The task whose goal the distances lead to.
-    pub task: Task,
+    /// The two ends of the leg. The distances lead to `goal`.
+    start: Location,
+    goal: Location,
     /// The backward search as far as it has got, or `None` if it has not begun.
     search: Mutex<Option<Arc<BackwardSearch>>>,
     /// The time spent on the backward search.
@@ -78,23 +80,13 @@ pub(crate) struct Approach {
 
 impl DistanceTable {
     /// An empty table.
-    pub(crate) fn new(kind: TableKind, task: Task) -> Self {
-        Self { kind, task, search: Mutex::default(), nanoseconds: AtomicU64::new(0) }
+    pub(crate) fn new(kind: TableKind, [start, goal]: [Location; 2]) -> Self {
+        Self { kind, start, goal, search: Mutex::default(), nanoseconds: AtomicU64::new(0) }
     }
 
     /// A view for one search. `space` must be the agent's own, and `budget` limits the work of extending the table.
     pub(crate) fn view<'a>(&'a self, space: &'a Space, budget: &'a Budget) -> TableView<'a> {
-        TableView {
-            table: self,
-            space,
-            budget,
-            goal: self.task.goal.point,
-            search: lock(&self.search).clone(),
-        }
-    }
-
-    pub(crate) fn kind(&self) -> TableKind {
-        self.kind
+        TableView { table: self, space, budget, goal: self.goal.point, search: lock(&self.search).clone() }
     }
 
     /// The time spent on the table.
@@ -131,7 +123,7 @@ impl TableView<'_> {
 
     /// Extends the table towards the start, by at most about `work`, in iterations of a low level.
     pub(crate) fn approach_start(&mut self, work: u64) -> Result<Approach, Stopped> {
-        let start = self.table.task.start;
+        let start = self.table.start;
         let before = self.search.as_deref().map_or(0, BackwardSearch::work);
         if self.table.kind != TableKind::Euclid {
             self.extend(|search| search.is_settled(start) || search.work() >= before + work)?;
@@ -178,7 +170,7 @@ impl TableView<'_> {
     /// Resumes the backward search until it is `done`, and takes a new snapshot.
     #[cold]
     fn extend(&mut self, done: impl Fn(&BackwardSearch) -> bool) -> Result<(), Stopped> {
-        let Task { start, goal } = self.table.task;
+        let DistanceTable { start, goal, .. } = *self.table;
         let space = self.space;
         // The old snapshot is dropped first, so that the search has to be copied only if another view still reads it.
         self.search = None;
@@ -250,8 +242,8 @@ mod tests {
             let all: Vec<Location> =
                 cells.iter().map(|&cell| space.location(map.vertex(cell.into()).unwrap())).collect();
             let (start, goal) = (all[0], all[all.len() / 2]);
-            let tables = [TableKind::Exact, TableKind::Octile]
-                .map(|kind| DistanceTable::new(kind, Task { start, goal }));
+            let tables =
+                [TableKind::Exact, TableKind::Octile].map(|kind| DistanceTable::new(kind, [start, goal]));
             let [mut exact, mut octile] = tables.each_ref().map(|table| table.view(&space, &budget));
             for &from in all.iter().filter(|from| from.vertex != goal.vertex) {
                 let mut best = f64::INFINITY;

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use super::Fleet;
 use crate::control::{Budget, Stopped};
-use crate::heuristic::{Approach, DistanceTable, TableKind};
+use crate::heuristic::{Approach, LegTables, TableKind};
 use crate::model::Path;
 
 // Tuning. Work is counted in low-level iterations.
@@ -28,7 +28,7 @@ pub(super) struct Bounds<'a> {
     fleet: &'a Fleet<'a>,
     of_agents: Vec<f64>,
     /// The agents whose true distances are being worked out, with their unfinished tables.
-    begun: Vec<(usize, DistanceTable)>,
+    begun: Vec<(usize, LegTables)>,
     /// The first agent that has not been taken up.
     next: usize,
 }
@@ -64,7 +64,11 @@ impl<'a> Bounds<'a> {
         let mut work = 0;
         while work < LEAST_WORK && self.can_tighten() {
             while self.begun.len() < AGENTS_AT_ONCE && self.next < fleet.len() {
-                self.begun.push((self.next, DistanceTable::new(TableKind::Exact, fleet.task(self.next))));
+                let task = fleet.tables[self.next].task.clone();
+                self.begun.push((
+                    self.next,
+                    LegTables::new(TableKind::Exact, task, &fleet.spaces[self.next], fleet.budget),
+                ));
                 self.next += 1;
             }
             // A table that outgrows its memory ends the tightening, but not the solve.
@@ -90,7 +94,7 @@ impl<'a> Bounds<'a> {
 fn step(
     fleet: &Fleet,
     agent: usize,
-    table: &DistanceTable,
+    table: &LegTables,
     budget: &Budget,
 ) -> Result<(u64, Option<f64>), Stopped> {
     budget.check()?;
@@ -101,7 +105,6 @@ fn step(
     if fleet.tables[agent].kind() == TableKind::Exact {
         return Ok((0, Some(fleet.bound(agent)?)));
     }
-    let Approach { work, distance } =
-        table.view(&fleet.spaces[agent], budget).approach_start(WORK_PER_STEP)?;
+    let Approach { work, distance } = table.approach(&fleet.spaces[agent], budget, WORK_PER_STEP)?;
     Ok((work, distance.map(|distance| fleet.bound_from_distance(agent, distance))))
 }

@@ -1,6 +1,6 @@
 //! The agents of one solve, and the calls to the low level on their behalf.
 
-use std::ops::Range;
+use std::ops::{Deref, Range};
 use std::sync::{Arc, Mutex, OnceLock};
 
 use rayon::prelude::*;
@@ -10,7 +10,7 @@ use crate::control::{Budget, Stopped, lock};
 use crate::hazards::{Hazards, ReservationTable};
 use crate::heuristic::DistanceTables;
 use crate::low::{Counters, Outcome, Query};
-use crate::model::{Agent, Instance, Path};
+use crate::model::{Agent, Instance, Itinerary, Path};
 use crate::options::Options;
 use crate::space::Space;
 use crate::task::Task;
@@ -43,32 +43,34 @@ pub(crate) struct Searched {
 
 /// A problem with one low level and one heuristic. It is the only way from the high levels to the low level.
 pub(crate) struct Fleet<'a> {
-    pub instance: &'a Instance,
-    pub options: &'a Options,
-    pub budget: &'a Budget,
-    pub obstacles: &'a ReservationTable,
-    pub spaces: &'a [Arc<Space>],
-    /// The heuristic: one distance table for each agent.
+    problem: Problem<'a>,
+    /// The heuristic: the distance tables of each agent.
     pub tables: &'a DistanceTables,
     /// Whether the low level is exact for every agent.
     pub exact: bool,
     pool: &'a Pool,
     /// Each agent's solo path, once it has been planned.
     solos: Vec<OnceLock<Option<Path>>>,
-    effort: &'a Mutex<Effort>,
+}
+
+impl<'a> Deref for Fleet<'a> {
+    type Target = Problem<'a>;
+
+    fn deref(&self) -> &Problem<'a> {
+        &self.problem
+    }
 }
 
 impl<'a> Fleet<'a> {
     pub(crate) fn new(problem: Problem<'a>, pool: &'a Pool, tables: &'a DistanceTables) -> Self {
-        let Problem { instance, options, budget, obstacles, spaces, effort } = problem;
-        let exact = pool.is_exact(spaces);
+        let exact = pool.is_exact(problem.spaces);
         let solos = vec![OnceLock::new(); tables.len()];
-        Self { instance, options, budget, obstacles, spaces, tables, exact, pool, solos, effort }
+        Self { problem, tables, exact, pool, solos }
     }
 
     /// The same fleet under another budget.
     pub(crate) fn with_budget(&self, budget: &'a Budget) -> Self {
-        Self { budget, solos: self.solos.clone(), ..*self }
+        Self { problem: Problem { budget, ..self.problem }, solos: self.solos.clone(), ..*self }
     }
 
     /// Whether two fleets have the same low level.
@@ -85,8 +87,8 @@ impl<'a> Fleet<'a> {
         &self.instance.agents()[agent]
     }
 
-    pub(crate) fn task(&self, agent: usize) -> Task {
-        self.tables[agent].task
+    pub(crate) fn task(&self, agent: usize) -> &'a Task {
+        &self.tables[agent].task
     }
 
     /// How messages name an agent.
@@ -115,18 +117,35 @@ impl<'a> Fleet<'a> {
         let limit = costs.end;
         self.budget.check()?;
         let mut counters = Counters::default();
-        let query = Query::new(&self.spaces[agent], &self.tables[agent], hazards, costs, self.budget);
+        let query = Query::new(
+            &self.spaces[agent],
+            self.agent(agent),
+            &self.tables[agent],
+            hazards,
+            costs,
+            self.budget,
+        );
         let outcome = self.pool.plan(query, &mut counters);
         self.trim(agent);
         let mut effort = lock(self.effort);
         effort.searches += 1;
         effort.counters += counters;
         let path = match outcome {
-            Outcome::Found(path) => Some(path).filter(|path| path.cost() < limit),
+            Outcome::Found(path) => Some(self.entering_late(agent, path)).filter(|path| path.cost() < limit),
             Outcome::NoPath => None,
             Outcome::Stopped => return Err(Stopped),
         };
         Ok(Searched { path, iterations: counters.iterations })
+    }
+
+    /// The same path, except that an agent that enters does so as late as it can, and so is in the way of fewer others.
+    pub(crate) fn entering_late(&self, agent: usize, mut path: Path) -> Path {
+        if self.task(agent).enters()
+            && let [first, _, ..] = Itinerary::new(self.agent(agent), self.instance.map(), &path).stays()
+        {
+            path.begin_at(first.departure - (first.turning.end - first.service.start));
+        }
+        path
     }
 
     /// An agent's solo path: the one that it would take among the moving obstacles if there were no other agents.
@@ -147,8 +166,7 @@ impl<'a> Fleet<'a> {
 
     /// A proven bound on an agent's cost, from its heuristic and from when obstacles leave its goal.
     pub(crate) fn bound(&self, agent: usize) -> Result<f64, Stopped> {
-        let table = &self.tables[agent];
-        let distance = table.view(&self.spaces[agent], self.budget).at(table.task.start);
+        let distance = self.tables[agent].distance(&self.spaces[agent], self.budget);
         self.trim(agent);
         Ok(self.bound_from_distance(agent, distance?))
     }
@@ -159,17 +177,16 @@ impl<'a> Fleet<'a> {
         self.each(&agents, |&agent| self.budget.check().and_then(|()| self.bound(agent)))
     }
 
-    /// A proven bound on the cost of an agent whose goal is at least `distance` away.
+    /// A proven bound on the cost of an agent whose legs are at least `distance` long in all.
     pub(crate) fn bound_from_distance(&self, agent: usize, distance: f64) -> f64 {
-        let rest = self.task(agent).earliest_end(&self.hazards(agent, self.obstacles));
-        (self.task(agent).start_time() + distance / self.agent(agent).speed)
-            .max(rest.unwrap_or(f64::INFINITY))
+        let earliest_end = self.task(agent).earliest_end(&self.hazards(agent, self.obstacles));
+        self.task(agent).least_cost(distance).max(earliest_end.unwrap_or(f64::INFINITY))
     }
 
     /// The straight-line bound on an agent's cost, which needs no table.
     pub(crate) fn straight_bound(&self, agent: usize) -> f64 {
         let task = self.task(agent);
-        task.start_time() + task.start.point.distance(task.goal.point) / self.agent(agent).speed
+        task.least_cost(task.straight_distance())
     }
 
     /// Frees an agent's distance table if the tables have outgrown their share of memory.

@@ -9,7 +9,7 @@ use crate::geometry::Segment;
 use crate::hazards::{Hazards, Owner, ReservationTable};
 use crate::model::Path;
 
-/// By default a start is protected for as long as its agent takes to drive this many times its width. A longer time
+/// By default a start is protected for as long as its agent takes to drive this many times its width and to turn round, from its release on. A longer time
 /// traps fewer agents at their starts, and sends more of the others on detours.
 const PROTECTED_WIDTHS: f64 = 3.0;
 
@@ -94,7 +94,7 @@ impl<'a> Plan<'a> {
         for agent in (0..fleet.len()).take_while(|_| fleet.budget.check().is_ok()) {
             let ignored = [agent as Owner];
             let hazards = self.hazards(agent, &ignored);
-            let path = self.path(agent).map(|path| tidy(path, &fleet.spaces[agent], &hazards, fleet.budget));
+            let path = self.path(agent).map(|path| tidy(fleet, agent, path, &hazards));
             self.set(agent, path);
         }
     }
@@ -113,20 +113,23 @@ impl<'a> Plan<'a> {
         costs: Range<f64>,
     ) -> Result<Searched, Stopped> {
         let Searched { path, iterations } = self.fleet.search_between(agent, hazards, costs)?;
-        let path = path.map(|path| tidy(&path, &self.fleet.spaces[agent], &hazards, self.fleet.budget));
+        let path = path.map(|path| tidy(self.fleet, agent, &path, &hazards));
         Ok(Searched { path, iterations })
     }
 
     /// The other agents that `path` would collide with, in order of time.
     pub(super) fn colliders(&self, agent: usize, path: &Path) -> Vec<Collider> {
         let mut found: Vec<Collider> = Vec::new();
-        self.hazards(agent, &[agent as Owner, ReservationTable::OBSTACLES]).conflicts(path, |piece, time| {
-            found.push(Collider {
-                agent: piece.owner as usize,
-                time,
-                parked: self.fleet.task(piece.owner as usize).is_final_rest(&piece.segment),
-            });
-        });
+        self.hazards(agent, &[agent as Owner, ReservationTable::OBSTACLES]).conflicts(
+            self.fleet.task(agent).motion(path),
+            |piece, time| {
+                found.push(Collider {
+                    agent: piece.owner as usize,
+                    time,
+                    parked: self.fleet.task(piece.owner as usize).is_final_rest(&piece.segment),
+                });
+            },
+        );
         found.sort_by(|a, b| a.agent.cmp(&b.agent).then(a.time.total_cmp(&b.time)));
         // Each agent is listed once, with its first collision.
         found.dedup_by(|later, first| {
@@ -150,14 +153,17 @@ pub(super) struct Collider {
 
 /// The stay at its start that is kept free for an agent without a path, so that it can get away.
 fn protected_start(fleet: &Fleet, agent: usize) -> Option<Segment> {
-    let time = fleet.options.protect_starts.unwrap_or(PROTECTED_WIDTHS * fleet.width_time(agent));
-    (time > 0.0).then(|| fleet.task(agent).stay_at_start(time))
+    let time = fleet
+        .options
+        .protect_starts
+        .unwrap_or(PROTECTED_WIDTHS * fleet.width_time(agent) + fleet.task(agent).half_turn_time());
+    fleet.task(agent).stay_at_start(time)
 }
 
 /// Takes the pointless motion out of a valid plan, one agent at a time, for as long as the budget lasts.
 pub(super) fn tidy_all(fleet: &Fleet, paths: Vec<Path>) -> Vec<Path> {
     if let [path] = &paths[..] {
-        return vec![tidy(path, &fleet.spaces[0], &fleet.hazards(0, fleet.obstacles), fleet.budget)];
+        return vec![tidy(fleet, 0, path, &fleet.hazards(0, fleet.obstacles))];
     }
     let mut plan = match Plan::of(fleet, paths) {
         Ok(plan) => plan,

@@ -22,10 +22,10 @@ pub(super) fn by_last_move(
     validator: &mut Validator,
 ) -> Result<f64, Stopped> {
     let task = query.task;
-    let always = Interval::new(task.start_time(), f64::INFINITY);
+    let always = Interval::new(task.start_time, f64::INFINITY);
     for (count, &source) in (0..).zip(sources) {
         query.poll(count, || size_of_val(sources))?;
-        let at_source = task.start_time() + validator.duration(task.start, source);
+        let at_source = task.start_time + validator.duration(task.start, source);
         let from = State { arrival: at_source, ..State::unreached(source, always) };
         let duration = validator.duration(source, task.goal);
         let window = Interval::new(earliest_end, limit);

@@ -8,10 +8,14 @@
 //! | [`AaSipp`] | AA-SIPP | the quickest, but neither complete nor optimal |
 //! | [`Nto`] | nTO-AA-SIPP | complete and optimal, and slow |
 //! | [`Ito`] | iTO-AA-SIPP | complete and optimal |
+//!
+//! All three support every [`Feature`] of a task.
 
 mod aa;
 mod arrival;
+mod band;
 mod ito;
+mod labels;
 mod nto;
 mod states;
 mod tuning;
@@ -28,9 +32,9 @@ pub use nto::Nto;
 use crate::control::{Budget, Stopped};
 pub use crate::geometry::Interval;
 pub use crate::hazards::Hazards;
-use crate::heuristic::{DistanceTable, TableView};
+use crate::heuristic::{DistanceTable, LegTables, TableView};
 pub use crate::model::Vertex;
-use crate::model::{Feature, Path};
+use crate::model::{Agent, Feature, Path};
 pub use crate::space::Space;
 use crate::task::Task;
 use tuning::{HEAVY_TRAFFIC_PIECES, LARGE_MAP_VERTICES, STEPS_PER_POLL};
@@ -43,6 +47,9 @@ use tuning::{HEAVY_TRAFFIC_PIECES, LARGE_MAP_VERTICES, STEPS_PER_POLL};
 pub trait LowLevel: Send {
     /// Finds a path that begins at the start at time 0, waits only within safe intervals, begins each move
     /// at a safe time, and makes its last arrival no earlier than [`Hazards::earliest_rest`].
+    ///
+    /// A feature that the low level [supports](Self::supports) changes this as the fields of [`Query::agent`] say. For
+    /// an agent that leaves, [`Hazards::earliest_last_arrival`] takes the place of the earliest rest.
     fn plan(&mut self, query: &Query, counters: &mut Counters) -> Outcome;
 
     /// Whether, in this space, every path found is the earliest and [`Outcome::NoPath`] is a proof.
@@ -82,9 +89,10 @@ pub struct Counters {
 pub struct Query<'a> {
     space: &'a Space,
     hazards: Hazards<'a>,
-    task: Task,
-    /// The agent's distance table, which is the source of the heuristic.
-    table: &'a DistanceTable,
+    agent: &'a Agent,
+    task: &'a Task,
+    /// The distance table of each leg of the task. They are the source of the heuristic.
+    tables: &'a [DistanceTable],
     /// The limits on time and memory.
     budget: &'a Budget,
     speed: f64,
@@ -103,10 +111,11 @@ pub struct Query<'a> {
 }
 
 impl<'a> Query<'a> {
-    /// A query for the task of `table`. No path costs less than `costs.start`, and none is wanted from `costs.end` on.
+    /// A query for the task of `tables`. No path costs less than `costs.start`, and none is wanted from `costs.end` on.
     pub(crate) fn new(
         space: &'a Space,
-        table: &'a DistanceTable,
+        agent: &'a Agent,
+        tables: &'a LegTables,
         hazards: Hazards<'a>,
         costs: Range<f64>,
         budget: &'a Budget,
@@ -116,8 +125,9 @@ impl<'a> Query<'a> {
         Self {
             space,
             hazards,
-            task: table.task,
-            table,
+            agent,
+            task: &tables.task,
+            tables: &tables.legs,
             budget,
             speed: hazards.speed(),
             cost_lower_bound: costs.start,
@@ -126,6 +136,37 @@ impl<'a> Query<'a> {
             poll_mask: if steps_are_slow { 0 } else { STEPS_PER_POLL - 1 },
             large_search: OnceCell::new(),
         }
+    }
+
+    /// The query for one leg, which is given as a task of its own. No path is wanted from `cost_limit` on.
+    fn for_leg<'l>(&self, leg: usize, task: &'l Task, cost_limit: f64) -> Query<'l>
+    where
+        'a: 'l,
+    {
+        Query {
+            space: self.space,
+            hazards: self.hazards,
+            agent: self.agent,
+            task,
+            tables: &self.tables[leg..=leg],
+            budget: self.budget,
+            speed: self.speed,
+            cost_lower_bound: 0.0,
+            cost_limit,
+            heuristic: RefCell::default(),
+            poll_mask: self.poll_mask,
+            large_search: OnceCell::new(),
+        }
+    }
+
+    /// The agent, with all of its task.
+    pub fn agent(&self) -> &Agent {
+        self.agent
+    }
+
+    /// The vertex of each of the agent's stops, in order.
+    pub fn stops(&self) -> Vec<Vertex> {
+        self.task.stops.iter().map(|stop| stop.at.vertex).collect()
     }
 
     /// Where the agent may stand and drive.
@@ -138,12 +179,12 @@ impl<'a> Query<'a> {
         &self.hazards
     }
 
-    /// Where the agent stands at time 0.
+    /// Where the path begins.
     pub fn start(&self) -> Vertex {
         self.task.start.vertex
     }
 
-    /// Where the agent must stay for ever.
+    /// Where the path ends.
     pub fn goal(&self) -> Vertex {
         self.task.goal.vertex
     }
@@ -197,9 +238,9 @@ impl<'a> Query<'a> {
         self.budget.check()
     }
 
-    /// A new view of the agent's distance table. Its values are distances, which the speed turns into times.
+    /// A new view of the distance table of the last leg. Its values are distances, which the speed turns into times.
     fn heuristic(&self) -> TableView<'a> {
-        self.table.view(self.space, self.budget)
+        self.tables[self.tables.len() - 1].view(self.space, self.budget)
     }
 }
 

@@ -17,22 +17,27 @@
 //! | `los` | [`Space::all`], which finds the vertices in sight together |
 //! | `ValidateTransition` | [`Validator::validate_transition`] |
 //!
-//! We differ in two ways. The path ends in a [state of its own](States::add_goal), because a constraint can put the
+//! We differ in two ways. The path ends in a [state of its own](States::add_final), because a constraint can put the
 //! last arrival later than the beginning of the goal's last safe interval. And a state whose `f` reaches the query's
 //! cost limit is not put into OPEN, since the caller has no use for a path through it.
+//!
+//! A task with stops or turns needs more than one arrival for each state, and goes to the
+//! [search over labels](super::labels).
 
 use std::cmp::Reverse;
 use std::hash::BuildHasherDefault;
+use std::ops::Range;
 
 use ordered_float::OrderedFloat;
 use priority_queue::PriorityQueue;
 use rustc_hash::{FxHashSet, FxHasher};
 
+use super::labels::{Expansion, LabelSearch};
 use super::states::{State, StateId, States, Transition, Validator, path_without_moves};
 use super::{Counters, LowLevel, Outcome, Query};
 use crate::control::Stopped;
 use crate::heuristic::TableView;
-use crate::model::Path;
+use crate::model::{Feature, Path};
 use crate::space::{Direction, Found, Space};
 
 /// About the memory that one entry of OPEN or CLOSED takes, with its share of the hash table.
@@ -57,6 +62,7 @@ pub struct Nto {
     found: Found,
     /// The states of one of those vertices.
     successors: Vec<StateId>,
+    labels: LabelSearch,
 }
 
 impl OpenPriority {
@@ -67,10 +73,18 @@ impl OpenPriority {
 
 impl LowLevel for Nto {
     fn plan(&mut self, query: &Query, counters: &mut Counters) -> Outcome {
-        Outcome::of(self.search(query, Validator::new(query, counters)))
+        let mut validator = Validator::new(query, counters);
+        Outcome::of(match query.task.is_plain() {
+            true => self.search(query, validator),
+            false => self.labels.search(query, Expansion::Naive, query.cost_limit, &mut validator),
+        })
     }
 
     fn is_exact(&self, _: &Space) -> bool {
+        true
+    }
+
+    fn supports(&self, _: Feature) -> bool {
         true
     }
 }
@@ -78,12 +92,12 @@ impl LowLevel for Nto {
 impl Nto {
     /// The main loop.
     fn search(&mut self, query: &Query, mut validator: Validator) -> Result<Option<Path>, Stopped> {
-        let Some(start) = self.states.begin(query) else { return Ok(None) };
         let Some(earliest_end) = query.task.earliest_end(&query.hazards) else { return Ok(None) };
         if let Some(path) = path_without_moves(query, earliest_end) {
             return Ok(Some(path));
         }
-        let goal = self.states.add_goal(query, earliest_end);
+        let Some(start) = self.states.begin(query) else { return Ok(None) };
+        let finals = self.states.add_final(query, earliest_end);
         let mut heuristic = query.heuristic();
         self.open.clear();
         self.closed.clear();
@@ -92,10 +106,15 @@ impl Nto {
         while let Some((id, _)) = self.open.pop() {
             validator.counters.iterations += 1;
             self.closed.insert(id);
-            if id == goal {
-                return Ok(Some(self.states.all[id as usize].path(&self.states.all)));
+            if finals.contains(&id) {
+                return Ok(Some(self.states.all[id as usize].path(&self.states.all, query.task)));
             }
-            self.expand(id, goal, query, &mut heuristic, &mut validator)?;
+            if let Some(entrance) = self.states.next_entrance(id, query) {
+                let g = self.states.enter(entrance);
+                self.open
+                    .push(entrance, OpenPriority::new(g + heuristic.at(query.task.start)? / query.speed, g));
+            }
+            self.expand(id, &finals, query, &mut heuristic, &mut validator)?;
         }
         Ok(None)
     }
@@ -106,12 +125,12 @@ impl Nto {
     fn expand(
         &mut self,
         id: StateId,
-        goal: StateId,
+        finals: &Range<StateId>,
         query: &Query,
         heuristic: &mut TableView,
         validator: &mut Validator,
     ) -> Result<(), Stopped> {
-        let Self { states, open, closed, found, successors } = self;
+        let Self { states, open, closed, found, successors, .. } = self;
         let from = states.all[id as usize];
         query.space.all(from.at, Direction::Forward, f64::INFINITY, found);
         let bytes = states.bytes() + (open.len() + closed.len()) * BYTES_PER_ENTRY;
@@ -119,10 +138,12 @@ impl Nto {
         for (count, &to) in (0..).zip(&found.locations) {
             query.poll(count, || states.bytes() + open.len() * BYTES_PER_ENTRY)?;
             let duration = validator.duration(from.at, to);
-            let first = states.first(to, query.task.start_time(), query);
+            let first = states.first(to, query.task.start_time, query);
             successors.clear();
             successors.extend(std::iter::successors(first, |&id| states.next(id, query)));
-            successors.extend((to.vertex == query.goal()).then_some(goal));
+            if to.vertex == query.goal() {
+                successors.extend(finals.clone());
+            }
             for &next in successors.iter().filter(|next| !closed.contains(next)) {
                 let state = &mut states.all[next as usize];
                 if let Some(Transition { departure, arrival }) =

@@ -1,11 +1,14 @@
 //! The states of safe interval path planning (SIPP), and the validation of transitions between them.
 
+use std::ops::Range;
+
 use super::tuning::EARLIER_STATES_DISTANCE;
 use super::{Counters, Query};
-use crate::geometry::{Drive, Interval, greater, lesser};
+use crate::geometry::{Drive, Heading, Interval, greater, lesser};
 use crate::hazards::Blocker;
 use crate::model::{Path, Vertex};
 use crate::space::Location;
+use crate::task::{Ending, Task};
 
 /// The index of a state in a search's list of states.
 pub(super) type StateId = u32;
@@ -77,15 +80,32 @@ impl State {
         Self { at, safe, arrival: f64::INFINITY, parent: NONE, departure: 0.0 }
     }
 
-    /// The path to this state, found by following its parents through `states`.
-    pub(super) fn path(&self, states: &[Self]) -> Path {
+    /// The path of a task that ends in this state, found by following its parents through `states`.
+    pub(super) fn path(&self, states: &[Self], task: &Task) -> Path {
         let chain: Vec<&Self> =
             std::iter::successors(Some(self), |state| states.get(state.parent as usize)).collect();
-        let mut path = Path::standing(chain[chain.len() - 1].at.point);
+        let mut path = task.unmoved_path(chain[chain.len() - 1].arrival);
         for state in chain.into_iter().rev().skip(1) {
             path.drive(state.departure, state.at.point, state.arrival);
         }
-        path
+        task.finish(path)
+    }
+
+    /// The way in which the agent faces when it arrives in this state.
+    #[inline]
+    pub(super) fn heading(&self, states: &[Self], task: &Task) -> Heading {
+        let by_move = |parent: &Self| Heading::between(parent.at.point, self.at.point);
+        states.get(self.parent as usize).map_or(task.start_heading, by_move)
+    }
+
+    /// This state, with its arrival put off until the agent has turned towards `to`.
+    #[inline(always)]
+    pub(super) fn facing(self, to: Location, states: &[Self], task: &Task) -> Self {
+        if !task.turns() {
+            return self;
+        }
+        let turn = task.turn_time(self.heading(states, task), Heading::between(self.at.point, to.point));
+        Self { arrival: self.arrival + turn, ..self }
     }
 
     /// The first arrival, no earlier than `not_before`, that a move of this duration from this state would make if
@@ -131,7 +151,7 @@ impl<'a, 'q> Validator<'a, 'q> {
 }
 
 impl States {
-    /// Forgets the last search. Returns the start state, unless the start is unsafe when the path begins.
+    /// Forgets the last search. Returns the first start state, unless the start is unsafe when the path has to begin.
     pub(super) fn begin(&mut self, query: &Query) -> Option<StateId> {
         self.touched.drain(..).for_each(|touched| self.slots[touched.vertex as usize] = 0);
         if self.slots.len() < query.space.vertex_count() {
@@ -139,15 +159,45 @@ impl States {
         }
         self.all.clear();
         self.later.clear();
-        let start = self.first(query.task.start, query.task.start_time(), query)?;
-        self.all[start as usize].arrival = query.task.start_time();
-        query.task.can_begin_in(self.all[start as usize].safe).then_some(start)
+        let start = self.first(query.task.start, query.task.first_moment(), query)?;
+        self.all[start as usize].arrival = query.task.ready_in(self.all[start as usize].safe)?;
+        Some(start)
     }
 
-    /// Adds the state in which the path ends. It is separate from the other states of the goal vertex, since
-    /// an agent that must arrive late may still pass through its goal early.
-    pub(super) fn add_goal(&mut self, query: &Query, earliest_end: f64) -> StateId {
-        self.add(query.task.goal, query.task.stay_at_goal(earliest_end), NONE)
+    /// For an agent that enters, and a state of its start: the next state there, in which the agent could enter instead.
+    #[inline]
+    pub(super) fn next_entrance(&mut self, id: StateId, query: &Query) -> Option<StateId> {
+        let is_entrance = query.task.enters() && self.all[id as usize].at.vertex == query.start();
+        if is_entrance { self.next(id, query) } else { None }
+    }
+
+    /// Has the agent enter in a state as soon as it is safe, and returns that time.
+    pub(super) fn enter(&mut self, id: StateId) -> f64 {
+        let state = &mut self.all[id as usize];
+        state.arrival = state.safe.begin;
+        state.parent = NONE;
+        state.arrival
+    }
+
+    /// Adds the *final* states, in which the path ends, and returns their ids. They are separate from the other states of
+    /// the goal vertex, since an agent that must arrive late may still pass through its goal early.
+    ///
+    /// An agent that rests at its goal has one, from `earliest_end` on. Any other has one for each of the task's
+    /// [final intervals](Task::final_intervals).
+    pub(super) fn add_final(&mut self, query: &Query, earliest_end: f64) -> Range<StateId> {
+        let first = self.all.len() as StateId;
+        if query.task.rests() {
+            return first..self.add_goal(query, earliest_end) + 1;
+        }
+        for safe in query.task.final_intervals(&query.hazards) {
+            self.add(query.task.goal, safe, NONE);
+        }
+        first..self.all.len() as StateId
+    }
+
+    /// Adds a state of the goal vertex that lasts for ever, and is not linked to the others.
+    pub(super) fn add_goal(&mut self, query: &Query, begin: f64) -> StateId {
+        self.add(query.task.goal, Interval::new(begin, f64::INFINITY), NONE)
     }
 
     /// The bytes that this search has filled.
@@ -231,7 +281,20 @@ impl States {
     }
 }
 
-/// The whole path of an agent that starts at its goal and may stay there. For any other agent it is `None`.
+/// The whole path of an agent without stops that starts at its goal and need not move, given the
+/// [earliest end](Task::earliest_end) of its path. For any other agent it is `None`.
 pub(super) fn path_without_moves(query: &Query, earliest_end: f64) -> Option<Path> {
-    query.task.is_done_at_once(earliest_end).then(|| query.task.unmoved_path())
+    let task = query.task;
+    if task.start.vertex != task.goal.vertex || !task.stops.is_empty() {
+        return None;
+    }
+    let can_end_in =
+        |safe| task.ready_in(safe).filter(|&ready| task.can_end_in(safe, ready, task.start_heading));
+    let ready = match task.ending {
+        Ending::Rest if task.standing_since.is_some_and(|since| since < earliest_end) => return None,
+        Ending::Rest => task.start_time.max(earliest_end),
+        _ if task.is_never_on_map() => task.start_time,
+        _ => task.final_intervals(&query.hazards).find_map(can_end_in)?,
+    };
+    Some(task.finish(task.unmoved_path(ready)))
 }

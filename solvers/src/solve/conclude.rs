@@ -4,7 +4,7 @@ use super::{Solution, Status};
 use crate::control::Budget;
 use crate::geometry::tolerance::{CONTRADICTION, OPTIMAL, rounding};
 use crate::high::{End, Verdict, is_within};
-use crate::model::Instance;
+use crate::model::{Agent, Instance};
 use crate::options::Options;
 
 /// The solution, without its statistics. A low level that `is_built_in` answers for its claims in the tests.
@@ -70,12 +70,10 @@ fn contradicts(lower_bound: f64, cost: f64, instance: &Instance) -> bool {
     lower_bound > cost + OPTIMAL + forgiven
 }
 
-/// The bound that rests on no search: every agent drives straight to its goal.
+/// The bound that rests on no search: from its release on, every agent drives straight to its goal.
 fn straight_bound(instance: &Instance) -> f64 {
     let position = |place| instance.map().position(place).unwrap_or_default();
-    instance
-        .agents()
-        .iter()
-        .map(|agent| position(agent.start).distance(position(agent.goal)) / agent.speed)
-        .sum()
+    let bound =
+        |agent: &Agent| agent.release + position(agent.start).distance(position(agent.goal)) / agent.speed;
+    instance.agents().iter().map(bound).sum()
 }

@@ -58,7 +58,7 @@ pub(super) fn run(
             spaces: &spaces,
             effort: &effort,
         };
-        let tables = TableCache::new(instance, &spaces);
+        let tables = TableCache::new(instance, &spaces, &budget);
         stats.tables = clock.elapsed();
         let verdict = search(problem, &tables, lows);
         stats.tables += tables.time();
@@ -133,41 +133,54 @@ fn choose_table_kind(
 fn obstruction(fleet: &Fleet, tables: &TableCache) -> Result<Option<String>, Stopped> {
     for agent in 0..fleet.len() {
         let task = fleet.task(agent);
-        let space = &fleet.spaces[agent];
         let hazards = fleet.hazards(agent, fleet.obstacles);
         let disc = fleet.agent(agent);
         fleet.budget.poll(agent as u64)?;
+        let cause = if let Some(leg) = impassable_leg(fleet, agent, tables)? {
+            let name = |place: usize| match place.checked_sub(1) {
+                None => format!("its start {}", disc.start),
+                Some(stop) if stop < disc.stops.len() => format!("stop {stop} at {}", disc.stops[stop].at),
+                Some(_) => format!("its goal {}", disc.goal),
+            };
+            let (from, to, radius) = (name(leg), name(leg + 1), disc.planned_radius());
+            format!("cannot reach {to} from {from}: there is no way for a disc of radius {radius}")
+        } else if task.is_overrun_at_start(&hazards) {
+            let when = if disc.release > 0.0 {
+                format!("by its release at {}", disc.release)
+            } else {
+                "at time 0".to_owned()
+            };
+            format!("is covered by a moving obstacle at its start {} {when}", disc.start)
+        } else if task.earliest_end(&hazards).is_none() {
+            let deed = if disc.leaves { "get to" } else { "stay at" };
+            format!("cannot {deed} its goal {}: an obstacle comes to rest on it", disc.goal)
+        } else {
+            continue;
+        };
+        return Ok(Some(format!("{} {cause}", fleet.label(agent))));
+    }
+    Ok(None)
+}
+
+/// The first leg of an agent's task that walls or missing edges make impossible, if there is one.
+fn impassable_leg(fleet: &Fleet, agent: usize, tables: &TableCache) -> Result<Option<usize>, Stopped> {
+    let space = &fleet.spaces[agent];
+    for (leg, [from, to]) in fleet.task(agent).legs().enumerate() {
         let is_reachable_by = |kind| {
-            let distance = tables.of_kind(kind)[agent].view(space, fleet.budget).at(task.start);
+            let distance = tables.of_kind(kind)[agent].legs[leg].view(space, fleet.budget).at(from);
             tables.of_kind(kind).trim(agent, fleet.budget.memory.tables);
             distance.map(f64::is_finite)
         };
-        let reachable = match space.reaches(task.start, task.goal) {
+        let is_reachable = match space.reaches(from, to) {
             Some(reachable) => reachable,
             None => {
                 (space.trails().is_none() || is_reachable_by(TableKind::Octile)?)
                     && is_reachable_by(TableKind::Exact)?
             }
         };
-        let cause = if !reachable {
-            format!(
-                "cannot reach its goal {} from its start {}: there is no way for a disc of radius {}",
-                disc.goal,
-                disc.start,
-                disc.planned_radius()
-            )
-        } else if !hazards
-            .safe_intervals(task.start.point)
-            .first()
-            .is_some_and(|&first| task.can_begin_in(first))
-        {
-            format!("is covered by a moving obstacle at its start {} at time 0", disc.start)
-        } else if task.earliest_end(&hazards).is_none() {
-            format!("cannot stay at its goal {}: an obstacle comes to rest on it", disc.goal)
-        } else {
-            continue;
-        };
-        return Ok(Some(format!("{} {cause}", fleet.label(agent))));
+        if !is_reachable {
+            return Ok(Some(leg));
+        }
     }
     Ok(None)
 }

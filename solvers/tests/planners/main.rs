@@ -7,4 +7,5 @@ mod limits;
 mod low_levels;
 mod properties;
 mod support;
+mod tasks;
 mod validation;

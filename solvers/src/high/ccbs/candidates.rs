@@ -1,9 +1,9 @@
 //! Decides which kinds of [split](super::splits) are tried on a conflict. Every kind is called from this file.
 
-use super::corridor::Corridors;
+use super::corridor::{self, Corridors};
 use super::route::Overlap;
 use super::splits::spot::Spot;
-use super::splits::{self, Case, Split, one_move, target};
+use super::splits::{self, Case, one_move, shared_goal, target};
 use super::spots::Spots;
 use super::tuning::{SIDE_STEP_MAX_LENGTH, SPOT_MIN_DEPTH_SHARE};
 use super::variants::{VariantId, Variants};
@@ -33,16 +33,21 @@ impl Candidates {
 
         // Where corridor reasoning applies, no other kind of split is tried.
         let conditions = pair.map(|id| variants.conditions(id));
+        let tasks = agents.map(|agent| fleet.task(agent));
         if fleet.options.uses(Technique::Corridor)
+            && tasks.into_iter().all(corridor::applies_to)
             && let Some(cases) = self.corridors.split(fleet, agents, routes, conditions, deepest)?
         {
             return Ok(vec![cases]);
         }
 
-        let mut found: Vec<Split> = Vec::new();
+        let mut found = Vec::new();
         if fleet.options.uses(Technique::Goal) {
-            let at_goals = target::splits(agents.map(|agent| fleet.task(agent)), routes, &overlaps);
-            found.extend(at_goals.filter(|split| splits::excludes(split, routes, 0.0)));
+            // If a roadmap has two vertices at a goal, a move between them is an arrival that changes nothing.
+            let is_only_vertex = |k: usize| fleet.spaces[agents[k]].vertex_at(tasks[k].goal.point).is_some();
+            found.extend(shared_goal::cases(tasks, routes).filter(|_| (0..2).all(is_only_vertex)));
+            let at_goals = target::splits(tasks, routes, &overlaps);
+            found.extend(at_goals.filter(|split| splits::excludes(split, routes, 0.0)).map(splits::cases));
         }
         found.extend(self.spot_and_move_splits(variants, pair, &overlaps, deepest));
 
@@ -50,7 +55,7 @@ impl Candidates {
         if !fleet.options.uses(Technique::LookAhead) {
             found.truncate(1);
         }
-        Ok(found.into_iter().map(splits::cases).collect())
+        Ok(found)
     }
 
     /// The spot split on the deepest overlap, then the move splits, as far as each suits the place of that overlap.
@@ -64,7 +69,7 @@ impl Candidates {
         pair: [VariantId; 2],
         overlaps: &[Overlap],
         deepest: Overlap,
-    ) -> Vec<Split> {
+    ) -> Vec<Vec<Case>> {
         let agents = pair.map(|id| variants[id].agent);
         let routes = pair.map(|id| &*variants[id].route);
         let spaces = agents.map(|agent| &variants.fleet.spaces[agent]);
@@ -78,13 +83,18 @@ impl Candidates {
         let mut found = Vec::new();
         if !may_use_spot || !spaces[0].is_any_angle() || is_between_walls {
             found.extend(
-                one_move::splits(routes, overlaps).filter(|split| splits::excludes(split, routes, 0.0)),
+                one_move::splits(routes, overlaps)
+                    .filter(|split| splits::excludes(split, routes, 0.0))
+                    .map(splits::cases),
             );
         }
         if may_use_spot && (found.is_empty() || !has_only_side_steps) {
-            let split = self.spots.reuse_or_add(agents, routes, Spot::new(routes, deepest)).split(routes);
-            if splits::excludes(&split, routes, 0.0) {
-                found.insert(0, split);
+            let tasks = agents.map(|agent| variants.fleet.task(agent));
+            let spot = self.spots.reuse_or_add(agents, routes, Spot::new(routes, deepest));
+            let mut cases = splits::cases(spot.split(tasks, routes));
+            cases.extend(spot.handovers(tasks, routes));
+            if cases.iter().all(|case| splits::case_excludes(case, routes)) {
+                found.insert(0, cases);
             }
         }
         found

@@ -42,7 +42,7 @@
 //!
 //! # Preconditions
 //!
-//! The objective is the sum of costs. Every agent stands at its start from time 0, and rests at its goal for ever.
+//! The objective is the sum of costs. The agents may have any tasks, and each split says why it holds for them.
 
 mod candidates;
 mod choice;

@@ -2,7 +2,8 @@
 
 use super::tuning::LATER_OVERLAP_DEPTH_SHARE;
 use crate::control::meter;
-use crate::geometry::{Drive, Point, Segment, tolerance::CONFLICT};
+use crate::geometry::tolerance::{CONFLICT, HANDOVER};
+use crate::geometry::{Drive, Interval, Point, Segment};
 use crate::hazards::Constraint;
 use crate::model::Path;
 use crate::task::Task;
@@ -13,8 +14,7 @@ pub(super) struct Route {
     pub path: Path,
     pub radius: f64,
     pub speed: f64,
-    /// The agent's whole motion in order of time, without gaps. The last segment is its rest at the goal, so every
-    /// move is followed by another segment. There are none if the path is empty.
+    /// The agent's whole motion in order of time, without gaps, for as long as it is on the map.
     pub segments: Box<[Segment]>,
     /// The corner with the least coordinates of a box that the disc never leaves.
     low: Point,
@@ -50,17 +50,8 @@ impl Overlap {
 
 impl Route {
     /// The route of an agent that follows `path` to do `task`.
-    pub(super) fn for_task(task: &Task, path: Path, radius: f64, speed: f64) -> Self {
-        Self::with_segments(task.motion(&path).collect(), path, radius, speed)
-    }
-
-    /// The route of an agent that is there from time 0 and rests at the end of `path` for ever.
-    #[cfg(test)]
-    pub(super) fn new(path: Path, radius: f64, speed: f64) -> Self {
-        Self::with_segments(path.segments().collect(), path, radius, speed)
-    }
-
-    fn with_segments(segments: Box<[Segment]>, path: Path, radius: f64, speed: f64) -> Self {
+    pub(super) fn new(task: &Task, path: Path, radius: f64) -> Self {
+        let (segments, speed) = (task.motion(&path).collect(), task.speed);
         let (low, high) = Point::bounds(path.waypoints().iter().map(|waypoint| waypoint.point()));
         let margin = Point::new(radius, radius);
         Self { segments, path, radius, speed, low: low - margin, high: high + margin }
@@ -70,6 +61,22 @@ impl Route {
         size_of::<Self>() + size_of_val(&self.segments[..]) + size_of_val(self.path.waypoints())
     }
 
+    /// The move that the segment at an index is, unless it is a wait.
+    pub(super) fn drive(&self, index: usize) -> Option<Drive> {
+        let segment = Some(&self.segments[index]).filter(|segment| !segment.rests())?;
+        let to = self
+            .segments
+            .get(index + 1)
+            .map(|next| next.from)
+            .or_else(|| Some(self.path.waypoints().last()?.point()))?;
+        Some(Drive::new(segment.from, to, segment.end - segment.begin))
+    }
+
+    /// The time for which the agent is on the map, if there is any.
+    pub(super) fn presence(&self) -> Option<Interval> {
+        Some(Interval::new(self.segments.first()?.begin, self.segments.last()?.end))
+    }
+
     /// Whether the two routes have a conflict.
     pub(super) fn collides(&self, other: &Self) -> bool {
         let boxes_are_apart = self.high.x <= other.low.x
@@ -77,23 +84,26 @@ impl Route {
             || self.high.y <= other.low.y
             || other.high.y <= self.low.y;
         meter::count(usize::from(!boxes_are_apart));
-        !boxes_are_apart && self.overlaps(other).next().is_some()
+        let is_more_than_handover =
+            |(a, b): (Interval, Interval)| a.end.min(b.end) - a.begin.max(b.begin) > HANDOVER;
+        !boxes_are_apart
+            && self.overlaps(other).next().is_some()
+            && self.presence().zip(other.presence()).is_some_and(is_more_than_handover)
     }
 
     /// Whether the low level would refuse this path under the constraint. A move or a wait counts only if it is on the
     /// wrong side of the constraint by more than `margin` of time.
     pub(super) fn breaks(&self, constraint: &Constraint, margin: f64) -> bool {
-        let breaks_in =
-            |(k, segment): (usize, &Segment)| match self.segments.get(k + 1).filter(|_| !segment.rests()) {
-                Some(next) => constraint
-                    .blocks(&Drive::new(segment.from, next.from, segment.end - segment.begin), segment.begin)
-                    .is_some_and(|clear| clear > segment.begin + margin),
-                None => constraint
-                    .unsafe_stay(segment.from)
-                    .is_some_and(|stay| stay.begin.max(segment.begin) + margin < stay.end.min(segment.end)),
-            };
+        let breaks_in = |(k, segment): (usize, &Segment)| match self.drive(k) {
+            Some(drive) => {
+                constraint.blocks(&drive, segment.begin).is_some_and(|clear| clear > segment.begin + margin)
+            }
+            None => constraint
+                .unsafe_stay(segment.from)
+                .is_some_and(|stay| stay.begin.max(segment.begin) + margin < stay.end.min(segment.end)),
+        };
         let arrives_too_early =
-            matches!(constraint, Constraint::ArriveFrom(time) if self.path.cost() < *time);
+            matches!(constraint, Constraint::ArriveFrom(time) if self.path.last_arrival() < *time);
         arrives_too_early || self.segments.iter().enumerate().any(breaks_in)
     }
 

@@ -1,23 +1,26 @@
 //! Ticks and moving obstacles.
 //!
-//! Ticks are counted from time 0, at which all agents start.
+//! Ticks are counted from time 0.
 //!
 //! Without obstacles, LaCAM needs no clock: only the order of the moves matters. While obstacles move, each tick is a
-//! fixed span of time in which all its moves take place, so that it is known which sites are safe in it. From the last
-//! tick on all obstacles are at rest, and time no longer matters.
+//! fixed span of time in which all its moves take place, so that it is known which sites are safe in it. It begins with
+//! the time for any turn. From the last tick on all obstacles are at rest, and time no longer matters.
 
 use std::sync::OnceLock;
 
-use super::graph::{Graph, Layout, Site};
+use super::graph::{Graph, Layout, Site, is_on_map};
 use super::tuning::{MOVES_PER_TICK, WARNING_TICKS};
 use crate::geometry::{Interval, tolerance::PLAN};
 use crate::hazards::Hazards;
 use crate::high::Fleet;
+use crate::model::Feature;
 
 pub(super) struct Clock<'a> {
     fleet: &'a Fleet<'a>,
     graph: &'a Graph,
     tick_duration: f64,
+    /// The longest that any turn takes.
+    turning_time: f64,
     /// The tick from which no obstacle moves. Ticks are not counted beyond it.
     pub last_tick: u64,
     /// For each site, the safe intervals of the widest agent. There are none without obstacles.
@@ -32,6 +35,8 @@ pub(super) fn can_follow_freely(fleet: &Fleet, graph: &Graph) -> bool {
     graph.layout == Layout::Cells
         && 2.0 * fleet.instance.largest_radius() <= std::f64::consts::FRAC_1_SQRT_2 + PLAN
         && fleet.instance.agents().iter().all(|agent| agent.speed == fleet.agent(0).speed)
+        && !fleet.instance.uses(Feature::Entering)
+        && !fleet.instance.uses(Feature::Leaving)
 }
 
 impl<'a> Clock<'a> {
@@ -39,10 +44,20 @@ impl<'a> Clock<'a> {
         let slowest = fleet.instance.agents().iter().map(|agent| agent.speed).fold(f64::INFINITY, f64::min);
         let moves = if can_follow_freely(fleet, graph) { 1.0 } else { MOVES_PER_TICK };
         let widest_radius = fleet.instance.largest_radius();
-        let tick_duration = moves * graph.longest_edge.max(widest_radius.min(1.0)) / slowest;
+        let turning_time =
+            (0..fleet.len()).map(|agent| fleet.task(agent).half_turn_time()).fold(0.0, f64::max);
+        let tick_duration = turning_time + moves * graph.longest_edge.max(widest_radius.min(1.0)) / slowest;
         let sites = if fleet.instance.obstacles().is_empty() { 0 } else { graph.points.len() };
         let last_tick = (fleet.instance.obstacles_rest_from() / tick_duration).ceil() as u64;
-        Self { fleet, graph, tick_duration, last_tick, safe: vec![OnceLock::new(); sites], widest_radius }
+        Self {
+            fleet,
+            graph,
+            tick_duration,
+            turning_time,
+            last_tick,
+            safe: vec![OnceLock::new(); sites],
+            widest_radius,
+        }
     }
 
     /// Whether obstacles may move during a tick.
@@ -61,8 +76,23 @@ impl<'a> Clock<'a> {
         Interval::new(tick as f64 * self.tick_duration, end)
     }
 
+    /// The earliest departure of a move in a tick.
+    pub(super) fn first_departure(&self, tick: u64) -> f64 {
+        self.span(tick).begin + if self.obstacles_may_move(tick) { self.turning_time } else { 0.0 }
+    }
+
+    /// Whether obstacles and its release let an agent enter in a tick.
+    pub(super) fn may_enter(&self, agent: usize, tick: u64) -> bool {
+        let (span, start) = (self.span(tick), self.graph.starts[agent]);
+        self.fleet.task(agent).start_time < span.end
+            && (self.safe.is_empty() || self.safe_until(agent, start, span.begin) >= span.end)
+    }
+
     /// The time up to which an agent that stands on a site at `time` is safe there. It is below `time` if it is not.
     pub(super) fn safe_until(&self, agent: usize, site: Site, time: f64) -> f64 {
+        if !is_on_map(site) {
+            return f64::INFINITY;
+        }
         let end = |intervals: &[Interval]| {
             let holding = intervals.iter().find(|safe| safe.begin <= time && time <= safe.end);
             holding.map_or(f64::NEG_INFINITY, |safe| safe.end)

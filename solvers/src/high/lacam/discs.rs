@@ -8,7 +8,7 @@ use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
 use super::buckets::{Buckets, passes_through};
-use super::graph::{Site, UNREACHABLE};
+use super::graph::{LegId, NOT_ENTERED, Site, UNREACHABLE, is_on_map};
 use super::search::{Generator, Request, Search, Successor};
 use super::tuning::{DISC_DECISIONS_PER_WORK, LONGEST_PUSH, WARNING_TICKS};
 use crate::control::{Stopped, meter};
@@ -17,10 +17,12 @@ use crate::geometry::Point;
 pub(super) struct DiscPibt<'a> {
     search: &'a Search<'a>,
     widest_radius: f64,
-    /// The agents, by where they stood when the tick began.
+    /// The agents, by where they stood when the tick began or they entered.
     agents: Buckets<u32>,
     /// Where each agent stands now.
     sites: Vec<Site>,
+    /// The leg that each agent is on.
+    legs: Vec<LegId>,
     /// Whether each agent has had its turn in this tick, or is having it.
     has_had_turn: Vec<bool>,
     /// The site to which each agent is forced to go, if any.
@@ -42,10 +44,11 @@ struct Push {
 impl Generator for DiscPibt<'_> {
     fn generate(&mut self, request: &Request, rng: &mut ChaCha8Rng) -> Result<Option<Successor>, Stopped> {
         self.agents.clear();
-        for (agent, &site) in (0..).zip(request.from) {
+        for (agent, &site) in (0..).zip(request.from).filter(|&(_, &site)| is_on_map(site)) {
             self.agents.file([self.search.graph.point(site); 2], |list| list.push(agent));
         }
         self.sites = request.from.to_vec();
+        request.legs.clone_into(&mut self.legs);
         self.has_had_turn.fill(false);
         self.forced.fill(None);
         request
@@ -82,6 +85,7 @@ impl<'a> DiscPibt<'a> {
             widest_radius,
             agents: Buckets::new(2.0 * (widest_radius + search.graph.longest_edge)),
             sites: Vec::new(),
+            legs: Vec::new(),
             has_had_turn: vec![false; search.fleet.len()],
             forced: vec![None; search.fleet.len()],
             movers: Vec::new(),
@@ -98,7 +102,7 @@ impl<'a> DiscPibt<'a> {
         let here = self.sites[agent];
         let depth = pushed_by.map_or(0, |push| push.depth) + 1;
         for site in self.candidates(agent, pushed_by, rng).into_iter().take_while(|&site| site != here) {
-            let line = [here, site].map(|site| self.search.graph.point(site));
+            let line = self.search.graph.line(here, site);
             let push = Push { line, radius: self.search.fleet.agent(agent).planned_radius(), depth };
             let blockers = self.blockers(agent, push);
             if blockers.iter().any(|&other| self.has_had_turn[other] || depth > LONGEST_PUSH) {
@@ -112,6 +116,9 @@ impl<'a> DiscPibt<'a> {
             if blockers.is_empty() || self.blockers(agent, push).is_empty() {
                 self.sites[agent] = site;
                 self.movers.push(agent as u32);
+                if here == NOT_ENTERED {
+                    self.agents.file(line, |list| list.push(agent as u32));
+                }
                 return;
             }
         }
@@ -127,6 +134,11 @@ impl<'a> DiscPibt<'a> {
         }
         let Search { graph, clock, .. } = self.search;
         let here = self.sites[agent];
+        if here == NOT_ENTERED {
+            return Vec::from_iter(
+                Some(graph.starts[agent]).filter(|&start| clock.danger(agent, start, self.tick) == 0),
+            );
+        }
         let mut rank = |site: Site| {
             let obstruction =
                 pushed_by.filter(|&push| self.is_in_the_way(agent, site, push)).map_or(0, |push| {
@@ -136,7 +148,7 @@ impl<'a> DiscPibt<'a> {
             (
                 clock.danger(agent, site, self.tick),
                 obstruction,
-                graph.distance(agent, site),
+                graph.distance(self.legs[agent], site),
                 site != here,
                 rng.random::<u16>(),
             )

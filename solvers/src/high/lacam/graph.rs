@@ -1,6 +1,9 @@
-//! The graph on which LaCAM moves the agents, and each agent's distance to its goal in it.
+//! The graph on which LaCAM moves the agents, and the distances in it to the end of each leg of their tasks.
 
+use std::ops::Range;
 use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::buckets::{Buckets, passes_through};
 use super::tuning::{DISTANCES_MEMORY, DISTANCES_PER_WORK};
@@ -12,6 +15,18 @@ use crate::space::{Direction, Found, Location};
 
 /// A vertex on which an agent can stand. Sites are numbered without the walls, to keep the tables small.
 pub(super) type Site = u32;
+
+/// These stand in for the site of an agent that is off the map, before it enters and after it has left.
+pub(super) const NOT_ENTERED: Site = Site::MAX - 1;
+pub(super) const GONE: Site = Site::MAX - 2;
+
+#[inline]
+pub(super) fn is_on_map(site: Site) -> bool {
+    site < GONE
+}
+
+/// A leg of some agent's task. The legs of all agents are numbered one after another.
+pub(super) type LegId = u32;
 
 /// A number of moves. The greatest means that the goal is out of reach.
 pub(super) type Distance = u16;
@@ -46,18 +61,24 @@ pub(super) struct Graph {
     pub layout: Layout,
     pub points: Vec<Point>,
     pub starts: Vec<Site>,
-    pub goals: Vec<Site>,
+    /// Each agent's first leg. One more entry at the end is the total number of legs.
+    first_legs: Vec<LegId>,
+    /// The site at which each leg ends.
+    targets: Vec<Site>,
     /// Whether the layout has cost the roadmap any edge.
     pub lacks_edges: bool,
     pub longest_edge: f64,
     /// Discs of different radii may have different edges. Agents with the same edges share them.
     adjacency: Vec<Arc<Adjacency>>,
-    /// For each agent, each site's distance to its goal.
-    distances: Vec<Vec<Distance>>,
+    /// For each leg, each site's distance to its end. Legs with the same end and the same edges share a table.
+    distances: Vec<Arc<[Distance]>>,
+    table_count: usize,
+    /// For each leg, the moves of its agent's later legs, and one more for each stop to serve and for leaving.
+    steps_after: Vec<u32>,
 }
 
 impl Graph {
-    /// The graph, unless its distance tables would take more than `memory` bytes or some agent cannot reach its goal in
+    /// The graph, unless its distance tables would take more than `memory` bytes or some agent cannot do its task in
     /// it.
     ///
     /// Moves that an obstacle blocks once it has come to rest are left out, except those that lead away from under it.
@@ -67,7 +88,10 @@ impl Graph {
             layout,
             points: sites.locations.iter().map(|location| location.point).collect(),
             starts: (0..fleet.len()).map(|agent| sites.of(fleet.task(agent).start)).collect(),
-            goals: (0..fleet.len()).map(|agent| sites.of(fleet.task(agent).goal)).collect(),
+            first_legs: vec![0],
+            targets: Vec::new(),
+            table_count: 0,
+            steps_after: Vec::new(),
             lacks_edges: false,
             longest_edge: 0.0,
             adjacency: Vec::new(),
@@ -77,7 +101,10 @@ impl Graph {
         let widest = (0..fleet.len())
             .max_by(|&a, &b| fleet.agent(a).planned_radius().total_cmp(&fleet.agent(b).planned_radius()));
         let mut made: Vec<(f64, [Arc<Adjacency>; 2])> = Vec::new();
+        // The tables to make, each by its reversed edges and its origin, and which of them each leg uses.
         let mut backward = Vec::new();
+        let mut known_tables = FxHashMap::default();
+        let mut tables_of_legs = Vec::new();
         for agent in 0..fleet.len() {
             let model = widest.filter(|_| layout != Layout::Discs).unwrap_or(agent);
             let radius = fleet.agent(model).planned_radius();
@@ -92,11 +119,36 @@ impl Graph {
             }
             let [ours, reversed] = made[place].1.clone();
             graph.adjacency.push(ours);
-            backward.push((reversed, graph.goals[agent]));
+            for target in fleet.task(agent).places().skip(1).map(|place| sites.of(place)) {
+                graph.targets.push(target);
+                tables_of_legs.push(*known_tables.entry((place, target)).or_insert_with(|| {
+                    backward.push((reversed.clone(), target));
+                    backward.len() - 1
+                }));
+            }
+            graph.first_legs.push(graph.targets.len() as LegId);
         }
-        graph.distances = fleet
-            .each(&backward, |(edges, goal)| fleet.budget.check().map(|()| edges.distances_from(*goal)))?;
-        Ok((graph.longest_trip() < UNREACHABLE).then_some(graph))
+        let tables: Vec<Arc<[Distance]>> = fleet.each(&backward, |(edges, target)| {
+            fleet.budget.check().map(|()| edges.distances_from(*target).into())
+        })?;
+        graph.table_count = tables.len();
+        graph.distances = tables_of_legs.into_iter().map(|table| tables[table].clone()).collect();
+        Ok(graph.count_steps(fleet).then_some(graph))
+    }
+
+    /// Fills in the steps after each leg, and says whether every leg can be driven.
+    fn count_steps(&mut self, fleet: &Fleet) -> bool {
+        self.steps_after = vec![0; self.targets.len()];
+        (0..fleet.len()).all(|agent| {
+            let legs = self.legs(agent);
+            let mut steps = u32::from(!fleet.task(agent).rests());
+            legs.clone().rev().all(|leg| {
+                self.steps_after[leg as usize] = steps;
+                let from = if leg == legs.start { self.starts[agent] } else { self.target(leg - 1) };
+                steps += u32::from(self.distance(leg, from)) + 1;
+                self.distance(leg, from) < UNREACHABLE
+            })
+        })
     }
 
     fn edges_of(&mut self, fleet: &Fleet, agent: usize, sites: &Sites) -> Result<Adjacency, Stopped> {
@@ -163,8 +215,37 @@ impl Graph {
     }
 
     #[inline]
-    pub(super) fn distance(&self, agent: usize, site: Site) -> Distance {
-        self.distances[agent][site as usize]
+    pub(super) fn legs(&self, agent: usize) -> Range<LegId> {
+        self.first_legs[agent]..self.first_legs[agent + 1]
+    }
+
+    /// The site at which a leg ends.
+    #[inline]
+    pub(super) fn target(&self, leg: LegId) -> Site {
+        self.targets[leg as usize]
+    }
+
+    /// The distance from a site to the end of a leg.
+    #[inline]
+    pub(super) fn distance(&self, leg: LegId, site: Site) -> Distance {
+        self.distances[leg as usize][site as usize]
+    }
+
+    /// How much an agent on this leg and site has left to do: its moves, and one for each stop, for entering and for
+    /// leaving. It is 0 just if its task is done.
+    #[inline]
+    pub(super) fn steps_left(&self, agent: usize, leg: LegId, site: Site) -> u32 {
+        let from = |site| u32::from(self.distance(leg, site)) + self.steps_after[leg as usize];
+        match site {
+            GONE => 0,
+            NOT_ENTERED => from(self.starts[agent]) + 1,
+            _ => from(site),
+        }
+    }
+
+    /// The two ends of an agent's move. Entering is a move of no length at the agent's start.
+    pub(super) fn line(&self, from: Site, to: Site) -> [Point; 2] {
+        [if from == NOT_ENTERED { to } else { from }, to].map(|site| self.point(site))
     }
 
     #[inline]
@@ -172,18 +253,19 @@ impl Graph {
         self.points[site as usize]
     }
 
-    /// The most moves that any agent needs by itself.
-    pub(super) fn longest_trip(&self) -> Distance {
-        self.starts.iter().enumerate().map(|(agent, &start)| self.distance(agent, start)).max().unwrap_or(0)
+    /// The most steps that any agent needs by itself.
+    pub(super) fn longest_trip(&self) -> u32 {
+        let trip = |(agent, &start)| self.steps_left(agent, self.legs(agent).start, start);
+        self.starts.iter().enumerate().map(trip).max().unwrap_or(0)
     }
 
     /// The work that making the graph has taken.
     pub(super) fn work(&self) -> u64 {
-        (self.distances.len() * self.points.len()) as u64 / DISTANCES_PER_WORK
+        (self.table_count * self.points.len()) as u64 / DISTANCES_PER_WORK
     }
 
     pub(super) fn bytes(&self) -> usize {
-        self.points.len() * (BYTES_PER_SITE + self.distances.len() * size_of::<Distance>())
+        self.points.len() * (BYTES_PER_SITE + self.table_count * size_of::<Distance>())
     }
 }
 
@@ -207,7 +289,12 @@ impl Sites {
         let thinnest = (0..fleet.len())
             .min_by(|&a, &b| fleet.agent(a).planned_radius().total_cmp(&fleet.agent(b).planned_radius()));
         let space = &fleet.spaces[thinnest.unwrap_or(0)];
-        let most = memory / (BYTES_PER_SITE + fleet.len() * size_of::<Distance>());
+        let tables_of = |agent: usize| {
+            let radius = fleet.agent(agent).planned_radius().to_bits();
+            fleet.task(agent).places().skip(1).map(move |target| (radius, target.vertex))
+        };
+        let tables = (0..fleet.len()).flat_map(tables_of).collect::<FxHashSet<_>>().len();
+        let most = memory / (BYTES_PER_SITE + tables * size_of::<Distance>());
         let mut sites = Self { locations: Vec::new(), of_vertex: vec![0; space.vertex_count()] };
         for vertex in (0..space.vertex_count() as Vertex).filter(|&vertex| space.can_stand(vertex)) {
             fleet.budget.poll(sites.locations.len() as u64)?;

@@ -13,7 +13,7 @@ use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
 use super::clock::{Clock, can_follow_freely};
-use super::graph::{Edge, Graph, Site, UNREACHABLE};
+use super::graph::{Edge, Graph, LegId, Site, UNREACHABLE, is_on_map};
 use super::search::{Request, Search};
 use super::tuning::{CORNER_COST, FIRST_COLLISION_COST, LAST_COLLISION_COST, STEP_COST, WARNING_TICKS};
 use crate::control::{Budget, Stopped, meter};
@@ -112,9 +112,11 @@ impl<'a> Guidance<'a> {
         self.now = (self.now + 1) % SLOTS;
         for (count, agent) in (0..).zip(request.order.iter().map(|&agent| agent as usize)) {
             self.budget.poll(count)?;
-            self.count(agent, self.window, -1);
-            self.plan(agent, request.from[agent], request.tick, rng);
-            self.count(agent, self.window, 1);
+            if is_on_map(request.from[agent]) {
+                self.count(agent, self.window, -1);
+                self.plan(agent, request, rng);
+                self.count(agent, self.window, 1);
+            }
         }
         Ok(())
     }
@@ -136,11 +138,12 @@ impl<'a> Guidance<'a> {
     }
 
     /// A* to the end of the window, where the distance to the goal stands for the rest of the trip.
-    fn plan(&mut self, agent: usize, start: Site, tick: u64, rng: &mut ChaCha8Rng) {
+    fn plan(&mut self, agent: usize, request: &Request, rng: &mut ChaCha8Rng) {
+        let (start, leg, tick) = (request.from[agent], request.legs[agent], request.tick);
         self.paths[agent].clear();
         self.search += 1;
         self.open.clear();
-        let heuristic = |site| STEP_COST * u32::from(self.graph.distance(agent, site));
+        let heuristic = |site| STEP_COST * u32::from(self.graph.distance(leg, site));
         let least = heuristic(start);
         self.states[start as usize * SLOTS] =
             State { search: self.search, parent: start, direction: WAIT, is_closed: false, cost: 0 };
@@ -161,10 +164,10 @@ impl<'a> Guidance<'a> {
             let (early, late) = edges.split_at(((lot & 0xff) as usize * edges.len()) >> 8);
             for &edge in [Edge { to: site, direction: WAIT }].iter().chain(late).chain(early) {
                 let is_unsafe = self.clock.danger(agent, edge.to, tick + ahead as u64) + 1 >= WARNING_TICKS;
-                if is_unsafe || self.graph.distance(agent, edge.to) == UNREACHABLE {
+                if is_unsafe || self.graph.distance(leg, edge.to) == UNREACHABLE {
                     continue;
                 }
-                let cost = u32::from(self.states[id].cost) + self.cost(agent, site, edge, ahead);
+                let cost = u32::from(self.states[id].cost) + self.cost(leg, site, edge, ahead);
                 let next = edge.to as usize * SLOTS + ahead + 1;
                 let state = &mut self.states[next];
                 if state.search != self.search || cost < u32::from(state.cost) {
@@ -183,7 +186,7 @@ impl<'a> Guidance<'a> {
 
     /// The cost of taking an edge from a site, so many ticks from now.
     #[inline]
-    fn cost(&self, agent: usize, from: Site, edge: Edge, ahead: usize) -> u32 {
+    fn cost(&self, leg: LegId, from: Site, edge: Edge, ahead: usize) -> u32 {
         let slot = (self.now + ahead + 1) % SLOTS;
         let here = &self.counts[from as usize * SLOTS + slot];
         let there = &self.counts[edge.to as usize * SLOTS + slot];
@@ -197,7 +200,7 @@ impl<'a> Guidance<'a> {
                 | here.entering[(direction + 3) % 4]
                 != 0;
             cost += self.corner_cost * u32::from(has_corner);
-        } else if from == self.graph.goals[agent] {
+        } else if from == self.graph.target(leg) {
             cost = 0;
         }
         let fading = (FIRST_COLLISION_COST - LAST_COLLISION_COST) * ahead as u32 / self.window as u32;

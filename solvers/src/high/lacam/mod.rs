@@ -6,6 +6,7 @@
 //! | Its successors: PIBT with the swap rule, where discs fit the graph | [`pibt`] |
 //! | Guide paths for PIBT | [`guidance`] |
 //! | Its successors for any other discs | [`discs`] |
+//! | Stops, entering and leaving | [`services`] |
 //! | A* over joint positions, for what LaCAM cannot do | [`joint`] |
 //! | From an order of moves to continuous time | [`timetable`], and [`clock`] for moving obstacles |
 //!
@@ -19,6 +20,7 @@ mod guidance;
 mod joint;
 mod pibt;
 mod search;
+mod services;
 mod timetable;
 mod tuning;
 
@@ -28,7 +30,8 @@ use rand_chacha::ChaCha8Rng;
 use super::plan::tidy_all;
 use super::{End, Fleet, Verdict, sum_of_costs, waypoints};
 use crate::control::Stopped;
-use crate::model::Path;
+use crate::model::{Feature, Path};
+use crate::task::Task;
 use clock::Clock;
 use discs::DiscPibt;
 use graph::{Graph, Layout};
@@ -245,8 +248,27 @@ impl<'a> Lacam<'a> {
         let memory = self.fleet.budget.memory.high_level.saturating_sub(self.bytes()) / RUN_MEMORY_DIVISOR;
         let has_room = matches!(run, Run::Guided(_)) && 2 * Guidance::bytes(graph) <= memory;
         let memory = if has_room { memory - Guidance::bytes(graph) } else { memory };
-        let search = Search { fleet: self.fleet, graph, clock: &Clock::new(self.fleet, graph), memory };
-        let tries = (TRIES_PER_STEP_OF_LONGEST_TRIP * u64::from(graph.longest_trip()) + LEAST_TRIES)
+        let fleet = self.fleet;
+        let mut entrants: Vec<usize> = (0..fleet.len()).filter(|&agent| fleet.task(agent).enters()).collect();
+        entrants.sort_by(|&a, &b| fleet.task(a).start_time.total_cmp(&fleet.task(b).start_time));
+        let search = Search {
+            fleet,
+            graph,
+            clock: &Clock::new(fleet, graph),
+            memory,
+            has_services: fleet.instance.uses(Feature::Stops) || fleet.instance.uses(Feature::Leaving),
+            entrants: &entrants,
+            most_entrants: (graph.points.len() / SITES_PER_ENTRANT)
+                .min(entrants.len())
+                .unbounded_shr(self.rounds - 1)
+                .max(1),
+        };
+        // Agents may have to take turns at a place where they enter, serve a stop or leave.
+        let turns_at_places =
+            |task: &Task| usize::from(task.enters()) + task.stops.len() + usize::from(!task.rests());
+        let turns: usize = (0..fleet.len()).map(|agent| turns_at_places(fleet.task(agent))).sum();
+        let tries = (TRIES_PER_STEP_OF_LONGEST_TRIP * (u64::from(graph.longest_trip()) + turns as u64)
+            + LEAST_TRIES)
             << (self.rounds - 1).min(MOST_ROUNDS);
         let mut generator: Box<dyn Generator> = match run {
             Run::Guided(window) if has_room => {

@@ -4,15 +4,18 @@
 //! its agent is there, and as soon as it *stays behind* every earlier move: it departs after the last time at which
 //! departing would make it collide with that move. So the moves overlap in time wherever they can, and no two discs
 //! ever collide.
+//!
+//! A release, a turn or a stop only delays an agent's next move, and those that must stay behind it. Entering is a move of
+//! no length, and so is leaving, at the end of the agent's last stay.
 
 use rustc_hash::FxHashMap;
 
 use super::buckets::{Buckets, passes_through};
 use super::clock::{Clock, can_follow_freely};
-use super::graph::{Graph, Layout, Site};
+use super::graph::{Graph, Layout, Site, is_on_map};
 use super::search::{Request, Successor};
 use crate::geometry::tolerance::{LATE, PLAN, rounding, tied_with};
-use crate::geometry::{Drive, Point, Segment};
+use crate::geometry::{Drive, Heading, Point, Segment};
 use crate::high::Fleet;
 use crate::model::{Path, Waypoint};
 
@@ -22,9 +25,21 @@ const BUCKETS_PER_LONGEST_MOVE: f64 = 8.0;
 pub(super) struct Timetable<'a> {
     fleet: &'a Fleet<'a>,
     graph: Option<&'a Graph>,
-    paths: Vec<Vec<Waypoint>>,
+    journeys: Vec<Journey>,
     widest_radius: f64,
     earlier: EarlierMoves,
+}
+
+/// What one agent has done so far.
+struct Journey {
+    /// There are none until the agent enters.
+    waypoints: Vec<Waypoint>,
+    /// The time from which it is free to turn and go on.
+    idle_from: f64,
+    heading: Heading,
+    /// How many stops it has served, and whether it has served one since its last move.
+    served: usize,
+    is_at_stop: bool,
 }
 
 /// The moves that have their times, kept so as to find those that a new move must stay behind.
@@ -58,21 +73,51 @@ impl<'a> Timetable<'a> {
             )),
             None => EarlierMoves::Anywhere(Buckets::new(f64::MAX)),
         };
-        let paths =
-            (0..fleet.len()).map(|agent| fleet.task(agent).unmoved_path().waypoints().to_vec()).collect();
-        Self { fleet, graph, paths, widest_radius, earlier }
+        let journey = |agent: usize| {
+            let task = fleet.task(agent);
+            let has_begun = !task.enters() || task.is_never_on_map();
+            let waypoints =
+                Vec::from_iter(has_begun.then(|| Waypoint::new(task.start.point, task.first_moment())));
+            Journey {
+                waypoints,
+                idle_from: task.start_time,
+                heading: task.start_heading,
+                served: 0,
+                is_at_stop: false,
+            }
+        };
+        Self { fleet, graph, journeys: (0..fleet.len()).map(journey).collect(), widest_radius, earlier }
     }
 
     pub(super) fn into_paths(self) -> Vec<Path> {
-        self.paths.into_iter().map(Path::new).collect()
+        let path = |agent: usize| {
+            let mut path = Path::new(self.journeys[agent].waypoints.iter().copied());
+            path.wait_until(self.ready(agent, self.fleet.task(agent).goal_heading));
+            path
+        };
+        (0..self.fleet.len()).map(path).collect()
     }
 
     /// Adds a move along `line` that departs at `not_before` or as soon after as it can.
     pub(super) fn add(&mut self, agent: usize, line: [Point; 2], not_before: f64) {
         let drive = self.drive(agent, line);
-        let departure = self.earliest_departure(agent, &drive, not_before.max(self.arrival(agent)));
-        self.file(agent, &drive, departure);
+        let ready = self.ready(agent, Heading::between(drive.from, drive.to));
+        let departure = self.earliest_departure(agent, &drive, not_before.max(ready));
+        self.file(agent, drive.departing(departure));
         self.extend_path(agent, &drive, departure);
+    }
+
+    /// Has an agent serve its next stop, at which it stands, or leave from its goal if it has served them all.
+    pub(super) fn serve_or_leave(&mut self, agent: usize) {
+        let (task, journey) = (self.fleet.task(agent), &mut self.journeys[agent]);
+        if let Some(stop) = task.stops.get(journey.served) {
+            journey.idle_from += stop.wait;
+            journey.served += 1;
+            journey.is_at_stop = true;
+        } else {
+            let gone = self.ready(agent, task.goal_heading);
+            self.file(agent, Segment::rest(task.goal.point, gone, gone));
+        }
     }
 
     /// Adds the moves between two configurations, in the order of a [`Successor`]'s `movers`.
@@ -81,10 +126,12 @@ impl<'a> Timetable<'a> {
         for train in movers.chunk_by(|&leader, &follower| to[follower as usize] == from[leader as usize]) {
             // The agents of a rotation must all set out at one moment.
             let is_rotation = to[train[0] as usize] == from[train[train.len() - 1] as usize];
-            let together = train.iter().filter(|_| is_rotation).map(|&agent| self.arrival(agent as usize));
+            let line = |agent: usize| graph.line(from[agent], to[agent]);
+            let ready = |agent: usize| self.ready(agent, Heading::between(line(agent)[0], line(agent)[1]));
+            let together = train.iter().filter(|_| is_rotation).map(|&agent| ready(agent as usize));
             let not_before = together.fold(not_before, f64::max);
             for agent in train.iter().map(|&agent| agent as usize) {
-                self.add(agent, [from[agent], to[agent]].map(|site| graph.point(site)), not_before);
+                self.add(agent, line(agent), not_before);
             }
         }
     }
@@ -109,9 +156,13 @@ impl<'a> Timetable<'a> {
         moves.movers.retain(|&agent| {
             let agent = agent as usize;
             let (from, to) = (request.from[agent], moves.to[agent]);
-            let line = [from, to].map(|site| graph.point(site));
+            let line = graph.line(from, to);
             let drive = self.drive(agent, line);
-            let departure = self.earliest_departure(agent, &drive, span.begin);
+            let departure = self.earliest_departure(
+                agent,
+                &drive,
+                clock.first_departure(request.tick).max(self.fleet.task(agent).start_time),
+            );
             let arrival = departure + drive.duration;
             let is_in_the_way = |&other: &usize| {
                 let reach =
@@ -125,9 +176,9 @@ impl<'a> Timetable<'a> {
                 && clock.safe_until(agent, to, arrival) >= span.end
                 && hazards.earliest_departure(drive.from, drive.to, departure, departure).is_some();
             if can_move {
-                self.file(agent, &drive, departure);
+                self.file(agent, drive.departing(departure));
             } else {
-                held.push(agent);
+                held.extend(is_on_map(from).then_some(agent));
                 moves.to[agent] = from;
             }
             can_move
@@ -142,9 +193,10 @@ impl<'a> Timetable<'a> {
         Drive::new(from, to, from.distance(to) / self.fleet.agent(agent).speed)
     }
 
-    /// When an agent's last move so far ends.
-    fn arrival(&self, agent: usize) -> f64 {
-        self.paths[agent].last().map_or(0.0, |last| last.t)
+    /// The time from which an agent can face this way after all that it has done so far.
+    fn ready(&self, agent: usize, heading: Heading) -> f64 {
+        let journey = &self.journeys[agent];
+        journey.idle_from + self.fleet.task(agent).turn_time(journey.heading, heading)
     }
 
     /// The first time from `not_before` on at which a move stays behind all earlier ones.
@@ -182,11 +234,10 @@ impl<'a> Timetable<'a> {
         }
     }
 
-    fn file(&mut self, agent: usize, drive: &Drive, departure: f64) {
-        let segment = drive.departing(departure);
+    fn file(&mut self, agent: usize, segment: Segment) {
         match &mut self.earlier {
-            EarlierMoves::LastOutOfCell { last, .. } => drop(last.insert(cell(drive.from), segment)),
-            EarlierMoves::Anywhere(buckets) => buckets.file([drive.from, drive.to], |list| {
+            EarlierMoves::LastOutOfCell { last, .. } => drop(last.insert(cell(segment.from), segment)),
+            EarlierMoves::Anywhere(buckets) => buckets.file([segment.from, segment.to()], |list| {
                 let all_ended = list.last().map_or(segment.end, |last| last.all_ended.max(segment.end));
                 list.push(EarlierMove { agent, segment, all_ended });
             }),
@@ -196,18 +247,21 @@ impl<'a> Timetable<'a> {
     /// Appends a move to an agent's path. With any-angle moves, a straight run of them becomes one.
     fn extend_path(&mut self, agent: usize, drive: &Drive, departure: f64) {
         let may_join = self.fleet.spaces[agent].is_any_angle() && departure < LATE;
-        let must_wait = departure > self.arrival(agent);
-        let path = &mut self.paths[agent];
-        if must_wait {
-            path.push(Waypoint::new(drive.from, departure));
-        } else if let [.., before, last] = path[..] {
-            let inwards = last.point() - before.point();
-            let outwards = drive.to - drive.from;
-            if may_join && inwards.cross(outwards) == 0.0 && inwards.dot(outwards) > 0.0 {
-                path.pop();
-            }
+        let Journey { waypoints, idle_from, heading, is_at_stop, .. } = &mut self.journeys[agent];
+        let onward = Heading::between(drive.from, drive.to);
+        if waypoints.last().is_some_and(|last| departure > last.t) {
+            waypoints.push(Waypoint::new(drive.from, departure));
+        } else if let [.., before, last] = waypoints[..]
+            && may_join
+            && !*is_at_stop
+            && Heading::between(before.point(), last.point()).is_straight_on(onward)
+        {
+            waypoints.pop();
         }
-        path.push(Waypoint::new(drive.to, departure + drive.duration));
+        *idle_from = departure + drive.duration;
+        waypoints.push(Waypoint::new(drive.to, *idle_from));
+        *heading = onward.or(*heading);
+        *is_at_stop = false;
     }
 }
 

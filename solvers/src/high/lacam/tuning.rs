@@ -39,6 +39,10 @@ pub(super) const JOINT_MEMORY: f64 = 0.2;
 /// Each of the two runs of a round may take what those two leave, divided by this. The rest is for the plans.
 pub(super) const RUN_MEMORY_DIVISOR: usize = 3;
 
+/// In the first round, at most one agent that has entered is under way for each this many sites, and each later round
+/// admits half as many. More at once finish sooner, unless they jam.
+pub(super) const SITES_PER_ENTRANT: usize = 4;
+
 // PIBT.
 
 /// An agent pushes no more than this many others in a row, which bounds the depth of the stack.

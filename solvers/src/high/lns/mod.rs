@@ -107,7 +107,7 @@ impl<'a> Lns<'a> {
         let mut new_paths = self.plan.reservations.blank();
         for &agent in agents {
             let moment = fleet.task(agent).stay_at_start(fleet.width_time(agent));
-            new_paths.insert(agent as Owner, fleet.agent(agent).planned_radius(), [moment]);
+            new_paths.insert(agent as Owner, fleet.agent(agent).planned_radius(), moment);
         }
         let ignored: Vec<Owner> = agents.iter().map(|&agent| agent as Owner).collect();
         for &agent in agents {

@@ -48,13 +48,14 @@ impl Prioritized<'_> {
     /// Works out each agent's lower bound, and puts the waiting agents in the order that the options ask for.
     pub(super) fn choose_first_order(&mut self) -> Result<(), Stopped> {
         let fleet = self.plan.fleet;
+        self.bounds = fleet.heuristic_bounds()?;
         let order = self.waiting.make_contiguous();
-        self.bounds = fleet.each(order, |&agent| fleet.budget.check().and_then(|()| fleet.bound(agent)))?;
         match fleet.options.order {
             Order::Given => {}
             Order::Shortest => order.sort_by_cached_key(|&agent| {
                 // An agent that rests in a doorway for ever would shut out those after it, so it goes last.
-                let parks_in_doorway = fleet.spaces[agent].is_doorway(fleet.task(agent).goal);
+                let parks_in_doorway =
+                    fleet.task(agent).rests() && fleet.spaces[agent].is_doorway(fleet.task(agent).goal);
                 (parks_in_doorway, OrderedFloat(self.bounds[agent]))
             }),
             Order::Longest => order.sort_by(|&a, &b| self.bounds[b].total_cmp(&self.bounds[a])),

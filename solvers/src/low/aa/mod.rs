@@ -10,17 +10,23 @@
 //!
 //! **Precondition.** The heuristic is consistent.
 //!
+//! With any-angle moves, each state keeps the heading of its earliest arrival, and stops are planned one leg at a time
+//! ([`legs`]). Neither is exact. So in any other space, a task with stops or turns goes to the
+//! [search over labels](super::labels).
+//!
 //! This file decides which searches a query needs. The search loop is in [`search`], and the settings of
 //! weighted A* are in [`tuning`].
 
+mod legs;
 mod search;
 mod tuning;
 
+use super::labels::{Expansion, LabelSearch};
 use super::states::{States, Validator, path_without_moves};
 use super::{Counters, LowLevel, Outcome, Query, arrival};
 use crate::control::Stopped;
 use crate::geometry::tolerance::tied_with;
-use crate::model::Path;
+use crate::model::{Feature, Path};
 use crate::queue::Queue;
 use crate::space::{Direction, Found, Space};
 use search::StateStatus;
@@ -39,6 +45,7 @@ pub struct AaSipp {
     open: Queue,
     /// The neighbours of the vertex last asked about.
     found: Found,
+    labels: LabelSearch,
 }
 
 /// The settings of one run of the search loop.
@@ -63,6 +70,10 @@ impl LowLevel for AaSipp {
     fn is_exact(&self, space: &Space) -> bool {
         !space.is_any_angle()
     }
+
+    fn supports(&self, _: Feature) -> bool {
+        true
+    }
 }
 
 impl AaSipp {
@@ -71,8 +82,23 @@ impl AaSipp {
         Self { weighting: Some(weighting), ..Self::default() }
     }
 
-    /// Answers a query, with one search or, if the goal is free only late, perhaps two.
-    fn solve<'q>(
+    /// Answers a query.
+    pub(super) fn solve<'q>(
+        &mut self,
+        query: &Query<'q>,
+        validator: &mut Validator<'_, 'q>,
+    ) -> Result<Option<Path>, Stopped> {
+        if !query.space.is_any_angle() && !query.task.is_plain() {
+            self.labels.search(query, Expansion::Inverted, query.cost_limit, validator)
+        } else if query.task.stops.is_empty() {
+            self.solve_leg(query, validator)
+        } else {
+            self.solve_leg_by_leg(query, validator.counters)
+        }
+    }
+
+    /// Answers a query without stops, with one search or, if the goal is free only late, perhaps two.
+    fn solve_leg<'q>(
         &mut self,
         query: &Query<'q>,
         validator: &mut Validator<'_, 'q>,
@@ -85,7 +111,7 @@ impl AaSipp {
         let weighting = self.weighting.filter(|_| any_angle);
         let settings =
             SearchSettings { earliest_end, acceptable_cost: 0.0, key_limit: f64::INFINITY, weighting };
-        let start_f = query.task.start_time() + query.heuristic().at(query.task.start)? / query.speed;
+        let start_f = query.task.start_time + query.heuristic().at(query.task.start)? / query.speed;
         if earliest_end > start_f {
             // The goal is free only late, and A* would expand all that the agent can reach in the meantime. So a
             // first search heads straight for the goal, and aims at the earliest safe step into it.

@@ -4,6 +4,8 @@
 //! if nothing were in its way, and the transition is validated only when it comes to the top of OPEN. Likewise, the
 //! safe intervals of a vertex that is new to the search are worked out only when a step to it comes to the top.
 
+use std::ops::Range;
+
 use super::tuning::{MAX_HEURISTIC_SCALE, SIDE_STEPS_ONLY_WEIGHT, most_expansions};
 use super::{AaSipp, SearchSettings};
 use crate::control::Stopped;
@@ -43,8 +45,8 @@ struct Search<'a, 'b, 'q> {
     validator: &'a mut Validator<'b, 'q>,
     heuristic: TableView<'q>,
     settings: SearchSettings,
-    /// The state in which the path ends.
-    goal: StateId,
+    /// The states in which the path can end.
+    finals: Range<StateId>,
     /// Whether shortcuts are tried.
     any_angle: bool,
     expansions: u64,
@@ -65,14 +67,15 @@ impl AaSipp {
         validator: &mut Validator<'_, 'q>,
     ) -> Result<Option<Path>, Stopped> {
         let Some(start) = self.states.begin(query) else { return Ok(None) };
-        let goal = self.states.add_goal(query, settings.earliest_end);
+        let finals = self.states.add_final(query, settings.earliest_end);
         self.statuses.clear();
         self.open.clear();
         let mut heuristic = query.heuristic();
         let distance = heuristic.at(query.task.start)?;
         let is_scaled = settings.weighting.is_some() && distance > 0.0 && distance.is_finite();
         let scale = if is_scaled {
-            (query.cost_lower_bound * query.speed / distance).clamp(1.0, MAX_HEURISTIC_SCALE)
+            ((query.cost_lower_bound - query.task.least_cost(0.0)) * query.speed / distance)
+                .clamp(1.0, MAX_HEURISTIC_SCALE)
         } else {
             1.0
         };
@@ -84,7 +87,7 @@ impl AaSipp {
             validator,
             heuristic,
             settings: SearchSettings { acceptable_cost: tied_with(settings.acceptable_cost), ..settings },
-            goal,
+            finals,
             any_angle: query.space.is_any_angle(),
             expansions: 0,
             g_factor: 1.0,
@@ -117,11 +120,15 @@ impl Search<'_, '_, '_> {
                 Pending::Reached(id) if self.is_closed(id) => continue,
                 Pending::Reached(id) => id,
             };
-            if id == self.goal {
-                let states = &self.memory.states.all;
-                return Ok(Some(states[id as usize].path(states)));
+            if !self.finals.contains(&id) {
+                self.expand(id)?;
+                continue;
             }
-            self.expand(id)?;
+            let (states, task) = (&self.memory.states.all, self.query.task);
+            let state = &states[id as usize];
+            if task.can_end_in(state.safe, state.arrival, state.heading(states, task)) {
+                return Ok(Some(state.path(states, task)));
+            }
         }
         Ok(None)
     }
@@ -141,8 +148,15 @@ impl Search<'_, '_, '_> {
             && self.query.space.radius().is_some_and(|radius| radius <= 0.5);
         let from = self.memory.states.all[id as usize].at;
         self.query.space.neighbours(from, Direction::Forward, &mut self.memory.found);
+        let entrance = self.memory.states.next_entrance(id, self.query);
         self.add_statuses_of_new_states();
         self.memory.statuses[id as usize].closed = true;
+        if let Some(entrance) = entrance.filter(|&entrance| !self.is_closed(entrance)) {
+            let arrival = self.memory.states.enter(entrance);
+            if let Some(key) = self.key(entrance, arrival, self.heuristic.known(from) / self.h_divisor) {
+                self.push(key, Pending::Reached(entrance));
+            }
+        }
         for k in 0..self.memory.found.locations.len() {
             let to = self.memory.found.locations[k];
             if !side_steps_only || to.point.x == from.point.x || to.point.y == from.point.y {
@@ -157,8 +171,12 @@ impl Search<'_, '_, '_> {
     /// If the neighbour has no states yet and `make_states` is false, one [`Pending::Step`] stands for them all.
     #[inline]
     fn queue_transitions(&mut self, id: StateId, to: Location, make_states: bool) -> Result<(), Stopped> {
-        let from = self.memory.states.all[id as usize];
-        let parent = self.memory.states.all.get(from.parent as usize).copied().filter(|_| self.any_angle);
+        let (states, task) = (&self.memory.states.all, self.query.task);
+        let from = states[id as usize].facing(to, states, task);
+        let parent = states
+            .get(from.parent as usize)
+            .filter(|_| self.any_angle)
+            .map(|parent| parent.facing(to, states, task));
         let step_duration = self.validator.duration(from.at, to);
         let h = self.heuristic.at(to)? / self.h_divisor;
         let shortcut = parent.map(|parent| (parent, self.validator.duration(parent.at, to)));
@@ -197,7 +215,9 @@ impl Search<'_, '_, '_> {
             next = self.memory.states.next(state, self.query);
         }
         if to.vertex == self.query.goal() {
-            queue(self, self.goal);
+            for state in self.finals.clone() {
+                queue(self, state);
+            }
         }
         Ok(())
     }
@@ -216,8 +236,8 @@ impl Search<'_, '_, '_> {
     /// whether it does. A shortcut also needs a line of sight, which a step to a neighbour is known to have.
     fn relax(&mut self, parent: StateId, id: StateId, is_shortcut: bool) -> bool {
         let states = &mut self.memory.states.all;
-        let from = &states[parent as usize];
         let state = states[id as usize];
+        let from = &states[parent as usize].facing(state.at, states, self.query.task);
         let duration = self.validator.duration(from.at, state.at);
         let window = Interval::new(state.safe.begin, state.safe.end.min(state.arrival - TIE));
         if from.optimistic_arrival(duration, window.begin).is_none_or(|arrival| arrival > window.end)
@@ -253,11 +273,11 @@ impl Search<'_, '_, '_> {
     #[inline]
     fn key(&self, id: StateId, arrival: f64, h: f64) -> Option<f64> {
         let f = arrival + h;
-        // States with an acceptable `f` are ordered by `h` alone, and the goal state goes first. Since `h` is at
+        // States with an acceptable `f` are ordered by `h` alone, and a final state goes first. Since `h` is at
         // most `f`, an unweighted search takes them all before any other state.
         let key = match f > self.settings.acceptable_cost {
             true => arrival * self.g_factor + h,
-            false if id == self.goal => 0.0,
+            false if self.finals.contains(&id) => 0.0,
             false => h,
         };
         (f < self.query.cost_limit).then_some(key)

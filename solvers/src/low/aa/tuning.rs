@@ -54,3 +54,11 @@ pub(super) fn most_expansions(distance: f64) -> u64 {
 /// no more than this. The octile heuristic is up to about that much too low, which leaves far more states within a cost
 /// limit.
 pub(super) const MAX_HEURISTIC_SCALE: f64 = 1.17;
+
+/// A leg that fails within this many expansions counts as trapped at the stop from which it sets out. With a greater
+/// number, more legs that are hopeless are tried again.
+pub(super) const TRAPPED_MAX_EXPANSIONS: u64 = 256;
+
+/// One search serves a stop in a later safe interval at most this many times. More find paths through heavier traffic,
+/// and take longer to fail.
+pub(super) const MOST_STOP_RETRIES: u32 = 32;

@@ -44,7 +44,7 @@ impl BackwardProof {
         open.push(0.0, goal.into());
         // Windows are widened by this time, so that rounding can neither lose a path nor undo a step back in time.
         let slack = PLAN + rounding(window.end);
-        let start_time = query.task.start_time();
+        let start_time = query.task.start_time;
         let mut states_reached = 0;
         let mut moves_seen = 0;
         while let Some((key, id)) = open.pop() {
@@ -79,7 +79,8 @@ impl BackwardProof {
                     };
                     let state = &mut states.all[id as usize];
                     states_reached += usize::from(state.arrival == f64::INFINITY);
-                    if id == start || states_reached > BACKWARD_MAX_STATES {
+                    let can_begin = id == start || (query.task.enters() && source.vertex == query.start());
+                    if can_begin || states_reached > BACKWARD_MAX_STATES {
                         return Ok(false);
                     }
                     if -departure < state.arrival {
@@ -101,7 +102,7 @@ impl BackwardProof {
 #[inline]
 fn state_at(states: &mut States, at: Location, time: f64, slack: f64, query: &Query) -> Option<StateId> {
     // Asking from the beginning of the path on gives each state its full safe interval.
-    states.first(at, query.task.start_time(), query);
+    states.first(at, query.task.start_time, query);
     let has_begun = |states: &States, id: StateId| states.all[id as usize].safe.begin <= time + slack;
     let mut id = states.first(at, time - slack, query).filter(|&id| has_begun(states, id))?;
     while let Some(later) = states.next(id, query).filter(|&later| has_begun(states, later)) {

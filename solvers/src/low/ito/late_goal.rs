@@ -13,7 +13,9 @@ use crate::control::Stopped;
 use crate::geometry::Interval;
 use crate::geometry::tolerance::{TIE, tied_with};
 use crate::low::aa::SearchSettings;
-use crate::low::arrival;
+use crate::low::labels::Expansion;
+use crate::low::states::Validator;
+use crate::low::{Query, arrival};
 use crate::model::Path;
 use crate::space::Direction;
 
@@ -52,7 +54,7 @@ impl Search<'_, '_> {
         // A longer last move may arrive before any step does, unless a step already meets a known lower bound.
         let mut lower_bound = last_step;
         if last_step > tied_with(earliest_end) && last_step > query.cost_lower_bound {
-            let range = (last_step - query.task.start_time()) * query.speed;
+            let range = (last_step - query.task.start_time) * query.speed;
             query.space.all(self.goal.at, Direction::Backward, range, found);
             lower_bound = arrival::by_last_move(query, &found.locations, earliest_end, last_step, validator)?;
         }
@@ -64,5 +66,33 @@ impl Search<'_, '_> {
             lower_bound = cost;
         }
         Ok(FirstBounds { lower_bound, path })
+    }
+}
+
+impl Ito {
+    /// Answers a query whose task has stops or turns. If its goal is free only late, the first two steps come first.
+    pub(super) fn search_labels<'q>(
+        &mut self,
+        query: &Query<'q>,
+        earliest_end: f64,
+        validator: &mut Validator<'_, 'q>,
+    ) -> Result<Option<Path>, Stopped> {
+        let task = query.task;
+        let is_late = earliest_end > task.least_cost(task.straight_distance());
+        let to_beat = match is_late && query.space.is_any_angle() && earliest_end < query.cost_limit {
+            true => self.greedy.solve(query, validator)?.filter(|path| path.cost() < query.cost_limit),
+            false => None,
+        };
+        let cost_to_beat = to_beat.as_ref().map_or(query.cost_limit, Path::cost);
+        // An agent that starts at its goal may make no last move.
+        if to_beat.is_some() && task.start.point != task.goal.point {
+            query.space.all(task.goal, Direction::Backward, cost_to_beat * query.speed, &mut self.found);
+            let lower_bound =
+                arrival::by_last_move(query, &self.found.locations, earliest_end, cost_to_beat, validator)?;
+            if cost_to_beat <= tied_with(lower_bound) {
+                return Ok(to_beat);
+            }
+        }
+        Ok(self.labels.search(query, Expansion::Inverted, cost_to_beat, validator)?.or(to_beat))
     }
 }

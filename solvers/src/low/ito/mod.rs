@@ -47,33 +47,37 @@
 //! - **There is one node for each vertex**, not for each state, so a vertex gets one offer however many safe intervals
 //!   it has. See [`node`].
 //! - **Nothing is generated up front**, so a short search on a large map is cheap. A node is made when it is first
-//!   needed, and a state with many moves makes its offers only within a *band* of `f`. See [`band`].
+//!   needed, and a state with many moves makes its offers only within a *band* of `f`. See
+//!   [`band`](super::band).
 //! - **Only prime moves are tried.** A move through the centre of another cell is as good as two shorter ones, so an
 //!   any-angle move is tried only if its two offsets have no common factor.
 //! - **The last move is validated at once**, when the state that it leaves is closed. The sooner a path is known, the
 //!   less is offered and pulled. The search ends when nothing that is left could beat that path.
 //! - **A goal that is free only late gets a lower bound of its own**, since the heuristic is no help there. See
 //!   [`late_goal`].
+//!
+//! A task with stops or turns needs more than one arrival for each state, and goes to the
+//! [search over labels](super::labels).
 
 mod backward;
-mod band;
 mod late_goal;
 mod node;
 mod parents;
 mod table;
 mod tuning;
 
+use super::band::Band;
+use super::labels::LabelSearch;
 use super::states::{NONE, State, StateId, Transition, Validator, path_without_moves};
 use super::{AaSipp, Counters, LowLevel, Outcome, Query};
 use crate::control::Stopped;
 use crate::geometry::Interval;
 use crate::geometry::tolerance::{LAST_MOVE, TIE, tied_with};
 use crate::heuristic::TableView;
-use crate::model::Path;
+use crate::model::{Feature, Path};
 use crate::queue::Queue;
 use crate::space::{Found, Space};
 use backward::BackwardProof;
-use band::Band;
 use node::NodeId;
 use parents::PotentialParent;
 use table::NodeTable;
@@ -93,6 +97,7 @@ pub struct Ito {
     greedy: AaSipp,
     /// Tries to prove that path optimal.
     backward: BackwardProof,
+    labels: LabelSearch,
 }
 
 /// One search.
@@ -114,6 +119,13 @@ struct Search<'a, 'q> {
 impl LowLevel for Ito {
     fn plan(&mut self, query: &Query, counters: &mut Counters) -> Outcome {
         let Some(earliest_end) = query.task.earliest_end(&query.hazards) else { return Outcome::NoPath };
+        if !query.task.is_plain() {
+            return Outcome::of(self.search_labels(
+                query,
+                earliest_end,
+                &mut Validator::new(query, counters),
+            ));
+        }
         if let Some(path) = path_without_moves(query, earliest_end) {
             return Outcome::Found(path);
         }
@@ -134,6 +146,10 @@ impl LowLevel for Ito {
     fn is_exact(&self, _: &Space) -> bool {
         true
     }
+
+    fn supports(&self, _: Feature) -> bool {
+        true
+    }
 }
 
 impl Search<'_, '_> {
@@ -143,7 +159,7 @@ impl Search<'_, '_> {
         let Some(start) = self.memory.nodes.begin(self.query) else { return Ok(None) };
         let start_h = self.heuristic.at(self.query.task.start)? / self.query.speed;
         self.memory.nodes.all[start as usize].h = start_h;
-        self.start_f = self.query.task.start_time() + start_h;
+        self.start_f = self.query.task.start_time + start_h;
         let first = self.first_bounds()?;
         let lower_bound = first.lower_bound.max(self.query.cost_lower_bound);
         self.close(start)?;
@@ -163,7 +179,7 @@ impl Search<'_, '_> {
         Ok(if self.goal.parent == NONE {
             first.path
         } else {
-            Some(self.goal.path(&self.memory.nodes.closed))
+            Some(self.goal.path(&self.memory.nodes.closed, self.query.task))
         })
     }
 

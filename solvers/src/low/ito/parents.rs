@@ -42,6 +42,19 @@ impl Search<'_, '_> {
         Ok(())
     }
 
+    /// Widens the band, and lets every closed state make its offers in the new part.
+    pub(super) fn widen_band(&mut self) -> Result<(), Stopped> {
+        let query = self.query;
+        let old_end = self.band.widen(query, self.start_f, self.memory.nodes.closed.len(), self.goal.arrival);
+        // Offers read the heuristic without extending its table, so the table must be complete within the band.
+        self.heuristic.extend_to_length((self.band.end - query.task.start_time) * query.speed)?;
+        for place in 0..self.memory.nodes.offering.len() {
+            self.poll()?;
+            self.offer_in_band(self.memory.nodes.offering[place], old_end);
+        }
+        Ok(())
+    }
+
     /// Offers a closed state along all of its listed moves, whatever the band.
     fn offer_along(&mut self, parent: StateId, moves: Range<usize>) {
         let Ito { nodes, open, .. } = &mut *self.memory;
@@ -59,7 +72,7 @@ impl Search<'_, '_> {
     }
 
     /// Offers a closed state to those vertices in sight where the resulting `f` is from `least_f` up to the band's end.
-    pub(super) fn offer_in_band(&mut self, parent: StateId, least_f: f64) {
+    fn offer_in_band(&mut self, parent: StateId, least_f: f64) {
         let query = self.query;
         let Ito { nodes, found, open, .. } = &mut *self.memory;
         let from = nodes.closed[parent as usize];
@@ -144,7 +157,7 @@ impl Search<'_, '_> {
             // an ellipse around the start and this node.
             let filter = Filter {
                 focus: query.task.start.point,
-                length: (latest - query.task.start_time()) * query.speed,
+                length: (latest - query.task.start_time) * query.speed,
                 heuristic: None,
                 ceiling: &nodes.negated_first_arrivals,
                 offset: latest * query.speed,

@@ -67,9 +67,9 @@ impl NodeTable {
         self.moves.clear();
 
         let start = self.get_or_add(query.task.start, 0.0);
-        self.all[start as usize].g = query.task.start_time();
-        let safe = self.interval_from(start, query.task.start_time(), query)?;
-        query.task.can_begin_in(safe).then_some(start)
+        let safe = self.interval_from(start, query.task.first_moment(), query)?;
+        self.all[start as usize].g = query.task.ready_in(safe)?;
+        Some(start)
     }
 
     /// The bytes that this search has filled.
@@ -194,7 +194,13 @@ impl NodeTable {
         }
         node.last_closed = state;
         let next = (safe.end < f64::INFINITY).then(|| self.interval_from(id, safe.end.next_up(), query));
-        self.all[id as usize].restart(next.flatten().map_or(f64::INFINITY, |safe| safe.begin));
+        let node = &mut self.all[id as usize];
+        node.restart(next.flatten().map_or(f64::INFINITY, |safe| safe.begin));
+        if query.task.enters() && at.vertex == query.start() {
+            // The agent may also enter in the next state, as soon as that is safe.
+            node.g = node.not_before;
+            node.parent = NONE;
+        }
         // The next state begins with a pull, so it needs no offers until then.
         self.arrivals_to_beat.set(at.vertex, f32::NEG_INFINITY);
         state

@@ -2,22 +2,6 @@
 //!
 //! A band's *width* is the difference between its end and the start's `f`.
 
-/// The width of the first band is the time to drive this distance. A wider one saves widenings, but makes offers that
-/// a nearly straight path never needs.
-pub(super) const FIRST_BAND_DISTANCE: f64 = 0.25;
-
-/// Each band is this many times as wide as the one before. At every widening the closed states look over the cells in
-/// sight again, so a greater factor saves such passes, but overshoots the optimal cost by more.
-pub(super) const BAND_GROWTH: f64 = 2.0;
-
-/// The band becomes endless once this many widenings in a row have closed no state, provided that it is also wider
-/// than the time to drive [`ENDLESS_BAND_DISTANCE`]. A smaller number proves sooner that there is no path, but makes
-/// all offers at once in more searches that only had to wait.
-pub(super) const ENDLESS_BAND_IDLE_WIDENINGS: u32 = 4;
-
-/// A band that is no wider than the time to drive this distance is never made endless, since it is cheap to widen.
-pub(super) const ENDLESS_BAND_DISTANCE: f64 = 256.0;
-
 /// A pull at a vertex with many moves looks for arrivals whose `f` is within this many band widths of the start's `f`.
 /// A greater number saves repeated pulls, but validates transitions that are probably never needed.
 pub(super) const PULL_BAND_WIDTHS: f64 = 2.0;

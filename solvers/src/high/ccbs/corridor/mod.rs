@@ -12,7 +12,7 @@
 //! - The [single-file split](single_file) keeps them apart at a moment when their order is known.
 //!
 //! Every valid plan keeps the constraints of at least one child. The argument assumes that each agent is on the map
-//! from the common start time on, and rests at its goal for ever.
+//! from time 0 on, and rests at its goal for ever: see [`applies_to`].
 
 pub(super) mod facts;
 mod passing;
@@ -32,10 +32,20 @@ use super::splits::{self, Case};
 use crate::control::Stopped;
 use crate::high::Fleet;
 use crate::space::{Bits, Corridor, bits};
+use crate::task::Task;
 use survey::Survey;
 use track::Track;
 use traveller::{Commitments, Traveller};
 use tuning::{SURVEY_MARGIN_IN_LENGTHS, SURVEY_RENEWAL_SHARE};
+
+/// Whether corridor reasoning is used for an agent with this task.
+///
+/// A path with a release time, turns or stops is also a path without them, so the splits lose no plan. They are left out
+/// for stops all the same, since they expect an agent to make one pass. The argument fails for an agent that enters or
+/// leaves, as another can get past it while it is off the map.
+pub(super) fn applies_to(task: &Task) -> bool {
+    !task.enters() && task.rests() && task.stops.is_empty()
+}
 
 /// Two agents whose present routes collide in a corridor. The splits are its methods, and know an agent by its index
 /// in `travellers`.
@@ -92,7 +102,7 @@ impl Corridors {
         overlap: Overlap,
     ) -> Result<Option<Vec<Case>>, Stopped> {
         let Some(corridor) = self.around(fleet, agents, routes, overlap)? else { return Ok(None) };
-        let start_times = agents.map(|agent| fleet.task(agent).start_time());
+        let start_times = agents.map(|agent| fleet.task(agent).first_moment());
         let [Some(our_track), Some(their_track)] =
             [0, 1].map(|k| Track::new(routes[k], start_times[k], &corridor))
         else {
@@ -180,7 +190,7 @@ impl Corridors {
         let key =
             SurveyKey { agent, corridor_address: Arc::as_ptr(corridor).addr(), ends: ends.map(f64::to_bits) };
         // No path that arrives as early as the present route is longer than this.
-        let length = (route.path.cost() - fleet.task(agent).start_time()) * route.speed;
+        let length = (route.path.cost() - fleet.task(agent).first_moment()) * route.speed;
         let margin = SURVEY_MARGIN_IN_LENGTHS * corridor.length();
         let still_serves =
             |known: &&Survey| !known.is_cut_off || known.limit > length + margin * SURVEY_RENEWAL_SHARE;

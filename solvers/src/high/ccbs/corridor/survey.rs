@@ -104,7 +104,7 @@ impl Survey {
     ) -> Result<Self, Stopped> {
         let space = &fleet.spaces[agent];
         let task = fleet.task(agent);
-        let mut heuristic = fleet.tables[agent].view(space, fleet.budget);
+        let mut heuristic = fleet.tables[agent].last().view(space, fleet.budget);
         let mut survey = Self {
             ends,
             limit: f64::INFINITY,

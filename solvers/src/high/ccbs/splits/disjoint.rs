@@ -6,6 +6,9 @@
 //!
 //! The low level cannot be asked to break a constraint. It is given positive constraints instead, which say where every
 //! path that breaks the constraint must be. They are weaker than the assumption, so no plan is lost.
+//!
+//! A positive constraint forbids only places from which the agent could not drive to where it must be in time. So it holds
+//! for an agent that turns or serves stops, which only makes it slower, and it says nothing of one that is off the map.
 
 use crate::geometry::{Interval, tolerance};
 use crate::hazards::Constraint;
@@ -38,7 +41,7 @@ pub(in crate::high::ccbs) fn positive_constraints(
                 Vec::new()
             }
         }
-        Constraint::ArriveFrom(time) => {
+        Constraint::ArriveFrom(time) if task.rests() => {
             // The agent has made its last arrival before `time`. As it rests for ever, it is at its goal from then on.
             let goal = route.segments[route.segments.len() - 1].from;
             vec![stay_near(goal, 0.0, task.stay_at_goal(time))]

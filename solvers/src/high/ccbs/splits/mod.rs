@@ -5,6 +5,7 @@
 //! | Spot split | Which agent keeps off a point at an instant | `spot.rs` |
 //! | Move split | Whether an agent begins a move within a window of time | `one_move.rs` |
 //! | Target reasoning | Whether an agent has come to rest at its goal by some time | `target.rs` |
+//! | Shared goal | Which agent leaves a goal before the other comes | `shared_goal.rs` |
 //! | Corridor reasoning | Where and when two agents change their order in a corridor | `../corridor/` |
 //!
 //! `disjoint.rs` is not a kind of its own. It derives the positive constraints with which disjoint splitting
@@ -35,6 +36,7 @@
 
 pub(super) mod disjoint;
 pub(super) mod one_move;
+pub(super) mod shared_goal;
 pub(super) mod spot;
 pub(super) mod target;
 
@@ -81,6 +83,13 @@ pub(super) fn excludes(split: &Split, routes: [&Route; 2], margin: f64) -> bool 
         .iter()
         .zip(routes)
         .all(|(side, route)| side.iter().any(|constraint| route.breaks(constraint, margin)))
+}
+
+/// Whether at least one of the routes breaks a constraint that a case gives its agent.
+pub(super) fn case_excludes(case: &Case, routes: [&Route; 2]) -> bool {
+    case.iter()
+        .zip(routes)
+        .any(|(side, route)| side.iter().any(|condition| condition.is_broken_by(route, 0.0)))
 }
 
 /// Tries a split in which one agent has a special role, first with agent 0 in that role and then with agent 1.

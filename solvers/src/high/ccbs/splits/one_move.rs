@@ -7,9 +7,11 @@
 //! The split is sound because a path that breaks the ban departs at some time within the window, and a path that breaks
 //! the other constraint collides with the move at any such departure. A longer window strengthens the ban and weakens
 //! the other constraint, so `δ` is chosen about as large as still excludes the other agent's present path.
+//!
+//! The argument speaks only of what the two agents do while they are on the map. So it holds whatever their tasks are.
 
 use super::{Split, instant, with_each_in_role};
-use crate::geometry::{Drive, Interval, Segment, tolerance};
+use crate::geometry::{Interval, Segment, tolerance};
 use crate::hazards::Constraint;
 use crate::high::ccbs::route::{Overlap, Route};
 
@@ -28,7 +30,7 @@ fn split(routes: [&Route; 2], mover: usize, overlaps: &[Overlap]) -> Option<Spli
     let while_moving = overlaps.iter().filter(|overlap| !ours.segments[overlap.segments[mover]].rests());
     let chosen = Overlap::deepest(while_moving)?.segments[mover];
     let segment = ours.segments[chosen];
-    let drive = Drive::new(segment.from, ours.segments[chosen + 1].from, segment.end - segment.begin);
+    let drive = ours.drive(chosen)?;
     let reach = ours.radius + theirs.radius;
 
     // A length of the window at which the other agent's segment still breaks that agent's constraint.

@@ -3,14 +3,19 @@
 //! A *spot* is a point and an instant at which the discs of both agents cover that point. Each child forbids one of the
 //! agents to cover the spot. The split is sound because two discs that cover the same point at the same time collide.
 //!
+//! The instant is really a very short *window*. Two agents can both cover the point within it and yet not collide, if one
+//! leaves the map before the other enters. Where their goal and start allow such a *handover*, it gets a child of its own.
+//!
 //! A spot constrains every move that passes over it. That matters with any-angle moves, where a ban on one move leaves
 //! hundreds of nearly equal moves.
 
-use super::{Split, instant};
+use super::{Case, Split, instant};
 use crate::geometry::{Point, Segment, tolerance};
 use crate::hazards::Constraint;
 use crate::high::ccbs::route::{Overlap, Route};
 use crate::high::ccbs::tuning::{HEAD_ON_SPEED_SHARE, SPOT_TRAILING_SHARE};
+use crate::space::Location;
+use crate::task::Task;
 
 /// A point at an instant, which at most one agent may cover.
 #[derive(Clone, Copy, Debug)]
@@ -43,20 +48,53 @@ impl Spot {
         Self { point, time: overlap.time }
     }
 
-    /// The split whose sides forbid each of the two agents to cover this spot.
-    pub(in crate::high::ccbs) fn split(self, routes: [&Route; 2]) -> Split {
-        // An unsafe interval is open, so the constraint must last a little while. To stay sound, it is narrowed by the
-        // distance that the agent can drive between the spot's instant and either end of that while.
-        let fastest = routes[0].speed.max(routes[1].speed);
-        let half_duration = (tolerance::SPOT / fastest).max(2.0 * instant(routes));
-        let segment = Segment::rest(self.point, self.time - half_duration, self.time + half_duration);
-        routes.map(|route| {
-            vec![Constraint::Avoid { segment, reach: route.radius - route.speed * half_duration, slack: 0.0 }]
-        })
+    /// The split whose sides forbid each of the two agents to cover this spot. By itself it is sound only if there can
+    /// be no [handover](Self::handovers).
+    pub(in crate::high::ccbs) fn split(self, tasks: [&Task; 2], routes: [&Route; 2]) -> Split {
+        [0, 1].map(|k| vec![self.keep_off(k, 0.0, tasks, routes)])
     }
 
-    /// How far the spot lies inside the route's disc at the spot's instant. It is negative if the spot lies outside.
+    /// The further children that the split needs if one agent can leave the map on this spot while the other enters on
+    /// it. In each, the first is gone just after the spot's window, and the second is not yet there just before.
+    pub(in crate::high::ccbs) fn handovers(self, tasks: [&Task; 2], routes: [&Route; 2]) -> Vec<Case> {
+        let covers = |k: usize, place: Location| place.point.distance(self.point) < routes[k].radius;
+        let can_hand_over = |&leaving: &usize| {
+            let entering = 1 - leaving;
+            !tasks[leaving].rests()
+                && tasks[entering].enters()
+                && covers(leaving, tasks[leaving].goal)
+                && covers(entering, tasks[entering].start)
+        };
+        let case = |leaving| {
+            [0, 1]
+                .map(|k| vec![self.keep_off(k, if k == leaving { 1.0 } else { -1.0 }, tasks, routes).into()])
+        };
+        (0..2).filter(can_hand_over).map(case).collect()
+    }
+
+    /// Forbids agent `k` to cover the spot's point during its window, or during one that is `shift` windows later.
+    fn keep_off(self, k: usize, shift: f64, tasks: [&Task; 2], routes: [&Route; 2]) -> Constraint {
+        // An unsafe interval is open, so the constraint must last a little while. To stay sound, it is narrowed by the
+        // distance that the agent can drive between any moment of the window and one at which both are on the map.
+        let fastest = routes[0].speed.max(routes[1].speed);
+        let comes_or_goes = tasks.iter().any(|task| task.enters() || !task.rests());
+        let (pace, longest_drive) = if comes_or_goes { (fastest.max(1.0), 2.0) } else { (fastest, 1.0) };
+        let half_window = (tolerance::SPOT / pace).max(2.0 * instant(routes));
+        let middle = self.time + 2.0 * shift * half_window;
+        let segment = Segment::rest(self.point, middle - half_window, middle + half_window);
+        Constraint::Avoid {
+            segment,
+            reach: routes[k].radius - routes[k].speed * half_window * longest_drive,
+            slack: 0.0,
+        }
+    }
+
+    /// How far the spot lies inside the route's disc at the spot's instant. It is not positive if the spot lies outside,
+    /// or the agent is off the map.
     pub(in crate::high::ccbs) fn depth(self, route: &Route) -> f64 {
-        route.path.position(self.time).map_or(0.0, |centre| route.radius - centre.distance(self.point))
+        let is_present =
+            route.presence().is_some_and(|presence| (presence.begin..=presence.end).contains(&self.time));
+        let centre = route.path.position(self.time).filter(|_| is_present);
+        centre.map_or(0.0, |centre| route.radius - centre.distance(self.point))
     }
 }

@@ -4,7 +4,8 @@
 //! makes its last arrival at `y` or later. In the other child, the passing agent keeps clear of that goal from `y` on.
 //!
 //! The split is sound because, if both constraints are broken, one agent is at its goal from before `y` and the other
-//! agent comes too close to that goal after `y`. This argument holds only if an agent rests at its goal for ever.
+//! agent comes too close to that goal after `y`. An agent that leaves never rests, so the split is not made for its goal.
+//! A last turn or a stop at the goal changes nothing, as the constraint is on the arrival and not on the cost.
 
 use super::{Split, instant, with_each_in_role};
 use crate::geometry::{Segment, tolerance};
@@ -14,11 +15,11 @@ use crate::task::Task;
 
 /// The splits on the target conflicts of two routes: one for each agent that is overlapped while it rests at its goal.
 pub(in crate::high::ccbs) fn splits(
-    tasks: [Task; 2],
+    tasks: [&Task; 2],
     routes: [&Route; 2],
     overlaps: &[Overlap],
 ) -> impl Iterator<Item = Split> {
-    with_each_in_role(move |resting| split(&tasks[resting], routes, resting, overlaps))
+    with_each_in_role(move |resting| split(tasks[resting], routes, resting, overlaps))
 }
 
 /// The split at the goal of the agent `resting`, whose task is `task` and whose side comes first.

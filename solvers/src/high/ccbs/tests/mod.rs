@@ -2,6 +2,8 @@
 
 mod corridors;
 mod pairs;
+mod tasks;
+mod trees;
 
 use std::sync::Arc;
 
@@ -40,15 +42,26 @@ fn on_grids(scenes: &[Scene]) -> Vec<Stage> {
     scenes.iter().map(stage).collect()
 }
 
+/// Gives the agent with an index the rest of its task.
+type Duties = fn(usize, Agent) -> Agent;
+
+const CLASSICAL: Duties = |_, agent| agent;
+
+const TURNING_AND_LATE: Duties =
+    |k, agent| agent.turn_speed([2.0, 0.7][k]).start_heading(1.0).goal_heading(-2.0).release([0.0, 0.8][k]);
+
+const VISITING: Duties = |_, agent| agent.enters(true).leaves(true);
+
 /// Runs a test on the fleet of two agents with an exact low level and no obstacles.
-fn with_fleet((map, ends): &Stage, discs: Discs, moves: Moves, test: impl FnOnce(&Fleet)) {
-    let agents = (0..2).map(|k| Agent::new(ends[k][0], ends[k][1]).radius(discs[k].0).speed(discs[k].1));
+fn with_fleet((map, ends): &Stage, discs: Discs, duties: Duties, moves: Moves, test: impl FnOnce(&Fleet)) {
+    let agents =
+        (0..2).map(|k| duties(k, Agent::new(ends[k][0], ends[k][1]).radius(discs[k].0).speed(discs[k].1)));
     let instance = Instance::new(map.clone(), agents.collect(), Vec::new()).unwrap();
     let spaces = discs.map(|(radius, _)| Arc::new(space(map, radius, moves)));
     let (options, budget, pool) = (Options::default(), Budget::default(), Pool::new(Ito::default));
     let widest = discs[0].0.max(discs[1].0);
     let obstacles = ReservationTable::new(Lattice::new(map, widest, 2, 0), widest);
-    let (tables, effort) = (TableCache::new(&instance, &spaces), Default::default());
+    let (tables, effort) = (TableCache::new(&instance, &spaces, &budget), Default::default());
     let problem = Problem {
         instance: &instance,
         options: &options,

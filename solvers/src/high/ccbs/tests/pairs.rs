@@ -3,13 +3,13 @@
 //!
 //! To test a new kind of split, add a test at the end that passes it to `assert_sound`.
 
-use super::{DISCS, Scene, Stage, collide, on_grids, with_fleet};
+use super::{CLASSICAL, DISCS, Scene, Stage, VISITING, collide, on_grids, with_fleet};
 use crate::high::Fleet;
 use crate::high::ccbs::route::{Overlap, Route};
 use crate::high::ccbs::splits::disjoint::positive_constraints;
 use crate::high::ccbs::splits::spot::Spot;
 use crate::high::ccbs::splits::{self, Split, one_move, target};
-use crate::model::{Moves, Path, Vertex};
+use crate::model::{Moves, Vertex};
 use crate::task::Task;
 use crate::testing::{Rng, RngExt, rng};
 
@@ -44,22 +44,31 @@ fn wander(fleet: &Fleet, agent: usize, rng: &mut Rng) -> Route {
         ways.retain(|&way| space.connects(way, stops[k]));
         stops.splice(k..k, (!ways.is_empty()).then(|| ways[rng.random_range(0..ways.len())]));
     }
-    let mut path = Path::standing(space.position(stops[0]));
+    let mut path = fleet.task(agent).unmoved_path(0.0);
     for pair in stops.windows(2) {
         let [from, to] = [0, 1].map(|k| space.position(pair[k]));
         let departure =
             path.cost() + [0.0, 0.0, 0.0, 0.1, 1.0, 5.0][rng.random_range(0..6)] * rng.random::<f64>();
         path.drive(departure, to, departure + from.distance(to) / disc.speed);
     }
-    Route::new(path, disc.planned_radius(), disc.speed)
+    // A last turn or a stop at the goal is a wait, as far as the splits can tell.
+    path.wait_until(path.cost() + [0.0, 0.0, 2.0][rng.random_range(0..3)] * rng.random::<f64>());
+    Route::new(fleet.task(agent), fleet.entering_late(agent, path), disc.planned_radius())
 }
 
 /// Calls `make` on many colliding pairs of paths, and checks each split that it returns against many other pairs.
-fn assert_sound(stages: &[Stage], make: impl Fn([Task; 2], [&Route; 2], &[Overlap]) -> Vec<Split>) {
+fn assert_sound(stages: &[Stage], make: impl Fn([&Task; 2], [&Route; 2], &[Overlap]) -> Vec<Split>) {
     let mut rng = rng(6);
     let mut tested = 0;
-    for (stage, discs) in stages.iter().flat_map(|stage| DISCS.map(|discs| (stage, discs))) {
-        with_fleet(stage, discs, Moves::Any, |fleet| {
+    let one_visits: super::Duties = |k, agent| agent.enters(k == 1).leaves(k == 0);
+    let fleets = DISCS
+        .into_iter()
+        .zip([VISITING, one_visits].into_iter().cycle())
+        .chain(DISCS.map(|discs| (discs, CLASSICAL)));
+    for (stage, (discs, duties)) in
+        stages.iter().flat_map(|stage| fleets.clone().map(move |fleet| (stage, fleet)))
+    {
+        with_fleet(stage, discs, duties, Moves::Any, |fleet| {
             let routes =
                 [0, 1].map(|agent| (0..250).map(|_| wander(fleet, agent, &mut rng)).collect::<Vec<_>>());
             let tasks = [0, 1].map(|agent| fleet.task(agent));
@@ -76,7 +85,7 @@ fn assert_sound(stages: &[Stage], make: impl Fn([Task; 2], [&Route; 2], &[Overla
 }
 
 /// Checks one split against all pairs of some routes of the two agents. Returns how many pairs break both sides.
-fn assert_holds(split: &Split, tasks: [Task; 2], routes: &[Vec<Route>; 2]) -> usize {
+fn assert_holds(split: &Split, tasks: [&Task; 2], routes: &[Vec<Route>; 2]) -> usize {
     let breakers = [0, 1].map(|k| {
         routes[k].iter().filter(|route| split[k].iter().any(|c| route.breaks(c, 0.0))).collect::<Vec<_>>()
     });
@@ -86,7 +95,7 @@ fn assert_holds(split: &Split, tasks: [Task; 2], routes: &[Vec<Route>; 2]) -> us
     for k in 0..2 {
         let [broken] = &split[k][..] else { continue };
         for route in &breakers[k] {
-            for positive in positive_constraints(broken, route, &tasks[k]) {
+            for positive in positive_constraints(broken, route, tasks[k]) {
                 assert!(
                     !route.breaks(&positive, 0.0),
                     "{:?} breaks {broken:?}, and also {positive:?}",
@@ -100,9 +109,9 @@ fn assert_holds(split: &Split, tasks: [Task; 2], routes: &[Vec<Route>; 2]) -> us
 
 #[test]
 fn the_spot_split_is_sound() {
-    assert_sound(&on_grids(&OPEN), |_, routes, overlaps| {
+    assert_sound(&on_grids(&OPEN), |tasks, routes, overlaps| {
         let deep = overlaps.iter().filter(|overlap| overlap.depth > 0.01);
-        deep.map(|&overlap| Spot::new(routes, overlap).split(routes)).collect()
+        deep.map(|&overlap| Spot::new(routes, overlap).split(tasks, routes)).collect()
     });
 }
 

@@ -43,7 +43,7 @@ impl ConstraintTree<'_> {
     fn extend_tables(&mut self, agents: &[usize]) -> Result<bool, Stopped> {
         let fleet = self.fleet;
         let steps = fleet.each(agents, |&agent| {
-            fleet.tables[agent].view(&fleet.spaces[agent], fleet.budget).approach_start(TABLE_WORK_PER_STEP)
+            fleet.tables[agent].approach(&fleet.spaces[agent], fleet.budget, TABLE_WORK_PER_STEP)
         })?;
         self.own_work += steps.iter().map(|step| step.work).sum::<u64>();
         Ok(steps.iter().all(|step| step.distance.is_some()))

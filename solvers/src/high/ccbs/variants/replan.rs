@@ -149,12 +149,10 @@ impl Variants<'_> {
         let Searched { path, iterations } =
             self.fleet.search_between(agent, hazards, least_cost..cost_limit)?;
         let cost = path.as_ref().map_or(f64::INFINITY, |path| path.cost());
-        let disc = self.fleet.agent(agent);
-        let route = Route::for_task(
-            &self.fleet.task(agent),
+        let route = Route::new(
+            self.fleet.task(agent),
             path.unwrap_or_default(),
-            disc.planned_radius(),
-            disc.speed,
+            self.fleet.agent(agent).planned_radius(),
         );
         let variant = Variant {
             agent,

@@ -12,7 +12,7 @@ use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
 use super::clock::{Clock, can_follow_freely};
-use super::graph::{Graph, Site, UNREACHABLE};
+use super::graph::{Distance, Graph, LegId, NOT_ENTERED, Site, UNREACHABLE, is_on_map};
 use super::guidance::Guidance;
 use super::search::{Generator, Request, Search, Successor};
 use super::tuning::{
@@ -40,6 +40,8 @@ pub(super) struct Pibt<'a> {
     /// For each agent, where it is now and where it will be.
     from: Vec<Site>,
     to: Vec<Site>,
+    /// The leg that each agent is on.
+    legs: Vec<LegId>,
     /// The candidate sites of the agents that are pushing, each agent's after those of the one that pushes it.
     candidates: Vec<(u64, Site)>,
     decisions: u64,
@@ -56,6 +58,12 @@ impl Generator for Pibt<'_> {
         let order = request.order;
         let all_placed = order.iter().zip(request.forced).all(|(&agent, &site)| self.claim(agent, site))
             && order.iter().all(|&agent| self.to[agent as usize] != UNDECIDED || self.push(agent, 0, rng));
+        // Those that are left undecided are off the map, and stay so.
+        self.to
+            .iter_mut()
+            .zip(&self.from)
+            .filter(|(to, _)| **to == UNDECIDED)
+            .for_each(|(to, &from)| *to = from);
         Ok(all_placed.then(|| Successor { to: self.to.clone(), movers: self.leaders_first() }))
     }
 
@@ -79,20 +87,27 @@ impl<'a> Pibt<'a> {
             next_occupant: vec![NOBODY; graph.points.len()],
             from: Vec::new(),
             to: Vec::new(),
+            legs: Vec::new(),
             candidates: Vec::new(),
             decisions: 0,
         }
     }
 
     fn begin_tick(&mut self, request: &Request) {
-        self.from.drain(..).for_each(|site| self.occupant[site as usize] = NOBODY);
+        self.from
+            .drain(..)
+            .filter(|&site| is_on_map(site))
+            .for_each(|site| self.occupant[site as usize] = NOBODY);
         self.to
             .drain(..)
-            .filter(|&site| site != UNDECIDED)
+            .filter(|&site| is_on_map(site))
             .for_each(|site| self.next_occupant[site as usize] = NOBODY);
         self.from.extend(request.from);
         self.to.resize(request.from.len(), UNDECIDED);
-        (0..).zip(request.from).for_each(|(agent, &site)| self.occupant[site as usize] = agent);
+        request.legs.clone_into(&mut self.legs);
+        for (agent, &site) in (0..).zip(request.from).filter(|&(_, &site)| is_on_map(site)) {
+            self.occupant[site as usize] = agent;
+        }
         self.tick = request.tick;
         self.decisions += request.from.len() as u64;
         meter::count(request.from.len());
@@ -102,16 +117,14 @@ impl<'a> Pibt<'a> {
     /// stays. `depth` agents are pushing it.
     fn push(&mut self, agent: u32, depth: u32, rng: &mut ChaCha8Rng) -> bool {
         let here = self.from[agent as usize];
+        if here == NOT_ENTERED {
+            self.try_to_enter(agent, rng);
+            return true;
+        }
         let first = self.candidates.len();
         let partner = if depth < LONGEST_PUSH { self.add_candidates(agent, rng) } else { None };
-        let chosen = (first..self.candidates.len()).find(|&place| {
-            let site = self.candidates[place].1;
-            let other = self.occupant[site as usize];
-            self.claim(agent, site)
-                && (other == NOBODY
-                    || self.to[other as usize] != UNDECIDED
-                    || self.push(other, depth + 1, rng))
-        });
+        let chosen = (first..self.candidates.len())
+            .find(|&place| self.take(agent, self.candidates[place].1, depth, rng));
         self.candidates.truncate(first);
         match (chosen, partner) {
             (None, _) => self.assign(agent, here),
@@ -121,6 +134,28 @@ impl<'a> Pibt<'a> {
             _ => {}
         }
         chosen.is_some()
+    }
+
+    /// Claims a site for an agent, and says whether whoever is on it makes way.
+    #[inline]
+    fn take(&mut self, agent: u32, site: Site, depth: u32, rng: &mut ChaCha8Rng) -> bool {
+        let other = self.occupant[site as usize];
+        self.claim(agent, site)
+            && (other == NOBODY || self.to[other as usize] != UNDECIDED || self.push(other, depth + 1, rng))
+    }
+
+    /// Has an agent enter, if its start is safe and can be cleared for it.
+    fn try_to_enter(&mut self, agent: u32, rng: &mut ChaCha8Rng) {
+        let start = self.graph.starts[agent as usize];
+        if self.clock.danger(agent as usize, start, self.tick) > 0 || !self.take(agent, start, 0, rng) {
+            self.to[agent as usize] = NOT_ENTERED;
+        }
+    }
+
+    /// The distance from a site to the end of the leg that an agent is on.
+    #[inline]
+    fn distance(&self, agent: u32, site: Site) -> Distance {
+        self.graph.distance(self.legs[agent as usize], site)
     }
 
     /// Appends an agent's candidate sites, the best first. If it has to trade places with another agent, it backs away
@@ -155,12 +190,10 @@ impl<'a> Pibt<'a> {
     /// hinders the fewest neighbours (Okumura and Nagai, SoCS 2025), then to a free one, and then by lot.
     fn rank(&self, agent: u32, site: Site, rng: &mut ChaCha8Rng) -> Option<u64> {
         let here = self.from[agent as usize];
-        let distance = self.graph.distance(agent as usize, site);
+        let distance = self.distance(agent, site);
         let danger = self.clock.danger(agent as usize, site, self.tick);
-        let is_hindered = |&other: &u32| {
-            other != NOBODY
-                && self.graph.distance(other as usize, site) < self.graph.distance(other as usize, here)
-        };
+        let is_hindered =
+            |&other: &u32| other != NOBODY && self.distance(other, site) < self.distance(other, here);
         let neighbours = self.graph.edges(agent as usize, here).iter().filter(|edge| edge.to != site);
         let hindered =
             neighbours.map(|edge| self.occupant[edge.to as usize]).filter(is_hindered).count().min(255)
@@ -176,6 +209,10 @@ impl<'a> Pibt<'a> {
 
     /// Gives an agent a site, unless it is taken, or the move would close a ring in which the agents cannot rotate.
     fn claim(&mut self, agent: u32, site: Site) -> bool {
+        if site == NOT_ENTERED {
+            self.to[agent as usize] = site;
+            return true;
+        }
         let occupant =
             |site: Site| self.occupant.get(site as usize).copied().filter(|&other| other != NOBODY);
         let agents_ahead = std::iter::successors(occupant(site), |&other| occupant(self.to[other as usize]));
@@ -199,13 +236,14 @@ impl<'a> Pibt<'a> {
     fn leaders_first(&self) -> Vec<u32> {
         let mut is_left: Vec<bool> = self.from.iter().zip(&self.to).map(|(from, to)| from != to).collect();
         let agents = 0..self.from.len() as u32;
-        let leaders =
-            agents.clone().filter(|&agent| self.occupant[self.to[agent as usize] as usize] == NOBODY);
+        let leaders = agents
+            .clone()
+            .filter(|&agent| self.occupant.get(self.to[agent as usize] as usize) == Some(&NOBODY));
         let mut movers = Vec::new();
         for mut agent in leaders.chain(agents) {
             while agent != NOBODY && std::mem::take(&mut is_left[agent as usize]) {
                 movers.push(agent);
-                agent = self.next_occupant[self.from[agent as usize] as usize];
+                agent = self.next_occupant.get(self.from[agent as usize] as usize).copied().unwrap_or(NOBODY);
             }
         }
         movers.shrink_to_fit();

@@ -42,9 +42,7 @@ impl Pibt<'_> {
 
     /// Whether pushing along the lane from `back` through `front` would end with the pushed agent wanting to come back.
     fn must_swap(&self, pusher: u32, pushed: u32, mut back: Site, mut front: Site) -> bool {
-        let gains = |agent: u32, from, to| {
-            self.graph.distance(agent as usize, to) < self.graph.distance(agent as usize, from)
-        };
+        let gains = |agent: u32, from, to| self.distance(agent, to) < self.distance(agent, from);
         while gains(pusher, back, front) {
             match self.beyond(back, front) {
                 Beyond::DeadEnd => break,
@@ -53,7 +51,7 @@ impl Pibt<'_> {
             }
         }
         gains(pushed, front, back)
-            && (back == self.graph.goals[pusher as usize] || gains(pusher, back, front))
+            && (back == self.graph.target(self.legs[pusher as usize]) || gains(pusher, back, front))
     }
 
     /// Whether the lane from `back` through `front` ends in a junction. It may also be a ring.
@@ -73,7 +71,9 @@ impl Pibt<'_> {
         // All agents have the same edges under the layouts of PIBT.
         let edges = |site| self.graph.edges(0, site);
         let is_parked_in = |site: Site| {
-            self.graph.goals.get(self.occupant[site as usize] as usize) == Some(&site)
+            self.legs
+                .get(self.occupant[site as usize] as usize)
+                .is_some_and(|&leg| self.graph.target(leg) == site)
                 && edges(site).len() == 1
         };
         let mut ways =

@@ -2,27 +2,31 @@
 //!
 //! It needs no grid, no equal radii and no equal speeds, and it heeds moving obstacles: as in SIPP, a state is a joint
 //! position together with an interval in which it is safe for all agents. Its `g` is the time that the moves take one
-//! after another, not the sum of costs. It is run only for a limited number of agents, which must all start at one
-//! time. Given time and memory, it finds a plan whenever there is one in which no two agents move at once. It searches
+//! after another, not the sum of costs. It is run only for a limited number of agents, and
+//! an agent that turns is given the time of a half turn before each move. Given time and memory, it finds a plan whenever
+//! there is one in which no two agents act at once, unless turns are too slow to dodge an obstacle. It searches
 //! with few moves first, and with more only if those do not suffice.
 //!
 //! Running out of states proves nothing, since agents may have to move together.
+
+mod surroundings;
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::buckets::passes_through;
+use super::graph::{GONE, NOT_ENTERED};
 use super::timetable::Timetable;
 use super::tuning::{
     FEW_AGENTS, JOINT_MEMORY, JOINT_SUCCESSORS_PER_WORK, MOST_JOINT_AGENTS, WEIGHT_FOR_FEW, WEIGHT_FOR_MANY,
 };
 use crate::control::{Stopped, meter};
-use crate::geometry::{Interval, Point};
+use crate::geometry::{Heading, Interval};
 use crate::high::Fleet;
-use crate::model::{Path, Vertex};
+use crate::model::{Feature, Path, Vertex};
 use crate::queue::Queue;
-use crate::space::{Direction, Found, Location};
+use surroundings::{Stance, Surroundings};
 
 /// The memory for a state with its entries in the table and the open list, without its vertices.
 const BYTES_PER_STATE: usize = 208;
@@ -38,7 +42,7 @@ pub(super) struct JointSearch<'a> {
     known: FxHashMap<Arc<[Vertex]>, u32>,
     open: Queue,
     /// What each agent can do at each vertex to which it has come.
-    surroundings: FxHashMap<(usize, Vertex), Arc<Surroundings>>,
+    surroundings: FxHashMap<Stance, Arc<Surroundings>>,
     successors: u64,
     bytes: usize,
 }
@@ -54,6 +58,7 @@ enum Repertoire {
 }
 
 struct State {
+    /// Each agent's vertex. If any agent has stops, the number that each has served follows.
     position: Arc<[Vertex]>,
     /// When an obstacle first reaches one of the agents.
     safe_until: f64,
@@ -69,22 +74,8 @@ struct State {
 struct Move {
     from_state: u32,
     agent: usize,
-    departure: f64,
-}
-
-/// One agent at one vertex.
-struct Surroundings {
-    safe: Vec<Interval>,
-    /// The heuristic, as a time.
-    time_to_goal: f64,
-    exits: Vec<Exit>,
-}
-
-/// The far end of one of an agent's moves.
-struct Exit {
-    to: Location,
-    safe: Vec<Interval>,
-    time_to_goal: f64,
+    /// It is `None` if the agent serves a stop or leaves instead.
+    departure: Option<f64>,
 }
 
 impl<'a> JointSearch<'a> {
@@ -123,8 +114,6 @@ impl<'a> JointSearch<'a> {
     /// Goes on for about so much work, and returns the plan if that finds one.
     pub(super) fn advance(&mut self, work: u64) -> Result<Option<Vec<Path>>, Stopped> {
         let until = self.work() + work;
-        let goals: Vec<Vertex> =
-            (0..self.fleet.len()).map(|agent| self.fleet.task(agent).goal.vertex).collect();
         while !self.is_over() && self.work() < until {
             if self.states.is_empty() {
                 self.add_start()?;
@@ -139,8 +128,9 @@ impl<'a> JointSearch<'a> {
                 });
                 continue;
             };
+            let is_done = self.is_done(&self.states[id as usize].position);
             let state = &mut self.states[id as usize];
-            if *state.position == *goals && state.safe_until == f64::INFINITY {
+            if is_done && state.safe_until == f64::INFINITY {
                 let paths = self.paths(id as u32)?;
                 self.reset(None);
                 return Ok(Some(paths));
@@ -159,48 +149,72 @@ impl<'a> JointSearch<'a> {
         *self = Self { repertoire, successors: self.successors, ..Self::new(self.fleet) };
     }
 
+    fn stance(&self, position: &[Vertex], agent: usize) -> Stance {
+        let served = position.get(self.fleet.len() + agent).map_or(0, |&served| served as usize);
+        Stance { agent, vertex: position[agent], served }
+    }
+
+    /// Whether all agents have done their tasks.
+    fn is_done(&self, position: &[Vertex]) -> bool {
+        (0..self.fleet.len()).all(|agent| {
+            let (task, Stance { vertex, served, .. }) =
+                (self.fleet.task(agent), self.stance(position, agent));
+            vertex == GONE || (task.rests() && vertex == task.goal.vertex && served == task.stops.len())
+        })
+    }
+
     fn add_start(&mut self) -> Result<(), Stopped> {
-        let position: Vec<Vertex> =
-            (0..self.fleet.len()).map(|agent| self.fleet.task(agent).start.vertex).collect();
-        let time = self.fleet.task(0).start_time();
+        let vertex = |agent: usize| match self.fleet.task(agent) {
+            task if task.is_never_on_map() => GONE,
+            task if task.enters() => NOT_ENTERED,
+            task => task.start.vertex,
+        };
+        let mut position: Vec<Vertex> = (0..self.fleet.len()).map(vertex).collect();
+        if self.fleet.instance.uses(Feature::Stops) {
+            position.resize(2 * self.fleet.len(), 0);
+        }
         let around = self.surroundings_of_all(&position)?;
-        let safe_until = around.iter().map(|around| around.safe_until(time)).fold(f64::INFINITY, f64::min);
-        self.reach(&position, Interval::new(time, safe_until), None, 0.0);
+        let safe_until = around.iter().map(|around| around.safe_until(0.0)).fold(f64::INFINITY, f64::min);
+        self.reach(&position, Interval::new(0.0, safe_until), None, 0.0);
         Ok(())
     }
 
     fn expand(&mut self, id: u32) -> Result<(), Stopped> {
         let State { time, safe_until, .. } = self.states[id as usize];
         let mut position = self.states[id as usize].position.to_vec();
-        let points: Vec<Point> =
-            position.iter().map(|&vertex| self.fleet.spaces[0].position(vertex)).collect();
         let around = self.surroundings_of_all(&position)?;
         let heuristic: f64 = around.iter().map(|around| around.time_to_goal).sum();
         // Testing a move against the other agents takes longer the more there are.
-        self.successors += (position.len() * position.len() / 8) as u64;
+        self.successors += (around.len() * around.len() / 8) as u64;
         self.fleet.budget.check()?;
-        for agent in 0..position.len() {
-            let others = || (0..points.len()).filter(move |&other| other != agent);
+        for agent in 0..around.len() {
+            let others = || around.iter().enumerate().filter(move |&(other, _)| other != agent);
             let others_safe_until =
-                others().map(|other| around[other].safe_until(time)).fold(f64::INFINITY, f64::min);
-            let hazards = self.fleet.hazards(agent, self.fleet.obstacles);
+                others().map(|(_, other)| other.safe_until(time)).fold(f64::INFINITY, f64::min);
+            self.serve_or_leave(id, agent, others_safe_until, heuristic);
+
+            let (task, hazards) = (self.fleet.task(agent), self.fleet.hazards(agent, self.fleet.obstacles));
             let here = position[agent];
+            let ready =
+                time.max(task.start_time) + if here == NOT_ENTERED { 0.0 } else { task.half_turn_time() };
             for exit in &around[agent].exits {
                 self.successors += 1;
                 self.fleet.budget.poll(self.successors)?;
                 meter::count(1);
-                let line = [points[agent], exit.to.point];
+                let line = [around[agent].point.unwrap_or(exit.to.point), exit.to.point];
                 let reach = |other: usize| {
                     self.fleet.agent(agent).planned_radius() + self.fleet.agent(other).planned_radius()
                 };
-                if others().any(|other| passes_through(line, points[other], reach(other))) {
+                if others().any(|(other, stands)| {
+                    stands.point.is_some_and(|point| passes_through(line, point, reach(other)))
+                }) {
                     continue;
                 }
                 position[agent] = exit.to.vertex;
-                let duration = line[0].distance(line[1]) / self.fleet.agent(agent).speed;
+                let duration = line[0].distance(line[1]) / task.speed;
                 for safe in &exit.safe {
                     let end = others_safe_until.min(safe.end);
-                    let earliest = time.max(safe.begin - duration);
+                    let earliest = ready.max(safe.begin - duration);
                     if let Some(departure) =
                         hazards.earliest_departure(line[0], line[1], earliest, safe_until.min(end - duration))
                     {
@@ -209,7 +223,7 @@ impl<'a> JointSearch<'a> {
                         self.reach(
                             &position,
                             during,
-                            Some(Move { from_state: id, agent, departure }),
+                            Some(Move { from_state: id, agent, departure: Some(departure) }),
                             heuristic,
                         );
                     }
@@ -218,6 +232,30 @@ impl<'a> JointSearch<'a> {
             position[agent] = here;
         }
         Ok(())
+    }
+
+    /// Makes the successor of a state in which an agent has served its next stop or left, if it stands where it can.
+    fn serve_or_leave(&mut self, id: u32, agent: usize, others_safe_until: f64, heuristic: f64) {
+        let State { ref position, time, safe_until, .. } = self.states[id as usize];
+        let (task, Stance { vertex, served, .. }) = (self.fleet.task(agent), self.stance(position, agent));
+        let stop = task.stops.get(served);
+        if vertex != task.target(served).vertex || (stop.is_none() && task.rests()) {
+            return;
+        }
+        let mut position = position.to_vec();
+        let ready = time.max(task.start_time);
+        let during = if let Some(stop) = stop {
+            position[self.fleet.len() + agent] += 1;
+            Interval::new(ready + stop.wait, safe_until)
+        } else {
+            position[agent] = GONE;
+            let turn = if task.goal_heading == Heading::ANY { 0.0 } else { task.half_turn_time() };
+            Interval::new(ready + turn, others_safe_until)
+        };
+        if during.begin <= safe_until {
+            let heuristic = (heuristic - stop.map_or(0.0, |stop| stop.wait)).max(0.0);
+            self.reach(&position, during, Some(Move { from_state: id, agent, departure: None }), heuristic);
+        }
     }
 
     /// Notes that the agents can be at a position from the beginning of an interval, and safely stay there to its end.
@@ -250,70 +288,6 @@ impl<'a> JointSearch<'a> {
         }
     }
 
-    fn surroundings_of_all(&mut self, position: &[Vertex]) -> Result<Vec<Arc<Surroundings>>, Stopped> {
-        position.iter().enumerate().map(|(agent, &vertex)| self.surroundings_of(agent, vertex)).collect()
-    }
-
-    fn surroundings_of(&mut self, agent: usize, vertex: Vertex) -> Result<Arc<Surroundings>, Stopped> {
-        if let Some(known) = self.surroundings.get(&(agent, vertex)) {
-            return Ok(known.clone());
-        }
-        let fleet = self.fleet;
-        fleet.budget.check()?;
-        let space = &fleet.spaces[agent];
-        let here = space.location(vertex);
-        let mut found = Found::default();
-        if self.repertoire == Some(Repertoire::All) {
-            space.all(here, Direction::Forward, f64::INFINITY, &mut found);
-        } else {
-            space.neighbours(here, Direction::Forward, &mut found);
-        }
-        if self.repertoire == Some(Repertoire::Strides) {
-            found.locations.iter_mut().for_each(|to| *to = self.stride(agent, here, *to));
-        }
-        let hazards = fleet.hazards(agent, fleet.obstacles);
-        let mut table = fleet.tables[agent].view(space, fleet.budget);
-        let mut exit = |to: Location| {
-            Ok(Exit {
-                to,
-                safe: hazards.safe_intervals(to.point),
-                time_to_goal: table.at(to)? / fleet.agent(agent).speed,
-            })
-        };
-        let Exit { safe, time_to_goal, .. } = exit(here)?;
-        let mut exits = found.locations.into_iter().map(exit).collect::<Result<Vec<Exit>, Stopped>>()?;
-        exits.retain(|exit| exit.time_to_goal.is_finite());
-        drop(table);
-        fleet.trim(agent);
-        self.successors += exits.len() as u64;
-        self.bytes +=
-            exits.iter().map(|exit| 2 * size_of::<Exit>() + size_of_val(&exit.safe[..])).sum::<usize>();
-        Ok(self
-            .surroundings
-            .entry((agent, vertex))
-            .or_insert(Arc::new(Surroundings { safe, time_to_goal, exits }))
-            .clone())
-    }
-
-    /// The end of the stride that begins with the step from `from` to `to`.
-    fn stride(&self, agent: usize, from: Location, mut to: Location) -> Location {
-        let space = &self.fleet.spaces[agent];
-        let goal = self.fleet.task(agent).goal.point;
-        let step = to.point - from.point;
-        let lines_up = |at: Point| (step.x != 0.0 && at.x == goal.x) || (step.y != 0.0 && at.y == goal.y);
-        let is_short = |at: Point| {
-            (at.x - from.point.x).abs().max((at.y - from.point.y).abs())
-                < 2.0 * self.fleet.agent(agent).planned_radius()
-        };
-        while is_short(to.point)
-            && !lines_up(to.point)
-            && let Some(next) = space.vertex_at(to.point + step).filter(|&next| space.joins(to, next))
-        {
-            to = next;
-        }
-        to
-    }
-
     /// The plan that leads to a state. Once the obstacles are at rest, its moves overlap in time wherever they can.
     fn paths(&self, last: u32) -> Result<Vec<Path>, Stopped> {
         let earlier = |state: &&State| Some(&self.states[state.last_move?.from_state as usize]);
@@ -323,17 +297,15 @@ impl<'a> JointSearch<'a> {
             line.into_iter().rev().filter_map(|state| Some((state, state.last_move?)))
         {
             self.fleet.budget.check()?;
-            let ends = [&self.states[from_state as usize], state]
-                .map(|state| self.fleet.spaces[agent].position(state.position[agent]));
+            let Some(departure) = departure else {
+                timetable.serve_or_leave(agent);
+                continue;
+            };
+            let (from, to) = (self.states[from_state as usize].position[agent], state.position[agent]);
+            let ends = [if from == NOT_ENTERED { to } else { from }, to]
+                .map(|vertex| self.fleet.spaces[agent].position(vertex));
             timetable.add(agent, ends, departure.min(self.obstacles_rest_from));
         }
         Ok(timetable.into_paths())
-    }
-}
-
-impl Surroundings {
-    /// The end of the safe interval that holds `time`.
-    fn safe_until(&self, time: f64) -> f64 {
-        self.safe.iter().map(|safe| safe.end).find(|&end| end >= time).unwrap_or(time)
     }
 }
