@@ -3,13 +3,15 @@
 import json
 import warnings
 from dataclasses import is_dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
 from ._errors import InputWarning
+
+Read = TypeVar("Read", _native.Problem, _native.Plan)
 
 
 def to_json(**keys: object) -> str:
@@ -29,11 +31,11 @@ def read_only(array: NDArray[Any]) -> NDArray[Any]:
     return array
 
 
-def with_warnings(problem: _native.Problem) -> _native.Problem:
-    """Issues the problem's warnings at the line that called the caller."""
-    for warning in problem.warnings():
+def with_warnings(read: Read) -> Read:
+    """Issues the reader's warnings at the line that called the caller."""
+    for warning in read.warnings():
         warnings.warn(warning, InputWarning, stacklevel=3)
-    return problem
+    return read
 
 
 def counted(count: int, noun: str) -> str:

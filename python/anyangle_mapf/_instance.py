@@ -127,6 +127,7 @@ def load(
     goal_heading: float | None = None,
     enters: bool | None = None,
     leaves: bool | None = None,
+    plan_for_turns: bool = False,
     cell_size: float | None = None,
     level: str | None = None,
     vehicle_type: str | None = None,
@@ -135,10 +136,16 @@ def load(
 
     `map` and `obstacles` are further files, as a MovingAI scenario may need. `agents` takes only the first
     so many. The keywords from `radius` to `leaves` are for the agents that give none, and `radius` is for
-    obstacles too. `cell_size`, `level` and `vehicle_type` are as for `load_map`.
+    obstacles too. `plan_for_turns` takes the headings and rotation speeds of AA-SIPP(m)'s XML even if the
+    file does not ask for that. `cell_size`, `level` and `vehicle_type` are as for `load_map`.
     """
     files = {"map": map, "obstacles": obstacles, "agents": agents}
-    choices = {"cell_size": cell_size, "level": level, "vehicle_type": vehicle_type}
+    choices = {
+        "cell_size": cell_size,
+        "level": level,
+        "vehicle_type": vehicle_type,
+        "plan_for_turns": plan_for_turns,
+    }
     discs = {"radius": radius, "speed": speed, "margin": margin, "enters": enters, "leaves": leaves}
     turning = {"turn_speed": turn_speed, "start_heading": start_heading, "goal_heading": goal_heading}
     return Instance._wrap(with_warnings(_native.Problem.read(file, {**files, **choices, **discs, **turning})))

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._common import counted, to_json
+from ._common import counted, to_json, with_warnings
 from ._instance import Instance
 from ._itinerary import Itinerary
 from ._path import Path
@@ -53,8 +53,11 @@ class Solution:
     """
 
     def __init__(self, instance: Instance, paths: Iterable[ArrayLike]) -> None:
-        names = dict(enumerate(agent.name for agent in instance.agents))
-        agents = [{"name": names.get(k), "path": path} for k, path in enumerate(paths)]
+        keys = {
+            k: {"name": agent.name, "enters": agent.enters, "leaves": agent.leaves}
+            for k, agent in enumerate(instance.agents)
+        }
+        agents = [{**keys.get(k, {}), "path": path} for k, path in enumerate(paths)]
         units = "metres" if instance._native.in_metres() else None
         self._instance, self._native = instance, _native.Plan.from_json(to_json(units=units, agents=agents))
 
@@ -149,9 +152,13 @@ class Solution:
         """The text of the solution file."""
         return self._native.to_json()
 
-    def to_csv(self, step: float | None = None) -> str:
-        """The plan as `agent,name,t,x,y`: a row for each waypoint, or for each multiple of `step`."""
-        return self._native.to_csv(step)
+    def to_csv(self, step: float | None = None, *, headings: bool = False) -> str:
+        """The plan as `agent,name,t,x,y`: a row for each waypoint, or for each multiple of `step`.
+
+        `headings` adds the column `heading`, and named vertices add `place`. An agent has rows only while it
+        is on the map.
+        """
+        return self._native.to_csv(step, self._instance._native if headings else None)
 
     def to_schedule(self, step: float | None = None) -> str:
         """The plan as the YAML of libMultiRobotPlanning. `step` is as for `to_csv`."""
@@ -183,8 +190,11 @@ class Solution:
 
 
 def load_solution(file: File, instance: Instance) -> Solution:
-    """The solution of `instance` in a file. It is unchecked: `validate` judges it."""
-    return Solution._wrap(instance, _native.Plan.read(file))
+    """The solution of `instance` in a file. It is unchecked: `validate` judges it.
+
+    The file may also be a plan of LaCAM, EECBS or MAPF-LNS2, or a schedule of libMultiRobotPlanning.
+    """
+    return Solution._wrap(instance, with_warnings(_native.Plan.read(file, instance._native)))
 
 
 def validate(

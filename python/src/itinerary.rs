@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use anyangle_mapf::formats::{self, Frame};
-use anyangle_mapf::{Agent, Path};
+use anyangle_mapf::{Agent, Path, Waypoint};
 use pyo3::prelude::*;
 
 #[pyclass(frozen, module = "anyangle_mapf._native")]
@@ -32,15 +32,11 @@ struct Stay {
 impl Itinerary {
     /// `path` is in the units of `problem.instance`.
     pub fn new(problem: &formats::Problem, agent: &Agent, path: &Path) -> Self {
-        let map = problem.instance.map();
-        let itinerary = anyangle_mapf::Itinerary::new(agent, map, path);
-        // Several vertices may lie at one point, and those of the agent's own task are then the ones meant.
-        let task = [agent.start, agent.goal].into_iter().chain(agent.stops.iter().map(|stop| stop.at));
-        let name = |point| {
-            let own = task.clone().find(|&place| map.position(place) == Some(point));
-            own.and_then(|place| problem.place_name(place)).or_else(|| problem.place_name_at(point))
-        };
-        let names = itinerary.stays().iter().map(|stay| name(stay.point).map(str::to_owned)).collect();
+        let itinerary = anyangle_mapf::Itinerary::new(agent, problem.instance.map(), path);
+        let arrivals =
+            Path::new(itinerary.stays().iter().map(|stay| Waypoint::new(stay.point, stay.arrival)));
+        let mut names = problem.names_along(agent, &arrivals);
+        names.resize(itinerary.stays().len(), None);
         Self { itinerary, frame: problem.frame, names }
     }
 

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use anyangle_mapf::formats::{self, SolutionFile};
+use anyangle_mapf::formats::SolutionFile;
 use pyo3::prelude::*;
 
 use crate::errors::{self, OptionError};
@@ -16,8 +16,8 @@ pub struct Plan(pub SolutionFile);
 #[pymethods]
 impl Plan {
     #[staticmethod]
-    fn read(py: Python<'_>, file: PathBuf) -> PyResult<Self> {
-        py.detach(|| formats::read_solution(file)).map(Self).map_err(errors::input)
+    fn read(py: Python<'_>, file: PathBuf, problem: &Problem) -> PyResult<Self> {
+        py.detach(|| problem.0.read_solution(file)).map(Self).map_err(errors::input)
     }
 
     #[staticmethod]
@@ -29,8 +29,17 @@ impl Plan {
         self.0.to_json()
     }
 
-    fn to_csv(&self, py: Python<'_>, step: Option<f64>) -> PyResult<String> {
-        py.detach(|| self.0.to_csv(step)).map_err(|error| OptionError::new_err(error.cause))
+    fn warnings(&self) -> Vec<String> {
+        self.0.warnings.clone()
+    }
+
+    /// With a problem, the CSV also has the headings of its agents.
+    fn to_csv(&self, py: Python<'_>, step: Option<f64>, headings_of: Option<&Problem>) -> PyResult<String> {
+        let write = || match headings_of {
+            Some(problem) => self.0.to_csv_with_headings(&problem.0, step),
+            None => self.0.to_csv(step),
+        };
+        py.detach(write).map_err(|error| OptionError::new_err(error.cause))
     }
 
     fn to_schedule(&self, py: Python<'_>, step: Option<f64>) -> PyResult<String> {

@@ -36,6 +36,7 @@ struct Reading<'py> {
     goal_heading: Option<f64>,
     enters: Option<bool>,
     leaves: Option<bool>,
+    plan_for_turns: bool,
     cell_size: Option<f64>,
     level: Option<String>,
     vehicle_type: Option<String>,
@@ -55,7 +56,7 @@ struct View<'py> {
 impl Problem {
     #[staticmethod]
     fn read(py: Python<'_>, file: PathBuf, how: Reading<'_>) -> PyResult<Self> {
-        let mut input = Input::new(file);
+        let mut input = Input::new(file).plan_for_turns(how.plan_for_turns);
         (input.map, input.obstacles) = (how.map, how.obstacles);
         (input.radius, input.speed, input.cell_size) = (how.radius, how.speed, how.cell_size);
         (input.margin, input.turn_speed) = (how.margin, how.turn_speed);

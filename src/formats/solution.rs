@@ -109,7 +109,7 @@ impl SolutionFile {
 
 impl Problem {
     /// The name of the vertex at each waypoint, or an empty list if none of them has one.
-    pub(super) fn names_along(&self, agent: &Agent, path: &Path) -> Vec<Option<String>> {
+    pub fn names_along(&self, agent: &Agent, path: &Path) -> Vec<Option<String>> {
         if self.names.is_empty() {
             return Vec::new();
         }
