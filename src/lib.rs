@@ -35,6 +35,8 @@ pub mod bench;
 
 pub mod render;
 
+pub mod dispatch;
+
 pub use anyangle_mapf_solvers::*;
 
 /// Runs the Rust examples of the manual as tests.

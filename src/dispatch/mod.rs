@@ -1,0 +1,59 @@
+//! Driving unpunctual robots by a plan: they keep its routes and its order of passing, but not its times.
+//!
+//! This is the action dependency graph (Hönig et al., RA-L 2019) with distances along the routes in place of discrete
+//! actions. Robots report how far they have driven, and a [`Dispatcher`] answers how far each may drive.
+//!
+//! - **Safe:** wherever two robots are between what each has reported and what each is allowed, their centres are apart
+//!   by at least their radii plus half their margins.
+//! - **Live:** while any robot has not finished, some robot is allowed to go on.
+//!
+//! Both need a valid plan in which every agent has a margin. `docs/dispatch.md` gives the arguments. All distances are
+//! in the units of the instance's files, which are metres on a ROS map.
+//!
+//! ```
+//! use anyangle_mapf::dispatch::Dispatcher;
+//! use anyangle_mapf::formats::{Problem, SolutionFile};
+//! use anyangle_mapf::{Agent, Grid, Instance, Options, solve};
+//!
+//! let agents = [Agent::new([0, 2], [4, 2]), Agent::new([2, 0], [2, 4])].map(|a| a.radius(0.4).margin(0.1));
+//! let problem = Problem::from(Instance::new(Grid::from_rows(&["....."; 5])?, agents.into(), vec![])?);
+//! let options = Options::default();
+//! let plan = SolutionFile::new(&problem, &solve(&problem.instance, &options)?, options.moves);
+//!
+//! let mut dispatcher = Dispatcher::new(&problem, &plan)?;
+//! let mut allowed = dispatcher.allowances();
+//! while !dispatcher.all_finished() {
+//!     // These robots drive as far as they may before they report.
+//!     let reply = dispatcher.report(allowed);
+//!     assert!(reply.refused.is_empty());
+//!     allowed = reply.allowed;
+//! }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+// Each module uses only those listed before it.
+mod error;
+mod geometry;
+
+mod route;
+
+mod instants;
+
+mod graph;
+
+mod dispatcher;
+
+mod holdups;
+
+mod protocol;
+mod simulate;
+
+pub use dispatcher::{Dispatcher, Refusal, Reply};
+pub use error::Error;
+pub use holdups::Holdup;
+pub use route::{Corner, Route};
+pub use simulate::{Breakdown, Clearance, Outcome, Run, Simulation, SimulationOptions, Simulator};
+
+/// A report may be this far behind the one before it or beyond its allowance, and a robot this near the end of its
+/// route has finished. In the instance's units.
+pub const TOLERANCE: f64 = 1e-6;

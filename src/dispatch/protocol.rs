@@ -1,0 +1,167 @@
+//! The protocol of `mapf dispatch`: one JSON object a line, and one reply to each line.
+
+use std::collections::BTreeMap;
+use std::io::{self, BufRead, Read, Write};
+
+use itertools::Itertools;
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value, json};
+
+use super::dispatcher::{Dispatcher, Refusal};
+use crate::common::grouped;
+
+/// A line may have this many bytes, and [`BYTES_PER_AGENT`] more for each agent.
+const LINE_BYTES: usize = 1 << 20;
+const BYTES_PER_AGENT: usize = 64;
+
+/// An error names at most this many entries of a line.
+const ERRORS_SHOWN: usize = 100;
+
+/// An error repeats at most this many characters of a key, a value, or the parser's message that holds one.
+const CHARACTERS_SHOWN: usize = 160;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Request {
+    driven: Option<Map<String, Value>>,
+    resume: Option<Map<String, Value>>,
+    ask: Option<String>,
+}
+
+#[derive(Default, Serialize)]
+struct Response {
+    allowed: BTreeMap<usize, f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    error: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    waiting: Option<BTreeMap<usize, usize>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    holdups: Option<Vec<Value>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    robots: Option<Vec<Value>>,
+}
+
+impl Dispatcher {
+    /// Speaks the protocol of `mapf dispatch` until the input ends. It first writes every allowance, and then one reply
+    /// to each line. A bad line gets a reply with an `error`.
+    ///
+    /// # Errors
+    /// Only if reading or writing fails.
+    pub fn serve(&mut self, mut input: impl BufRead, mut output: impl Write) -> io::Result<()> {
+        let longest = LINE_BYTES + BYTES_PER_AGENT * self.routes().len();
+        let mut response = Response { allowed: self.allowances(), ..Response::default() };
+        let mut line = Vec::new();
+        loop {
+            let mut text = serde_json::to_vec(&response)?;
+            text.push(b'\n');
+            output.write_all(&text)?;
+            output.flush()?;
+
+            line.clear();
+            if input.by_ref().take(longest as u64 + 1).read_until(b'\n', &mut line)? == 0 {
+                return Ok(());
+            }
+            line.pop_if(|last| *last == b'\n');
+            let answer = if line.len() > longest {
+                input.skip_until(b'\n')?;
+                Err(format!("the line is too long: the limit is {} bytes", grouped(longest)))
+            } else {
+                parse(&line).map(|request| self.answer(request))
+            };
+            response = answer.unwrap_or_else(|error| Response { error: Some(error), ..Response::default() });
+        }
+    }
+
+    fn answer(&mut self, request: Request) -> Response {
+        let mut response = Response::default();
+        let is_resuming = request.resume.is_some();
+        let entries = request.resume.or(request.driven).unwrap_or_default();
+        let (driven, mut errors): (Vec<_>, Vec<_>) =
+            entries.iter().map(|(key, value)| self.entry(key, value)).partition_result();
+        let mut refused = Vec::new();
+        if !is_resuming {
+            let reply = self.report(driven);
+            (response.allowed, refused) = (reply.allowed, reply.refused);
+        } else if errors.is_empty() {
+            match self.resume(driven) {
+                Ok(allowed) => response.allowed = allowed,
+                Err(refusals) => refused = refusals,
+            }
+        }
+        errors.extend(refused.iter().map(Refusal::to_string));
+        if !errors.is_empty() {
+            let more = errors.len().saturating_sub(ERRORS_SHOWN);
+            errors.truncate(ERRORS_SHOWN);
+            errors.extend((more > 0).then(|| format!("and {} more", grouped(more))));
+            errors.extend(is_resuming.then(|| "nothing was resumed".to_owned()));
+            response.error = Some(errors.join("; "));
+        }
+        match request.ask.as_deref() {
+            Some("waiting") => {
+                let holdups = self.holdups().into_iter().map(|holdup| {
+                    let mut robot = self.whereabouts(holdup.agent);
+                    robot["holds_up"] = json!(holdup.holds_up);
+                    robot
+                });
+                (response.waiting, response.holdups) = (Some(self.waiting()), Some(holdups.collect()));
+            }
+            Some(_) => response.robots = Some((0..self.routes().len()).map(|k| self.description(k)).collect()),
+            None => {}
+        }
+        response
+    }
+
+    /// The agent and the distance of one entry of `driven` or `resume`.
+    fn entry(&self, key: &str, value: &Value) -> Result<(usize, f64), String> {
+        let Some(agent) = key.parse().ok().filter(|_| !key.starts_with('+')) else {
+            let key = brief(&format!("{key:?}"));
+            return Err(format!("agent {key} is unknown: a key is an agent's index, such as \"0\""));
+        };
+        value.as_f64().map(|distance| (agent, distance)).ok_or_else(|| {
+            let label = self.routes().get(agent).map_or(format!("agent {agent}"), |route| route.agent.label(agent));
+            format!("{label} reports {}, which is not a number", brief(&value.to_string()))
+        })
+    }
+
+    /// What an operator needs to find a robot.
+    fn whereabouts(&self, agent: usize) -> Value {
+        let route = &self.routes()[agent];
+        let at = route.position(self.driven(agent).unwrap_or(0.0));
+        json!({"agent": agent, "name": route.agent.name, "at": [at.x, at.y]})
+    }
+
+    /// What a client needs to drive a robot.
+    fn description(&self, agent: usize) -> Value {
+        let corners = self.routes()[agent].corners().iter().map(|corner| {
+            let (at, stops) = ([corner.point.x, corner.point.y], corner.stops.clone().collect_vec());
+            json!({"at": at, "distance": corner.distance, "stops": stops, "wait": corner.wait})
+        });
+        let mut robot = self.whereabouts(agent);
+        robot["driven"] = json!(self.driven(agent));
+        robot["allowed"] = json!(self.allowed(agent));
+        robot["finished"] = json!(self.is_finished(agent));
+        robot["route"] = corners.collect();
+        robot
+    }
+}
+
+fn parse(line: &[u8]) -> Result<Request, String> {
+    let malformed = |cause: &str| format!("the line is malformed: {}", brief(cause));
+    // Serde would also take the fields from an array.
+    if !line.trim_ascii_start().starts_with(b"{") {
+        return Err(malformed(r#"expected a JSON object, such as {"driven": {"0": 1.5}}"#));
+    }
+    let request: Request = serde_json::from_slice(line)
+        .map_err(|error| malformed(&error.to_string().replace(" at line 1 column ", " at column ")))?;
+    if request.driven.is_some() && request.resume.is_some() {
+        return Err(malformed(r#"give either "driven" or "resume""#));
+    }
+    match request.ask.as_deref() {
+        None | Some("waiting" | "robots") => Ok(request),
+        Some(other) => Err(malformed(&format!(r#""ask" takes "waiting" or "robots", not {other:?}"#))),
+    }
+}
+
+fn brief(text: &str) -> String {
+    text.char_indices().nth(CHARACTERS_SHOWN).map_or(text.to_owned(), |(end, _)| format!("{}…", &text[..end]))
+}

@@ -1,0 +1,106 @@
+//! An agent's path, measured by the distance along it, in the instance's units.
+
+use std::ops::Range;
+
+use crate::formats::Problem;
+use crate::{Agent, Itinerary, Path, Point};
+
+/// The line that a robot drives along, and what it has to do on the way.
+#[derive(Clone, Debug)]
+pub struct Route {
+    /// There is at least one.
+    pub(super) corners: Vec<Corner>,
+    /// The agent, with its radius, margin and speed in the instance's units.
+    pub(super) agent: Agent,
+}
+
+/// A place of the plan's path. The robot drives in a straight line from each to the next.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Corner {
+    /// Where it lies.
+    pub point: Point,
+    /// How far along the route it lies.
+    pub distance: f64,
+    /// The stops that the robot serves here, as indices into the agent's.
+    pub stops: Range<usize>,
+    /// How long the robot has to stand here, to serve those stops and to turn.
+    pub wait: f64,
+    /// When the plan has the agent arrive.
+    pub(super) arrival: f64,
+    /// When the plan has the agent set out again. At the last corner this is the time of the last waypoint.
+    pub(super) departure: f64,
+}
+
+/// How many of the instance's units one unit of the solvers is.
+pub(super) fn unit(problem: &Problem) -> f64 {
+    problem.frame.map_or(1.0, |frame| frame.cell_size())
+}
+
+impl Route {
+    /// `agent` and its valid `path` are in the units of the solvers.
+    pub(super) fn new(problem: &Problem, agent: &Agent, path: &Path) -> Self {
+        let mut corners: Vec<Corner> = Vec::new();
+        for stay in Itinerary::new(agent, problem.instance.map(), path).stays() {
+            let point = problem.frame.map_or(stay.point, |frame| frame.to_metres(stay.point));
+            corners.push(Corner {
+                point,
+                distance: corners.last().map_or(0.0, |last| last.distance + last.point.distance(point)),
+                stops: stay.served.clone(),
+                wait: stay.turning.end - stay.service.start,
+                arrival: stay.arrival,
+                departure: stay.departure,
+            });
+        }
+        let unit = unit(problem);
+        let agent = agent.clone().radius(agent.radius * unit).margin(agent.margin * unit).speed(agent.speed * unit);
+        Self { corners, agent }
+    }
+
+    /// The corners from the start to the goal. A robot that never moves has one.
+    pub fn corners(&self) -> &[Corner] {
+        &self.corners
+    }
+
+    /// The distance from the start to the goal.
+    pub fn length(&self) -> f64 {
+        self.goal().distance
+    }
+
+    /// The point at a distance along the route. Before the start that is the start, and past the goal the goal.
+    pub fn position(&self, distance: f64) -> Point {
+        let (from, to, share) = self.locate(distance);
+        from.point + (to.point - from.point) * share
+    }
+
+    pub(super) fn goal(&self) -> &Corner {
+        &self.corners[self.corners.len() - 1]
+    }
+
+    /// The time at which the plan has the agent leave the point at a distance along the route.
+    pub(super) fn planned_time(&self, distance: f64) -> f64 {
+        let (from, to, share) = self.locate(distance);
+        from.departure + (to.arrival - from.departure) * share
+    }
+
+    /// When the plan has the agent on the map. An agent that does not enter has always been there.
+    pub(super) fn presence(&self) -> Range<f64> {
+        let begin = if self.agent.enters { self.corners[0].arrival } else { f64::NEG_INFINITY };
+        begin..if self.agent.leaves { self.goal().departure } else { f64::INFINITY }
+    }
+
+    /// The radius of the disc that the dispatcher keeps clear. The other half of the margin keeps it live.
+    pub(super) fn guarded_radius(&self) -> f64 {
+        self.agent.radius + self.agent.margin / 2.0
+    }
+
+    /// The corners before and after a distance, and how far the distance is from the first to the second.
+    fn locate(&self, distance: f64) -> (&Corner, &Corner, f64) {
+        let next = self.corners.partition_point(|corner| corner.distance <= distance);
+        let from = &self.corners[next.saturating_sub(1)];
+        match self.corners.get(next) {
+            Some(to) if next > 0 => (from, to, (distance - from.distance) / (to.distance - from.distance)),
+            _ => (from, from, 0.0),
+        }
+    }
+}

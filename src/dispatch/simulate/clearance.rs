@@ -1,0 +1,94 @@
+//! The closest approach of any two robots in a run, exactly and at all times.
+//!
+//! Time is cut into slabs. In each, only robots whose bounding boxes are nearer than the least clearance so far are
+//! compared.
+
+use itertools::Itertools;
+use serde::Serialize;
+
+use crate::dispatch::error::Error;
+use crate::dispatch::geometry::{Bounds, Segment, Sweep};
+use crate::dispatch::route::Route;
+use crate::{Control, Path, Point};
+
+/// A moment at which two robots are closest.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Clearance {
+    /// The gap between their discs, without the margins.
+    pub distance: f64,
+    /// The two robots, with the lower index first.
+    pub agents: [usize; 2],
+    /// When they are this close.
+    pub time: f64,
+}
+
+/// A robot's recorded motion.
+struct Trace<'a> {
+    path: &'a Path,
+    radius: f64,
+    appears: f64,
+    vanishes: f64,
+}
+
+pub(super) fn least(routes: &[Route], paths: &[Path], control: &Control) -> Result<Option<Clearance>, Error> {
+    let traces = routes.iter().zip(paths).map(|(Route { agent, .. }, path)| Trace {
+        path,
+        radius: agent.radius,
+        appears: path.waypoints().first().map_or(0.0, |first| first.t),
+        vanishes: if agent.leaves { path.cost() } else { f64::INFINITY },
+    });
+    let traces = traces.collect_vec();
+    let times = paths.iter().flat_map(Path::waypoints).map(|at| at.t).sorted_unstable_by(f64::total_cmp);
+    let makespan = paths.iter().map(Path::cost).fold(0.0, f64::max);
+    // A slab holds about one waypoint for each robot.
+    let cuts = times.step_by(paths.len().max(1)).chain([makespan]);
+    let mut least: Option<Clearance> = None;
+    for (begin, end) in cuts.tuple_windows() {
+        Error::if_cancelled(control)?;
+        let present = traces.iter().zip(0..).filter(|(trace, _)| trace.appears <= end && trace.vanishes >= begin);
+        let boxes = present.map(|(trace, agent)| {
+            let times = [begin, end].into_iter().chain(trace.times_within(begin, end));
+            (Bounds::around(times.map(|time| trace.at(time)), trace.radius), agent)
+        });
+        let sweep: Sweep<usize> = Sweep::new(boxes.collect());
+        for (rank, a) in sweep.items().enumerate() {
+            let gap = least.as_ref().map_or(f64::INFINITY, |least| least.distance.max(0.0));
+            let approaches = sweep.neighbours(rank, gap).filter_map(|b| closest(&traces, [a.min(b), a.max(b)], begin, end));
+            least = least.into_iter().chain(approaches).min_by(|p, q| p.distance.total_cmp(&q.distance));
+        }
+    }
+    Ok(least)
+}
+
+/// The closest approach of two robots from `begin` to `end`, if they are on the map together.
+fn closest(traces: &[Trace], agents: [usize; 2], begin: f64, end: f64) -> Option<Clearance> {
+    let [a, b] = agents.map(|agent| &traces[agent]);
+    let (appear, vanish) = (a.appears.max(b.appears), a.vanishes.min(b.vanishes));
+    let (begin, end) = (begin.max(appear), end.min(vanish));
+    // One may appear at the instant at which the other vanishes.
+    if appear >= vanish || begin > end {
+        return None;
+    }
+    let times = [begin].into_iter().chain(a.times_within(begin, end).merge(b.times_within(begin, end))).chain([end]);
+    let approaches = times.map(|time| (time, a.at(time) - b.at(time))).tuple_windows().map(|((t0, from), (t1, to))| {
+        let offset = Segment::new(from, to);
+        let along = offset.nearest(Point::default());
+        let time = if along > 0.0 { t0 + (t1 - t0) * along / offset.length } else { t0 };
+        Clearance { distance: offset.at(along).distance(Point::default()) - a.radius - b.radius, agents, time }
+    });
+    approaches.min_by(|p, q| p.distance.total_cmp(&q.distance))
+}
+
+impl Trace<'_> {
+    fn at(&self, time: f64) -> Point {
+        self.path.position(time).unwrap_or_default()
+    }
+
+    /// The times of the waypoints that lie strictly between two times.
+    fn times_within(&self, begin: f64, end: f64) -> impl Iterator<Item = f64> {
+        let waypoints = self.path.waypoints();
+        let later = &waypoints[waypoints.partition_point(|at| at.t <= begin)..];
+        later.iter().map(|at| at.t).take_while(move |&time| time < end)
+    }
+}
