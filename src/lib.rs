@@ -45,5 +45,9 @@ pub use anyangle_mapf_solvers::*;
 struct ViewManual;
 
 #[cfg(doctest)]
+#[doc = include_str!("../docs/dispatch.md")]
+struct DispatchManual;
+
+#[cfg(doctest)]
 #[doc = include_str!("../docs/architecture.md")]
 struct ArchitectureManual;

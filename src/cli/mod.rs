@@ -4,12 +4,14 @@ mod allocator;
 mod bench;
 mod completions;
 mod convert;
+mod dispatch;
 mod generate;
 mod input;
 mod options;
 mod output;
 mod report;
 mod signals;
+mod simulate;
 mod solve;
 mod validate;
 mod view;
@@ -38,6 +40,8 @@ enum Command {
     Solve(solve::Args),
     Validate(validate::Args),
     View(view::Args),
+    Dispatch(dispatch::Args),
+    Simulate(simulate::Args),
     Convert(convert::Args),
     Generate(generate::Args),
     Bench(bench::Args),
@@ -51,6 +55,8 @@ pub fn run() -> ExitCode {
         Command::Solve(args) => solve::run(args),
         Command::Validate(args) => validate::run(args),
         Command::View(args) => view::run(args),
+        Command::Dispatch(args) => dispatch::run(args),
+        Command::Simulate(args) => simulate::run(args),
         Command::Convert(args) => convert::run(args),
         Command::Generate(args) => generate::run(args),
         Command::Bench(args) => bench::run(args),

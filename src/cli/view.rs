@@ -50,7 +50,7 @@ pub struct Args {
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-enum Format {
+pub enum Format {
     Html,
     Svg,
 }
@@ -109,7 +109,7 @@ pub fn run(mut args: Args) -> anyhow::Result<ExitCode> {
 
 impl Format {
     /// By the extension. A name without one, such as `-`, gets the page.
-    fn of(path: &Path) -> anyhow::Result<Self> {
+    pub fn of(path: &Path) -> anyhow::Result<Self> {
         match path.extension().map(|extension| extension.to_string_lossy().to_lowercase()).as_deref() {
             None | Some("html" | "htm") => Ok(Self::Html),
             Some("svg") => Ok(Self::Svg),
@@ -117,7 +117,7 @@ impl Format {
         }
     }
 
-    fn render(self, scene: &Scene) -> String {
+    pub fn render(self, scene: &Scene) -> String {
         match self {
             Self::Html => scene.html(),
             Self::Svg => scene.svg(),
@@ -126,7 +126,7 @@ impl Format {
 }
 
 /// One name for a file that need not exist yet, however it is reached.
-fn resolve(path: &Path) -> PathBuf {
+pub fn resolve(path: &Path) -> PathBuf {
     let in_folder = || {
         let path = std::path::absolute(path).ok()?;
         Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?))
@@ -134,7 +134,7 @@ fn resolve(path: &Path) -> PathBuf {
     path.canonicalize().ok().or_else(in_folder).unwrap_or_else(|| path.to_owned())
 }
 
-fn title(problem: &Problem) -> String {
+pub fn title(problem: &Problem) -> String {
     problem.files.first().map_or_else(|| "Plan".to_owned(), |file| stem(file))
 }
 

@@ -251,7 +251,10 @@ impl Dispatcher {
             if self.robots[leader?].has_moved {
                 self.extend_allowance(agent);
             }
-            self.robots[agent].allowed.filter(|&allowed| Some(allowed) != before).map(|allowed| (agent, allowed))
+            self.robots[agent]
+                .allowed
+                .filter(|&allowed| Some(allowed) != before)
+                .map(|allowed| (agent, allowed))
         });
         let grown = grown.collect();
         self.robots.iter_mut().for_each(|robot| robot.has_moved = false);
@@ -267,7 +270,8 @@ impl Dispatcher {
             if is_gone { None } else { graph.limit(dependency, robots[leader].driven.unwrap_or(0.0)) }
         });
         let length = graph.routes[agent].length();
-        let limit = nearest.map_or(length, |nearest| (nearest.limit * STEPS_PER_UNIT).floor() / STEPS_PER_UNIT);
+        let limit =
+            nearest.map_or(length, |nearest| (nearest.limit * STEPS_PER_UNIT).floor() / STEPS_PER_UNIT);
         let robot = &mut self.robots[agent];
         robot.leader = nearest.map(|nearest| graph.leader(&nearest));
         if limit >= robot.allowed.unwrap_or(0.0) {
@@ -279,7 +283,11 @@ impl Dispatcher {
 impl Queue {
     /// The dependency with the least limit now. `all` are the robot's dependencies in order of their first limits, and
     /// `limit` gives the present limit of one, or `None` if it is over.
-    fn nearest(&mut self, all: &[Dependency], limit: impl Fn(&Dependency) -> Option<f64>) -> Option<Dependency> {
+    fn nearest(
+        &mut self,
+        all: &[Dependency],
+        limit: impl Fn(&Dependency) -> Option<f64>,
+    ) -> Option<Dependency> {
         loop {
             let next = all.get(self.taken);
             let mut least = if next > self.open.peek() {

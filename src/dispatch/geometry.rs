@@ -146,7 +146,11 @@ mod tests {
             for along in (0..=20).map(|step| ours.length * f64::from(step) / 20.0) {
                 let gap = ours.at(along).distance(theirs.at(theirs.nearest(ours.at(along))));
                 if (gap - reach).abs() > 1e-9 {
-                    assert_eq!(near.start < along && along < near.end, gap < reach, "{ours:?} {theirs:?} {reach}");
+                    assert_eq!(
+                        near.start < along && along < near.end,
+                        gap < reach,
+                        "{ours:?} {theirs:?} {reach}"
+                    );
                     inside += usize::from(gap < reach);
                 }
             }

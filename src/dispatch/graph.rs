@@ -11,10 +11,10 @@ use itertools::Itertools;
 use super::error::Error;
 use super::geometry::{Bounds, Segment, Sweep};
 use super::instants::{self, hands_over};
-use super::route::{Route, unit};
-use crate::{Control, Path};
+use super::route::{Route, describe_start, unit};
 use crate::common::{counted, grouped};
 use crate::formats::{Problem, SolutionFile};
+use crate::{Control, Path};
 
 /// Discs that overlap by less than this only touch. Robots in lanes that are exactly far enough apart do not wait for
 /// each other because of rounding.
@@ -70,9 +70,13 @@ impl Graph {
         check_margins(problem)?;
         check_plan(problem, plan)?;
         let (instance, paths) = (&problem.instance, plan.paths_on(problem));
-        let mut routes: Vec<Route> =
-            instance.agents().iter().zip(&paths).map(|(agent, path)| Route::new(problem, agent, path)).collect();
-        instants::make_room(&mut routes, control)?;
+        let mut routes: Vec<Route> = instance
+            .agents()
+            .iter()
+            .zip(&paths)
+            .map(|(agent, path)| Route::new(problem, agent, path))
+            .collect();
+        instants::make_room(problem, &mut routes, control)?;
         let legs = routes.iter().enumerate().flat_map(|(agent, route)| legs(agent, route)).collect();
         let warnings = Vec::from_iter((!instance.obstacles().is_empty()).then(|| {
             format!(
@@ -84,7 +88,25 @@ impl Graph {
         let costs = paths.iter().map(Path::cost).collect();
         let mut graph = Self { routes, costs, legs, dependencies: Vec::new(), warnings };
         graph.dependencies = graph.find_dependencies(control)?;
+        graph.check_starts(problem)?;
         Ok(graph)
+    }
+
+    /// An agent that leaves at time 0 may stand on another's start in a valid plan. Two robots cannot.
+    fn check_starts(&self, problem: &Problem) -> Result<(), Error> {
+        for (k, (route, dependencies)) in self.routes.iter().zip(&self.dependencies).enumerate() {
+            if let Some(first) = dependencies.first().filter(|first| first.limit < 0.0 && !route.agent.enters)
+            {
+                return Err(Error::Plan(format!(
+                    "{} and {} are too near each other from the outset, at {}; give one of them \"enters\", and solve \
+                     again",
+                    self.label(k),
+                    self.label(self.leader(first)),
+                    describe_start(problem, &route.agent)
+                )));
+            }
+        }
+        Ok(())
     }
 
     pub fn label(&self, agent: usize) -> String {
@@ -104,7 +126,8 @@ impl Graph {
             return None;
         }
         let follower = &self.legs[dependency.follower_leg as usize];
-        let near = follower.segment.near(&leader.segment.after(driven - leader.begin), reach(follower, leader))?;
+        let near =
+            follower.segment.near(&leader.segment.after(driven - leader.begin), reach(follower, leader))?;
         let covers_start = follower.begin == 0.0 && near.start < 0.0;
         Some(if covers_start { -1.0 } else { follower.begin + near.start.max(0.0) })
     }
@@ -150,7 +173,9 @@ impl Graph {
         let along_b = b.segment.nearest(a.segment.at(along_a));
         let (route_a, route_b) = (&self.routes[a.agent as usize], &self.routes[b.agent as usize]);
         let a_leads = match (hands_over(route_a, route_b), hands_over(route_b, route_a)) {
-            (false, false) => route_a.planned_time(a.begin + along_a) < route_b.planned_time(b.begin + along_b),
+            (false, false) => {
+                route_a.planned_time(a.begin + along_a) < route_b.planned_time(b.begin + along_b)
+            }
             // Both are there for the same instant, so any order will do that is the same for all such agents.
             (true, true) => (midpoint(route_a), a.agent) < (midpoint(route_b), b.agent),
             (a_hands_over, _) => a_hands_over,
@@ -176,8 +201,10 @@ fn legs(agent: usize, route: &Route) -> Vec<Leg> {
     let (mut legs, mut rest) = (Vec::new(), route.corners());
     loop {
         let line = Segment::new(rest[0].point, rest.get(1).unwrap_or(&rest[0]).point);
-        let goes_straight_on = |from, to| line.local(to).y.abs() < STRAIGHT && line.local(to).x > line.local(from).x;
-        let onward = rest.iter().skip(1).tuple_windows().take_while(|(a, b)| goes_straight_on(a.point, b.point));
+        let goes_straight_on =
+            |from, to| line.local(to).y.abs() < STRAIGHT && line.local(to).x > line.local(from).x;
+        let onward =
+            rest.iter().skip(1).tuple_windows().take_while(|(a, b)| goes_straight_on(a.point, b.point));
         let end = (1 + onward.count()).min(rest.len() - 1);
         let is_last = end == rest.len() - 1;
         legs.push(Leg {
@@ -199,7 +226,8 @@ fn check_margins(problem: &Problem) -> Result<(), Error> {
     let scale = agents.iter().map(|agent| agent.speed * unit).fold(unit.max(1.0), f64::max);
     let least = LEAST_MARGIN * scale;
     // The division of a margin in metres into cells may have rounded it down.
-    let mut lacking = agents.iter().enumerate().filter(|(_, agent)| agent.margin * unit < least * (1.0 - 1e-9));
+    let mut lacking =
+        agents.iter().enumerate().filter(|(_, agent)| agent.margin * unit < least * (1.0 - 1e-9));
     let Some((k, agent)) = lacking.next() else { return Ok(()) };
     let has = if agent.margin > 0.0 {
         format!("has a margin below {least:.1e}, which is lost in rounding")

@@ -24,12 +24,14 @@ impl Dispatcher {
     /// A robot is waiting if it may not enter yet or has used up its allowance. Real robots brake a little early, so
     /// it also counts as waiting within its margin of its allowance, if the other robot is further behind in the plan.
     pub fn waiting(&self) -> BTreeMap<usize, usize> {
-        let planned_time = |agent: usize| self.routes()[agent].planned_time(self.driven(agent).unwrap_or(0.0));
+        let planned_time =
+            |agent: usize| self.routes()[agent].planned_time(self.driven(agent).unwrap_or(0.0));
         let waits_for = |agent: usize| {
             let leader = self.leader(agent).filter(|_| !self.is_finished(agent))?;
             let Some(allowed) = self.allowed(agent) else { return Some(leader) };
             let room = allowed - self.driven(agent)?;
-            let is_close = room <= self.routes()[agent].agent.margin && planned_time(leader) < planned_time(agent);
+            let is_close =
+                room <= self.routes()[agent].agent.margin && planned_time(leader) < planned_time(agent);
             (room <= TOLERANCE || is_close).then_some(leader)
         };
         (0..self.routes().len()).filter_map(|agent| Some((agent, waits_for(agent)?))).collect()
@@ -41,7 +43,9 @@ impl Dispatcher {
         let behind = waiting.iter().map(|(&agent, &leader)| (leader, agent)).into_group_map();
         let holdup = |&agent: &usize| {
             let (mut holds_up, mut unvisited) = (Vec::new(), vec![agent]);
-            while let Some(followers) = unvisited.pop().map(|next| behind.get(&next).map_or(&[][..], Vec::as_slice)) {
+            while let Some(followers) =
+                unvisited.pop().map(|next| behind.get(&next).map_or(&[][..], Vec::as_slice))
+            {
                 holds_up.extend(followers);
                 unvisited.extend(followers);
             }

@@ -9,8 +9,9 @@ use itertools::Itertools;
 
 use super::error::Error;
 use super::geometry::Segment;
-use super::route::Route;
+use super::route::{Route, describe_start};
 use crate::Control;
+use crate::formats::Problem;
 
 /// The validator does not compare two agents that are on the map together for at most this long.
 pub(super) const INSTANT: f64 = 1e-6;
@@ -25,7 +26,7 @@ fn is_instant(route: &Route) -> bool {
 }
 
 /// Moves each visit of an instant to a time at which no other agent is near.
-pub(super) fn make_room(routes: &mut [Route], control: &Control) -> Result<(), Error> {
+pub(super) fn make_room(problem: &Problem, routes: &mut [Route], control: &Control) -> Result<(), Error> {
     for k in 0..routes.len() {
         if !is_instant(&routes[k]) {
             continue;
@@ -37,7 +38,7 @@ pub(super) fn make_room(routes: &mut [Route], control: &Control) -> Result<(), E
                 "{} is on the map for only an instant, at {}, where there is never room for it; give it a stop with a \
                  \"wait\" or leave it out, and solve again",
                 routes[k].agent.label(k),
-                routes[k].goal().point
+                describe_start(problem, &routes[k].agent)
             )));
         };
         for corner in &mut routes[k].corners {
@@ -59,13 +60,15 @@ fn taken_around(visitor: &Route, routes: &[Route]) -> Option<Range<f64>> {
 
 /// Joins each span of time to the one before it if it starts less than `gap` after that one's end.
 fn join(spans: impl Iterator<Item = Range<f64>>, gap: f64) -> impl Iterator<Item = Range<f64>> {
-    spans.coalesce(move |a, b| if b.start - a.end < gap { Ok(a.start..a.end.max(b.end)) } else { Err((a, b)) })
+    spans
+        .coalesce(move |a, b| if b.start - a.end < gap { Ok(a.start..a.end.max(b.end)) } else { Err((a, b)) })
 }
 
 /// The spans of time, in order, in which the plan has `other` near the place of `visitor`.
 fn times_near(other: &Route, visitor: &Route) -> impl Iterator<Item = Range<f64>> {
     // Halfway between what the dispatcher keeps clear and what a plan does, which leaves slack on both sides.
-    let reach: f64 = [other, visitor].iter().map(|route| route.guarded_radius() + route.agent.margin / 4.0).sum();
+    let reach: f64 =
+        [other, visitor].iter().map(|route| route.guarded_radius() + route.agent.margin / 4.0).sum();
     let (place, presence) = (visitor.goal().point, other.presence());
     other.corners.iter().enumerate().flat_map(move |(k, corner)| {
         let next = other.corners.get(k + 1);
@@ -75,7 +78,8 @@ fn times_near(other: &Route, visitor: &Route) -> impl Iterator<Item = Range<f64>
         let driving = next.and_then(|next| {
             let way = Segment::new(corner.point, next.point);
             let near = way.near(&Segment::new(place, place), reach)?;
-            let time = |along: f64| departure + (next.arrival - departure) * (along / way.length).clamp(0.0, 1.0);
+            let time =
+                |along: f64| departure + (next.arrival - departure) * (along / way.length).clamp(0.0, 1.0);
             Some(time(near.start)..time(near.end))
         });
         standing.into_iter().chain(driving)

@@ -105,7 +105,9 @@ impl Dispatcher {
                 });
                 (response.waiting, response.holdups) = (Some(self.waiting()), Some(holdups.collect()));
             }
-            Some(_) => response.robots = Some((0..self.routes().len()).map(|k| self.description(k)).collect()),
+            Some(_) => {
+                response.robots = Some((0..self.routes().len()).map(|k| self.description(k)).collect())
+            }
             None => {}
         }
         response
@@ -113,12 +115,13 @@ impl Dispatcher {
 
     /// The agent and the distance of one entry of `driven` or `resume`.
     fn entry(&self, key: &str, value: &Value) -> Result<(usize, f64), String> {
-        let Some(agent) = key.parse().ok().filter(|_| !key.starts_with('+')) else {
+        let Some(agent) = key.parse::<usize>().ok().filter(|_| !key.starts_with('+')) else {
             let key = brief(&format!("{key:?}"));
             return Err(format!("agent {key} is unknown: a key is an agent's index, such as \"0\""));
         };
         value.as_f64().map(|distance| (agent, distance)).ok_or_else(|| {
-            let label = self.routes().get(agent).map_or(format!("agent {agent}"), |route| route.agent.label(agent));
+            let label =
+                self.routes().get(agent).map_or(format!("agent {agent}"), |route| route.agent.label(agent));
             format!("{label} reports {}, which is not a number", brief(&value.to_string()))
         })
     }
@@ -126,15 +129,16 @@ impl Dispatcher {
     /// What an operator needs to find a robot.
     fn whereabouts(&self, agent: usize) -> Value {
         let route = &self.routes()[agent];
-        let at = route.position(self.driven(agent).unwrap_or(0.0));
-        json!({"agent": agent, "name": route.agent.name, "at": [at.x, at.y]})
+        let driven = self.driven(agent).unwrap_or(0.0);
+        let (at, place) = (route.position(driven), route.last_place(driven));
+        json!({"agent": agent, "name": route.agent.name, "at": [at.x, at.y], "last_place": place})
     }
 
     /// What a client needs to drive a robot.
     fn description(&self, agent: usize) -> Value {
         let corners = self.routes()[agent].corners().iter().map(|corner| {
             let (at, stops) = ([corner.point.x, corner.point.y], corner.stops.clone().collect_vec());
-            json!({"at": at, "distance": corner.distance, "stops": stops, "wait": corner.wait})
+            json!({"at": at, "place": corner.place, "distance": corner.distance, "stops": stops, "wait": corner.wait})
         });
         let mut robot = self.whereabouts(agent);
         robot["driven"] = json!(self.driven(agent));

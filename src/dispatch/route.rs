@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
+use super::TOLERANCE;
 use crate::formats::Problem;
-use crate::{Agent, Itinerary, Path, Point};
+use crate::{Agent, Itinerary, Path, Point, Waypoint};
 
 /// The line that a robot drives along, and what it has to do on the way.
 #[derive(Clone, Debug)]
@@ -20,6 +21,8 @@ pub struct Route {
 pub struct Corner {
     /// Where it lies.
     pub point: Point,
+    /// The name that the map's file gives to it.
+    pub place: Option<String>,
     /// How far along the route it lies.
     pub distance: f64,
     /// The stops that the robot serves here, as indices into the agent's.
@@ -37,14 +40,24 @@ pub(super) fn unit(problem: &Problem) -> f64 {
     problem.frame.map_or(1.0, |frame| frame.cell_size())
 }
 
+/// The start of an agent as the instance's files would give it, for a message.
+pub(super) fn describe_start(problem: &Problem, agent: &Agent) -> String {
+    problem.retell(&problem.instance.map().position(agent.start).unwrap_or_default().to_string())
+}
+
 impl Route {
     /// `agent` and its valid `path` are in the units of the solvers.
     pub(super) fn new(problem: &Problem, agent: &Agent, path: &Path) -> Self {
         let mut corners: Vec<Corner> = Vec::new();
-        for stay in Itinerary::new(agent, problem.instance.map(), path).stays() {
+        let itinerary = Itinerary::new(agent, problem.instance.map(), path);
+        let arrivals =
+            Path::new(itinerary.stays().iter().map(|stay| Waypoint::new(stay.point, stay.arrival)));
+        let mut names = problem.names_along(agent, &arrivals).into_iter();
+        for stay in itinerary.stays() {
             let point = problem.frame.map_or(stay.point, |frame| frame.to_metres(stay.point));
             corners.push(Corner {
                 point,
+                place: names.next().flatten(),
                 distance: corners.last().map_or(0.0, |last| last.distance + last.point.distance(point)),
                 stops: stay.served.clone(),
                 wait: stay.turning.end - stay.service.start,
@@ -53,7 +66,8 @@ impl Route {
             });
         }
         let unit = unit(problem);
-        let agent = agent.clone().radius(agent.radius * unit).margin(agent.margin * unit).speed(agent.speed * unit);
+        let agent =
+            agent.clone().radius(agent.radius * unit).margin(agent.margin * unit).speed(agent.speed * unit);
         Self { corners, agent }
     }
 
@@ -71,6 +85,12 @@ impl Route {
     pub fn position(&self, distance: f64) -> Point {
         let (from, to, share) = self.locate(distance);
         from.point + (to.point - from.point) * share
+    }
+
+    /// The name of the last named place that a robot has reached when it has driven this far.
+    pub fn last_place(&self, distance: f64) -> Option<&str> {
+        let reached = self.corners.iter().take_while(|corner| corner.distance <= distance + TOLERANCE);
+        reached.filter_map(|corner| corner.place.as_deref()).last()
     }
 
     pub(super) fn goal(&self) -> &Corner {

@@ -46,7 +46,8 @@ pub(super) fn least(routes: &[Route], paths: &[Path], control: &Control) -> Resu
     let mut least: Option<Clearance> = None;
     for (begin, end) in cuts.tuple_windows() {
         Error::if_cancelled(control)?;
-        let present = traces.iter().zip(0..).filter(|(trace, _)| trace.appears <= end && trace.vanishes >= begin);
+        let present =
+            traces.iter().zip(0..).filter(|(trace, _)| trace.appears <= end && trace.vanishes >= begin);
         let boxes = present.map(|(trace, agent)| {
             let times = [begin, end].into_iter().chain(trace.times_within(begin, end));
             (Bounds::around(times.map(|time| trace.at(time)), trace.radius), agent)
@@ -54,7 +55,9 @@ pub(super) fn least(routes: &[Route], paths: &[Path], control: &Control) -> Resu
         let sweep: Sweep<usize> = Sweep::new(boxes.collect());
         for (rank, a) in sweep.items().enumerate() {
             let gap = least.as_ref().map_or(f64::INFINITY, |least| least.distance.max(0.0));
-            let approaches = sweep.neighbours(rank, gap).filter_map(|b| closest(&traces, [a.min(b), a.max(b)], begin, end));
+            let approaches = sweep
+                .neighbours(rank, gap)
+                .filter_map(|b| closest(&traces, [a.min(b), a.max(b)], begin, end));
             least = least.into_iter().chain(approaches).min_by(|p, q| p.distance.total_cmp(&q.distance));
         }
     }
@@ -70,13 +73,19 @@ fn closest(traces: &[Trace], agents: [usize; 2], begin: f64, end: f64) -> Option
     if appear >= vanish || begin > end {
         return None;
     }
-    let times = [begin].into_iter().chain(a.times_within(begin, end).merge(b.times_within(begin, end))).chain([end]);
-    let approaches = times.map(|time| (time, a.at(time) - b.at(time))).tuple_windows().map(|((t0, from), (t1, to))| {
-        let offset = Segment::new(from, to);
-        let along = offset.nearest(Point::default());
-        let time = if along > 0.0 { t0 + (t1 - t0) * along / offset.length } else { t0 };
-        Clearance { distance: offset.at(along).distance(Point::default()) - a.radius - b.radius, agents, time }
-    });
+    let times =
+        [begin].into_iter().chain(a.times_within(begin, end).merge(b.times_within(begin, end))).chain([end]);
+    let approaches =
+        times.map(|time| (time, a.at(time) - b.at(time))).tuple_windows().map(|((t0, from), (t1, to))| {
+            let offset = Segment::new(from, to);
+            let along = offset.nearest(Point::default());
+            let time = if along > 0.0 { t0 + (t1 - t0) * along / offset.length } else { t0 };
+            Clearance {
+                distance: offset.at(along).distance(Point::default()) - a.radius - b.radius,
+                agents,
+                time,
+            }
+        });
     approaches.min_by(|p, q| p.distance.total_cmp(&q.distance))
 }
 

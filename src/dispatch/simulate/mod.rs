@@ -12,8 +12,9 @@ use serde::Serialize;
 
 use super::dispatcher::Dispatcher;
 use super::error::Error;
-use crate::Path;
 use crate::common::thread_pool;
+use crate::formats::Problem;
+use crate::{Path, Waypoint};
 pub use clearance::Clearance;
 pub use options::{Breakdown, SimulationOptions};
 use robot::Robot;
@@ -108,8 +109,11 @@ impl Simulator {
 
     fn run_with(&self, options: &SimulationOptions, number: usize) -> Result<Run, Error> {
         let (mut dispatcher, routes) = (self.start.clone(), self.start.routes());
-        let mut robots: Vec<Robot> =
-            routes.iter().enumerate().map(|(agent, route)| Robot::new(agent, route, options, number)).collect();
+        let mut robots: Vec<Robot> = routes
+            .iter()
+            .enumerate()
+            .map(|(agent, route)| Robot::new(agent, route, options, number))
+            .collect();
         let mut under_way: Vec<usize> = (0..robots.len()).collect();
         let mut round: f64 = 1.0;
         while !under_way.is_empty() {
@@ -125,7 +129,8 @@ impl Simulator {
             }
             under_way.retain(|&agent| !robots[agent].is_finished());
             // Rounds in which nothing can happen are skipped, since a release or a breakdown may take very long.
-            let next_move = under_way.iter().filter_map(|&agent| robots[agent].next_move(dispatcher.allowed(agent)));
+            let next_move =
+                under_way.iter().filter_map(|&agent| robots[agent].next_move(dispatcher.allowed(agent)));
             match next_move.reduce(f64::min) {
                 Some(time) => round = (round + 1.0).max((time / options.period).floor()),
                 None if under_way.is_empty() => {}
@@ -144,15 +149,26 @@ impl Simulator {
     }
 }
 
+impl Run {
+    /// The paths in the units of `problem.instance`, as [`Scene::recording`](crate::render::Scene::recording) takes
+    /// them.
+    pub fn paths_on(&self, problem: &Problem) -> Vec<Path> {
+        let Some(frame) = &problem.frame else { return self.paths.clone() };
+        let to_cells = |at: &Waypoint| Waypoint::new(frame.to_cells(at.point()), at.t);
+        self.paths.iter().map(|path| Path::new(path.waypoints().iter().map(to_cells))).collect()
+    }
+}
+
 impl Simulation {
     /// The number of the run with the largest sum of costs.
     pub fn worst_run(&self) -> usize {
         self.runs.iter().position_max_by(|a, b| a.sum_of_costs.total_cmp(&b.sum_of_costs)).unwrap_or(0)
     }
 
-    /// The number of the run in which two robots come closest, and where they do.
-    pub fn least_clearance(&self) -> Option<(usize, &Clearance)> {
-        let clearances = self.runs.iter().enumerate().filter_map(|(k, run)| Some((k, run.clearance.as_ref()?)));
-        clearances.min_by(|a, b| a.1.distance.total_cmp(&b.1.distance))
+    /// The number of the run with the least clearance.
+    pub fn closest_run(&self) -> usize {
+        let gap =
+            |run: &Outcome| run.clearance.as_ref().map_or(f64::INFINITY, |clearance| clearance.distance);
+        self.runs.iter().position_min_by(|a, b| gap(a).total_cmp(&gap(b))).unwrap_or(0)
     }
 }

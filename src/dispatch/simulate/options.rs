@@ -78,7 +78,10 @@ impl SimulationOptions {
     pub(super) fn check(&self, agents: usize) -> Result<(), String> {
         let within = |what: &str, value: f64, range: RangeInclusive<f64>| {
             let (least, most) = (range.start(), range.end());
-            range.contains(&value).then_some(()).ok_or(format!("{what} must be from {least} to {most}, not {value}"))
+            range
+                .contains(&value)
+                .then_some(())
+                .ok_or(format!("{what} must be from {least} to {most}, not {value}"))
         };
         within("the number of runs", self.runs as f64, 1.0..=MOST_RUNS as f64)?;
         within("the stall rate", self.stall_rate, STALL_RATE)?;
@@ -88,7 +91,9 @@ impl SimulationOptions {
         for &Breakdown { agent, time, duration } in &self.breakdowns {
             if agent >= agents {
                 let agents = counted(agents, "agent");
-                return Err(format!("agent {agent} cannot break down: the plan has {agents}, numbered from 0"));
+                return Err(format!(
+                    "agent {agent} cannot break down: the plan has {agents}, numbered from 0"
+                ));
             }
             within("the time of a breakdown", time, TIME)?;
             within("the duration of a breakdown", duration, TIME)?;
