@@ -7,6 +7,7 @@
 """
 
 from ._discs import Agent, Obstacle, Stop
+from ._dispatch import Corner, Dispatcher, Route
 from ._errors import (
     Error,
     InputError,
@@ -15,6 +16,7 @@ from ._errors import (
     NoRoomError,
     OptionError,
     OutputError,
+    ReportError,
 )
 from ._generate import generate_map, generate_scenarios
 from ._instance import Instance, load
@@ -22,6 +24,7 @@ from ._itinerary import Itinerary, Stay
 from ._map import Grid, Map, Roadmap, load_map
 from ._native import VERSION as _VERSION
 from ._path import Path
+from ._simulate import Clearance, Outcome, Simulation, simulate
 from ._solution import Solution, Stats, Status, load_solution, validate
 from ._solve import Interrupted, Options, Planner, Progress, solve
 from ._view import View
@@ -30,6 +33,9 @@ __version__ = _VERSION
 
 __all__ = [
     "Agent",
+    "Clearance",
+    "Corner",
+    "Dispatcher",
     "Error",
     "Grid",
     "InputError",
@@ -43,11 +49,15 @@ __all__ = [
     "Obstacle",
     "OptionError",
     "Options",
+    "Outcome",
     "OutputError",
     "Path",
     "Planner",
     "Progress",
+    "ReportError",
     "Roadmap",
+    "Route",
+    "Simulation",
     "Solution",
     "Stats",
     "Status",
@@ -59,6 +69,7 @@ __all__ = [
     "load",
     "load_map",
     "load_solution",
+    "simulate",
     "solve",
     "validate",
 ]

@@ -34,5 +34,18 @@ class InvalidPlanError(Error, RuntimeError):
     """A solver's plan failed validation and is withheld. This is a bug."""
 
 
+class ReportError(Error, ValueError):
+    """A dispatcher has refused entries of a report. It can go on."""
+
+    def __init__(
+        self, message: str, refused: dict[int, str] | None = None, allowed: dict[int, float] | None = None
+    ) -> None:
+        super().__init__(message)
+        self.refused = refused or {}
+        """What is wrong with each refused entry, by agent."""
+        self.allowed = allowed or {}
+        """The allowances that the other entries have extended. Pass them on to the robots."""
+
+
 class InputWarning(UserWarning):
     """Something in the input was ignored or adjusted."""

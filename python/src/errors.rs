@@ -1,6 +1,6 @@
 //! The library's errors as the exceptions of `anyangle_mapf/_errors.py`.
 
-use anyangle_mapf::{SolveError, formats, generate};
+use anyangle_mapf::{SolveError, dispatch, formats, generate};
 use pyo3::{PyErr, import_exception};
 
 import_exception!(anyangle_mapf._errors, Error);
@@ -33,6 +33,14 @@ pub fn generate(error: generate::Error) -> PyErr {
         generate::Error::Options(cause) => OptionError::new_err(cause),
         generate::Error::NoRoom(cause) => NoRoomError::new_err(cause),
         generate::Error::Solve(error) => solve(error),
+        _ => Error::new_err(error.to_string()),
+    }
+}
+
+pub fn dispatch(error: dispatch::Error) -> PyErr {
+    match error {
+        dispatch::Error::Margin(cause) | dispatch::Error::Plan(cause) => InputError::new_err(cause),
+        dispatch::Error::Options(cause) => OptionError::new_err(cause),
         _ => Error::new_err(error.to_string()),
     }
 }

@@ -3,6 +3,7 @@
 //! Instances and solutions cross the border as the JSON of their files, so that Python gets the units,
 //! checks and messages of the file readers.
 
+mod dispatch;
 mod errors;
 mod fork;
 mod generate;
@@ -15,6 +16,8 @@ mod problem;
 
 #[pyo3::pymodule]
 mod _native {
+    #[pymodule_export]
+    use crate::dispatch::{Dispatcher, Recording, Simulator};
     #[pymodule_export]
     use crate::generate::{generate_map, generate_scenarios};
     #[pymodule_export]

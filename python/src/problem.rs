@@ -6,6 +6,7 @@ use anyangle_mapf::formats::{self, Input};
 use anyangle_mapf::render::Scene;
 use pyo3::prelude::*;
 
+use crate::dispatch::Recording;
 use crate::errors::{self, OutputError};
 use crate::fork::with_live_pool;
 use crate::options::{count, one_of, seconds};
@@ -40,6 +41,13 @@ struct Reading<'py> {
     cell_size: Option<f64>,
     level: Option<String>,
     vehicle_type: Option<String>,
+}
+
+/// What a `View` shows on the map.
+#[derive(FromPyObject)]
+enum Layer {
+    Plan(Py<Plan>),
+    Recording(Py<Recording>),
 }
 
 /// The attributes of a `View`.
@@ -120,14 +128,17 @@ impl Problem {
     fn render(
         &self,
         py: Python<'_>,
-        plans: Vec<(String, Py<Plan>)>,
+        plans: Vec<(String, Layer)>,
         view: View<'_>,
         form: &str,
     ) -> PyResult<String> {
         let mut scene = Scene::new(&self.0).title(view.title);
-        for (k, (label, plan)) in plans.iter().enumerate() {
-            let file = &plan.get().0;
-            scene = if k == 0 { scene.solution(label, file) } else { scene.overlay(label, file) };
+        for (k, (label, layer)) in plans.iter().enumerate() {
+            scene = match layer {
+                Layer::Plan(plan) if k == 0 => scene.solution(label, &plan.get().0),
+                Layer::Plan(plan) => scene.overlay(label, &plan.get().0),
+                Layer::Recording(run) => scene.recording(label, &run.get().in_cells),
+            };
         }
         if let Some(time) = view.at {
             scene = scene.at(time);

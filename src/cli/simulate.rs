@@ -95,7 +95,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         output::print(summary + "\n")?;
     }
     if let Some(file) = &args.output {
-        output::write(file, serde_json::to_string_pretty(&simulation)? + "\n")?;
+        output::write(file, simulation.to_json())?;
     }
     if let Some((file, format)) = args.view.as_ref().zip(format) {
         let number = args.view_run.unwrap_or_else(|| simulation.worst_run());

@@ -91,8 +91,7 @@ fn roadmaps_far_from_the_origin() {
         let mut jitter = |line: usize| 5e6 + 3.0 * line as f64 + rng.random_range(-0.8..0.8);
         let vertices = (0..36).map(|k| Point::new(jitter(k % 6), jitter(k / 6))).collect_vec();
         let edges = (0..36).array_combinations().filter(|&[a, b]| vertices[a].distance(vertices[b]) < 4.6);
-        let roadmap =
-            Roadmap::new(vertices.clone(), edges.collect_vec(), false).unwrap();
+        let roadmap = Roadmap::new(vertices.clone(), edges.collect_vec(), false).unwrap();
         let agents = (0..10_usize).map(|k| Agent::new(k, 35 - 2 * k).radius(0.5).margin(0.05));
         (Instance::new(roadmap, agents.collect(), Vec::new()).unwrap().into(), pp())
     }));

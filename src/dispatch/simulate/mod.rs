@@ -160,9 +160,14 @@ impl Run {
 }
 
 impl Simulation {
-    /// The number of the run with the largest sum of costs.
+    /// The figures as a JSON object, whose keys are the names of the fields.
+    pub fn to_json(&self) -> String {
+        serde_json::to_string_pretty(self).expect("the figures are plain data") + "\n"
+    }
+
+    /// The number of the first run with the largest sum of costs.
     pub fn worst_run(&self) -> usize {
-        self.runs.iter().position_max_by(|a, b| a.sum_of_costs.total_cmp(&b.sum_of_costs)).unwrap_or(0)
+        self.runs.iter().position_min_by(|a, b| b.sum_of_costs.total_cmp(&a.sum_of_costs)).unwrap_or(0)
     }
 
     /// The number of the run with the least clearance.
