@@ -18,7 +18,7 @@ Examples:
   mapf simulate instances/lab.json plan.json --margin 0.05 --runs 100 --view worst.html
   mapf simulate instances/lab.json plan.json --margin 0.05 --stall-rate 0 --runs 1 --breakdown mail:5:30";
 
-/// Run a plan under the dispatcher with robots that stall, and report the delay and the least clearance
+/// Try a plan with robots that stall, and report the delay and the least clearance
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, allow_negative_numbers = true)]
 pub struct Args {
