@@ -1,8 +1,13 @@
 //! What pages and pictures both need to know of a scene.
 
+use std::collections::{HashMap, HashSet};
+use std::ops::Range;
+
 use super::Scene;
-use super::plan::Plan;
-use crate::{Agent, Instance, Moves, Path, Point};
+use super::plan::{self, Plan};
+use super::track::Track;
+use crate::formats::Problem;
+use crate::{Agent, Feature, Instance, Moves, Place, Point};
 
 /// With more agents than this, whole paths would hide the map.
 const CROWD: usize = 60;
@@ -10,12 +15,22 @@ const CROWD: usize = 60;
 pub(super) struct Drawing<'a> {
     pub scene: &'a Scene<'a>,
     pub plans: Vec<Plan<'a>>,
-    /// The top left and bottom right corners of the floor.
+    /// Every agent at its start, which is what is drawn when there is no plan.
+    pub standing: Vec<Track>,
+    /// The corners of the floor with the least and with the greatest coordinates.
     pub bounds: [Point; 2],
     /// The end of the time shown, above 0.
     pub horizon: f64,
     /// The seconds that it takes to play to the horizon.
     pub duration: f64,
+}
+
+/// The vertices of a roadmap that have names.
+pub(super) struct NamedVertices {
+    /// Starts, stops and goals come first, since their names matter most.
+    pub all: Vec<usize>,
+    /// How many of them are starts, stops or goals.
+    pub in_tasks: usize,
 }
 
 impl<'a> Drawing<'a> {
@@ -28,7 +43,16 @@ impl<'a> Drawing<'a> {
         // A disc is easy to follow at about five radii a second.
         let pace = median(instance, |agent| 5.0 * agent.radius / agent.speed);
         let duration = scene.duration.map_or((horizon / pace).clamp(4.0, 30.0), |given| given.as_secs_f64());
-        Self { scene, plans, bounds: bounds(instance), horizon, duration: duration.max(0.1) }
+        let standing =
+            instance.agents().iter().map(|agent| Track::standing(agent, plan::ends(instance, agent)[0]));
+        Self {
+            scene,
+            plans,
+            standing: standing.collect(),
+            bounds: bounds(scene.problem),
+            horizon,
+            duration: duration.max(0.1),
+        }
     }
 
     pub fn instance(&self) -> &'a Instance {
@@ -39,6 +63,50 @@ impl<'a> Drawing<'a> {
     pub fn moves(&self) -> Moves {
         let moves = self.plans.iter().filter_map(|plan| plan.file).map(|file| file.moves);
         moves.reduce(|a, b| if a == b { a } else { Moves::Any }).unwrap_or_default()
+    }
+
+    pub fn has_plan(&self) -> bool {
+        self.plans.iter().any(|plan| !plan.tracks.is_empty())
+    }
+
+    /// The tracks by which stops are shown as served: those of the first plan that has any.
+    pub fn first_tracks(&self) -> &[Track] {
+        self.plans.iter().map(|plan| &plan.tracks).find(|tracks| !tracks.is_empty()).unwrap_or(&self.standing)
+    }
+
+    /// 1 if y grows downwards on the screen, and -1 if upwards, as it does on a roadmap in metres. A grid in metres
+    /// counts its rows downwards.
+    pub fn y_direction(&self) -> f64 {
+        if self.scene.problem.in_metres() && self.instance().map().as_roadmap().is_some() {
+            -1.0
+        } else {
+            1.0
+        }
+    }
+
+    /// For each agent, the time for which its release is the next one at its start. It may be empty.
+    pub fn next_release_times(&self) -> Vec<Range<f64>> {
+        let agents = self.instance().agents();
+        let mut order: Vec<usize> = (0..agents.len()).collect();
+        order.sort_by(|&a, &b| agents[a].release.total_cmp(&agents[b].release));
+        let (mut times, mut latest) = (vec![0.0..0.0; agents.len()], HashMap::new());
+        for k in order {
+            times[k] = latest.insert(agents[k].start, agents[k].release).unwrap_or(0.0)..agents[k].release;
+        }
+        times
+    }
+
+    pub fn named_vertices(&self) -> NamedVertices {
+        let count = self.instance().map().as_roadmap().map_or(0, |roadmap| roadmap.vertices().len());
+        let agents = self.instance().agents().iter();
+        let in_tasks: HashSet<Place> = agents
+            .flat_map(|agent| agent.stops.iter().map(|stop| stop.at).chain([agent.start, agent.goal]))
+            .collect();
+        let named =
+            (0..count).filter(|&vertex| self.scene.problem.place_name(Place::Vertex(vertex)).is_some());
+        let (first, rest): (Vec<_>, Vec<_>) =
+            named.partition(|&vertex| in_tasks.contains(&Place::Vertex(vertex)));
+        NamedVertices { in_tasks: first.len(), all: [first, rest].concat() }
     }
 
     pub fn is_crowded(&self) -> bool {
@@ -77,14 +145,15 @@ impl<'a> Drawing<'a> {
 
 /// The last arrival or fault. Obstacles may move for far longer, and count only if no agent moves.
 fn horizon(instance: &Instance, plans: &[Plan]) -> f64 {
-    let arrivals = plans.iter().flat_map(|plan| &plan.paths).map(Path::cost);
+    let arrivals = plans.iter().flat_map(|plan| &plan.tracks).map(|track| track.path.cost());
     let faults = plans.iter().flat_map(|plan| &plan.faults).map(|fault| fault.time);
     let obstacles = instance.obstacles().iter().map(|obstacle| obstacle.path.cost());
     let candidates = [arrivals.chain(faults).fold(0.0, f64::max), obstacles.fold(0.0, f64::max)];
     candidates.into_iter().find(|&time| time > 1e-9).unwrap_or(1.0)
 }
 
-fn bounds(instance: &Instance) -> [Point; 2] {
+fn bounds(problem: &Problem) -> [Point; 2] {
+    let instance = &problem.instance;
     if let Some(grid) = instance.map().as_grid() {
         return [Point::new(-0.5, -0.5), Point::new(grid.width() as f64 - 0.5, grid.height() as f64 - 0.5)];
     }
@@ -93,8 +162,12 @@ fn bounds(instance: &Instance) -> [Point; 2] {
         vertices.iter().copied().reduce(|a, b| Point::new(pick(a.x, b.x), pick(a.y, b.y))).unwrap_or_default()
     };
     let (low, high) = (corner(f64::min), corner(f64::max));
-    let largest = instance.agents().iter().map(|agent| agent.radius).reduce(f64::max);
-    let margin = (largest.unwrap_or(Agent::DEFAULT_RADIUS) * 1.25 + low.distance(high) * 0.025).max(1e-6);
+    let largest = instance.agents().iter().map(Agent::planned_radius).reduce(f64::max);
+    let has_names = (0..vertices.len()).any(|vertex| problem.place_name(Place::Vertex(vertex)).is_some());
+    // Labels and the marks of stops lie outside the discs.
+    let has_labels = has_names || instance.uses(Feature::Stops) || instance.uses(Feature::Release);
+    let room = low.distance(high) * if has_labels { 0.04 } else { 0.025 };
+    let margin = (largest.unwrap_or(Agent::DEFAULT_RADIUS) * 1.25 + room).max(1e-6);
     [low - Point::new(margin, margin), high + Point::new(margin, margin)]
 }
 

@@ -25,6 +25,7 @@ mod page;
 mod palette;
 mod plan;
 mod svg;
+mod track;
 
 use std::time::Duration;
 

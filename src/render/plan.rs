@@ -2,8 +2,9 @@
 
 use std::collections::HashSet;
 
+use super::track::Track;
 use crate::formats::{Problem, SolutionFile};
-use crate::{Agent, Fault, FaultKind, Instance, Moves, Party, Path, Point, Waypoint, validate};
+use crate::{Agent, Fault, FaultKind, Instance, Map, Moves, Party, Path, Place, Point, Waypoint, validate};
 
 /// An invalid plan may hold any number. Nothing is drawn further away, in space or time, than this.
 pub(super) const FAR: f64 = 1e9;
@@ -19,8 +20,8 @@ pub(super) struct Plan<'a> {
     pub label: &'a str,
     /// A recorded run has no file.
     pub file: Option<&'a SolutionFile>,
-    /// A path in the units of the map for each agent, or none at all if the solution has no plan.
-    pub paths: Vec<Path>,
+    /// A track in the units of the map for each agent, or none at all if the solution has no plan.
+    pub tracks: Vec<Track>,
     pub faults: Vec<Mark>,
     /// What else is wrong with the file, such as a misstated cost, and has no time or place.
     pub remarks: Vec<String>,
@@ -53,7 +54,7 @@ impl<'a> Plan<'a> {
             return Self {
                 label,
                 file: Some(file),
-                paths: Vec::new(),
+                tracks: Vec::new(),
                 faults: Vec::new(),
                 remarks: Vec::new(),
             };
@@ -63,7 +64,8 @@ impl<'a> Plan<'a> {
         let marked: HashSet<_> = faults.iter().map(|fault| &fault.message).collect();
         let mut remarks = file.faults(problem, file.moves);
         remarks.retain(|remark| !marked.contains(remark));
-        Self { label, file: Some(file), paths: drawable_paths(&problem.instance, &given), faults, remarks }
+        let tracks = tracks(&problem.instance, &given, Track::planned);
+        Self { label, file: Some(file), tracks, faults, remarks }
     }
 
     /// A margin is there to be used up, so only the discs themselves can collide in a run.
@@ -73,11 +75,11 @@ impl<'a> Plan<'a> {
         if let Ok(instance) = Instance::new(instance.map().clone(), agents, instance.obstacles().to_vec()) {
             bare.instance = instance;
         }
-        let paths = drawable_paths(instance, given);
+        let tracks = tracks(instance, given, Track::recorded);
         let mut faults = validate(&bare.instance, given, Moves::Any);
         faults.retain(|fault| fault.kind == FaultKind::Collision);
         let faults = faults.iter().map(|fault| Mark::new(&bare, fault, given)).collect();
-        Self { label, file: None, paths, faults, remarks: Vec::new() }
+        Self { label, file: None, tracks, faults, remarks: Vec::new() }
     }
 }
 
@@ -89,20 +91,27 @@ impl Mark {
             place: Point::new(near(fault.place.x), near(fault.place.y)),
             agent: fault.agent,
             other: if let Some(Party::Agent(other)) = fault.other { Some(other) } else { None },
-            headline: headline(&problem.instance, fault),
+            headline: headline(&problem.instance, fault, paths),
             message: problem.describe(fault, paths),
         }
     }
 }
 
-fn drawable_paths(instance: &Instance, given: &[Path]) -> Vec<Path> {
+fn tracks(instance: &Instance, given: &[Path], track: fn(&Agent, &Map, Path) -> Track) -> Vec<Track> {
     let agents = instance.agents().iter().enumerate();
-    agents.map(|(k, agent)| drawable(given.get(k), ends(instance, agent)[0])).collect()
+    agents
+        .map(|(k, agent)| track(agent, instance.map(), drawable(given.get(k), ends(instance, agent)[0])))
+        .collect()
 }
 
 /// Where an agent's start and goal lie.
 pub(super) fn ends(instance: &Instance, agent: &Agent) -> [Point; 2] {
-    [agent.start, agent.goal].map(|place| instance.map().position(place).unwrap_or_default())
+    [agent.start, agent.goal].map(|place| position(instance, place))
+}
+
+/// Where a place of one of the instance's agents lies.
+pub(super) fn position(instance: &Instance, place: Place) -> Point {
+    instance.map().position(place).unwrap_or_default()
 }
 
 /// What an agent is called on a picture.
@@ -110,13 +119,17 @@ pub(super) fn name(instance: &Instance, agent: usize) -> String {
     instance.agents()[agent].name.clone().unwrap_or_else(|| format!("agent {agent}"))
 }
 
-fn headline(instance: &Instance, fault: &Fault) -> String {
+fn headline(instance: &Instance, fault: &Fault, paths: &[Path]) -> String {
     if fault.agent >= instance.agents().len() {
         return "more paths than agents".to_owned();
     }
+    let has_margin = instance.agents()[fault.agent].margin > 0.0;
+    let meets =
+        if only_margins_overlap(instance, fault, paths) == Some(true) { "comes too near" } else { "hits" };
     let what = match (fault.kind, fault.other) {
-        (_, Some(Party::Agent(other))) => &format!("hits {}", name(instance, other)),
-        (_, Some(Party::Obstacle(other))) => &format!("hits obstacle {other}"),
+        (_, Some(Party::Agent(other))) => &format!("{meets} {}", name(instance, other)),
+        (_, Some(Party::Obstacle(other))) => &format!("{meets} obstacle {other}"),
+        (FaultKind::Wall, _) if has_margin => "comes too near a wall",
         (FaultKind::Wall, _) => "hits a wall",
         (FaultKind::Count, _) => "has no path",
         (FaultKind::Start, _) => "does not begin at its start",
@@ -124,9 +137,23 @@ fn headline(instance: &Instance, fault: &Fault) -> String {
         (FaultKind::Time, _) => "has an impossible waypoint",
         (FaultKind::Speed, _) => "drives at the wrong speed",
         (FaultKind::Move, _) => "makes a move that is not allowed",
+        (FaultKind::Release, _) => "does not await its release",
+        (FaultKind::Turn, _) => "has no time to turn",
+        (FaultKind::Stop, _) => "misses a stop",
         _ => "breaks a rule",
     };
     format!("{} {what}", name(instance, fault.agent))
+}
+
+/// Whether the discs of a collision stay apart, if the fault is one.
+fn only_margins_overlap(instance: &Instance, fault: &Fault, paths: &[Path]) -> Option<bool> {
+    let (radius, path) = match fault.other? {
+        Party::Agent(k) => (instance.agents().get(k)?.radius, paths.get(k)?),
+        Party::Obstacle(k) => instance.obstacles().get(k).map(|each| (each.radius, &each.path))?,
+        _ => return None,
+    };
+    let distance = paths.get(fault.agent)?.position(fault.time)?.distance(path.position(fault.time)?);
+    Some(distance >= instance.agents().get(fault.agent)?.radius + radius)
 }
 
 fn near(value: f64) -> f64 {

@@ -7,3 +7,5 @@ mod browser;
 mod command;
 mod fixtures;
 mod pictures;
+mod reading;
+mod tasks;

@@ -20,7 +20,7 @@ function drawFrame(now) {
   }
   previousFrame = state.playing ? now : null;
   if (state.layers.follow && state.picked !== null) {
-    const { x, y } = shownTracks()[0].motions[state.picked].at(state.time);
+    const { x, y } = shownPlans()[0].motions[state.picked].at(state.time);
     camera.moveTo([x, y]);
     stale.add(drawGround).add(drawDiscs);
   }

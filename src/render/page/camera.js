@@ -11,7 +11,10 @@ const camera = {
   fitted: true,
 
   x: (x) => (x - camera.centre[0]) * camera.scale + camera.width / 2,
-  y: (y) => (y - camera.centre[1]) * camera.scale + camera.height / 2,
+  y: (y) => (y - camera.centre[1]) * camera.scale * data.yDirection + camera.height / 2,
+
+  /** A heading of the map as an angle on the stage. */
+  angle: (heading) => heading * data.yDirection,
 
   /** A radius in pixels: true, unless the disc would be too small to see. */
   radius: (radius) => Math.max(radius * camera.scale, 1.75),
@@ -20,7 +23,8 @@ const camera = {
   sees: (x, y, reach) => x > -reach && y > -reach && x < camera.width + reach && y < camera.height + reach,
 
   toMap(x, y) {
-    return [x - this.width / 2, y - this.height / 2].map((offset, k) => this.centre[k] + offset / this.scale);
+    const offsets = [x - this.width / 2, (y - this.height / 2) * data.yDirection];
+    return offsets.map((offset, k) => this.centre[k] + offset / this.scale);
   },
 
   fittingScale() {
@@ -47,7 +51,7 @@ const camera = {
   },
 
   pan(dx, dy) {
-    this.moveTo([this.centre[0] - dx / this.scale, this.centre[1] - dy / this.scale]);
+    this.moveTo(this.toMap(this.width / 2 - dx, this.height / 2 - dy));
   },
 
   /** Zooms about a pixel, which keeps showing the same point. */

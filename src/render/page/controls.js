@@ -28,6 +28,9 @@ const KEYS = {
   p: () => toggleLayer("paths"),
   t: () => toggleLayer("trails"),
   g: () => toggleLayer("ends"),
+  s: () => toggleLayer("stops"),
+  m: () => toggleLayer("margins"),
+  v: () => toggleLayer("names"),
   l: () => toggleLayer("numbers"),
   o: () => toggleLayer("overlay"),
   d: toggleTheme,
@@ -66,7 +69,7 @@ function listenToStage(stage) {
     if (!from) {
       hover(agentAt(x, y));
       stage.style.cursor = state.hovered !== null || faultAt(x, y) ? "pointer" : "";
-      $("pointer").textContent = units.place(camera.toMap(x, y));
+      $("pointer").textContent = describePixel(x, y);
       return;
     }
     travel = Math.max(travel, Math.hypot(x - from[0], y - from[1]));
@@ -111,8 +114,8 @@ function listenToTimeline(scroller) {
     redraw(drawRows);
   };
   $("extent").style.height = $("timeline").style.height = `${agents.length * ROW}px`;
-  $("timeline").hidden = tracks.length === 0;
-  $("timeline-head").style.visibility = tracks.length === 0 ? "hidden" : "";
+  $("timeline").hidden = fullPlans.length === 0;
+  $("timeline-head").style.visibility = fullPlans.length === 0 ? "hidden" : "";
 }
 
 function listenToPanel() {
@@ -123,7 +126,10 @@ function listenToPanel() {
   };
   list.onclick = ({ target }) => goToFault(faults[[...list.children].indexOf(target.closest("li"))] ?? null);
   $("find").oninput = ({ target }) => find(target.value);
-  $("agent").onclick = ({ target }) => target.matches("button") && seek(Number(target.value));
+  $("agent").onclick = ({ target }) => {
+    const button = target.closest("button:enabled");
+    if (button) seek(Number(button.value));
+  };
   for (const button of $("layers").children) button.onclick = () => toggleLayer(button.dataset.layer);
 }
 
@@ -151,7 +157,7 @@ function start() {
   const dark = matchMedia("(prefers-color-scheme: dark)");
   dark.onchange = () => setTheme(data.theme ?? (dark.matches ? "dark" : "light"));
   dark.onchange();
-  document.querySelector("footer").hidden = tracks.length + obstacles.length === 0;
+  document.querySelector("footer").hidden = fullPlans.length + obstacles.length === 0;
   $("slider").max = horizon;
   $("fault-section").hidden = faults.length === 0;
   showSummary();
@@ -169,7 +175,7 @@ function start() {
   resize();
   new ResizeObserver(resize).observe($("stage"));
   const calm = matchMedia("(prefers-reduced-motion: reduce)").matches;
-  state.playing = tracks.length > 0 && faults.length === 0 && data.at === null && !calm;
+  state.playing = fullPlans.length > 0 && faults.length === 0 && data.at === null && !calm;
 }
 
 start();

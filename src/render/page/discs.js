@@ -19,14 +19,55 @@ function drawTrails(pen, { motions }) {
       pen.beginPath();
       for (let k = first; k < motions.length; k += hues.length) {
         const since = state.time - (length * share) / camera.scale / agents[k].speed;
-        if (since < motions[k].cost) camera.extend(pen, motions[k].between(since, state.time));
+        if (since < motions[k].cost && motions[k].isPresent(state.time))
+          camera.extend(pen, motions[k].between(since, state.time));
       }
       stroke(pen, hue.fill, width, state.picked === null ? alpha : alpha / 2);
     }
   });
 }
 
+/** The seconds of playing for which a ring marks that a disc enters or has left. */
+const RIPPLE_SECONDS = 0.5;
+
+/** A ring that closes in on a disc that has just entered, or spreads from where one has just left. */
+function drawRipple(pen, motion, radius, colour) {
+  const span = (RIPPLE_SECONDS * horizon) / data.duration;
+  const hasLeft = state.time >= motion.vanishes;
+  const age = (state.time - (hasLeft ? motion.vanishes : motion.appears)) / span;
+  if (age < 0 || age >= 1 || (!hasLeft && motion.appears <= 0)) return;
+  const { x, y } = motion.at(state.time);
+  circle(pen, camera.x(x), camera.y(y), camera.radius(radius) * (1 + 0.8 * (hasLeft ? age : 1 - age)));
+  stroke(pen, colour, 2, 0.7 * (1 - age));
+}
+
+function drawRipples(pen, { motions }) {
+  for (const { motion, radius } of obstacles) drawRipple(pen, motion, radius, state.palette.obstacle);
+  motions.forEach((motion, k) => drawRipple(pen, motion, agents[k].radius, hueOf(k).fill));
+}
+
+/** Whether an agent is drawn. At the time of a marked fault it is, even if it leaves at that instant. */
+function isDrawn(k, motion) {
+  const isAtFault = state.fault?.time === state.time && [state.fault.agent, state.fault.other].includes(k);
+  return motion.isPresent(state.time) || (isAtFault && state.time === motion.vanishes);
+}
+
+/** A pale band round each disc, out to its planned radius. */
+function drawMargins(pen, { motions }) {
+  agents.forEach(({ radius, margin }, k) => {
+    const reach = (radius + margin) * camera.scale;
+    if (reach - camera.radius(radius) < 0.5 || !isDrawn(k, motions[k])) return;
+    const now = motions[k].at(state.time);
+    const [x, y] = [camera.x(now.x), camera.y(now.y)];
+    if (!camera.sees(x, y, reach)) return;
+    circle(pen, x, y, reach);
+    fill(pen, hueOf(k).fill, 0.2 * emphasis(k));
+    stroke(pen, hueOf(k).fill, 0.75, 0.45 * emphasis(k));
+  });
+}
+
 function drawObstacle(pen, obstacle) {
+  if (!obstacle.motion.isPresent(state.time)) return;
   const now = obstacle.motion.at(state.time);
   const [x, y, radius] = [camera.x(now.x), camera.y(now.y), camera.radius(obstacle.radius)];
   if (!camera.sees(x, y, radius)) return;
@@ -45,40 +86,90 @@ function drawObstacle(pen, obstacle) {
 }
 
 /** Helps to find one of a few small discs on a large map. */
-function drawHalo(pen, k, x, y) {
+function drawHalo(pen, k, x, y, heading) {
   circle(pen, x, y, 8);
   fill(pen, hueOf(k).fill, 0.3 * emphasis(k));
+  if (heading !== null) {
+    wedge(pen, x, y, camera.angle(heading), 4, 8);
+    fill(pen, hueOf(k).fill, emphasis(k));
+  }
   drawNumber(pen, k, x + 13, y - 11, 10, state.palette.text, emphasis(k));
 }
 
+/** Inside a disc that stands: a ring while it waits, a dotted one before its release, a growing sector as it serves. */
+function drawStanding(pen, motion, x, y, radius, ink, alpha) {
+  const activity = motion.spanAt(state.time)?.activity;
+  const width = Math.max(radius / 12, 1);
+  circle(pen, x, y, radius * 0.8);
+  if (activity === "waits") stroke(pen, ink, width, 0.8 * alpha);
+  if (activity === "unreleased") stroke(pen, ink, width * 1.4, alpha, [0.01, (TAU * radius * 0.8) / 12]);
+  const service = motion.services[motion.served(state.time)];
+  if (activity !== "serves" || !(service?.from <= state.time)) return;
+  pen.beginPath();
+  pen.moveTo(x, y);
+  pen.arc(
+    x,
+    y,
+    radius * 0.9,
+    -TAU / 4,
+    TAU * ((state.time - service.from) / (service.to - service.from) - 0.25),
+  );
+  fill(pen, ink, 0.3 * alpha);
+}
+
+/** An arc outside a disc that turns, from its heading to the one that it turns to. */
+function drawTurn(pen, k, motion, x, y, radius) {
+  const span = motion.spanAt(state.time);
+  if (span?.activity !== "turns") return;
+  const [from, to] = [state.time, span.to].map((t) => camera.angle(motion.heading(t)));
+  const [reach, size] = [radius + (k === state.picked ? 8 : 4), clamp(radius * 0.2, 2.5, 6)];
+  pen.beginPath();
+  pen.arc(x, y, reach, from, to, to < from);
+  stroke(pen, state.palette.text, size / 2.5, 0.75 * emphasis(k));
+  const [cos, sin, sense] = [Math.cos(to), Math.sin(to), to < from ? -1 : 1];
+  arrowhead(pen, x + reach * cos, y + reach * sin, -sin * sense, cos * sense, size);
+  fill(pen, state.palette.text, emphasis(k));
+}
+
 function drawAgent(pen, k, { motions, second }) {
-  const now = motions[k].at(state.time);
+  const motion = motions[k];
+  if (!isDrawn(k, motion)) return;
+  const now = motion.at(state.time);
   const [x, y, radius] = [camera.x(now.x), camera.y(now.y), camera.radius(agents[k].radius)];
   if (!camera.sees(x, y, radius)) return;
-  const [hue, alpha] = [hueOf(k), emphasis(k)];
+  const [hue, alpha, heading] = [hueOf(k), emphasis(k), motion.heading(state.time)];
   if (second) {
     const width = clamp(radius / 6, 1, 2.5);
     const dash = (TAU * (radius - width / 2)) / 20;
     circle(pen, x, y, radius - width / 2);
     fill(pen, hue.fill, 0.15 * alpha);
     stroke(pen, hue.fill, width, alpha, radius < 6 ? [] : [dash * 0.9, dash * 1.1]);
-    drawNumber(pen, k, x, y, radius * 0.9, state.palette.text, alpha);
-    return;
+  } else {
+    if (radius < 5 && !data.crowded) drawHalo(pen, k, x, y, heading);
+    circle(pen, x, y, radius);
+    if (alpha < 1 && radius >= 5) fill(pen, state.palette.floor);
+    fill(pen, hue.fill, Math.max(alpha, 0.45));
   }
-  if (radius < 5 && !data.crowded) drawHalo(pen, k, x, y);
-  circle(pen, x, y, radius);
-  if (alpha < 1 && radius >= 5) fill(pen, state.palette.floor);
-  fill(pen, hue.fill, Math.max(alpha, 0.45));
   if (radius < 5) return;
-  if (now.waits) {
-    circle(pen, x, y, radius * 0.8);
-    stroke(pen, hue.ink, Math.max(radius / 12, 1), 0.8 * alpha);
-  } else if (radius >= 9 && (now.dx !== 0 || now.dy !== 0)) {
-    const ahead = (radius * 0.75) / Math.hypot(now.dx, now.dy);
-    arrowhead(pen, x + now.dx * ahead, y + now.dy * ahead, now.dx, now.dy, radius * 0.16);
+  const ink = second || alpha < 1 ? state.palette.text : hue.ink;
+  if (!second) drawStanding(pen, motion, x, y, radius, hue.ink, alpha);
+  if (heading !== null) {
+    if (!second) drawTurn(pen, k, motion, x, y, radius);
+    wedge(pen, x, y, camera.angle(heading), radius * 0.46, radius * 0.96);
+    fill(pen, ink, Math.max(alpha, 0.5));
+  } else if (!second && radius >= 9 && (now.dx !== 0 || now.dy !== 0)) {
+    wedge(pen, x, y, camera.angle(Math.atan2(now.dy, now.dx)), radius * 0.6, radius * 0.92);
     fill(pen, hue.ink, 0.8 * alpha);
   }
-  drawNumber(pen, k, x, y, radius * 0.9, alpha < 1 ? state.palette.text : hue.ink, Math.max(alpha, 0.6));
+  drawNumber(
+    pen,
+    k,
+    x,
+    y,
+    radius * (heading === null ? 0.9 : 0.75),
+    ink,
+    second ? alpha : Math.max(alpha, 0.6),
+  );
 }
 
 function drawFault(pen, fault, size) {
@@ -97,14 +188,16 @@ function drawFault(pen, fault, size) {
   stroke(pen, state.palette.floor, 1.5);
 }
 
-/** A ring around an agent, and its name above it. */
+/** A ring around an agent, and its name above it. The ring is dotted while the agent is off the map. */
 function drawTag(pen, k) {
-  const now = shownTracks()[0].motions[k].at(state.time);
+  const motion = shownPlans()[0].motions[k];
+  const [now, isPresent] = [motion.at(state.time), isDrawn(k, motion)];
   const [x, y, radius] = [camera.x(now.x), camera.y(now.y), camera.radius(agents[k].radius) + 3.5];
   circle(pen, x, y, radius);
-  stroke(pen, state.palette.text, 1.5);
+  stroke(pen, state.palette.text, 1.5, 1, isPresent ? [] : [0.1, 4]);
   pen.font = font(12, 600);
-  const name = shorten(pen, nameOf(k), 220);
+  const absence = isPresent ? "" : state.time < motion.appears ? " · yet to enter" : " · has left";
+  const name = shorten(pen, nameOf(k), 220) + absence;
   const width = pen.measureText(name).width + 14;
   const middle = y - radius < 28 ? y + radius + 15 : y - radius - 15;
   pen.beginPath();
@@ -115,13 +208,18 @@ function drawTag(pen, k) {
 
 function drawDiscs() {
   const { pen } = blank($("discs"));
-  const shown = shownTracks();
+  const shown = shownPlans();
   if (state.layers.paths && !data.crowded && !shown[0].second) drawDriven(pen, shown[0]);
   if (state.layers.trails) drawTrails(pen, shown[0]);
   // Starts and goals lie over the driven lines. A crowd has none of those, and keeps its ends on the ground.
   if (!data.crowded) drawEnds(pen);
+  if (!data.crowded) drawNames(pen);
+  if (uses.stops) drawStops(pen, shown[0]);
+  if (uses.release) drawReleases(pen);
+  if (uses.margins && state.layers.margins) drawMargins(pen, shown[0]);
+  if (uses.absence) drawRipples(pen, shown[0]);
   for (const obstacle of obstacles) drawObstacle(pen, obstacle);
-  for (const track of shown.toReversed()) agents.forEach((_, k) => drawAgent(pen, k, track));
+  for (const plan of shown.toReversed()) agents.forEach((_, k) => drawAgent(pen, k, plan));
   if (state.picked !== null) drawAgent(pen, state.picked, shown[0]);
   const size = manyFaults && data.radius * camera.scale < 8 ? 3.5 : 8;
   for (const fault of boldFaults()) drawFault(pen, fault, size);
@@ -134,22 +232,35 @@ function nearest(items, x, y, locate) {
   let [best, least] = [null, Infinity];
   for (const item of items) {
     const [mapX, mapY, reach] = locate(item);
-    const distance = Math.hypot(camera.x(mapX) - x, camera.y(mapY) - y);
-    if (distance <= reach && distance < least) [best, least] = [item, distance];
+    const pixels = distance([camera.x(mapX), camera.y(mapY)], [x, y]);
+    if (pixels <= reach && pixels < least) [best, least] = [item, pixels];
   }
   return best;
 }
 
-/** The agent whose disc is under a pixel, or else whose goal is. */
+/** The agent whose disc is under a pixel, or else whose stop or goal is. */
 function agentAt(x, y) {
-  const under = (place) =>
-    nearest(agents.keys(), x, y, (k) => [...place(k), Math.max(camera.radius(agents[k].radius), 7)]);
-  const discs = shownTracks().map(({ motions }) => (k) => {
-    const now = motions[k].at(state.time);
-    return [now.x, now.y];
-  });
-  const goals = state.layers.ends ? [(k) => agents[k].goal] : [];
-  return [...discs, ...goals].map(under).find((k) => k !== null) ?? null;
+  const reach = (k) => Math.max(camera.radius(agents[k].radius), 7);
+  for (const { motions } of shownPlans()) {
+    const present = [...agents.keys()].filter((k) => isDrawn(k, motions[k]));
+    const found = nearest(present, x, y, (k) => {
+      const now = motions[k].at(state.time);
+      return [now.x, now.y, reach(k)];
+    });
+    if (found !== null) return found;
+  }
+  const stop = layOutStops().find((badge) => distance([badge.x, badge.y], [x, y]) <= badge.size);
+  return stop?.k ?? nearest(agentsIn("ends"), x, y, (k) => [...agents[k].goal.at, reach(k)]);
+}
+
+/** What is under a pixel, in words: its coordinates, after the name of any vertex there. */
+function describePixel(x, y) {
+  const named = nearest(data.roadmap?.names ?? [], x, y, ([vertex]) => [
+    ...data.roadmap.vertices[vertex],
+    10,
+  ]);
+  if (named === null) return units.point(camera.toMap(x, y));
+  return `${named[1]} ${units.point(data.roadmap.vertices[named[0]])}`;
 }
 
 /** The fault under a pixel. A faint one gives way to an agent, as it does in the drawing. */

@@ -1,11 +1,6 @@
-// The part of the stage that does not change with time: the map, paths, starts and goals.
+// The part of the stage that does not change with time: the map, paths and names of places.
 
 const DASHES = [5, 5];
-
-/** How strongly an agent is drawn: the others fade while one is picked. */
-function emphasis(k) {
-  return state.picked === null || state.picked === k || state.fault?.other === k ? 1 : 0.35;
-}
 
 const pathWidth = () => clamp(data.radius * camera.scale * 0.18, 1.25, 3);
 
@@ -89,61 +84,19 @@ function drawPaths(pen) {
     camera.trace(pen, motion.waypoints);
     stroke(pen, state.palette.obstacle, width, obstacles.length > 16 ? 0.15 : 0.5, [0.1, width * 2.5]);
   }
-  for (const track of shownTracks()) {
-    track.motions.forEach((motion, k) => {
-      // Without a plan, a dotted line pairs each start with its goal.
-      const dashes = track === standing ? [0.1, width * 2.5] : track.second ? DASHES : [];
-      camera.trace(pen, track === standing ? [agents[k].start, agents[k].goal] : motion.waypoints);
+  for (const plan of shownPlans()) {
+    plan.motions.forEach((motion, k) => {
+      // Without a plan, a dotted line leads from each start by way of the stops to the goal.
+      const dashes = plan === standing ? [0.1, width * 2.5] : plan.second ? DASHES : [];
+      camera.trace(pen, plan === standing ? taskOf(agents[k]) : motion.waypoints);
       stroke(pen, hueOf(k).fill, width, alpha * (dashes.length > 0 ? 1.8 : 1) * emphasis(k), dashes);
     });
   }
 }
 
-/** Goals go last, since one agent often ends where another starts, and a goal has a number to read. */
-function drawEnds(pen) {
-  const shown = [...agents.keys()].filter((k) => state.layers.ends || k === state.picked);
-  for (const draw of [drawStart, drawGoal]) for (const k of shown) draw(pen, k);
-}
-
-function drawStart(pen, k) {
-  const [x, y] = agents[k].start;
-  const radius = camera.radius(agents[k].radius);
-  circle(
-    pen,
-    camera.x(x),
-    camera.y(y),
-    clamp(radius * 0.3, k === state.picked || !data.crowded ? 2.5 : 1.5, 7),
-  );
-  fill(pen, state.palette.floor);
-  stroke(pen, hueOf(k).fill, clamp(radius / 7, 1, 2), emphasis(k));
-}
-
-/** A square that the disc covers once it has arrived. */
-function drawGoal(pen, k) {
-  const { goal } = agents[k];
-  const [colour, alpha] = [hueOf(k).fill, emphasis(k)];
-  const half = Math.max(camera.radius(agents[k].radius) * 0.8, k === state.picked || !data.crowded ? 4.5 : 0);
-  const width = clamp(half / 6, 1, 2);
-  const [x, y] = [camera.x(goal[0]), camera.y(goal[1])];
-  if (!camera.sees(x, y, half)) return;
-  pen.beginPath();
-  pen.roundRect(x - half + width / 2, y - half + width / 2, 2 * half - width, 2 * half - width, half * 0.36);
-  fill(pen, state.palette.floor);
-  fill(pen, colour, 0.12 * alpha);
-  stroke(pen, colour, width, alpha);
-  drawNumber(pen, k, x, y, half * 1.125, state.palette.muted, alpha);
-}
-
-function drawNumber(pen, k, x, y, radius, colour, alpha) {
-  const size = Math.min(Math.round(radius * Math.min(1, 2.1 / String(k).length)), 20);
-  if (!state.layers.numbers || size < 7) return;
-  pen.font = font(size, 600);
-  write(pen, k, x, y + size * 0.06, colour, alpha);
-}
-
 function drawPickedPath(pen, k) {
   const width = pathWidth() + 1;
-  for (const { motions, second } of shownTracks()) {
+  for (const { motions, second } of shownPlans()) {
     camera.trace(pen, motions[k].waypoints);
     stroke(pen, state.palette.floor, width + 3, second ? 0 : 0.8);
     stroke(pen, hueOf(k).fill, width, 1, second ? [width * 2, width * 2] : []);
@@ -176,7 +129,8 @@ function drawRuler() {
 function drawGround() {
   const { pen } = blank($("ground"));
   const [left, top, right, bottom] = data.bounds;
-  const floor = [camera.x(left), camera.y(top), (right - left) * camera.scale, (bottom - top) * camera.scale];
+  const corner = [camera.x(left), Math.min(camera.y(top), camera.y(bottom))];
+  const floor = [...corner, (right - left) * camera.scale, (bottom - top) * camera.scale];
   pen.roundRect(...floor, data.grid ? 0 : 10);
   fill(pen, state.palette.floor);
   stroke(pen, state.palette.wall, 1);
@@ -187,5 +141,6 @@ function drawGround() {
   if (state.layers.paths) drawPaths(pen);
   if (state.picked !== null) drawPickedPath(pen, state.picked);
   if (data.crowded) drawEnds(pen);
+  if (data.crowded) drawNames(pen);
   drawRuler();
 }

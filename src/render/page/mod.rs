@@ -6,9 +6,10 @@ use super::alone;
 use super::drawing::Drawing;
 use super::palette::{DARK, LIGHT, Theme};
 use super::plan::{self, Mark, Plan};
+use super::track::Track;
 use crate::common::escape;
 use crate::formats::Frame;
-use crate::{Grid, Path, Point, Roadmap};
+use crate::{Grid, Path, Place, Point, Roadmap};
 
 /// `page.css` is last, so that its rules for narrow screens win.
 const STYLE: &str =
@@ -18,10 +19,12 @@ const SCRIPT: &str = concat!(
     include_str!("model.js"),
     include_str!("support.js"),
     include_str!("camera.js"),
+    include_str!("places.js"),
     include_str!("ground.js"),
     include_str!("discs.js"),
     include_str!("timeline.js"),
     include_str!("panel.js"),
+    include_str!("card.js"),
     include_str!("actions.js"),
     include_str!("controls.js"),
 );
@@ -41,8 +44,8 @@ fn data(drawing: &Drawing) -> Value {
     let (scene, instance) = (drawing.scene, drawing.instance());
     let [low, high] = drawing.bounds;
     let obstacles = instance.obstacles().iter();
-    let obstacles =
-        obstacles.map(|obstacle| json!({"radius": obstacle.radius, "path": path(&obstacle.path)}));
+    let obstacles = obstacles
+        .map(|obstacle| json!({"radius": obstacle.radius, "track": track(&Track::of_obstacle(obstacle))}));
     json!({
         "version": 1,
         "caption": scene.caption,
@@ -56,6 +59,8 @@ fn data(drawing: &Drawing) -> Value {
         "theme": scene.theme.filter(|&theme| theme != Theme::Auto).map(|theme| theme.to_string()),
         "light": LIGHT,
         "dark": DARK,
+        "inMetres": scene.problem.in_metres(),
+        "yDirection": drawing.y_direction(),
         "frame": scene.problem.frame.as_ref().map(frame),
         "grid": instance.map().as_grid().map(grid),
         "roadmap": instance.map().as_roadmap().map(|map| roadmap(map, drawing)),
@@ -95,24 +100,56 @@ fn grid(grid: &Grid) -> Value {
 
 fn roadmap(roadmap: &Roadmap, drawing: &Drawing) -> Value {
     let vertices: Vec<_> = roadmap.vertices().iter().copied().map(point).collect();
-    json!({"vertices": vertices, "edges": drawing.lines(), "oneWay": drawing.one_way_edges()})
+    let name = |&vertex: &usize| json!([vertex, drawing.scene.problem.place_name(Place::Vertex(vertex))]);
+    let named = drawing.named_vertices();
+    json!({
+        "vertices": vertices,
+        "edges": drawing.lines(),
+        "oneWay": drawing.one_way_edges(),
+        "names": Value::from_iter(named.all.iter().map(name)),
+        "namesInTasks": named.in_tasks,
+    })
 }
 
 fn agents(drawing: &Drawing) -> Value {
-    let instance = drawing.instance();
-    let planned = drawing.plans.iter().any(|plan| !plan.paths.is_empty());
-    let alone = if planned { alone::costs(instance, drawing.moves()) } else { Vec::new() };
+    let (problem, instance) = (drawing.scene.problem, drawing.instance());
+    let alone = if drawing.has_plan() { alone::costs(instance, drawing.moves()) } else { Vec::new() };
+    let next_releases = drawing.next_release_times();
+    let place =
+        |place| json!({"at": point(plan::position(instance, place)), "name": problem.place_name(place)});
     Value::from_iter(instance.agents().iter().enumerate().map(|(k, agent)| {
-        let [start, goal] = plan::ends(instance, agent).map(point);
+        let turns = agent.turn_speed.is_finite();
+        let stops = agent.stops.iter().map(|stop| json!({"place": place(stop.at), "wait": stop.wait}));
         json!({
             "name": agent.name,
             "radius": agent.radius,
+            "margin": agent.margin,
             "speed": agent.speed,
-            "start": start,
-            "goal": goal,
+            "turnSpeed": turns.then_some(agent.turn_speed),
+            "start": place(agent.start),
+            "stops": Value::from_iter(stops),
+            "goal": place(agent.goal),
+            "startHeading": agent.start_heading.filter(|_| turns),
+            "goalHeading": agent.goal_heading.filter(|_| turns),
+            "release": agent.release,
+            "nextReleaseFrom": next_releases[k].start,
+            "enters": agent.enters,
+            "leaves": agent.leaves,
             "alone": alone.get(k),
         })
     }))
+}
+
+/// The end of an endless presence is `null`, since JSON has no infinity.
+fn track(track: &Track) -> Value {
+    let spans = track.spans.iter().map(|span| json!([span.activity, span.time.end]));
+    json!({
+        "path": path(&track.path),
+        "presence": [track.presence.start, track.presence.end],
+        "spans": Value::from_iter(spans),
+        "services": Value::from_iter(track.services.iter().map(|time| [time.start, time.end])),
+        "headings": Value::from_iter(track.headings.iter().map(|heading| [heading.t, heading.angle])),
+    })
 }
 
 fn plan(plan: &Plan) -> Value {
@@ -124,7 +161,7 @@ fn plan(plan: &Plan) -> Value {
         "reason": solution.and_then(|solution| solution.reason.as_ref()),
         "remarks": plan.remarks,
         "lowerBound": solution.and_then(|solution| solution.lower_bound),
-        "paths": Value::from_iter(plan.paths.iter().map(|each| json!(path(each)))),
+        "tracks": Value::from_iter(plan.tracks.iter().map(track)),
         "faults": Value::from_iter(plan.faults.iter().map(fault)),
     })
 }

@@ -4,46 +4,76 @@
 const data = JSON.parse(document.getElementById("data").textContent);
 const { agents, obstacles, plans, horizon } = data;
 
-/** The motion of one disc: at rest before its first waypoint and after its last. */
+/** The index of the first item whose time is after `t`. The items are in order of time. */
+function firstAfter(items, t, timeOf) {
+  let [low, high] = [0, items.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (timeOf(items[middle]) <= t) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+const distance = ([ax, ay], [bx, by]) => Math.hypot(bx - ax, by - ay);
+const lengthOf = (points) =>
+  points.reduce((sum, point, k) => sum + distance(points[k - 1] ?? point, point), 0);
+
+/** The motion of one disc, and what it does on the way. `track.rs` describes the fields that it is made of. */
 class Motion {
-  constructor(waypoints) {
-    this.waypoints = waypoints;
-    this.cost = waypoints.at(-1)[2];
-    this.length = 0;
-    /** The stretches of driving or waiting, as `{waits, from, to}`. */
-    this.spans = [];
-    for (let k = 1; k < waypoints.length; k++) {
-      const [[ax, ay, from], [bx, by, to]] = [waypoints[k - 1], waypoints[k]];
-      const distance = Math.hypot(bx - ax, by - ay);
-      const [waits, last] = [distance === 0, this.spans.at(-1)];
-      this.length += distance;
-      if (last?.waits === waits) last.to = to;
-      else if (to > from) this.spans.push({ waits, from, to });
-    }
-    this.waits = this.spans.filter((span) => span.waits);
-    this.waited = this.waits.reduce((sum, { from, to }) => sum + to - from, 0);
+  constructor({ path, presence = [0, null], spans = [], services = [], headings = [] }) {
+    this.waypoints = path;
+    this.cost = path.at(-1)[2];
+    this.length = lengthOf(path);
+    this.appears = presence[0];
+    this.vanishes = presence[1] ?? Infinity;
+    this.spans = spans.map(([activity, to], k) => ({ activity, from: spans[k - 1]?.[1] ?? 0, to }));
+    this.services = services.map(([from, to]) => ({ from, to }));
+    this.headings = headings;
+    this.waits = this.spans.filter(({ activity }) => activity === "waits");
+    this.waited = this.timeSpent("waits");
+  }
+
+  timeSpent(activity) {
+    return this.spans.reduce((sum, span) => sum + (span.activity === activity ? span.to - span.from : 0), 0);
+  }
+
+  isPresent(t) {
+    return this.appears <= t && t < this.vanishes;
+  }
+
+  /** The span under way at time `t`. There is none after the last waypoint. */
+  spanAt(t) {
+    return this.spans[firstAfter(this.spans, t, ({ to }) => to)];
+  }
+
+  /** How many stops have been served by time `t`, which is also the number of the next one. */
+  served(t) {
+    return firstAfter(this.services, t, ({ to }) => to);
+  }
+
+  /** The way in which the agent faces at time `t`, or null if it turns in no time. */
+  heading(t) {
+    if (this.headings.length === 0) return null;
+    const next = firstAfter(this.headings, t, ([time]) => time);
+    const [begin, from] = this.headings[Math.max(next - 1, 0)];
+    const [end, to] = this.headings[next] ?? [begin, from];
+    return end > begin ? from + ((to - from) * (t - begin)) / (end - begin) : from;
   }
 
   /** The index of the first waypoint after time `t`. */
   next(t) {
-    let [low, high] = [0, this.waypoints.length];
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if (this.waypoints[middle][2] <= t) low = middle + 1;
-      else high = middle;
-    }
-    return low;
+    return firstAfter(this.waypoints, t, (waypoint) => waypoint[2]);
   }
 
-  /** The position at time `t`, the whole of the move under way, and whether the disc waits. */
+  /** The position at time `t`, and the whole of the move under way. */
   at(t) {
     const next = this.next(t);
     const from = this.waypoints[Math.max(next - 1, 0)];
     const to = this.waypoints[next] ?? from;
     const [dx, dy] = [to[0] - from[0], to[1] - from[1]];
     const share = to[2] > from[2] ? (t - from[2]) / (to[2] - from[2]) : 0;
-    const waits = dx === 0 && dy === 0 && t < this.cost;
-    return { x: from[0] + dx * share, y: from[1] + dy * share, dx, dy, waits };
+    return { x: from[0] + dx * share, y: from[1] + dy * share, dx, dy };
   }
 
   /** The corners of the line driven between two times. */
@@ -53,26 +83,53 @@ class Motion {
   }
 }
 
-for (const obstacle of obstacles) obstacle.motion = new Motion(obstacle.path);
+for (const obstacle of obstacles) obstacle.motion = new Motion(obstacle.track);
 plans.forEach((plan, k) => {
   plan.second = k > 0;
-  plan.motions = plan.paths.map((path) => new Motion(path));
+  plan.motions = plan.tracks.map((track) => new Motion(track));
 });
 
 /** The plans that have paths. */
-const tracks = plans.filter((plan) => plan.motions.length > 0);
+const fullPlans = plans.filter((plan) => plan.motions.length > 0);
 /** What is drawn when there is no plan: every agent at its start. */
-const standing = { second: false, motions: agents.map(({ start }) => new Motion([[...start, 0]])) };
+const standing = {
+  second: false,
+  motions: agents.map(
+    ({ start, startHeading }) =>
+      new Motion({ path: [[...start.at, 0]], headings: startHeading === null ? [] : [[0, startHeading]] }),
+  ),
+};
 const faults = plans
   .flatMap((plan) => plan.faults.map((fault) => ({ ...fault, plan })))
   .sort((a, b) => a.time - b.time);
 
 const nameOf = (k) => agents[k].name ?? `agent ${k}`;
 
+/** The points that an agent has to visit, in order. */
+const taskOf = ({ start, stops, goal }) => [start.at, ...stops.map(({ place }) => place.at), goal.at];
+
+/** Which parts of the model the instance uses. The page shows no control and no key for the others. */
+const uses = {
+  obstacles: obstacles.length > 0,
+  faults: faults.length > 0,
+  overlay: plans.length > 1,
+  turning: agents.some(({ turnSpeed }) => turnSpeed !== null),
+  stops: agents.some(({ stops }) => stops.length > 0),
+  margins: agents.some(({ margin }) => margin > 0),
+  release: agents.some(({ release }) => release > 0),
+  absence:
+    agents.some(({ enters, leaves }) => enters || leaves) ||
+    obstacles.some(({ motion }) => motion.appears > 0 || motion.vanishes < Infinity),
+  names: data.roadmap?.names.length > 0,
+};
+
 /** How much later an agent arrives than it could alone. Where that is not known, an estimate or a bound. */
 function delayOf(k, motion) {
-  const { alone, start, goal, speed } = agents[k];
-  if (alone === null) return motion.cost - Math.hypot(goal[0] - start[0], goal[1] - start[1]) / speed;
+  const { alone, release, stops, speed } = agents[k];
+  if (alone === null) {
+    const service = stops.reduce((sum, { wait }) => sum + wait, 0);
+    return motion.cost - (release + service + lengthOf(taskOf(agents[k])) / speed);
+  }
   return alone.exact ? motion.cost - alone.cost : Math.max(motion.cost - alone.cost, motion.waited);
 }
 
@@ -88,14 +145,17 @@ const state = {
     paths: !data.crowded,
     trails: data.crowded,
     ends: !data.crowded,
+    stops: !data.crowded,
+    margins: true,
+    names: true,
     numbers: true,
     overlay: true,
     follow: false,
   },
 };
 
-function shownTracks() {
-  const shown = tracks.filter((plan) => state.layers.overlay || !plan.second);
+function shownPlans() {
+  const shown = fullPlans.filter((plan) => state.layers.overlay || !plan.second);
   return shown.length > 0 ? shown : [standing];
 }
 

@@ -1,4 +1,4 @@
-// The text beside the stage: the plans' figures, the faults and the picked agent.
+// The text beside the stage: the plans' figures, the faults, and the switches of the layers.
 
 const note = (text) => element("p", { className: "note" }, text);
 const badge = (text, tone) => element("span", { className: `badge ${tone}` }, text);
@@ -22,8 +22,7 @@ function showSummary() {
     : `roadmap of ${roadmap.vertices.length.toLocaleString("en")} vertices`;
   const moving = obstacles.length > 0 ? [count(obstacles.length, "moving obstacle")] : [];
   $("summary").textContent = [count(agents.length, "agent"), ...moving, map].join(" · ");
-  $("legend-obstacle").hidden = obstacles.length === 0;
-  $("legend-fault").hidden = faults.length === 0;
+  for (const part of document.querySelectorAll("[data-uses]")) part.hidden = !uses[part.dataset.uses];
 }
 
 function showPlans() {
@@ -33,7 +32,7 @@ function showPlans() {
   const status = (plan) =>
     plan.faults.length + plan.remarks.length > 0
       ? badge(plan.recorded ? "collided" : "invalid", "bad")
-      : badge(plan.recorded ? "recorded" : plan.status, plan.paths.length > 0 ? "good" : "");
+      : badge(plan.recorded ? "recorded" : plan.status, plan.motions.length > 0 ? "good" : "");
   const rows = [
     ["Status", status],
     ["Sum of costs", ifPlanned(sumOfCosts)],
@@ -77,62 +76,6 @@ const faultList = {
   },
 };
 
-function agentTables(k) {
-  const { start, goal, radius, speed, alone } = agents[k];
-  const delay = ({ motions }) =>
-    (alone === null ? "≤ " : alone.exact ? "" : "≈ ") + units.time(delayOf(k, motions[k]));
-  const waits = ({ waits, waited }) =>
-    waits.length > 0 ? `${units.time(waited)} (${waits.length}×)` : "none";
-  const planned = planTable(tracks, [
-    ["Cost", ({ motions }) => units.time(motions[k].cost)],
-    ["Delay", delay],
-    ["Waits", ({ motions }) => waits(motions[k])],
-    ["Distance", ({ motions }) => units.length(motions[k].length)],
-  ]);
-  const facts = [
-    ["Now", element("span", { id: "now" })],
-    ["Start", units.place(start)],
-    ["Goal", units.place(goal)],
-    ["Radius, speed", `${units.length(radius)}, ${units.speed(speed)}`],
-  ].map(([name, cell]) => element("tr", {}, element("th", { scope: "row" }, name), element("td", {}, cell)));
-  return [...(tracks.length > 0 ? [planned] : []), element("table", {}, ...facts)];
-}
-
-function showAgent() {
-  const k = state.picked;
-  if (k === null) {
-    $("agent").replaceChildren(
-      note(`Or click a disc${tracks.length > 0 ? " or a row of the timeline" : ""}.`),
-    );
-    return;
-  }
-  const swatch = element("span", { className: "swatch" }, String(k));
-  Object.assign(swatch.style, { background: hueOf(k).fill, color: hueOf(k).ink });
-  const waits = shownTracks()[0].motions[k].waits.map(({ from, to }) =>
-    element("button", { value: from, title: "Go to this wait" }, `waits ${fixed(from)}–${fixed(to)}`),
-  );
-  $("agent").replaceChildren(
-    element("h3", { title: nameOf(k) }, swatch, element("bdi", { id: "name" }, nameOf(k))),
-    ...agentTables(k),
-    element("div", { id: "waits" }, ...waits),
-  );
-}
-
-function showTime() {
-  $("time").textContent = state.time < 1000 ? units.time(state.time) : fixed(state.time, 0);
-  $("slider").value = state.time;
-  $("play").ariaLabel = state.playing ? "Pause" : "Play";
-  $("playhead").style.transform = `translateX(${timeline.x(state.time)}px)`;
-  if (state.picked === null) return;
-  const motion = shownTracks()[0].motions[state.picked];
-  const { x, y, waits } = motion.at(state.time);
-  const doing = waits ? "waits at" : state.time < motion.cost ? "drives at" : "rests at";
-  $("now").textContent = `${doing} ${units.place([x, y])}`;
-}
-
 function showLayers() {
-  for (const button of $("layers").children) {
-    button.ariaPressed = state.layers[button.dataset.layer];
-    button.hidden = button.dataset.layer === "overlay" && plans.length < 2;
-  }
+  for (const button of $("layers").children) button.ariaPressed = state.layers[button.dataset.layer];
 }

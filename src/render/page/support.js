@@ -15,18 +15,35 @@ const fixed = (value, digits = 2) => (Math.abs(value) < 0.5 * 10 ** -digits ? 0 
 const brief = (value) => String(Number(value.toPrecision(6)));
 const count = (n, noun) => `${n.toLocaleString("en")} ${noun}${n === 1 ? "" : "s"}`;
 
-/** The user's units: those of the map, or metres and seconds if the map has a frame. */
+const frame = data.frame ?? { origin: [0, 0], column: [1, 0], row: [0, 1] };
+/** A vector of the map in the user's coordinates. */
+const inFrame = ([x, y]) => [0, 1].map((axis) => x * frame.column[axis] + y * frame.row[axis]);
+
+/** The names of a roadmap's vertices, by their coordinates. Of several at one point, the first counts. */
+const vertexNames = new Map(
+  data.roadmap?.names.toReversed().map(([vertex, name]) => [String(data.roadmap.vertices[vertex]), name]),
+);
+
+/** The user's units: those of the map, or metres and seconds if the files are in metres. */
 const units = {
-  scale: data.frame ? Math.hypot(...data.frame.column) : 1,
-  metres: data.frame ? " m" : "",
-  time: (t) => fixed(t) + (data.frame ? " s" : ""),
+  scale: Math.hypot(...frame.column),
+  metres: data.inMetres ? " m" : "",
+  seconds: data.inMetres ? " s" : "",
+  time: (t) => fixed(t) + units.seconds,
   length: (length) => fixed(length * units.scale) + units.metres,
-  speed: (speed) => fixed(speed * units.scale) + (data.frame ? " m/s" : ""),
-  place([x, y]) {
-    const { origin, column, row } = data.frame ?? { origin: [0, 0], column: [1, 0], row: [0, 1] };
-    const place = origin.map((offset, axis) => offset + x * column[axis] + y * row[axis]);
-    return `(${place.map((value) => Number(fixed(value))).join(", ")})${units.metres}`;
+  speed: (speed) => fixed(speed * units.scale) + (data.inMetres ? " m/s" : ""),
+  turnSpeed: (speed) => fixed(speed) + (data.inMetres ? " rad/s" : ""),
+  heading(angle) {
+    const [x, y] = inFrame([Math.cos(angle), Math.sin(angle)]);
+    // Facing -x reads as π, whichever way the last bit has fallen.
+    return `${fixed(Math.atan2(Math.abs(y) < 1e-6 * units.scale ? 0 : y, x))} rad`;
   },
+  point(point) {
+    const coordinates = inFrame(point).map((offset, axis) => Number(fixed(frame.origin[axis] + offset)));
+    return `(${coordinates.join(", ")})${units.metres}`;
+  },
+  /** A place by its name if it has one, and otherwise by its coordinates. */
+  place: ({ at, name = vertexNames.get(String(at)) }) => name ?? units.point(at),
 };
 
 /** An element. Strings among its children become text, never markup. */
@@ -63,6 +80,27 @@ function diamond(pen, x, y, size) {
     [-1, 0],
   ])
     pen.lineTo(x + dx * size, y + dy * size);
+  pen.closePath();
+}
+
+/** Begins the shape that marks a stop, on the stage and on the timeline. */
+function hexagon(pen, x, y, size) {
+  pen.beginPath();
+  for (let k = 0; k < 6; k++)
+    pen.lineTo(x + size * Math.cos((k * TAU) / 6), y + size * Math.sin((k * TAU) / 6));
+  pen.closePath();
+}
+
+/** Begins a notched arrowhead that points away from a pixel at an angle. Its base and its tip are at these distances. */
+function wedge(pen, x, y, angle, base, tip) {
+  const [cos, sin, half] = [Math.cos(angle), Math.sin(angle), (tip - base) * 0.62];
+  pen.beginPath();
+  const corner = (along, across) =>
+    pen.lineTo(x + cos * along - sin * across, y + sin * along + cos * across);
+  corner(tip, 0);
+  corner(base, -half);
+  corner(base + (tip - base) * 0.25, 0);
+  corner(base, half);
   pen.closePath();
 }
 

@@ -1,4 +1,4 @@
-// Who drives and who waits: a row for each agent, and the totals behind the slider. Only the rows in
+// Who does what: a row for each agent, and the totals behind the slider. Only the rows in
 // sight are drawn.
 
 const ROW = 18;
@@ -15,7 +15,7 @@ const timeline = {
   agentAt: (y) => timeline.order[Math.floor((y + $("scroller").scrollTop) / ROW)] ?? null,
 
   sort(key) {
-    const { motions } = tracks[0];
+    const { motions } = fullPlans[0];
     const value = (k) => (key === "index" ? -k : key === "delay" ? delayOf(k, motions[k]) : motions[k][key]);
     this.order.sort((a, b) => value(b) - value(a) || a - b);
     $("scroller").scrollTop = 0;
@@ -40,17 +40,40 @@ function stripes(pen, colour) {
   return pattern;
 }
 
-function drawSpans(pen, k, { spans }, top, height, alpha) {
-  for (const { waits, from, to } of spans) {
-    const [left, right] = [from, to].map((t) => timeline.x(clamp(t, 0, horizon)));
+/** A bar for each span. That of a turn is thin, and so is that of a wait off the map. */
+function drawSpans(pen, k, { spans, services, appears }, top, height, alpha) {
+  const [middle, colour, striped] = [top + height / 2, hueOf(k).fill, stripes(pen, state.palette.muted)];
+  const x = (t) => timeline.x(clamp(t, 0, horizon));
+  const bar = (from, to, thickness, rounding, paint, strength = 1) => {
+    if (to <= from) return;
     pen.beginPath();
-    pen.roundRect(left, top, Math.max(right - left, 1), height, waits ? 0 : 2);
-    fill(pen, waits ? stripes(pen, state.palette.muted) : hueOf(k).fill, alpha);
+    pen.roundRect(x(from), middle - thickness / 2, Math.max(x(to) - x(from), 1), thickness, rounding);
+    fill(pen, paint, strength * alpha);
+  };
+  for (const { activity, from, to } of spans) {
+    if (activity === "unreleased") {
+      pen.beginPath();
+      for (const t of [from, to]) pen.lineTo(x(t), middle);
+      stroke(pen, state.palette.muted, 1.5, alpha, [0.1, 4]);
+    } else if (activity === "waits") {
+      const entry = clamp(appears, from, to);
+      bar(from, entry, height / 2, 0, striped);
+      bar(entry, to, height, 0, striped);
+    } else if (activity === "turns") bar(from, to, height * 0.4, 0, colour);
+    else if (activity === "serves") bar(from, to, height, 0, colour, 0.3);
+    else bar(from, to, height, 2, colour);
   }
+  services.forEach(({ from, to }, n) => {
+    hexagon(pen, x((from + to) / 2), middle, height * 0.8);
+    fill(pen, state.palette.floor);
+    stroke(pen, colour, 1.25, alpha);
+    pen.textAlign = "center";
+    drawNumber(pen, n, x((from + to) / 2), middle, height * 1.1, state.palette.text, alpha);
+  });
 }
 
 function drawRow(pen, k, top, width) {
-  const [shown, middle] = [shownTracks(), top + ROW / 2];
+  const [shown, middle] = [shownPlans(), top + ROW / 2];
   if (k === state.picked || k === state.hovered) {
     pen.beginPath();
     pen.rect(0, top, width, ROW);
@@ -83,23 +106,24 @@ function drawRows() {
   rows.forEach((k, row) => drawRow(pen, k, (first + row) * ROW - scrollTop, width));
 }
 
-/** How many agents drive, and how many are under way, at each of `columns` even times. */
+/** How many agents drive, turn or serve, and how many do that or wait, at each of `columns` even times. */
 function countActivity(motions, columns) {
-  const [driving, busy] = [new Int32Array(columns + 1), new Int32Array(columns + 1)];
+  const [working, busy] = [new Int32Array(columns + 1), new Int32Array(columns + 1)];
   const column = (t) => clamp(Math.round((t / horizon) * columns), 0, columns);
-  for (const { waits, from, to } of motions.flatMap(({ spans }) => spans)) {
-    for (const changes of waits ? [busy] : [busy, driving]) {
+  for (const { activity, from, to } of motions.flatMap(({ spans }) => spans)) {
+    if (activity === "unreleased") continue;
+    for (const changes of activity === "waits" ? [busy] : [busy, working]) {
       changes[column(from)] += 1;
       changes[column(to)] -= 1;
     }
   }
-  for (const changes of [driving, busy]) for (let k = 1; k <= columns; k++) changes[k] += changes[k - 1];
-  return { driving, busy };
+  for (const changes of [working, busy]) for (let k = 1; k <= columns; k++) changes[k] += changes[k - 1];
+  return { working, busy };
 }
 
 function drawActivity() {
   const { pen, width, height } = blank($("activity"));
-  const { driving, busy } = countActivity(shownTracks()[0].motions, width);
+  const { working, busy } = countActivity(shownPlans()[0].motions, width);
   const steps = (counts) =>
     [...counts].flatMap((n, x) =>
       [x, x + 1].map((edge) => [edge, height - (n / agents.length) * (height - 8)]),
@@ -109,8 +133,8 @@ function drawActivity() {
     for (const [x, y] of [...steps(upper), ...steps(lower).reverse()]) pen.lineTo(x, y);
     fill(pen, paint, alpha);
   };
-  band(busy, driving, stripes(pen, state.palette.muted), 0.9);
-  band(driving, new Int32Array(width + 1), state.palette.muted, 0.25);
+  band(busy, working, stripes(pen, state.palette.muted), 0.9);
+  band(working, new Int32Array(width + 1), state.palette.muted, 0.25);
   pen.beginPath();
   pen.rect(0, height - 2, width, 2);
   fill(pen, state.palette.muted, 0.7);

@@ -1,15 +1,12 @@
 //! What is below the map: the clock of an animation, and which plan is which.
 
 use super::discs::ring;
-use super::sheet::{Px, Sheet};
+use super::sheet::{LETTER_WIDTH, Px, Sheet};
 use crate::common::escape;
 use crate::render::plan::Plan;
 
 const CLOCK_HEIGHT: f64 = 30.0;
 const LINE_HEIGHT: f64 = 22.0;
-
-/// A generous mean width of a letter. SVG does not break lines by itself.
-const LETTER_WIDTH: f64 = 6.6;
 
 /// The caption and its height.
 pub(super) fn draw(sheet: &Sheet) -> (Vec<String>, f64) {
@@ -18,7 +15,7 @@ pub(super) fn draw(sheet: &Sheet) -> (Vec<String>, f64) {
     if sheet.drawing.scene.at.is_none() {
         rows.push((clock(sheet), CLOCK_HEIGHT));
     }
-    if plans.len() > 1 || plans.iter().any(|plan| !plan.faults.is_empty() || plan.paths.is_empty()) {
+    if plans.len() > 1 || plans.iter().any(|plan| !plan.faults.is_empty() || plan.tracks.is_empty()) {
         rows.extend(plans.iter().enumerate().map(|(k, plan)| (key(sheet, plan, k > 0), LINE_HEIGHT)));
     }
     let letters = ((sheet.size.x - 2.0 * sheet.margin) / LETTER_WIDTH) as usize;
@@ -84,8 +81,10 @@ fn key(sheet: &Sheet, plan: &Plan, hollow: bool) -> String {
     let mark = if hollow { ring(6.0, colour) } else { format!(r#"<circle r="6" fill="{colour}"/>"#) };
     let plural = if plan.faults.len() == 1 { "" } else { "s" };
     let outcome = match (plan.faults.len(), plan.file) {
-        (0, Some(file)) if plan.paths.is_empty() => file.solution.status.to_string(),
-        (0, _) => format!("sum of costs {:.2}", plan.paths.iter().fold(0.0, |sum, path| sum + path.cost())),
+        (0, Some(file)) if plan.tracks.is_empty() => file.solution.status.to_string(),
+        (0, _) => {
+            format!("sum of costs {:.2}", plan.tracks.iter().fold(0.0, |sum, track| sum + track.path.cost()))
+        }
         (faults, Some(_)) => format!("invalid, {faults} fault{plural}"),
         (faults, None) => format!("{faults} collision{plural}"),
     };

@@ -1,31 +1,33 @@
-//! What is on the map: paths, starts, goals, discs and faults.
+//! What is on the map: paths, discs and faults.
 
 use std::f64::consts::{FRAC_1_SQRT_2, TAU};
 
-use super::sheet::{Px, Sheet, between, number, polyline};
+use super::places;
+use super::sheet::{Px, Sheet, between, number, polyline, wedge};
 use crate::common::escape;
 use crate::render::palette::Colour;
-use crate::render::plan::{self, Mark, Plan};
-use crate::{Agent, Obstacle, Path, Point, Waypoint};
+use crate::render::plan::{self, Mark};
+use crate::render::track::{Activity, Track};
+use crate::{Obstacle, Path, Point, Waypoint};
 
 pub(super) fn draw(sheet: &Sheet) -> Vec<String> {
-    let (instance, plans) = (sheet.drawing.instance(), &sheet.drawing.plans);
-    let agents = || instance.agents().iter().enumerate();
+    let (drawing, instance, plans) = (sheet.drawing, sheet.drawing.instance(), &sheet.drawing.plans);
     let mut parts = Vec::new();
-    if !sheet.drawing.is_crowded() {
-        parts.extend(routes(sheet));
-        // Goals go last, since one agent often ends where another starts, and a goal has a number to read.
-        let (starts, goals): (Vec<_>, Vec<_>) = agents().map(|(k, agent)| ends(sheet, k, agent)).unzip();
-        parts.extend(starts.into_iter().chain(goals));
+    if !drawing.is_crowded() {
+        parts.extend(
+            [routes(sheet), places::ends(sheet), places::stops(sheet), places::releases(sheet)].concat(),
+        );
     }
+    parts.extend(places::names(sheet));
     parts.extend(instance.obstacles().iter().map(|each| obstacle(sheet, each)));
-    for (index, Plan { paths, .. }) in plans.iter().enumerate().rev() {
-        let discs = agents().zip(paths);
-        parts.extend(discs.map(|((k, agent), path)| sheet.follow(path, &disc(sheet, k, agent, index > 0))));
+    let mut add_agents = |tracks: &[Track], hollow| {
+        parts.extend(tracks.iter().enumerate().map(|(k, track)| agent(sheet, k, track, hollow)));
+    };
+    for (index, plan) in plans.iter().enumerate().rev() {
+        add_agents(&plan.tracks, index > 0);
     }
-    if plans.iter().all(|plan| plan.paths.is_empty()) {
-        let start = |agent| plan::ends(instance, agent)[0];
-        parts.extend(agents().map(|(k, agent)| sheet.place(start(agent), &disc(sheet, k, agent, false))));
+    if !drawing.has_plan() {
+        add_agents(&drawing.standing, false);
     }
     let faults: Vec<_> = plans.iter().flat_map(|plan| &plan.faults).collect();
     parts.extend(faults.iter().map(|each| fault(sheet, each, if faults.len() > 50 { 0.5 } else { 1.0 })));
@@ -47,17 +49,20 @@ fn routes(sheet: &Sheet) -> Vec<String> {
     parts
         .extend(obstacles.map(|each| route(each.path.waypoints(), sheet.palette.obstacle, opacity, &dotted)));
     for (index, plan) in plans.iter().enumerate() {
-        for (k, path) in plan.paths.iter().enumerate() {
+        for (k, Track { path, .. }) in plan.tracks.iter().enumerate() {
             parts.push(match index {
                 0 => route(path.waypoints(), colour(k), 0.35, "") + &driven(sheet, path, colour(k)),
                 _ => route(path.waypoints(), colour(k), 0.75, r#" stroke-dasharray="5 5""#),
             });
         }
     }
-    if plans.iter().all(|plan| plan.paths.is_empty()) {
+    if !sheet.drawing.has_plan() {
         for (k, agent) in instance.agents().iter().enumerate() {
-            let ends = plan::ends(instance, agent).map(|end| Waypoint::new(end, 0.0));
-            parts.push(route(&ends, colour(k), 0.75, &dotted));
+            let places =
+                [agent.start].into_iter().chain(agent.stops.iter().map(|stop| stop.at)).chain([agent.goal]);
+            let task: Vec<_> =
+                places.map(|place| Waypoint::new(plan::position(instance, place), 0.0)).collect();
+            parts.push(route(&task, colour(k), 0.75, &dotted));
         }
     }
     parts.push("</g>".to_owned());
@@ -84,33 +89,59 @@ fn driven(sheet: &Sheet, path: &Path, colour: Colour) -> String {
     )
 }
 
-/// A ring at the start, and at the goal a square that the disc covers once it has arrived.
-fn ends(sheet: &Sheet, k: usize, agent: &Agent) -> (String, String) {
-    let [start, goal] = plan::ends(sheet.drawing.instance(), agent);
-    let (radius, colour, floor) =
-        (sheet.radius(agent.radius).max(5.5), sheet.palette.hue(k).fill, sheet.palette.floor);
-    let width = (radius / 7.0).clamp(1.0, 2.0);
-    let outline = format!(r#"stroke="{colour}" stroke-width="{}""#, Px(width));
-    let [corner, side, rounding] = [width / 2.0 - radius * 0.8, radius * 1.6 - width, radius * 0.29].map(Px);
-    let rect = format!(r#"<rect x="{corner}" y="{corner}" width="{side}" height="{side}" rx="{rounding}""#);
-    let square = format!(r#"{rect} fill="{floor}"/>{rect} fill="{colour}" fill-opacity="0.12" {outline}/>"#);
-    let ring = format!(r#"<circle r="{}" fill="{floor}" {outline}/>"#, Px((radius * 0.3).clamp(2.5, 7.0)));
-    (sheet.place(start, &ring), sheet.place(goal, &(square + &number(k, radius * 0.9, sheet.palette.muted))))
-}
-
-fn disc(sheet: &Sheet, k: usize, agent: &Agent, hollow: bool) -> String {
+fn agent(sheet: &Sheet, k: usize, track: &Track, hollow: bool) -> String {
+    let agent = &sheet.drawing.instance().agents()[k];
     let (radius, hue) = (sheet.radius(agent.radius), sheet.palette.hue(k));
-    let title = format!("<title>{}</title>", escape(&plan::name(sheet.drawing.instance(), k)));
+    let mut parts = vec![format!("<title>{}</title>", escape(&plan::name(sheet.drawing.instance(), k)))];
     // A halo helps to find one of a few small discs on a large map.
     let is_lost = radius < 5.0 && !sheet.drawing.is_crowded();
-    let halo =
-        if is_lost { format!(r#"<circle r="8" fill="{}" opacity="0.3"/>"#, hue.fill) } else { String::new() };
-    let (shape, ink) = if hollow {
-        (ring(radius, hue.fill), sheet.palette.text)
+    if hollow {
+        parts.push(ring(radius, hue.fill));
     } else {
-        (format!(r#"{halo}<circle r="{}" fill="{}"/>"#, Px(radius), hue.fill), hue.ink)
+        parts.extend(is_lost.then(|| format!(r#"<circle r="8" fill="{}" opacity="0.3"/>"#, hue.fill)));
+        parts.push(format!(r#"<circle r="{}" fill="{}"/>"#, Px(radius), hue.fill));
+        parts.push(margin(radius, agent.planned_radius() * sheet.scale, hue.fill));
+    }
+    let ink = if hollow { sheet.palette.text } else { hue.ink };
+    if radius >= 5.0 {
+        let nose = wedge(radius * 0.46, radius * 0.96);
+        parts.push(facing(sheet, track, &format!(r#"<path d="{nose}" fill="{ink}"/>"#)));
+        let unreleased = track.spans.first().filter(|span| span.activity == Activity::Unreleased);
+        parts.extend(unreleased.map(|span| sheet.during(&span.time, &dotted_ring(radius * 0.8, ink))));
+    } else if is_lost {
+        parts.push(facing(
+            sheet,
+            track,
+            &format!(r#"<path d="M0 0H8" stroke="{}" stroke-width="1.5"/>"#, hue.fill),
+        ));
+    }
+    parts.push(number(k, radius * if track.headings.is_empty() { 0.9 } else { 0.75 }, ink));
+    sheet.during(&track.presence, &sheet.follow(&track.path, &parts.concat()))
+}
+
+/// The pale band from a disc's rim to its planned radius, if it is wide enough to see.
+fn margin(radius: f64, planned_radius: f64, colour: Colour) -> String {
+    if planned_radius - radius < 0.5 {
+        return String::new();
+    }
+    let paint = format!(r#"fill="{colour}" fill-opacity="0.2" stroke="{colour}" stroke-opacity="0.45""#);
+    format!(r#"<circle r="{}" {paint} stroke-width="0.75"/>"#, Px(planned_radius))
+}
+
+fn dotted_ring(radius: f64, colour: Colour) -> String {
+    let [radius, width, gap] = [radius, (radius / 7.0).max(1.2), TAU * radius / 12.0].map(Px);
+    format!(r#"<circle r="{radius}" stroke="{colour}" stroke-width="{width}" stroke-dasharray="0 {gap}"/>"#)
+}
+
+/// A shape that is drawn facing +x, turned as the track's heading is. Without a heading it is left out.
+fn facing(sheet: &Sheet, track: &Track, shape: &str) -> String {
+    let Some(first) = track.degrees(sheet.drawing.scene.at.unwrap_or(0.0)) else { return String::new() };
+    let keys = track.headings.iter().map(|key| (key.t, sheet.angle(key.angle.to_degrees()).to_string()));
+    let turns = match sheet.drawing.scene.at {
+        Some(_) => String::new(),
+        None => sheet.animate(r#"animateTransform attributeName="transform" type="rotate""#, keys),
     };
-    title + &shape + &number(k, radius * 0.9, ink)
+    format!(r#"<g transform="rotate({})">{turns}{shape}</g>"#, sheet.angle(first))
 }
 
 /// The hollow disc of an overlay, around the origin.
@@ -136,7 +167,7 @@ fn obstacle(sheet: &Sheet, obstacle: &Obstacle) -> String {
         let (stripes, floor, width) = (stripes.concat(), sheet.palette.floor, Px(radius / 8.0));
         shape += &format!(r#"<path d="{stripes}" stroke="{floor}" stroke-width="{width}" opacity="0.6"/>"#);
     }
-    sheet.follow(&obstacle.path, &shape)
+    sheet.during(&Track::of_obstacle(obstacle).presence, &sheet.follow(&obstacle.path, &shape))
 }
 
 fn fault(sheet: &Sheet, fault: &Mark, scale: f64) -> String {

@@ -8,7 +8,7 @@ use crate::{Grid, Point, Roadmap};
 pub(super) fn draw(sheet: &Sheet) -> Vec<String> {
     let map = sheet.drawing.instance().map();
     let [low, high] = sheet.drawing.bounds.map(|corner| sheet.pixel(corner));
-    let [x, y, width, height] = [low.x, low.y, high.x - low.x, high.y - low.y].map(Px);
+    let [x, y, width, height] = [low.x, low.y.min(high.y), high.x - low.x, (high.y - low.y).abs()].map(Px);
     let (rounding, border) = if map.as_grid().is_some() { (0, 4) } else { (8, 1) };
     let floor = format!(r#"<rect x="{x}" y="{y}" width="{width}" height="{height}" rx="{rounding}""#);
     let mut parts = vec![

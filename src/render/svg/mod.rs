@@ -6,6 +6,7 @@
 mod caption;
 mod discs;
 mod ground;
+mod places;
 mod sheet;
 
 use std::collections::BTreeMap;

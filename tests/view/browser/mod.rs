@@ -6,3 +6,4 @@ mod chromium;
 mod content;
 mod controls;
 mod screenshot;
+mod tasks;

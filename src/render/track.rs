@@ -1,0 +1,131 @@
+//! A path with what its disc does along it: when it is on the map, how it faces, and how it spends its time.
+
+use std::ops::Range;
+
+use serde::Serialize;
+
+use crate::{Agent, Itinerary, Map, Obstacle, Path, Point, Stop, Waypoint};
+
+/// A span shorter than this is only the rounding of a plan's times.
+const SHORTEST_SPAN: f64 = 1e-6;
+
+const ALWAYS: Range<f64> = 0.0..f64::INFINITY;
+
+pub(super) struct Track {
+    /// It has at least one waypoint, and its times are finite and in order.
+    pub path: Path,
+    /// The time for which the disc is on the map.
+    pub presence: Range<f64>,
+    /// What the agent does from time 0 to its last waypoint.
+    pub spans: Vec<Span>,
+    /// The time for which each stop is served. Those that an invalid plan never serves are missing at the end.
+    pub services: Vec<Range<f64>>,
+    /// The headings between which the agent turns uniformly. There are none if it turns in no time.
+    pub headings: Vec<Heading>,
+}
+
+pub(super) struct Span {
+    pub activity: Activity,
+    pub time: Range<f64>,
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Activity {
+    /// The agent awaits its release.
+    Unreleased,
+    Drives,
+    Turns,
+    Serves,
+    /// The agent stands, or stays off the map, although its task would let it go on.
+    Waits,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Heading {
+    pub t: f64,
+    /// In radians. It may leave the range from -π to π, so that no turn jumps by a whole circle.
+    pub angle: f64,
+}
+
+impl Track {
+    /// The track of an agent in a plan.
+    pub fn planned(agent: &Agent, map: &Map, path: Path) -> Self {
+        Self::new(agent, &Itinerary::new(agent, map, &path), path)
+    }
+
+    /// The track of an agent in a recorded run. If it did not stand at its stops for as long as it should have, then
+    /// reaching them counts as serving them.
+    pub fn recorded(agent: &Agent, map: &Map, path: Path) -> Self {
+        let track = Self::planned(agent, map, path);
+        if track.services.len() == agent.stops.len() {
+            return track;
+        }
+        let stops = agent.stops.iter().map(|stop| Stop::new(stop.at));
+        let hasty = agent.clone().release(0.0).turn_speed(f64::INFINITY).stops(stops);
+        Self { services: Self::planned(&hasty, map, track.path.clone()).services, ..track }
+    }
+
+    /// The track of an agent that has no plan, and is shown at its start.
+    pub fn standing(agent: &Agent, start: Point) -> Self {
+        let heading = agent.start_heading.filter(|_| agent.turn_speed.is_finite());
+        let headings = Vec::from_iter(heading.map(|angle| Heading { t: 0.0, angle }));
+        Self { headings, ..Self::bare(Path::new([Waypoint::new(start, 0.0)]), false, false) }
+    }
+
+    pub fn of_obstacle(obstacle: &Obstacle) -> Self {
+        Self::bare(obstacle.path.clone(), obstacle.enters, obstacle.leaves)
+    }
+
+    fn bare(path: Path, enters: bool, leaves: bool) -> Self {
+        let from = path.waypoints().first().filter(|_| enters).map_or(ALWAYS.start, |first| first.t);
+        let presence = from..if leaves { path.cost() } else { ALWAYS.end };
+        Self { path, presence, spans: Vec::new(), services: Vec::new(), headings: Vec::new() }
+    }
+
+    fn new(agent: &Agent, itinerary: &Itinerary, path: Path) -> Self {
+        let mut track = Self::bare(path, agent.enters, agent.leaves);
+        for (n, stay) in itinerary.stays().iter().enumerate() {
+            // In an invalid plan, the release or a turn may outlast the stay. It is cut short.
+            let within = |t: f64| t.min(stay.departure);
+            if n == 0 {
+                track.spend(Activity::Unreleased, within(agent.release));
+            }
+            track.spend(if n == 0 { Activity::Waits } else { Activity::Drives }, stay.arrival);
+            let mut begin = stay.service.start;
+            for stop in &agent.stops[stay.served.clone()] {
+                track.services.push(within(begin)..within(begin + stop.wait));
+                begin += stop.wait;
+            }
+            track.spend(Activity::Waits, within(stay.service.start));
+            track.spend(Activity::Serves, within(stay.service.end));
+            track.spend(Activity::Turns, within(stay.turning.end));
+            track.spend(Activity::Waits, stay.departure);
+            if agent.turn_speed.is_finite() && (n == 0 || stay.turn != 0.0) {
+                let angle = track.headings.last().map_or(stay.heading, |last| last.angle);
+                track.headings.push(Heading { t: within(stay.turning.start), angle });
+                track.headings.push(Heading { t: within(stay.turning.end), angle: angle + stay.turn });
+            }
+        }
+        track
+    }
+
+    /// Fills the time from the end of the last span until `end` with an activity.
+    fn spend(&mut self, activity: Activity, end: f64) {
+        let begin = self.spans.last().map_or(0.0, |last| last.time.end);
+        match self.spans.last_mut() {
+            _ if end - begin < SHORTEST_SPAN => {}
+            Some(last) if last.activity == activity => last.time.end = end,
+            _ => self.spans.push(Span { activity, time: begin..end }),
+        }
+    }
+
+    /// The way in which the agent faces at time `t`, in degrees, if it has a heading.
+    pub fn degrees(&self, t: f64) -> Option<f64> {
+        let next = self.headings.partition_point(|heading| heading.t <= t);
+        let from = self.headings.get(next.saturating_sub(1))?;
+        let to = self.headings.get(next).filter(|to| to.t > from.t);
+        let turned = to.map_or(0.0, |to| (to.angle - from.angle) * (t - from.t) / (to.t - from.t));
+        Some((from.angle + turned).to_degrees())
+    }
+}
