@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyangle_mapf::dispatch::{Dispatcher, Error};
-use anyangle_mapf::formats::{Problem, SolutionFile, read_solution};
+use anyangle_mapf::formats::{Problem, SolutionFile};
 use anyhow::{Context, anyhow, bail, ensure};
 
-use super::input::InputArgs;
+use super::input::{InputArgs, load_solution};
 use super::output;
 
 const AFTER_HELP: &str = r#"Examples:
@@ -57,7 +57,7 @@ impl PlanArgs {
             bail!("no solution is given: name the instance and then the solution");
         };
         let problem = self.input.load()?;
-        let plan = read_solution(&path)?;
+        let plan = load_solution(&problem, &path)?;
         let dispatcher =
             Dispatcher::new(&problem, &plan).map_err(|error| match (&error, problem.files.first()) {
                 (Error::Margin(_), Some(file)) => anyhow!(

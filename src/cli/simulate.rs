@@ -16,7 +16,7 @@ const EXAMPLES: &str = "\
 Examples:
   mapf solve instances/lab.json --margin 0.05 -o plan.json
   mapf simulate instances/lab.json plan.json --margin 0.05 --runs 100 --view worst.html
-  mapf simulate instances/lab.json plan.json --margin 0.05 --stall-rate 0 --runs 1 --breakdown mail:5:30";
+  mapf simulate instances/lab.json plan.json --margin 0.05 --breakdown mail:5:30";
 
 /// Try a plan with robots that stall, and report the delay and the least clearance
 #[derive(clap::Args)]

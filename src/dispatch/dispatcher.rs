@@ -143,7 +143,8 @@ impl Dispatcher {
         for agent in 0..trial.robots.len() {
             let Some(driven) = trial.robots[agent].driven else { continue };
             match trial.check_allowance(agent, driven) {
-                Ok(allowed) => trial.robots[agent].allowed = Some(allowed.max(driven)),
+                // A distance within the tolerance must not raise the allowance, or repeating it would creep on.
+                Ok(allowed) => trial.robots[agent].driven = Some(driven.min(allowed)),
                 Err(refusal) => refused.push(refusal),
             }
         }

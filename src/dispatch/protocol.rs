@@ -1,11 +1,13 @@
 //! The protocol of `mapf dispatch`: one JSON object a line, and one reply to each line.
 
 use std::collections::BTreeMap;
+use std::fmt;
 use std::io::{self, BufRead, Read, Write};
 
 use itertools::Itertools;
-use serde::{Deserialize, Serialize};
-use serde_json::{Map, Value, json};
+use serde::de::{MapAccess, Visitor};
+use serde::{Deserialize, Deserializer, Serialize};
+use serde_json::{Value, json};
 
 use super::dispatcher::{Dispatcher, Refusal};
 use crate::common::grouped;
@@ -23,9 +25,34 @@ const CHARACTERS_SHOWN: usize = 160;
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Request {
-    driven: Option<Map<String, Value>>,
-    resume: Option<Map<String, Value>>,
+    driven: Option<Entries>,
+    resume: Option<Entries>,
     ask: Option<String>,
+}
+
+/// The entries of a JSON object. A map would silently keep only the last of those with one key.
+#[derive(Default)]
+struct Entries(Vec<(String, Value)>);
+
+impl<'de> Deserialize<'de> for Entries {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_map(Self::default())
+    }
+}
+
+impl<'de> Visitor<'de> for Entries {
+    type Value = Self;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(r#"distances by agent, such as {"0": 1.5}"#)
+    }
+
+    fn visit_map<A: MapAccess<'de>>(mut self, mut map: A) -> Result<Self, A::Error> {
+        while let Some(entry) = map.next_entry()? {
+            self.0.push(entry);
+        }
+        Ok(self)
+    }
 }
 
 #[derive(Default, Serialize)]
@@ -75,9 +102,7 @@ impl Dispatcher {
     fn answer(&mut self, request: Request) -> Response {
         let mut response = Response::default();
         let is_resuming = request.resume.is_some();
-        let entries = request.resume.or(request.driven).unwrap_or_default();
-        let (driven, mut errors): (Vec<_>, Vec<_>) =
-            entries.iter().map(|(key, value)| self.entry(key, value)).partition_result();
+        let (driven, mut errors) = self.distances(request.resume.or(request.driven).unwrap_or_default());
         let mut refused = Vec::new();
         if !is_resuming {
             let reply = self.report(driven);
@@ -113,17 +138,27 @@ impl Dispatcher {
         response
     }
 
-    /// The agent and the distance of one entry of `driven` or `resume`.
-    fn entry(&self, key: &str, value: &Value) -> Result<(usize, f64), String> {
-        let Some(agent) = key.parse::<usize>().ok().filter(|_| !key.starts_with('+')) else {
-            let key = brief(&format!("{key:?}"));
-            return Err(format!("agent {key} is unknown: a key is an agent's index, such as \"0\""));
+    /// The agents and distances of `driven` or `resume`, and an error for each agent or key that has none.
+    fn distances(&self, Entries(entries): Entries) -> (Vec<(usize, f64)>, Vec<String>) {
+        let (mut known, mut errors): (Vec<_>, Vec<_>) =
+            entries.iter().map(|(key, value)| index(key).map(|agent| (agent, value))).partition_result();
+        known.sort_by_key(|&(agent, _)| agent);
+        let label = |agent: usize| {
+            self.routes().get(agent).map_or(format!("agent {agent}"), |route| route.agent.label(agent))
         };
-        value.as_f64().map(|distance| (agent, distance)).ok_or_else(|| {
-            let label =
-                self.routes().get(agent).map_or(format!("agent {agent}"), |route| route.agent.label(agent));
-            format!("{label} reports {}, which is not a number", brief(&value.to_string()))
-        })
+        let mut distances = Vec::new();
+        for own in known.chunk_by(|a, b| a.0 == b.0) {
+            let (agent, value) = own[0];
+            match value.as_f64() {
+                _ if own.len() > 1 => errors.push(format!("{} is in the line more than once", label(agent))),
+                Some(distance) => distances.push((agent, distance)),
+                None => {
+                    let value = brief(&value.to_string());
+                    errors.push(format!("{} reports {value}, which is not a number", label(agent)));
+                }
+            }
+        }
+        (distances, errors)
     }
 
     /// What an operator needs to find a robot.
@@ -149,7 +184,16 @@ impl Dispatcher {
     }
 }
 
+fn index(key: &str) -> Result<usize, String> {
+    key.parse().ok().filter(|_| !key.starts_with('+')).ok_or_else(|| {
+        let key = brief(&format!("{key:?}"));
+        format!("agent {key} is unknown: a key is an agent's index, such as \"0\"")
+    })
+}
+
 fn parse(line: &[u8]) -> Result<Request, String> {
+    // The streams of .NET and PowerShell begin with a byte order mark.
+    let line = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line);
     let malformed = |cause: &str| format!("the line is malformed: {}", brief(cause));
     // Serde would also take the fields from an array.
     if !line.trim_ascii_start().starts_with(b"{") {

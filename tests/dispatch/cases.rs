@@ -129,6 +129,16 @@ fn positions_that_break_the_order_are_not_resumed() {
 }
 
 #[test]
+fn the_tolerance_does_not_add_up_over_many_reports_or_resumptions() {
+    let mut dispatcher = Plan::crossing().dispatcher();
+    for _ in 0..3 {
+        assert_eq!(report(&mut dispatcher, 1, 2.1 + 9e-7), []);
+        assert_eq!(dispatcher.resume([(1, 2.1 + 9e-7)]).unwrap()[&1], 2.1);
+        assert_eq!(dispatcher.driven(1), Some(2.1));
+    }
+}
+
+#[test]
 fn a_queue_is_traced_to_its_head_also_if_the_robots_brake_early() {
     let train = [2.0, 1.0, 0.0].map(|x| along(&[[x, 0.0, 0.0], [x + 4.0, 0.0, 4.0]]));
     let mut dispatcher = Plan::by_hand(train).dispatcher();

@@ -88,6 +88,19 @@ fn the_places_of_a_route_graph_keep_their_names() {
 }
 
 #[test]
+fn the_plan_of_another_planner_is_dispatched() {
+    let desk = Desk::new();
+    desk.write(
+        "site.json",
+        r#"{"map": {"rows": ["...", "...", "..."]}, "radius": 0.25, "margin": 0.1,
+        "agents": [{"start": [0, 1], "goal": [2, 1]}, {"start": [1, 0], "goal": [1, 2]}]}"#,
+    );
+    desk.write("paths.txt", "Agent 0: (1,0)->(1,1)->(1,2)->\nAgent 1: (0,1)->(0,1)->(1,1)->(2,1)->\n");
+    let run = desk.mapf("dispatch site.json paths.txt").exits(0);
+    assert_eq!(run.json(), json!({"allowed": {"0": 2.0, "1": 0.4}}));
+}
+
+#[test]
 fn simulate_writes_its_figures_and_a_page() {
     let desk = desk_with(&Plan::crossing());
     let simulate = |flags: &str| desk.mapf(&format!("simulate site.json plan.json {flags}"));

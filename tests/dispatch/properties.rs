@@ -36,6 +36,27 @@ pub fn crowd(seed: u64, agents: usize, change: impl FnMut(Agent) -> Agent) -> Pr
     Instance::new(instance.map().clone(), agents.collect(), Vec::new()).unwrap().into()
 }
 
+/// Robots that turn, and fetch and deliver between a few stations. The bits of `kind` say whether they enter, leave,
+/// and have release times. Those that enter or leave share their starts or goals.
+pub fn errands(kind: u64, agents: usize) -> Problem {
+    let map =
+        generate::map(MapKind::Random, &MapOptions::default().width(14).height(14).density(0.1).seed(kind));
+    let options = ScenarioOptions::default()
+        .agents(agents)
+        .radius(0.4)
+        .margin(0.1)
+        .turn_speed(2.0)
+        .headings(true)
+        .stops(2)
+        .wait(1.5)
+        .stations(5)
+        .enters(kind & 1 != 0)
+        .leaves(kind & 2 != 0)
+        .latest_release(if kind & 4 != 0 { 20.0 } else { 0.0 })
+        .seed(kind);
+    Scenarios::new(map.unwrap(), &options).unwrap().get(0).unwrap().into()
+}
+
 /// Solves each problem and drives it to the end. Most must have a plan.
 fn drive_solved(cases: impl IntoIterator<Item = (Problem, Options)>) {
     let plans = cases.into_iter().map(|(problem, options)| Plan::solved(problem, &options)).collect_vec();
@@ -75,6 +96,13 @@ fn solved_plans_with_mixed_sizes_speeds_and_margins() {
         });
         (problem, pp().moves([Moves::Any, Moves::Four, Moves::Eight][seed as usize % 3]))
     }));
+}
+
+#[test]
+fn solved_plans_with_stops_turns_releases_and_shared_starts_and_goals() {
+    let lns = Options::default().solver(Solver::Lns).iterations(10).threads(1);
+    drive_solved((0..16).map(|kind| (errands(kind, 12), pp())));
+    drive_solved((0..8).map(|kind| (errands(kind, 12), lns.clone().moves(Moves::Four))));
 }
 
 /// In these plans agents follow each other closely, and rotate in cycles.

@@ -40,7 +40,7 @@ fn a_bad_line_is_named_and_changes_nothing() {
         (br#"{"driven": {"0": 5"#, "at column 18"),
         (br#"{"driven": {"0": 5}} {}"#, "trailing"),
         (br#"{"driven": {"0": 5}, "drivn": {}}"#, "`drivn`"),
-        (br#"{"driven": [5, 0]}"#, "malformed"),
+        (br#"{"driven": [5, 0]}"#, "expected distances by agent"),
         (br#"{"driven": {"0": NaN}}"#, "malformed"),
         (br#"{"driven": {"0": 1e999}}"#, "out of range"),
         (br#"{"driven": {"0": 5}, "resume": {}}"#, "either"),
@@ -53,6 +53,9 @@ fn a_bad_line_is_named_and_changes_nothing() {
         (br#"{"driven": {"0": 0.5}}"#, r#"agent 0 ("cart") reports 0.5, which is backwards from 1.0"#),
         (br#"{"driven": {"0": 6.1}}"#, "past the end of its route at 6.0"),
         (br#"{"driven": {"1": 2.2}}"#, r#"agent 1 ("tug") reports 2.2, which is past its allowance of 2.1"#),
+        (br#"{"driven": {"0": 99, "0": 5}}"#, r#"agent 0 ("cart") is in the line more than once"#),
+        (br#"{"driven": {"0": 5, "1": 0, "00": 1}}"#, "more than once"),
+        (br#"{"driven": {"0": 1}, "driven": {"0": 5}}"#, "duplicate field"),
         (br#"{"resume": {"0": 5, "1": null}}"#, "nothing was resumed"),
     ];
     let mut dispatcher = Plan::crossing().dispatcher();
@@ -70,6 +73,12 @@ fn the_good_entries_of_a_line_count_but_do_not_excuse_the_bad() {
     let reply = reply(&mut Plan::crossing().dispatcher(), r#"{"driven": {"0": 5, "1": 3}}"#);
     assert_eq!(reply["allowed"], json!({"1": 6.0}));
     assert!(reply["error"].as_str().unwrap().starts_with("agent 1"));
+}
+
+#[test]
+fn a_line_may_be_written_as_windows_does() {
+    let reply = reply(&mut Plan::crossing().dispatcher(), "\u{feff}{\"driven\": {\"0\": 5}}\r");
+    assert_eq!(reply, json!({"allowed": {"1": 6.0}}));
 }
 
 #[test]

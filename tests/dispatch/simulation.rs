@@ -5,7 +5,7 @@ use anyangle_mapf::{Control, Options, Path, Solver, Stop};
 use itertools::Itertools;
 
 use crate::plans::{Plan, along};
-use crate::properties::{crowd, random_plans};
+use crate::properties::{crowd, errands, random_plans};
 
 fn simulator(plan: &Plan, options: &SimulationOptions) -> Simulator {
     Simulator::new(&plan.dispatcher(), options).unwrap()
@@ -17,9 +17,9 @@ fn calm() -> SimulationOptions {
 
 #[test]
 fn punctual_robots_finish_within_three_percent_of_the_plan() {
-    for seed in 0..4 {
-        let plan =
-            Plan::solved(crowd(seed, 25, |agent| agent), &Options::default().solver(Solver::Pp)).unwrap();
+    let crowds = (0..4).map(|seed| crowd(seed, 25, |agent| agent));
+    for problem in crowds.chain((0..8).map(|kind| errands(kind, 12))) {
+        let plan = Plan::solved(problem, &Options::default().solver(Solver::Pp)).unwrap();
         let simulation = simulator(&plan, &SimulationOptions::default().runs(1)).run_all(|| ()).unwrap();
         let ratio = simulation.punctual.sum_of_costs / simulation.planned_sum_of_costs;
         assert!((0.9..1.03).contains(&ratio), "{ratio}");
