@@ -106,7 +106,8 @@ fn instance(args: &Args, format: Format) -> anyhow::Result<Converted> {
     } else {
         if problem.json_drops_names() {
             output::note(
-                "warning: the vertices' ids become indices, so that older programs can read the file; --keep-names keeps them",
+                "warning: the vertices' ids become indices, so that older programs can read the file; \
+                 --keep-names keeps them",
             );
         }
         problem.to_json()
@@ -176,7 +177,8 @@ fn export(
     let text = text.with_context(|| path.display().to_string())?;
     if file.has_absences() {
         output::note(
-            "warning: some agents are off the map before their first entries or after their last, which this format cannot say",
+            "warning: some agents are off the map before their first entries or after their last, which \
+             this format cannot say",
         );
     }
     let turns = problem.is_some_and(|problem| problem.instance.uses(Feature::Turning));

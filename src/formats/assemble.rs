@@ -126,6 +126,14 @@ impl Parts {
             },
             (End::Point(_), None, _) => Err("must be a vertex on a roadmap, not a position".to_owned()),
             (_, Some(_), _) => Err("must be a position [x, y] on a grid, not a vertex".to_owned()),
+            (End::Index(index), ..)
+                if self.map.map.position(Place::Vertex(*index)).is_none()
+                    && self.map.names.vertex(&index.to_string()).is_some() =>
+            {
+                Err(format!(
+                    "is the index {index}, which no vertex has; write \"{index}\" in quotes to mean the name"
+                ))
+            }
             (End::Index(index), ..) => Ok(Place::Vertex(*index)),
             (End::Name(name), ..) => self.map.names.resolve(name).map(Place::Vertex),
         }

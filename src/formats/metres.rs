@@ -27,8 +27,9 @@ pub(super) fn coarsen(grid: &Grid, frame: &Frame, cell_size: f64) -> Result<(Gri
     Ok((coarse, Frame::new(cell_size, frame.origin(), height)?))
 }
 
-/// The cell for an agent, whose radius and margin are in cells, that is to stand `at` a position in metres: the nearest of the four
-/// centres around it at which it fits. The error completes a sentence about a start, a stop or a goal.
+/// The cell for an agent, whose radius and margin are in cells, that is to stand `at` a position in metres: the
+/// nearest of the four centres around it at which it fits. The error completes a sentence about a start, a stop or a
+/// goal.
 pub(super) fn settle(grid: &Grid, frame: &Frame, at: Point, agent: &Agent) -> Result<[i64; 2], String> {
     let spot = frame.to_cells(at);
     let inside = |value: f64, side: usize| (-0.5..=side as f64 - 0.5).contains(&value);

@@ -49,7 +49,8 @@ impl Reading {
             }
             Some(turning) => self.warnings.extend(turning.warning_if_off),
             None if self.plans_for_turns => self.warnings.push(format!(
-                "{}: these are no agents of AA-SIPP(m), so planning for turns gives them no turn speed; --turn-speed does",
+                "{}: these are no agents of AA-SIPP(m), so planning for turns gives them no turn speed; \
+                 --turn-speed does",
                 agents.file
             )),
             None => {}

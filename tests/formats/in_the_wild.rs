@@ -54,14 +54,23 @@ fn yaml_has_tasks_and_moving_obstacles() {
     let instance = read_sample("libmrp-tasks.yaml").instance;
     assert_eq!(instance.agents(), read_sample("version-2.instance.json").instance.agents());
     assert_eq!(instance.obstacles(), [Obstacle::new(0.3, Path::new([[3.0, 1.0, 2.0], [4.0, 1.0, 3.0]]))]);
+    let in_map = read_edited(
+        "libmrp.yaml",
+        "  obstacles:",
+        "  dynamic_obstacles: {a: [{x: 3, y: 1, t: 0}]}\n  obstacles:",
+    );
+    assert_eq!(in_map.unwrap().instance.obstacles().len(), 1);
     assert_refused(read_edited("libmrp-tasks.yaml", "t: 3", "t: 1"), "line 12: time runs backwards");
     assert_refused(read_edited("libmrp-tasks.yaml", "dynamic_obstacles", "dynamic_obstacle"), "did you mean");
 }
 
 #[test]
 fn a_name_in_yaml_stays_as_it_is_written() {
-    let map = "roadmap: {undirected: true, edges: [], vertices: {7: [0, 0], 007: [2, 0], 1.10: [4, 0], true: [6, 0]}}";
-    for (vertex, name) in ["7", "007", "1.10", "true"].into_iter().enumerate() {
+    let map = "roadmap: {undirected: true, edges: [], vertices: {7: [0, 0], 007: [2, 0], 1.10: [4, 0], true: [6, 0], \
+               123456789012345678901234567890: [8, 0]}}";
+    for (vertex, name) in
+        ["7", "007", "1.10", "true", "123456789012345678901234567890"].into_iter().enumerate()
+    {
         let problem = read_text(format!("# é\n{map}\nagents: [{{start: &a {name}, goal: *a}}]")).unwrap();
         let agent = &problem.instance.agents()[0];
         assert_eq!([agent.start, agent.goal], [Place::Vertex(vertex); 2], "{name}");

@@ -67,9 +67,10 @@ fn route_graphs_and_plans_have_the_same_limits() {
     let nested = "[".repeat(50_000) + &"]".repeat(50_000);
     for key in ["features", "layouts"] {
         assert_refused(read_text(format!("{{\"{key}\": {nested}}}")), "nested beyond the limit of 64");
-        let zeros = "0,".repeat(limits::NODES);
-        assert_refused(read_text(format!("{{\"{key}\": [{zeros}0]}}")), "more JSON values than the limit");
     }
+    // The values are counted before they are parsed, so they need not be there.
+    let commas = ",".repeat(limits::NODES);
+    assert_refused(read_text(format!("{{\"features\": [{commas}]}}")), "more JSON values than the limit");
     assert_refused(read_text(format!("levels: {nested}")), "nesting");
     assert_refused(read_text("1000000000,1000000000\n..."), "beyond the limit of 16384 a side");
     let read_plan = |text: String| read_solution(Scratch::new().write("plan", text));

@@ -169,4 +169,6 @@ fn a_broken_graph_is_refused_with_the_place() {
     for (sample, from, to, words) in cases {
         assert_refused(read_edited(sample, from, to), words);
     }
+    let unquoted = read_sample(NAV2).with_discs_from_json(r#"{"agents": [{"start": 30, "goal": 10}]}"#);
+    assert_refused(unquoted, r#"write "30" in quotes"#);
 }

@@ -60,3 +60,10 @@ fn a_malformed_solution_is_refused() {
     assert_refused(solution("version-1", "\"agents\"", "\"paths\""), "missing key `agents`");
     assert_refused(read_solution(fixture("version-1.instance.json")), "this is an instance, not a solution");
 }
+
+#[test]
+fn another_programs_use_of_our_optional_keys_is_passed_over() {
+    let theirs =
+        solution("version-1", "\"path\"", r#""enters": 0.5, "leaves": "never", "places": [1], "path""#);
+    assert_eq!(theirs.unwrap(), solution("version-1", "", "").unwrap());
+}

@@ -5,7 +5,8 @@
 use std::str::FromStr;
 use std::time::Duration;
 
-use serde::{Deserialize, Serialize};
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Deserializer, Serialize};
 use strum::VariantNames;
 
 use super::parse::{check_version, parse};
@@ -68,15 +69,15 @@ struct PlanJson {
     /// The time of its last waypoint.
     cost: Option<f64>,
     /// Present if the agent is off the map before its first waypoint.
-    #[serde(skip_serializing_if = "Option::is_none")]
+    #[serde(default, deserialize_with = "if_ours", skip_serializing_if = "Option::is_none")]
     enters: Option<bool>,
     /// Present if the agent is off the map after its last waypoint.
-    #[serde(skip_serializing_if = "Option::is_none")]
+    #[serde(default, deserialize_with = "if_ours", skip_serializing_if = "Option::is_none")]
     leaves: Option<bool>,
     /// Waypoints [x, y, t] from the start to the goal. A wait or a turn is two waypoints at one place.
     path: Waypoints,
     /// The name of the vertex at each waypoint, or null. Present if the roadmap names any of them.
-    #[serde(skip_serializing_if = "Option::is_none")]
+    #[serde(default, deserialize_with = "if_ours", skip_serializing_if = "Option::is_none")]
     places: Option<List<Option<String>, { limits::WAYPOINTS }>>,
 }
 
@@ -133,6 +134,13 @@ pub(in crate::formats) fn read(source: &Source) -> Result<SolutionFile> {
     solution.stats = file.stats.unwrap_or_default().into_stats(source)?;
     let stated = Stated { sum_of_costs: file.sum_of_costs, makespan: file.makespan, costs };
     Ok(SolutionFile { names, in_metres, places, presence, stated, ..SolutionFile::bare(solution, moves) })
+}
+
+/// The value of a key that other programs may use for something else. It is passed over unless it has our form.
+fn if_ours<'de, D: Deserializer<'de>, T: DeserializeOwned>(
+    deserializer: D,
+) -> std::result::Result<Option<T>, D::Error> {
+    Ok(T::deserialize(serde_json::Value::deserialize(deserializer)?).ok())
 }
 
 fn one_of<T: FromStr>(source: &Source, key: &str, word: Option<String>, known: &[&str]) -> Result<Option<T>> {

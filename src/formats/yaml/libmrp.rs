@@ -47,6 +47,7 @@ struct File {
 struct GridYaml {
     dimensions: Option<Tuple<Count, 2>>,
     obstacles: Option<Vec<Tuple<Count, 2>>>,
+    dynamic_obstacles: Option<Schedule>,
     #[serde(flatten)]
     strays: Strays,
 }
@@ -62,7 +63,11 @@ struct RoadmapYaml {
 }
 
 pub(super) fn read(source: &Source) -> Result<Draft> {
-    let file: File = parse(source)?;
+    let mut file: File = parse(source)?;
+    let in_map = file.map.as_mut().and_then(|map| map.dynamic_obstacles.take());
+    if in_map.is_some() && file.dynamic_obstacles.is_some() {
+        return Err(source.error("map.dynamic_obstacles", "the file has dynamic_obstacles at its top too"));
+    }
     let (mut draft, mut ignored) = (Draft::default(), Ignored::default());
     ignored.add(&file.strays, &KEYS).map_err(|cause| source.error("", cause))?;
     if file.roadmap.as_ref().is_some_and(|roadmap| roadmap.allow_wait_actions == Some(false)) {
@@ -84,7 +89,7 @@ pub(super) fn read(source: &Source) -> Result<Draft> {
         leaves: file.leaves,
         ..Settings::default()
     };
-    if let Some(schedule) = file.dynamic_obstacles {
+    if let Some(schedule) = file.dynamic_obstacles.or(in_map) {
         let obstacles = Discs::new(&source.name, schedule::obstacles(source, schedule)?);
         draft.obstacles = Some(Discs { defaults, in_cells, ..obstacles });
     }

@@ -46,7 +46,7 @@ pub(super) fn value(number: Option<Number>) -> Option<f64> {
     number.map(|number| number.0)
 }
 
-/// Methods of a visitor that take every number, and any other scalar that is listed, to one result.
+/// Methods of a visitor that treat several kinds of scalar alike.
 macro_rules! visit_scalars {
     ($($method:ident: $type:ty),* => |$value:pat_param| $result:expr) => {$(
         fn $method<E: de::Error>(self, $value: $type) -> Result<Self::Value, E> {
@@ -68,7 +68,7 @@ impl Visitor<'_> for Number {
         f.write_str("a number")
     }
 
-    visit_scalars!(visit_i64: i64, visit_u64: u64 => |number| Self(number as f64));
+    visit_scalars!(visit_i64: i64, visit_u64: u64, visit_i128: i128, visit_u128: u128 => |number| Self(number as f64));
     visit_scalars!(visit_f64: f64 => |number| Self(number));
 
     fn visit_str<E: de::Error>(self, text: &str) -> Result<Self, E> {
@@ -115,6 +115,7 @@ impl<'de> Visitor<'de> for PlaceYaml {
     }
 
     visit_scalars!(visit_i64: i64, visit_u64: u64, visit_f64: f64, visit_bool: bool => |_| Self::Unquoted);
+    visit_scalars!(visit_i128: i128, visit_u128: u128 => |_| Self::Unquoted);
     visit_scalars!(visit_str: &str => |name| Self::Given(End::Name(name.to_owned())));
 
     fn visit_seq<A: SeqAccess<'de>>(self, list: A) -> Result<Self, A::Error> {
@@ -163,10 +164,8 @@ impl<'de> Visitor<'de> for Shape {
         f.write_str("any value")
     }
 
-    visit_scalars!(
-        visit_i64: i64, visit_u64: u64, visit_f64: f64, visit_bool: bool, visit_str: &str, visit_bytes: &[u8]
-            => |_| Self::Scalar
-    );
+    visit_scalars!(visit_i64: i64, visit_u64: u64, visit_i128: i128, visit_u128: u128 => |_| Self::Scalar);
+    visit_scalars!(visit_f64: f64, visit_bool: bool, visit_str: &str, visit_bytes: &[u8] => |_| Self::Scalar);
 
     fn visit_unit<E: de::Error>(self) -> Result<Self, E> {
         Ok(Self::Scalar)
