@@ -2,11 +2,11 @@
 
 use std::collections::HashSet;
 
-use anyangle_mapf::generate::{Error, ScenarioOptions, Scenarios};
-use anyangle_mapf::{Agent, Grid, Place, formats};
+use anyangle_mapf::generate::{self, Error, MapKind, MapOptions, ScenarioOptions, Scenarios};
+use anyangle_mapf::{Agent, Grid, Instance, Options, Order, Place, Point, Roadmap, Solver, formats, solve};
 use serde_json::{Value, json};
 
-use crate::Lab;
+use crate::{Lab, assert_has};
 
 /// The start, the stops and the goal.
 fn places(agent: &Agent) -> Vec<Place> {
@@ -148,4 +148,58 @@ fn scenarios_on_a_roadmap_keep_its_names_and_metres() {
     let file: Value = serde_json::from_str(&lab.read("set/lanes-000.json")).unwrap();
     assert_eq!((&file["map"]["names"], &file["map"]["units"]), (&map["names"], &map["units"]));
     assert!(map["names"].as_array().unwrap().contains(&file["agents"][0]["stops"][0]["at"]));
+}
+
+fn yard() -> Grid {
+    generate::map(MapKind::Random, &MapOptions::default().width(14).height(12).density(0.1)).unwrap()
+}
+
+fn has_plan(instance: &Instance) -> bool {
+    let options = Options::default().solver(Solver::Pp).order(Order::Given).threads(1);
+    solve(instance, &options.time_limit(std::time::Duration::from_secs(300))).unwrap().status.has_plan()
+}
+
+#[test]
+fn tasks_in_any_combination_have_a_plan_and_keep_the_stations_free() {
+    for combination in 0..32 {
+        let [stops, enters, leaves, turns, obstacles] =
+            [0, 1, 2, 3, 4].map(|bit| combination >> bit & 1 == 1);
+        let mut options = ScenarioOptions::default().agents(4).radius(0.3).margin(0.15).latest_release(6.0);
+        options = options.enters(enters).leaves(leaves).obstacles(if obstacles { 3 } else { 0 });
+        options = if stops { options.stops(2).wait(1.0) } else { options };
+        options = if turns { options.turn_speed(1.5).headings(true) } else { options };
+        let instance = Scenarios::new(yard(), &options).unwrap().get(combination).unwrap();
+        assert!(has_plan(&instance), "{options:?}");
+
+        let agents = || instance.agents().iter();
+        let starts = agents().filter(|agent| !agent.enters).map(|agent| agent.start);
+        let resting: Vec<_> =
+            starts.chain(agents().filter(|agent| !agent.leaves).map(|agent| agent.goal)).collect();
+        assert!(agents().flat_map(|agent| &agent.stops).all(|stop| !resting.contains(&stop.at)));
+    }
+}
+
+#[test]
+fn tasks_on_a_one_way_ring_have_a_plan() {
+    let corner = |k: u32| Point::new(6.0 * f64::cos(f64::from(k) * 0.5), 6.0 * f64::sin(f64::from(k) * 0.5));
+    let ring =
+        Roadmap::new((0..12).map(corner).collect(), (0..12).map(|k| [k, (k + 1) % 12]).collect(), true);
+    let options = ScenarioOptions::default().agents(3).stops(2).wait(2.0).leaves(true).turn_speed(1.0);
+    let scenarios = Scenarios::new(ring.unwrap(), &options).unwrap();
+    assert!((0..5).all(|number| has_plan(&scenarios.get(number).unwrap())));
+}
+
+#[test]
+fn an_experiment_on_the_first_agents_keeps_their_tasks() {
+    let lab = Lab::new();
+    let tasks = "--stops 2 --wait 50 --latest-release 5 --leave --turn-speed 2 --radius 0.3 --margin 0.1";
+    lab.run(0, &format!("generate scenarios --map yard.map --count 2 --agents 3 {tasks} -o set"));
+    lab.run(0, "bench set --solver pp --low aa,ito --agents 1,2 -o r.csv");
+    let rows = lab.rows("r.csv");
+    assert_eq!(rows.len(), 8);
+    for row in rows {
+        let [cost, agents] = ["cost", "agents"].map(|key| row[key].parse::<f64>().unwrap());
+        assert!(cost > 100.0 * agents, "{row:?}");
+    }
+    assert_has(&lab.run(0, "report r.csv").out, "Every plan is valid");
 }

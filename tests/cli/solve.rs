@@ -71,3 +71,29 @@ fn the_same_seed_gives_the_same_plan() {
         || desk.mapf("solve instances/rooms.scen --solver lns --iterations 20 --seed 5").exits(0).json();
     assert_eq!(plan()["agents"], plan()["agents"]);
 }
+
+#[test]
+fn tasks_and_turning_go_from_every_kind_of_file_to_a_valid_plan() {
+    let desk = Desk::new();
+    let instances = [
+        "version-2.instance.json",
+        "version-2.metres.instance.json",
+        "version-2.roadmap.instance.json",
+        "aa-sipp-turns.xml",
+        "libmrp-tasks.yaml",
+        "--map lif.json --scen fleet.json --turn-speed 1 --start-heading 3 --margin 0.1",
+        "hall.scen --radius 0.3 --margin 0.1 --turn-speed 2 --start-heading 1 --enter --leave",
+    ];
+    for instance in instances {
+        desk.mapf(&format!("solve {instance} -o plan.json")).exits(0);
+        desk.mapf("convert plan.json -o plan.yaml").exits(0);
+        for plan in ["plan.json", "plan.yaml"] {
+            desk.mapf(&format!("validate {instance} {plan}")).exits(0);
+        }
+    }
+    // On the turned map the robot drives 2 m along the world's +y at 0.5 m/s, waits for 2 s, and turns at 1 rad/s from
+    // 1.5 to π/2 and then to 0.25.
+    let cost =
+        desk.mapf("solve version-2.metres.instance.json").exits(0).json()["sum_of_costs"].as_f64().unwrap();
+    assert!((cost - (6.0 + std::f64::consts::PI - 1.75)).abs() < 1e-4, "{cost}");
+}
