@@ -1,6 +1,6 @@
 //! Instances and solutions from JSON in memory, read by the same rules as files.
 
-use super::draft::{MapDraft, MapSource};
+use super::draft::{Draft, MapDraft, MapSource};
 use super::error::Result;
 use super::input::Input;
 use super::json;
@@ -15,7 +15,7 @@ impl Problem {
     /// # Errors
     /// If the text is malformed or beyond the limits, or the instance is bad input.
     pub fn from_json(text: &str) -> Result<Self> {
-        Input::new("").complete(json::read_instance(&Source::unnamed(text))?, Reading::default())
+        complete(json::read_instance(&Source::unnamed(text))?)
     }
 
     /// The agents and obstacles of a JSON text on this problem's map, which is shared and not copied.
@@ -40,8 +40,15 @@ impl Problem {
             ..MapDraft::new(self.instance.map().clone())
         };
         draft.map = Some(MapSource::Inline(map));
-        Input::new("").complete(draft, Reading::default())
+        complete(draft)
     }
+}
+
+/// The problem of a draft that stands alone, with that draft's warnings.
+fn complete(mut draft: Draft) -> Result<Problem> {
+    let mut reading = Reading::default();
+    reading.warnings.append(&mut draft.warnings);
+    Input::new("").complete(draft, reading)
 }
 
 impl SolutionFile {

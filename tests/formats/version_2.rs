@@ -122,22 +122,31 @@ fn options_replace_the_defaults_but_not_what_an_agent_states() {
 }
 
 #[test]
-fn bad_tasks_are_refused_by_name() {
+fn a_new_key_counts_in_a_file_of_version_1_and_earns_a_warning() {
     let cases = [
-        (GRID, "\"version\": 2", "\"version\": 1", "margin: this key needs format version 2"),
-        (ROADMAP, "\"version\": 2", "\"version\": 1", "map.units: this key needs format version 2"),
+        (GRID, "\"version\": 2", "\"version\": 1", "margin: this key is of format version 2"),
+        (ROADMAP, "\"version\": 2", "\"version\": 1", "map.units: this key is of format version 2"),
         (
             "version-1.instance.json",
             "\"path\"",
             "\"leaves\": true, \"path\"",
-            "obstacles[0].leaves: this key needs",
+            "obstacles[0].leaves: this key is",
         ),
-        (
-            "version-1.instance.json",
-            "\"goal\"",
-            "\"release\": 1, \"goal\"",
-            "agents[0].release: this key needs",
-        ),
+        ("version-1.instance.json", "\"goal\"", "\"release\": 1, \"goal\"", "agents[0].release: this key is"),
+    ];
+    for (sample, from, to, words) in cases {
+        let text = edited(sample, from, to);
+        let expected = read_text(text.replace("\"version\": 1", "\"version\": 2")).unwrap();
+        for problem in [read_text(&text).unwrap(), Problem::from_json(&text).unwrap()] {
+            assert_warns(&problem, words);
+            assert_eq!(problem.to_json(), expected.to_json());
+        }
+    }
+}
+
+#[test]
+fn bad_tasks_are_refused_by_name() {
+    let cases = [
         (GRID, "\"turn_speed\": 2", "\"turnspeed\": 2", "did you mean \"turn_speed\"?"),
         (GRID, "\"wait\"", "\"wiat\"", "did you mean \"wait\"?"),
         (GRID, "\"turn_speed\": 2", "\"turn_speed\": 0", "the default turn_speed must be above 0"),

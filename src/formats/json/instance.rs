@@ -70,12 +70,12 @@ pub(in crate::formats) fn read(source: &Source) -> Result<Draft> {
         if is_solution { source.error("", NOT_AN_INSTANCE) } else { error }
     })?;
     check_version(source, file.version, VERSION)?;
-    if let Some(Whole(1)) = file.version
-        && let Some(place) = file.key_of_version_2()
-    {
-        let cause = "this key needs format version 2, but the file states version 1; write \"version\": 2";
-        return Err(source.error(place, cause));
-    }
+    // Users add keys to files that an older release wrote. No key has changed its meaning, so such a file is read.
+    let warning = file.key_of_version_2().filter(|_| matches!(file.version, Some(Whole(1)))).map(|place| {
+        let cause =
+            "this key is of format version 2, and counts although the file states version 1; write \"version\": 2";
+        source.error(place, cause).to_string()
+    });
     let InstanceJson { radius, speed, margin, turn_speed, enters, leaves, .. } = file;
     let defaults = Settings { radius, speed, margin, turn_speed, enters, leaves, ..Settings::default() };
     let agents = file.agents.map(|agents| agents.0.into_iter().map(Into::into).collect());
@@ -84,6 +84,7 @@ pub(in crate::formats) fn read(source: &Source) -> Result<Draft> {
         map: file.map.map(|map| map.into_source(source)).transpose()?,
         agents: agents.map(|list| Discs { defaults, ..Discs::new(&source.name, list) }),
         obstacles: obstacles.map(|list| Discs { defaults, ..Discs::new(&source.name, list) }),
+        warnings: warning.into_iter().collect(),
         ..Draft::default()
     })
 }
