@@ -1,7 +1,10 @@
 //! No damage to a file makes a reader panic or hang, and what a reader accepts can be written and read back.
 
+use std::io::Cursor;
+
 use anyangle_mapf::Moves;
 use anyangle_mapf::formats::{Input, read_instance, read_solution};
+use image::ImageFormat;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -30,9 +33,9 @@ const SIGNS: [&str; 18] = [
     "[", "]", "{", "}", "<", ">", "\"", ",", ":", "\n", "\t", "- ", "&a ", "*a", "\\", "\0", "é", "\u{feff}",
 ];
 
-/// Mutants of a fixture. `MUTANTS` in the environment asks for a longer hunt.
-fn mutants(name: &str) -> impl Iterator<Item = Vec<u8>> {
-    let original = text_of(name).into_bytes();
+/// Damaged copies of a file. `MUTANTS` in the environment asks for a longer hunt.
+fn mutants(original: impl Into<Vec<u8>>) -> impl Iterator<Item = Vec<u8>> {
+    let original = original.into();
     let count = std::env::var("MUTANTS").map_or(300, |count| count.parse().unwrap());
     (0..count).map(move |seed| {
         let (mut rng, mut bytes) = (ChaCha8Rng::seed_from_u64(seed), original.clone());
@@ -68,7 +71,7 @@ fn instances() {
     let scratch = Scratch::new();
     for (sample, _) in SAMPLES {
         let (mut accepted, mut refused) = (0, 0);
-        for bytes in mutants(sample) {
+        for bytes in mutants(text_of(sample)) {
             let shown = String::from_utf8_lossy(&bytes);
             match scratch.read_as(sample, &bytes) {
                 Ok(problem) => {
@@ -90,11 +93,19 @@ fn instances() {
 fn images() {
     let scratch = Scratch::new();
     let input = Input::new(scratch.write("map", text_of("ros.yaml"))).cell_size(0.75);
-    let accepted = mutants("ros.pgm").filter(|bytes| {
-        scratch.write("ros.pgm", bytes);
-        input.read_map().is_ok()
+    let pixels = image::load_from_memory(text_of("ros.pgm").as_bytes()).unwrap().into_rgb8();
+    let encoded = [ImageFormat::Pnm, ImageFormat::Png, ImageFormat::Bmp].map(|format| {
+        let mut bytes = Cursor::new(Vec::new());
+        pixels.write_to(&mut bytes, format).unwrap();
+        bytes.into_inner()
     });
-    assert!(accepted.count() > 0);
+    for original in encoded.into_iter().chain([text_of("ros.pgm").into_bytes()]) {
+        let (accepted, refused): (Vec<_>, Vec<_>) = mutants(original).partition(|bytes| {
+            scratch.write("ros.pgm", bytes);
+            input.read_map().is_ok()
+        });
+        assert!(!accepted.is_empty() && !refused.is_empty());
+    }
 }
 
 #[test]
@@ -103,7 +114,7 @@ fn solutions() {
     for (name, instance) in PLANS {
         let problem = read_sample(instance);
         let mut invalid = 0;
-        for bytes in mutants(name) {
+        for bytes in mutants(text_of(name)) {
             let path = scratch.write("input", bytes);
             if let Ok(file) = read_solution(&path) {
                 assert_eq!(file.to_csv(Some(1e4)).is_ok(), file.to_schedule(Some(1e4)).is_ok());

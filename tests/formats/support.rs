@@ -7,10 +7,11 @@ use tempfile::TempDir;
 const FIXTURES: &str = "tests/formats/fixtures";
 
 /// A sample for each reader of instances: the file to vary, and the file with its agents or its map.
-pub const SAMPLES: [(&str, Role); 23] = [
+pub const SAMPLES: [(&str, Role); 25] = [
     ("nav2.geojson", Role::MapOf("fleet-by-id.json")),
     ("rmf.yaml", Role::MapOf("fleet.json")),
     ("lif.json", Role::MapOf("fleet.json")),
+    ("fleet.json", Role::AgentsOn("lif.json")),
     ("rhcr.map", Role::MapOf("hall.scen")),
     ("aa-sipp-old.xml", Role::Whole),
     ("aa-sipp-turns.xml", Role::Whole),
@@ -27,6 +28,7 @@ pub const SAMPLES: [(&str, Role); 23] = [
     ("ccbs-map.xml", Role::MapOf("ccbs-task.xml")),
     ("ccbs-task.xml", Role::AgentsOn("ccbs-map.xml")),
     ("graphml.xml", Role::MapOf("graphml-task.xml")),
+    ("graphml-task.xml", Role::AgentsOn("graphml.xml")),
     ("aa-sipp.xml", Role::Whole),
     ("libmrp.yaml", Role::Whole),
     ("libmrp-roadmap.yaml", Role::Whole),

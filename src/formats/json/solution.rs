@@ -13,7 +13,7 @@ use super::parse::{check_version, parse};
 use super::tree::top_keys;
 use super::{METRES, layout};
 use crate::formats::draft::check_count;
-use crate::formats::error::{NOT_A_SOLUTION, Result, quote};
+use crate::formats::error::{Error, NOT_A_SOLUTION, Result, quote};
 use crate::formats::solution::{Presence, SolutionFile, Stated};
 use crate::formats::source::Source;
 use crate::formats::values::{List, Waypoints, Whole};
@@ -100,10 +100,15 @@ struct StatsJson {
 }
 
 pub(in crate::formats) fn read(source: &Source) -> Result<SolutionFile> {
-    let mistaken = |error| {
+    let mistaken = |error: Error| {
         let keys = top_keys(source);
         let has = |name: &str| keys.iter().any(|key| key == name);
-        if has("map") && !has("status") { source.error("", NOT_A_SOLUTION) } else { error }
+        let has_only_agents = error.cause == "missing key `path`" && source.text.contains("\"goal\"");
+        if (has("map") || has_only_agents) && !has("status") {
+            source.error("", NOT_A_SOLUTION)
+        } else {
+            error
+        }
     };
     let file: SolutionJson = parse(source, VERSION).map_err(mistaken)?;
     check_version(source, file.version, VERSION)?;
