@@ -182,3 +182,18 @@ def test_generated_tasks_follow_their_keywords_in_the_units_of_the_map() -> None
     assert len({stop.at for agent in instance.agents for stop in agent.stops}) == 3
     with pytest.raises(mapf.OptionError, match="a wait needs stops"):
         mapf.generate_scenarios(floor, wait=1)
+
+
+@pytest.mark.parametrize("solver", ["ccbs", "pp", "lns"])
+def test_generated_tasks_on_a_map_in_metres_are_solved_and_served(solver: Any) -> None:
+    floor = mapf.load_map("instances/lab.yaml", cell_size=0.2)
+    robots = {"radius": 0.15, "margin": 0.05, "turn_speed": 2, "headings": True}
+    (instance,) = mapf.generate_scenarios(
+        floor, agents=2, stops=2, wait=1, latest_release=3, leaves=True, **robots
+    )
+    solution = mapf.solve(instance, solver=solver, low="aa", suboptimality=1.5, iterations=3, time_limit=300)
+    assert mapf.validate(instance, solution.paths) == []
+    for agent, itinerary in zip(instance.agents, solution.itineraries, strict=True):
+        served = [stay.point for stay in itinerary.stays for _ in stay.served]
+        assert served == [stop.at for stop in agent.stops]
+        assert itinerary.heading([0, math.inf]) == pytest.approx([agent.start_heading, agent.goal_heading])
