@@ -64,7 +64,12 @@ pub struct InputArgs {
 impl InputArgs {
     /// Reads the instance, and shows its warnings.
     pub fn load(&self) -> anyhow::Result<Problem> {
-        let problem = self.input()?.read()?;
+        self.load_with(false)
+    }
+
+    /// As [`load`](Self::load). With `agents_optional`, a map alone will do.
+    pub fn load_with(&self, agents_optional: bool) -> anyhow::Result<Problem> {
+        let problem = self.input()?.agents_optional(agents_optional).read()?;
         show_warnings(&problem.warnings);
         Ok(problem)
     }

@@ -86,7 +86,7 @@ pub fn run(mut args: Args) -> anyhow::Result<ExitCode> {
     let paths: Vec<_> = [misplaced, args.solution, args.overlay].into_iter().flatten().collect();
     ensure!(paths.len() <= 2, "give either INSTANCE, or --map and --scen, and at most two solutions");
     let format = args.format.map_or_else(|| Format::of(&args.output), Ok)?;
-    let problem = args.input.load()?;
+    let problem = args.input.load_with(paths.is_empty())?;
     output::check(&args.output, &[&problem.files[..], &paths].concat())?;
     let files = paths.iter().map(|path| load_solution(&problem, path)).collect::<Result<Vec<_>, _>>()?;
 

@@ -95,16 +95,18 @@ pub(super) fn listing(names: &BTreeSet<String>) -> String {
 
 /// A message of serde's in the terms of a file rather than of Rust.
 pub(super) fn plain_words(message: &str) -> String {
-    const TERMS: [(&str, &str); 9] = [
+    const TERMS: [(&str, &str); 11] = [
         ("missing field", "missing key"),
         ("duplicate field", "duplicate key"),
         ("invalid type: sequence", "found a list"),
         ("invalid type: map", "found an object"),
+        ("invalid type: unit value", "found nothing"),
         ("invalid type:", "found"),
         ("invalid value:", "found"),
         ("floating point", "number"),
         ("expected f64", "expected a number"),
         ("expected a sequence", "expected a list"),
+        ("expected mapping start", "expected keys with their values"),
     ];
     let short: String = message.chars().filter(|c| !c.is_control()).take(200).collect();
     TERMS.iter().fold(short, |text, (rust, plain)| text.replacen(rust, plain, 1))

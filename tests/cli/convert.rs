@@ -90,3 +90,10 @@ fn flags_give_a_scenario_its_robots() {
         json!({"start": [0, 0], "goal": [4, 0], "start_heading": -1.5, "goal_heading": 0})
     );
 }
+
+#[test]
+fn a_route_graph_can_be_looked_at_before_it_has_agents() {
+    let desk = Desk::new();
+    assert!(desk.mapf("view rmf.yaml -o -").exits(0).stdout.contains("<html"));
+    desk.mapf("view hall.map version-1.solution.json -o -").refuses("holds no agents");
+}

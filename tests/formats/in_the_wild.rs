@@ -44,6 +44,12 @@ fn a_fault_is_told_in_the_terms_of_the_format_that_is_meant() {
     );
     assert_refused(read_edited("version-1.instance.json", "\"version\"", "version"), "not valid JSON");
     assert_refused(read_text("agents:\n  a: {start: [0, 0]}"), "agents: this must be a list");
+    assert_refused(
+        read_text("roadmap: {undirected: true, edges: [[A, B]]}"),
+        "need the position of every vertex",
+    );
+    assert_refused(read_text("map: {dimensions: [2, ~]}"), "found nothing, expected a");
+    assert_refused(read_text("map: [2, 2]"), "expected keys with their values");
     assert_refused(read_edited("rhcr.map", "3,5", "5,3"), "width and height are swapped");
     assert_refused(read_edited("aa-sipp-old.xml", "<starty>2</starty>", ""), "lacks its <starty>");
     assert_refused(read_edited("aa-sipp-old.xml", "01100", "0110"), "line 6: this row has 4 cells");

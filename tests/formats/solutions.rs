@@ -59,6 +59,8 @@ fn a_malformed_solution_is_refused() {
     assert_refused(solution("version-1", "[0, 2, 2]", "[0, 2]"), "agents[1].path[1] (line 11");
     assert_refused(solution("version-1", "\"agents\"", "\"paths\""), "missing key `agents`");
     assert_refused(read_solution(fixture("version-1.instance.json")), "this is an instance, not a solution");
+    let map_alone = r#"{"map": {"rows": ["."]}, "agents": []}"#;
+    assert_refused(read_solution(Scratch::new().write("map", map_alone)), "this is an instance");
 }
 
 #[test]

@@ -112,6 +112,11 @@ pub(in crate::formats) fn read(source: &Source) -> Result<SolutionFile> {
     };
     let file: SolutionJson = parse(source, VERSION).map_err(mistaken)?;
     check_version(source, file.version, VERSION)?;
+    // A converted map has an empty list of agents, which would pass for an empty plan.
+    let is_bare = file.status.is_none() && file.agents.as_ref().is_some_and(|List(plans)| plans.is_empty());
+    if is_bare && top_keys(source).iter().any(|key| key == "map") {
+        return Err(source.error("", NOT_A_SOLUTION));
+    }
     let status = one_of(source, "status", file.status, Status::VARIANTS)?.unwrap_or(Status::Feasible);
     let moves = one_of(source, "moves", file.moves, Moves::VARIANTS)?.unwrap_or_default();
     let in_metres = one_of::<String>(source, "units", file.units, &[METRES])?.is_some();

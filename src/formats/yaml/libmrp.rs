@@ -56,7 +56,7 @@ struct GridYaml {
 struct RoadmapYaml {
     undirected: bool,
     allow_wait_actions: Option<bool>,
-    vertices: Named<Tuple<Number, 2>>,
+    vertices: Option<Named<Tuple<Number, 2>>>,
     edges: Vec<Spanned<Tuple<String, 2>>>,
     #[serde(flatten)]
     strays: Strays,
@@ -129,7 +129,10 @@ impl GridYaml {
 impl RoadmapYaml {
     fn into_draft(self, source: &Source, ignored: &mut Ignored) -> Result<MapDraft> {
         ignored.add(&self.strays, &["allow_wait_actions"]).map_err(|cause| source.error("roadmap", cause))?;
-        let Named(vertices) = self.vertices;
+        let Some(Named(vertices)) = self.vertices else {
+            let cause = "missing key `vertices`: discs need the position of every vertex, as in `vertices: {A: [0, 0]}`";
+            return Err(source.error("roadmap", cause));
+        };
         let points = vertices.iter().map(|&(_, Tuple([Number(x), Number(y)]))| Point::new(x, y)).collect();
         let names = VertexNames::ids(vertices.into_iter().map(|(name, _)| name));
         let edges = self.edges.iter().map(|edge| {
