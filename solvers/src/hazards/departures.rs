@@ -98,7 +98,12 @@ impl Hazards<'_> {
 
     /// The last departure within a window that no moving disc blocks. Constraints are not tested, so the result is an
     /// upper bound on the last departure that is really safe.
-    pub(crate) fn latest_departure(&self, drive: &Drive, window: Interval) -> Option<f64> {
+    pub(crate) fn latest_departure(
+        &self,
+        drive: &Drive,
+        window: Interval,
+        last_blocker: &mut Blocker,
+    ) -> Option<f64> {
         let mut time = window.end;
         while time >= window.begin {
             let motion = drive.departing(time);
@@ -107,10 +112,11 @@ impl Hazards<'_> {
                 if !piece.segment.hits(&motion, reach) {
                     return None;
                 }
-                piece.segment.clear_until(drive, reach).filter(|&clear| clear < time)
+                Some((piece.segment.clear_until(drive, reach).filter(|&clear| clear < time)?, *piece))
             };
-            match dispatch!(|lanes| self.find(lanes, &motion, drive.to, blocks)) {
-                Some(clear) => time = clear,
+            let search_table = || dispatch!(|lanes| self.find(lanes, &motion, drive.to, blocks));
+            match last_blocker.as_ref().and_then(blocks).or_else(search_table) {
+                Some((clear, piece)) => (time, *last_blocker) = (clear, Some(piece)),
                 None => return Some(time),
             }
         }

@@ -15,6 +15,7 @@ use crate::task::Task;
 pub(crate) struct TableCache {
     euclid: DistanceTables,
     octile: DistanceTables,
+    corners: DistanceTables,
     exact: DistanceTables,
 }
 
@@ -45,6 +46,7 @@ impl TableCache {
         Self {
             euclid: of_kind(TableKind::Euclid),
             octile: of_kind(TableKind::Octile),
+            corners: of_kind(TableKind::Corners),
             exact: of_kind(TableKind::Exact),
         }
     }
@@ -53,13 +55,18 @@ impl TableCache {
         match kind {
             TableKind::Euclid => &self.euclid,
             TableKind::Octile => &self.octile,
+            TableKind::Corners => &self.corners,
             TableKind::Exact => &self.exact,
         }
     }
 
     /// The time spent on the tables, summed over threads.
     pub(crate) fn time(&self) -> Duration {
-        self.octile.iter().chain(self.exact.iter()).map(LegTables::time).sum()
+        [&self.octile, &self.corners, &self.exact]
+            .into_iter()
+            .flat_map(|tables| tables.iter())
+            .map(LegTables::time)
+            .sum()
     }
 }
 

@@ -6,26 +6,21 @@
 //! partially: it relaxes only the moves whose `f` is within a limit. When the open list has nothing left below that
 //! limit, the limit is raised and those vertices are expanded again.
 
+use super::distances::Distances;
 use super::tuning::{
     CELLS_PER_WORK, DETOUR_GROWTH, EXACT_WORK_PER_CALL, FIRST_DETOUR, MAX_CELLS_COUNTED,
     MAX_DETOUR_PER_VERTEX, PARTIAL_EXPANSION_CELLS,
 };
 use crate::control::{Budget, Stopped};
-use crate::geometry::Point;
-use crate::geometry::tolerance::{SHORTER_ROUTE, TIE};
+use crate::geometry::tolerance::SHORTER_ROUTE;
 use crate::model::Vertex;
 use crate::queue::Queue;
-use crate::space::{Direction, Field, Filter, Found, Location, Space};
+use crate::space::{Direction, Filter, Found, Location, Space};
 
 /// The backward search of an exact table, as far as it has got.
 #[derive(Clone, Debug)]
 pub(super) struct ExactSearch {
-    /// For each vertex, the shortest distance to the goal found so far. Its bits are XORed with those of infinity, so
-    /// that a new table is zeroed memory, which costs nothing until it is written to.
-    distances: Vec<u64>,
-    /// The same distances in single precision, for vector filters.
-    rounded: Field,
-    start: Point,
+    pub distances: Distances,
     /// The length of the straight line from start to goal.
     straight: f64,
     /// The open list: vertices by `f`. An entry is stale if its vertex has since got a shorter distance.
@@ -38,8 +33,6 @@ pub(super) struct ExactSearch {
     up_to_date: usize,
     /// Every vertex whose `f` is below this has its final distance. It is infinite once the search has ended.
     settled_below: f64,
-    /// How many vertices have a distance.
-    touched: usize,
     /// The work so far, in units of about one iteration of a low level.
     work: u64,
 }
@@ -47,19 +40,15 @@ pub(super) struct ExactSearch {
 impl ExactSearch {
     /// A search that has reached only the goal.
     pub(super) fn new(space: &Space, start: Location, goal: Location) -> Self {
-        let count = space.vertex_count();
         let straight = start.point.distance(goal.point);
         let mut table = Self {
-            distances: vec![0; count],
-            rounded: Field::new(count, f32::INFINITY),
-            start: start.point,
+            distances: Distances::new(space, start),
             straight,
             open: Queue::default(),
             partially_expanded: Vec::new(),
             f_limit: straight + FIRST_DETOUR,
             up_to_date: 0,
             settled_below: 0.0,
-            touched: 0,
             work: 0,
         };
         table.improve(goal, 0.0);
@@ -97,7 +86,7 @@ impl ExactSearch {
         self.settled_below = self.open.least();
         let Some((f, vertex)) = self.open.pop() else { return };
         let from = space.location(vertex as Vertex);
-        if f > self.distance(from.vertex) + from.point.distance(self.start) {
+        if f > self.distances.f(from) {
             return;
         }
         let in_sight = space.cells_in_sight(from, found);
@@ -113,19 +102,19 @@ impl ExactSearch {
 
     /// Relaxes the moves that lead to the vertex `from`: all whose `f` is at most `f_limit`, and perhaps more.
     fn relax(&mut self, space: &Space, from: Location, f_limit: f64, found: &mut Found) {
-        let here = self.distance(from.vertex);
+        let here = self.distances.get(from.vertex);
         // A vertex passes if its `f` is within the limit, and the move could shorten its distance.
         let filter = Filter {
-            focus: self.start,
+            focus: self.distances.start,
             length: f_limit - here,
             heuristic: None,
-            ceiling: &self.rounded,
+            ceiling: &self.distances.rounded,
             offset: -here,
         };
         space.select(from, Direction::Backward, &filter, found);
         for &location in &found.locations {
             let there = here + from.point.distance(location.point);
-            if there < self.distance(location.vertex) - SHORTER_ROUTE {
+            if there < self.distances.get(location.vertex) - SHORTER_ROUTE {
                 self.improve(location, there);
             }
         }
@@ -133,46 +122,20 @@ impl ExactSearch {
 
     /// Gives a vertex a shorter distance, and puts it into the open list.
     fn improve(&mut self, location: Location, distance: f64) {
-        self.touched += usize::from(self.distances[location.vertex as usize] == 0);
-        self.distances[location.vertex as usize] = distance.to_bits() ^ f64::INFINITY.to_bits();
-        self.rounded.set(location.vertex, distance as f32);
-        self.open.push(distance + location.point.distance(self.start), u64::from(location.vertex));
+        self.distances.set(location.vertex, distance);
+        self.open.push(self.distances.f(location), u64::from(location.vertex));
     }
 
     pub(super) fn settled_below(&self) -> f64 {
         self.settled_below
     }
 
-    /// Whether a vertex has its final distance.
-    #[inline]
-    pub(super) fn is_settled(&self, location: Location) -> bool {
-        self.settled_below == f64::INFINITY
-            || self.distance(location.vertex) + location.point.distance(self.start) < self.settled_below - TIE
-    }
-
-    /// The shortest distance to the goal found so far, or infinity.
-    #[inline]
-    pub(super) fn distance(&self, vertex: Vertex) -> f64 {
-        f64::from_bits(self.distances[vertex as usize] ^ f64::INFINITY.to_bits())
-    }
-
-    pub(super) fn field(&self) -> &Field {
-        &self.rounded
-    }
-
     pub(super) fn work(&self) -> u64 {
         self.work
     }
 
-    /// The part of [`bytes`](Self::bytes) that has been written to.
-    pub(super) fn touched_bytes(&self) -> usize {
-        self.touched * (size_of::<u64>() + size_of::<f32>()) + self.open.bytes()
-    }
-
+    /// The memory of the search, without that of its distances.
     pub(super) fn bytes(&self) -> usize {
-        size_of_val(&self.distances[..])
-            + self.rounded.bytes()
-            + self.open.bytes()
-            + size_of_val(&self.partially_expanded[..])
+        self.open.bytes() + size_of_val(&self.partially_expanded[..])
     }
 }

@@ -6,10 +6,13 @@
 //! hazards.
 
 mod cache;
+mod corners;
+mod distances;
 mod exact;
 mod legs;
 mod octile;
 mod tuning;
+mod wavefront;
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
@@ -20,6 +23,7 @@ use crate::geometry::Point;
 use crate::geometry::tolerance::TABLE_EXTENT;
 use crate::space::{Field, Location, Space};
 pub(crate) use cache::{DistanceTables, TableCache};
+use corners::CornerSearch;
 use exact::ExactSearch;
 pub(crate) use legs::LegTables;
 use octile::OctileSearch;
@@ -32,6 +36,9 @@ pub(crate) enum TableKind {
     /// The greater of the straight line and a scaled octile distance around walls. It is cheap, and counts at least
     /// 0.85 of the length of each step. It is only for grids.
     Octile,
+    /// The shortest way round the corners of the inflated walls, which is nearly the true distance. It is only for
+    /// grids. Where a grid has no [slabs](Space::slabs), the octile distance stands in for it.
+    Corners,
     /// The true distance around walls: the perfect heuristic.
     Exact,
 }
@@ -51,9 +58,9 @@ pub(crate) struct DistanceTable {
 
 /// The search that fills a table.
 #[derive(Clone, Debug)]
-#[expect(clippy::large_enum_variant, reason = "there is one for each agent, behind an `Arc`")]
 enum BackwardSearch {
     Octile(OctileSearch),
+    Corners(CornerSearch),
     Exact(ExactSearch),
 }
 
@@ -98,7 +105,8 @@ impl DistanceTable {
         match lock(&self.search).as_deref() {
             None => 0,
             Some(BackwardSearch::Octile(search)) => search.bytes(),
-            Some(BackwardSearch::Exact(search)) => search.bytes(),
+            Some(BackwardSearch::Corners(search)) => search.distances.bytes() + search.wavefront.bytes(),
+            Some(BackwardSearch::Exact(search)) => search.distances.bytes() + search.bytes(),
         }
     }
 
@@ -155,7 +163,8 @@ impl TableView<'_> {
             Some(BackwardSearch::Octile(search)) => {
                 search.distance(location.vertex).max(location.point.distance(self.goal))
             }
-            Some(BackwardSearch::Exact(search)) => search.distance(location.vertex),
+            Some(BackwardSearch::Corners(search)) => search.distances.get(location.vertex),
+            Some(BackwardSearch::Exact(search)) => search.distances.get(location.vertex),
         }
     }
 
@@ -163,7 +172,8 @@ impl TableView<'_> {
     pub(crate) fn field(&self) -> Option<(&Field, f32)> {
         self.search.as_deref().map(|search| match search {
             BackwardSearch::Octile(search) => search.field(),
-            BackwardSearch::Exact(search) => (search.field(), 1.0),
+            BackwardSearch::Corners(search) => (&search.distances.rounded, 1.0),
+            BackwardSearch::Exact(search) => (&search.distances.rounded, 1.0),
         })
     }
 
@@ -177,7 +187,12 @@ impl TableView<'_> {
         let mut slot = lock(&self.table.search);
         let clock = Instant::now();
         let shared = slot.get_or_insert_with(|| match self.table.kind {
-            TableKind::Octile => Arc::new(BackwardSearch::Octile(OctileSearch::new(space, start, goal))),
+            TableKind::Corners if space.slabs().is_some() => {
+                Arc::new(BackwardSearch::Corners(CornerSearch::new(space, start, goal)))
+            }
+            TableKind::Corners | TableKind::Octile => {
+                Arc::new(BackwardSearch::Octile(OctileSearch::new(space, start, goal)))
+            }
             _ => Arc::new(BackwardSearch::Exact(ExactSearch::new(space, start, goal))),
         });
         let mut outcome = Ok(());
@@ -195,20 +210,30 @@ impl BackwardSearch {
     fn advance(&mut self, space: &Space, budget: &Budget) -> Result<(), Stopped> {
         let touched_bytes = match self {
             Self::Octile(search) => search.advance(space, budget).map(|()| search.touched_bytes()),
-            Self::Exact(search) => search.advance(space, budget).map(|()| search.touched_bytes()),
+            Self::Corners(search) => search
+                .advance(space, budget)
+                .map(|()| search.distances.touched_bytes() + search.wavefront.bytes()),
+            Self::Exact(search) => {
+                search.advance(space, budget).map(|()| search.distances.touched_bytes() + search.bytes())
+            }
         };
         budget.check_memory(touched_bytes?, budget.memory.search)
     }
 
-    /// The work that has gone into an exact table. An octile one is too cheap to count.
+    /// The work that has gone into the table. An octile one is too cheap to count.
     fn work(&self) -> u64 {
-        if let Self::Exact(search) = self { search.work() } else { 0 }
+        match self {
+            Self::Octile(_) => 0,
+            Self::Corners(search) => search.wavefront.work(),
+            Self::Exact(search) => search.work(),
+        }
     }
 
     /// A vertex is settled if its value plus its straight distance from the start is below this length.
     fn settled_below(&self) -> f64 {
         match self {
             Self::Octile(search) => search.settled_below(),
+            Self::Corners(search) => search.wavefront.settled_below(),
             Self::Exact(search) => search.settled_below(),
         }
     }
@@ -218,7 +243,8 @@ impl BackwardSearch {
     fn is_settled(&self, location: Location) -> bool {
         match self {
             Self::Octile(search) => search.is_settled(location),
-            Self::Exact(search) => search.is_settled(location),
+            Self::Corners(search) => search.distances.is_settled(location, self.settled_below()),
+            Self::Exact(search) => search.distances.is_settled(location, self.settled_below()),
         }
     }
 }
@@ -230,35 +256,45 @@ mod tests {
     use crate::testing::{free_cells, random_grid, rng, space};
 
     #[test]
-    fn exact_is_the_true_distance_and_octile_a_consistent_bound() {
+    fn exact_is_the_true_distance_and_the_others_are_consistent_bounds() {
         let mut rng = rng(4);
         let budget = Budget::default();
-        let mut reached = 0;
-        for radius in [0.1, 0.3, 2f64.sqrt() / 4.0, 0.5, 0.7, 1.2].repeat(4) {
-            let grid = random_grid(&mut rng, 18, 15, if radius > 0.5 { 0.03 } else { 0.2 });
+        let (mut reached, mut corner_sum, mut exact_sum) = (0, 0.0, 0.0);
+        for radius in [1e-9, 0.1, 0.3, 2f64.sqrt() / 4.0, 0.5, 0.7, 1.0, 1.2, 1.5, 2.3].repeat(8) {
+            let grid = random_grid(&mut rng, 22, 19, (0.025 / (radius * radius)).clamp(0.005, 0.1) * 2.0);
             let cells = free_cells(&grid, radius);
             let map = Map::from(grid);
             let space = space(&map, radius, Moves::Any);
             let all: Vec<Location> =
                 cells.iter().map(|&cell| space.location(map.vertex(cell.into()).unwrap())).collect();
             let (start, goal) = (all[0], all[all.len() / 2]);
-            let tables =
-                [TableKind::Exact, TableKind::Octile].map(|kind| DistanceTable::new(kind, [start, goal]));
-            let [mut exact, mut octile] = tables.each_ref().map(|table| table.view(&space, &budget));
+            let tables = [TableKind::Exact, TableKind::Octile, TableKind::Corners]
+                .map(|kind| DistanceTable::new(kind, [start, goal]));
+            let [mut exact, mut octile, mut corner] =
+                tables.each_ref().map(|table| table.view(&space, &budget));
+            assert_eq!(corner.at(goal).unwrap(), 0.0);
             for &from in all.iter().filter(|from| from.vertex != goal.vertex) {
                 let mut best = f64::INFINITY;
-                let bound = octile.at(from).unwrap();
                 for to in space.successors(from.vertex).into_iter().map(|to| space.location(to)) {
                     let length = from.point.distance(to.point);
                     best = best.min(length + exact.at(to).unwrap());
-                    assert!(bound <= length + octile.at(to).unwrap() + 1e-9);
+                    for bound in [&mut octile, &mut corner] {
+                        assert!(bound.at(from).unwrap() <= length + bound.at(to).unwrap() + 1e-9);
+                    }
                 }
                 let distance = exact.at(from).unwrap();
                 assert!(distance == best || (distance - best).abs() < 1e-9, "{distance} against {best}");
                 assert!(space.reaches(from, goal).is_none_or(|reaches| reaches == distance.is_finite()));
-                reached += usize::from(distance.is_finite());
+                if distance.is_finite() {
+                    let without_table =
+                        corners::distance(space.slabs().unwrap(), [from, goal], &budget).unwrap().0;
+                    assert!((without_table - corner.at(from).unwrap()).abs() < 1e-9);
+                    (reached, corner_sum, exact_sum) =
+                        (reached + 1, corner_sum + without_table, exact_sum + distance);
+                }
             }
         }
-        assert!(reached > 2000);
+        assert!(reached > 10_000);
+        assert!(corner_sum > 0.9 * exact_sum, "{corner_sum} against {exact_sum}");
     }
 }

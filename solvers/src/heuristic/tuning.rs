@@ -33,3 +33,9 @@ pub(super) const CELLS_PER_WORK: u32 = 256;
 /// A vertex counts for the work of at most this many cells. That matters for one that sees so far that its cells are
 /// not counted.
 pub(super) const MAX_CELLS_COUNTED: u32 = 1 << 16;
+
+/// The search round the corners does this much work between two polls of the budget.
+pub(super) const CORNER_WORK_PER_CALL: u64 = 16;
+
+/// Following a cone of rays across this many slabs counts as one unit of work.
+pub(super) const LINES_PER_WORK: u64 = 16;

@@ -45,6 +45,16 @@ impl BitRows {
         }
     }
 
+    /// The number of maximal runs of set bits in all rows.
+    pub(crate) fn run_count(&self) -> usize {
+        let carries = std::iter::once(0).chain(self.words.iter().map(|word| word >> 63));
+        self.words
+            .iter()
+            .zip(carries)
+            .map(|(word, carry)| (word & !(word << 1 | carry)).count_ones() as usize)
+            .sum()
+    }
+
     /// The transpose of this rectangle, which has `width` columns.
     ///
     /// Each square of 64 by 64 bits is transposed by swapping its two off-diagonal quarters, then those of each

@@ -120,6 +120,15 @@ fn choose_table_kind(
     replans_often: bool,
 ) -> TableKind {
     let any_angle = options.moves == Moves::Any && instance.map().as_grid().is_some();
+    if let Ok(k) =
+        std::env::var(if low == Some(Low::Aa) { if replans_often { "HL" } else { "HA" } } else { "H" })
+    {
+        return match &k[..] {
+            "c" => TableKind::Corners,
+            "o" => TableKind::Octile,
+            _ => TableKind::Exact,
+        };
+    } //XX
     match options.heuristic {
         Heuristic::Euclid => TableKind::Euclid,
         Heuristic::Perfect => TableKind::Exact,

@@ -87,8 +87,8 @@ impl Filter<'_> {
         (self.length + origin.distance(self.focus)) / 2.0
     }
 
-    /// Appends to `passed` the cells of `spans` that pass. The spans must be in order of rows, on a grid of `width`
-    /// columns.
+    /// Appends to `passed` the cells of `spans` that pass, and returns how many it has tested. The spans must be in
+    /// order of rows, on a grid of `width` columns.
     #[inline(always)]
     pub(super) fn apply<L: Lanes>(
         &self,
@@ -97,8 +97,8 @@ impl Filter<'_> {
         origin: Point,
         width: i64,
         passed: &mut Vec<Location>,
-    ) {
-        let Some(ellipse) = Ellipse::new(origin, self.focus, self.length) else { return };
+    ) -> u64 {
+        let Some(ellipse) = Ellipse::new(origin, self.focus, self.length) else { return 0 };
         let (low, high) = (ellipse.centre - ellipse.half, ellipse.centre + ellipse.half);
         let (left, right, top, bottom) = (ceil(low.x), floor(high.x), ceil(low.y), floor(high.y));
         let loosen = |limit: f64| {
@@ -112,6 +112,7 @@ impl Filter<'_> {
         let from_focus = columns - lanes.splat(self.focus.x as f32);
         let origin_y = lanes.splat(origin.y as f32);
         let focus_y = lanes.splat(self.focus.y as f32);
+        let mut tested = 0;
         for span in &spans[spans.partition_point(|span| i64::from(span.y) < top)..] {
             let y = i64::from(span.y);
             let ys = lanes.splat(f32::from(span.y));
@@ -147,7 +148,9 @@ impl Filter<'_> {
                     }
                 }
                 x += WIDTH as i64;
+                tested += WIDTH as u64;
             }
         }
+        tested
     }
 }

@@ -3,6 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use super::Location;
+use super::strips::Strips;
 use crate::control::{Budget, Stopped, meter};
 use crate::geometry::{Point, ceil, floor};
 use crate::model::{BitRows, Grid, Vertex};
@@ -24,6 +25,8 @@ pub(crate) struct InflatedGrid {
     pub pad: i64,
     /// The cells on which the disc does not fit.
     pub unfit: BitRows,
+    /// The walls near each pair of rows. Only a disc wider than a cell needs them.
+    pub(super) strips: Strips,
     /// The walls transposed, so that a steep line is tested as quickly as a shallow one. They are made on first use.
     columns: OnceLock<BitRows>,
 }
@@ -34,7 +37,8 @@ impl InflatedGrid {
         let pad = Grid::half_width(clearance, 0);
         let unfit =
             if pad == 0 { grid.walls.clone() } else { inflate(&grid, clearance, pad as usize, budget)? };
-        Ok(Self { grid, clearance, pad, unfit, columns: OnceLock::new() })
+        let strips = Strips::new(if pad == 0 { 0 } else { grid.height() });
+        Ok(Self { grid, clearance, pad, unfit, strips, columns: OnceLock::new() })
     }
 
     #[inline]

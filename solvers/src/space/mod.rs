@@ -6,11 +6,11 @@
 //! | Question | Module |
 //! |---|---|
 //! | Where does a disc fit on a grid, and is the line between two cells clear for it? | [`inflated`] |
-//! | Which cells are *in sight* of a cell, which means that the disc can slide straight to them? | [`shadows`], cached by [`visibility`] |
+//! | Which cells are *in sight* of a cell, which means that the disc can slide straight to them? | [`shadows`] and [`strips`], cached by [`visibility`] |
 //! | Which of those cells could improve a search? | [`filter`] |
 //! | Which any-angle moves leave a cell that is surrounded by walls? | [`primes`] |
 //! | Which fixed moves leave a cell, and which edges leave a roadmap's vertex? | [`steps`], [`edges`] |
-//! | Which cells are connected, and how far apart are they at least? | [`regions`], [`trail`] |
+//! | Which cells are connected, and how far apart are they at least? | [`regions`], [`trail`], [`slabs`] |
 //! | Where can agents not pass each other? | [`doorway`], [`corridor`] |
 
 mod corridor;
@@ -23,7 +23,9 @@ mod places;
 mod primes;
 mod regions;
 mod shadows;
+mod slabs;
 mod steps;
+mod strips;
 mod successors;
 #[cfg(test)]
 mod tests;
@@ -38,6 +40,7 @@ pub(crate) use field::Field;
 pub(crate) use filter::Filter;
 pub(crate) use inflated::NEIGHBOURS;
 pub(crate) use places::{Bits, bits};
+pub(crate) use slabs::{Corner, Slabs};
 pub(crate) use successors::{Direction, Found};
 pub(crate) use trail::Trails;
 pub(crate) use visibility::Allowance;
@@ -50,6 +53,7 @@ use inflated::InflatedGrid;
 use places::Places;
 use primes::PrimeMoveTree;
 use regions::Regions;
+use slabs::SlabCache;
 use steps::Steps;
 use visibility::VisibilityCache;
 
@@ -88,6 +92,8 @@ struct GridGraph {
     visibility: Option<VisibilityCache>,
     /// The tree of short any-angle moves, which is built when it is first needed.
     prime_moves: OnceLock<PrimeMoveTree>,
+    /// The inflated walls as rectangles, which are set up when they are first needed.
+    slabs: OnceLock<Option<SlabCache>>,
     regions: Regions,
     trails: Trails,
 }
@@ -131,6 +137,7 @@ impl Space {
                     steps: Steps::new(&inflated, moves),
                     visibility,
                     prime_moves: OnceLock::new(),
+                    slabs: OnceLock::new(),
                     regions: Regions::new(&inflated, budget)?,
                     trails: Trails::new(&inflated, budget)?,
                     inflated,
@@ -175,7 +182,6 @@ impl Space {
     }
 
     /// Whether the vertex exists and the disc fits on it.
-    /// Whether the disc fits on a vertex.
     pub(crate) fn can_stand(&self, vertex: Vertex) -> bool {
         (vertex as usize) < self.vertex_count()
             && self.grid().is_none_or(|grid| grid.inflated.fits(self.location(vertex).cell()))
@@ -238,6 +244,12 @@ impl Space {
     /// The graph in which the octile heuristic measures its distances. Only a grid has one.
     pub(crate) fn trails(&self) -> Option<&Trails> {
         self.grid().map(|grid| &grid.trails)
+    }
+
+    /// The slabs in which the corner heuristic measures its distances. Only a grid has them, unless it is very cluttered.
+    pub(crate) fn slabs(&self) -> Option<Slabs<'_>> {
+        let GridGraph { inflated, slabs, .. } = self.grid()?;
+        Some(slabs.get_or_init(|| SlabCache::new(inflated)).as_ref()?.view(inflated))
     }
 
     #[inline]

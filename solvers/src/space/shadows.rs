@@ -191,22 +191,19 @@ impl ShadowCaster {
     fn cut(&mut self, half: HalfPlane, Cone { mut low, high }: Cone, row: i64) {
         let HalfPlane { inflated, origin: [x, y], range, down } = half;
         let j = row as f64;
-        // Only the walls in a window of columns can cast a shadow on the cone.
-        let reach = inflated.clearance + 0.5;
+        // Only the walls that reach into the cone's own columns can cast a shadow on it.
         let limit = range as f64 + 1.0;
-        let leftmost = (low * j).min(low * (j - 1.0));
-        let rightmost = (high * j).max(high * (j - 1.0));
-        let window_first = (x + ceil(leftmost.max(-limit) - reach)).max(0) as usize;
-        let window_last = (x + floor(rightmost.min(limit) + reach)).min(inflated.width() - 1) as usize;
+        let leftmost = floor(greater(lesser(low * j, low * (j - 1.0)), -limit));
+        let rightmost = ceil(lesser(greater(high * j, high * (j - 1.0)), limit));
+        let strip = if down > 0 { y + row } else { y - row + 1 };
         self.shadows.clear();
-        for k in row - 1 - inflated.pad..=row + inflated.pad {
+        for wall in inflated.walls_in_strip(strip, x + leftmost, x + rightmost) {
+            let k = (i64::from(wall.row) - y) * down;
             let (near, far) = (k as f64 - 0.5, k as f64 + 0.5);
-            for (a, b) in inflated.grid.walls.runs(true, (y + down * k) as usize, window_first, window_last) {
-                let (left, right) = ((a as i64 - x) as f64 - 0.5, (b as i64 - x) as f64 + 0.5);
-                // The greatest slope of a wall is minus the least slope of its mirror image.
-                let least = |side| least_slope(side, near, far, inflated.clearance, j);
-                self.shadows.push(Cone { low: least(left), high: -least(-right) });
-            }
+            let [first, last] = wall.columns.map(|column| (i64::from(column) - x) as f64);
+            // The greatest slope of a wall is minus the least slope of its mirror image.
+            let least = |side| least_slope(side, near, far, inflated.clearance, j);
+            self.shadows.push(Cone { low: least(first - 0.5), high: -least(-last - 0.5) });
         }
         self.shadows.sort_unstable_by(|a, b| a.low.total_cmp(&b.low));
         // This sentinel makes the loop also keep the part of the cone after the last shadow.

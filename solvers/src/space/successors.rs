@@ -32,6 +32,8 @@ pub(crate) enum Direction {
 pub(crate) struct Found {
     /// The vertex at the far end of each move.
     pub locations: Vec<Location>,
+    /// How many cells the filters have tested, in all calls together.
+    pub cells_filtered: u64,
     /// Scratch memory for finding the cells in sight.
     caster: ShadowCaster,
 }
@@ -118,6 +120,15 @@ impl Space {
         }
     }
 
+    /// Like [`all`](Self::all), but without the any-angle moves that are not [prime](super::primes).
+    pub(crate) fn all_prime(&self, from: Location, direction: Direction, range: f64, found: &mut Found) {
+        self.all(from, direction, range, found);
+        if self.is_any_angle() {
+            let [x, y] = from.cell();
+            found.locations.retain(|to| is_prime(to.cell()[0] - x, to.cell()[1] - y));
+        }
+    }
+
     /// Finds every vertex that is one move away and passes the filter. It may find others too: without any-angle
     /// moves, the filter is not applied at all.
     #[inline]
@@ -128,7 +139,8 @@ impl Space {
         let spans = cache.in_sight(inflated, from.cell(), filter.range(from.point), &mut found.caster).spans;
         meter::count(1 + spans.len() / SPANS_PER_METERED_WORK);
         found.locations.clear();
-        dispatch!(|lanes| filter.apply(lanes, spans, from.point, inflated.width(), &mut found.locations));
+        found.cells_filtered +=
+            dispatch!(|lanes| filter.apply(lanes, spans, from.point, inflated.width(), &mut found.locations));
     }
 
     /// Tries to find all [prime](super::primes) any-angle moves from a cell without casting shadows. That succeeds if

@@ -4,6 +4,10 @@
 /// own shadows each time. A greater range serves more searches, but each entry takes more time and memory.
 pub(super) const CACHED_RANGE: i64 = 256;
 
+/// On a grid with no more rows and columns than this, the cache holds all cells in sight. A greater number spares long
+/// searches on larger grids their own casts, and makes short searches there cast further than they need.
+pub(super) const WHOLE_VIEW_MAX_SIDE: i64 = 1024;
+
 /// If no more cells than this are in sight within the cached range, the view is taken to be along a corridor, and it
 /// is cached to its end. A greater number does so for wider corridors, at the price of larger entries.
 pub(super) const CORRIDOR_MAX_CELLS: u32 = 16 * CACHED_RANGE as u32;
@@ -23,3 +27,8 @@ pub(super) const DOORWAY_REACH: i64 = 3;
 /// A cell counts as narrow if the disc can move to at most this many of its eight neighbours. With a greater number,
 /// CCBS tries the splits that suit tight places in more open ones too.
 pub(super) const NARROW_MAX_NEIGHBOURS: u32 = 4;
+
+/// A map has no [slabs](super::slabs) if making them all would look at more runs of walls than this. The number bounds
+/// their time and memory. A map with more is so cluttered that the way round its corners is no quicker to find than the
+/// true distance.
+pub(super) const SLABS_MAX_RUNS: usize = 1 << 21;

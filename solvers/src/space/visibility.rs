@@ -8,7 +8,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::inflated::InflatedGrid;
 use super::shadows::{ShadowCaster, Span};
-use super::tuning::{CACHED_RANGE, CELLS_PER_PAGE, CORRIDOR_MAX_CELLS};
+use super::tuning::{CACHED_RANGE, CELLS_PER_PAGE, CORRIDOR_MAX_CELLS, WHOLE_VIEW_MAX_SIDE};
 
 /// The count of the cells in sight if the view may go on beyond the cached range.
 const CLIPPED: u32 = u32::MAX;
@@ -131,9 +131,14 @@ impl VisibilityCache {
 
 /// Casts shadows as far as an entry of the cache reaches. Returns the number of cells in the spans, or [`CLIPPED`].
 fn cast_for_cache(inflated: &InflatedGrid, cell: [i64; 2], caster: &mut ShadowCaster) -> u32 {
-    caster.cast(inflated, cell, CACHED_RANGE);
+    let side = inflated.width().max(inflated.height());
+    caster.cast(
+        inflated,
+        cell,
+        if side <= WHOLE_VIEW_MAX_SIDE { side.max(CACHED_RANGE) } else { CACHED_RANGE },
+    );
     if caster.clipped && caster.cells() <= CORRIDOR_MAX_CELLS {
-        caster.cast(inflated, cell, inflated.width().max(inflated.height()));
+        caster.cast(inflated, cell, side);
     }
     if caster.clipped { CLIPPED } else { caster.cells() }
 }

@@ -3,7 +3,7 @@
 use super::corridor::{self, Corridors};
 use super::route::Overlap;
 use super::splits::spot::Spot;
-use super::splits::{self, Case, one_move, shared_goal, target};
+use super::splits::{self, Case, one_move, shared_goal, shared_start, target};
 use super::spots::Spots;
 use super::tuning::{SIDE_STEP_MAX_LENGTH, SPOT_MIN_DEPTH_SHARE};
 use super::variants::{VariantId, Variants};
@@ -46,6 +46,7 @@ impl Candidates {
             // If a roadmap has two vertices at a goal, a move between them is an arrival that changes nothing.
             let is_only_vertex = |k: usize| fleet.spaces[agents[k]].vertex_at(tasks[k].goal.point).is_some();
             found.extend(shared_goal::cases(tasks, routes).filter(|_| (0..2).all(is_only_vertex)));
+            found.extend(shared_start::cases(tasks, routes, |k| variants.earliest_act(pair[k])));
             let at_goals = target::splits(tasks, routes, &overlaps);
             found.extend(at_goals.filter(|split| splits::excludes(split, routes, 0.0)).map(splits::cases));
         }

@@ -1,97 +1,180 @@
-//! A short search from the goal, backwards in time, which proves that no path arrives within a window of time.
+//! A search from the goal, backwards in time, for a path that arrives within a window of time.
 //!
-//! A goal that is free only late is usually hard to get at just then. A forward search proves this only by going
-//! through all that the agent can reach in the meantime. A backward search goes through just the few states from which
-//! the goal can be reached within the window. If the start is not among them, there is no such path.
+//! A goal that is hard to get at until late has few states from which it can be reached in time, and the backward search
+//! goes through just those. If it runs out of them, there is no such path. If a closed state of the forward search can
+//! reach one of them in time, the two searches have met, and together they give a path.
 //!
-//! The search errs only towards finding a path: it tests moves against the moving discs but not against constraints,
-//! and it widens every window for rounding. It gives up, and proves nothing, as soon as it grows large.
+//! Going backwards, the search errs only towards finding a path: it tests moves against the moving discs but not against
+//! constraints, and it widens every window for rounding. So a path is validated again, forwards, before it is returned.
 
-use super::tuning::{BACKWARD_MAX_MOVES, BACKWARD_MAX_STATES};
+use super::table::NodeTable;
 use crate::control::Stopped;
 use crate::geometry::tolerance::{PLAN, rounding};
 use crate::geometry::{Drive, Interval};
+use crate::hazards::Blocker;
 use crate::low::Query;
-use crate::low::states::{State, StateId, States, Validator};
+use crate::low::states::{NONE, State, StateId, States, Transition, Validator};
+use crate::model::Path;
 use crate::queue::Queue;
 use crate::space::{Direction, Found, Location};
 
 /// The scratch memory of the backward search.
 #[derive(Debug, Default)]
-pub(super) struct BackwardProof {
+pub(super) struct BackwardSearch {
     /// Time runs backwards here. A state's `arrival` holds minus the latest time at which the agent can leave it and
-    /// still reach the goal within the window. So a lesser value is better, and infinity means unreached, as usual.
+    /// still reach the goal within the window. So a lesser value is better, and infinity means unreached, as usual. Its
+    /// `parent` is the state for which the agent leaves then.
     states: States,
     /// The states, by how long before the window's end the agent must leave them.
     open: Queue,
-    found: Found,
+    /// The vertices from which a move leads to the state that is being expanded.
+    sources: Found,
+    last_blocker: Blocker,
 }
 
-impl BackwardProof {
-    /// Whether it is proven that no path arrives within `window`.
-    pub(super) fn rules_out(
+/// How a backward search has ended.
+pub(super) enum Finding {
+    /// It is proven that no path arrives within the window.
+    NoPath,
+    /// A safe path, which arrives within the window but for rounding.
+    Path(Path),
+    /// The search has used up its moves, or has found a way that does not hold forwards.
+    Nothing,
+}
+
+impl BackwardSearch {
+    /// Looks for a path that arrives within `window`. Each move that it looks at is taken from `moves_left`.
+    pub(super) fn run(
         &mut self,
         query: &Query,
         window: Interval,
+        forward: &mut NodeTable,
+        moves_left: &mut u64,
         validator: &mut Validator,
-    ) -> Result<bool, Stopped> {
-        let Self { states, open, found } = self;
-        let Some(start) = states.begin(query) else { return Ok(true) };
-        let goal = states.add_goal(query, window.begin);
-        states.all[start as usize].arrival = f64::INFINITY;
-        states.all[goal as usize].arrival = -window.end;
-        open.clear();
-        open.push(0.0, goal.into());
-        // Windows are widened by this time, so that rounding can neither lose a path nor undo a step back in time.
-        let slack = PLAN + rounding(window.end);
-        let start_time = query.task.start_time;
-        let mut states_reached = 0;
-        let mut moves_seen = 0;
-        while let Some((key, id)) = open.pop() {
-            let State { at, safe, arrival, .. } = states.all[id as usize];
-            let leave_by = -arrival;
+    ) -> Result<Finding, Stopped> {
+        let Some(start) = self.states.begin(query) else { return Ok(Finding::NoPath) };
+        let goal = self.states.add_goal(query, window.begin);
+        self.states.all[start as usize].arrival = f64::INFINITY;
+        self.states.all[goal as usize].arrival = -window.end;
+        self.last_blocker = None;
+        self.open.clear();
+        self.open.push(0.0, goal.into());
+        while let Some((key, id)) = self.open.pop() {
+            let (id, state) = (id as StateId, self.states.all[id as usize]);
+            let leave_by = -state.arrival;
             // The entry is stale if a later departure from its state has been found since.
             if key > window.end - leave_by {
                 continue;
             }
-            query.space.all(at, Direction::Backward, (leave_by - start_time) * query.speed, found);
-            moves_seen += found.locations.len();
-            if moves_seen > BACKWARD_MAX_MOVES {
-                return Ok(false);
+            let range = (leave_by - query.task.start_time) * query.speed;
+            query.space.all_prime(state.at, Direction::Backward, range, &mut self.sources);
+            let Some(left) = moves_left.checked_sub(self.sources.locations.len() as u64 + 1) else {
+                return Ok(Finding::Nothing);
+            };
+            *moves_left = left;
+            query.check(forward.bytes() + self.states.bytes())?;
+            if let Some(met) = self.reach_from_closed(state, forward, validator) {
+                let path = self.drive_on(met, state.parent, &mut forward.closed, query, validator);
+                return Ok(path.map_or(Finding::Nothing, Finding::Path));
             }
-            for &source in &found.locations {
-                let duration = validator.duration(source, at);
-                let soonest =
-                    (start_time + validator.duration(query.task.start, source)).max(safe.begin - duration);
-                let departures = Interval::new(soonest - slack, leave_by - duration);
-                if departures.begin > departures.end {
-                    continue;
+            // The path may also begin in this state, but no closed state says so.
+            let can_begin = id == start || (query.task.enters() && state.at.vertex == query.start());
+            if can_begin || !self.expand(id, window, query, validator)? {
+                return Ok(Finding::Nothing);
+            }
+        }
+        Ok(Finding::NoPath)
+    }
+
+    /// The earliest arrival in a backward state from any closed state of the forward search, if that is in time.
+    fn reach_from_closed(
+        &self,
+        state: State,
+        forward: &NodeTable,
+        validator: &mut Validator,
+    ) -> Option<State> {
+        let mut window = Interval::new(state.safe.begin, state.safe.end.min(-state.arrival));
+        let mut best = None;
+        for node in self.sources.locations.iter().filter_map(|source| forward.get(source.vertex)) {
+            for (parent, closed) in forward.closed_at(node) {
+                let duration = validator.duration(closed.at, state.at);
+                if let Some(Transition { departure, arrival }) =
+                    validator.validate_transition(closed, state.at, duration, window)
+                {
+                    window.end = arrival;
+                    best = Some(State { arrival, parent, departure, ..state });
                 }
-                // The drive itself is tested before any states are made, since most drives are blocked throughout.
-                let drive = Drive::new(source.point, at.point, duration);
-                validator.counters.validations += 1;
-                query.poll(validator.counters.validations, || states.bytes())?;
-                // Each pass finds the latest departure from one state of the source, going from late states to early.
-                let mut latest = query.hazards.latest_departure(&drive, departures);
-                while let Some(departure) = latest {
-                    let Some(id) = state_at(states, source, departure, slack, query) else {
-                        return Ok(false);
-                    };
-                    let state = &mut states.all[id as usize];
-                    states_reached += usize::from(state.arrival == f64::INFINITY);
-                    let can_begin = id == start || (query.task.enters() && source.vertex == query.start());
-                    if can_begin || states_reached > BACKWARD_MAX_STATES {
-                        return Ok(false);
-                    }
-                    if -departure < state.arrival {
-                        state.arrival = -departure;
-                        open.push(window.end - departure, id.into());
-                    }
-                    // The next pass looks far enough before this state that `state_at` cannot find it again.
-                    let earlier =
-                        Interval::new(departures.begin, state.safe.begin.min(departure) - 3.0 * slack);
-                    latest = query.hazards.latest_departure(&drive, earlier);
+            }
+        }
+        best
+    }
+
+    /// The path that leads through `closed` to the state `met`, and on through the backward states from `next`, making
+    /// each move as early as it can. `closed` is left as it was.
+    fn drive_on(
+        &self,
+        mut met: State,
+        mut next: StateId,
+        closed: &mut Vec<State>,
+        query: &Query,
+        validator: &mut Validator,
+    ) -> Option<Path> {
+        let closed_count = closed.len();
+        while let Some(&to) = self.states.all.get(next as usize) {
+            let duration = validator.duration(met.at, to.at);
+            let Some(Transition { departure, arrival }) =
+                validator.validate_transition(&met, to.at, duration, to.safe)
+            else {
+                break;
+            };
+            closed.push(met);
+            met = State { arrival, parent: closed.len() as StateId - 1, departure, ..to };
+            next = to.parent;
+        }
+        let path = (next == NONE).then(|| met.path(closed, query.task));
+        closed.truncate(closed_count);
+        path
+    }
+
+    /// Finds the latest departure for the state `id` from each state of its sources. Returns false if rounding has put a
+    /// departure outside all states, so that nothing can be proven.
+    fn expand(
+        &mut self,
+        id: StateId,
+        window: Interval,
+        query: &Query,
+        validator: &mut Validator,
+    ) -> Result<bool, Stopped> {
+        let Self { states, open, sources, last_blocker } = self;
+        let State { at, safe, arrival, .. } = states.all[id as usize];
+        // Windows are widened by this time, so that rounding can neither lose a path nor undo a step back in time.
+        let slack = PLAN + rounding(window.end);
+        for &source in &sources.locations {
+            let duration = validator.duration(source, at);
+            let from_start = query.task.start_time + validator.duration(query.task.start, source);
+            let departures =
+                Interval::new(from_start.max(safe.begin - duration) - slack, -arrival - duration);
+            if departures.begin > departures.end {
+                continue;
+            }
+            // The drive itself is tested before any states are made, since most drives are blocked throughout.
+            let drive = Drive::new(source.point, at.point, duration);
+            validator.counters.validations += 1;
+            query.poll(validator.counters.validations, || states.bytes())?;
+            // Each pass finds the latest departure from one state of the source, going from late states to early.
+            let mut latest = query.hazards.latest_departure(&drive, departures, last_blocker);
+            while let Some(departure) = latest {
+                let Some(earlier) = state_at(states, source, departure, slack, query) else {
+                    return Ok(false);
+                };
+                let state = &mut states.all[earlier as usize];
+                if -departure < state.arrival {
+                    (state.arrival, state.parent) = (-departure, id);
+                    open.push(window.end - departure, earlier.into());
                 }
+                // The next pass looks far enough before this state that `state_at` cannot find it again.
+                let before = Interval::new(departures.begin, state.safe.begin.min(departure) - 3.0 * slack);
+                latest = query.hazards.latest_departure(&drive, before, last_blocker);
             }
         }
         Ok(true)

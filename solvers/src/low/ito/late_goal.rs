@@ -1,47 +1,62 @@
-//! Bounds on the cost when the goal is free only later than the agent could be there. This is not in the paper.
+//! Bounds on the cost when the agent can get to its goal only long after it could drive there. This is not in the paper.
 //!
 //! Every state that the agent can reach in the meantime then has an `f` below the optimal cost, and the search would
-//! close them all. It can stop at once if it has a path and a lower bound that meet, so three cheap steps try for that:
+//! close them all. It can stop as soon as it has a path and a lower bound that meet. If the goal itself is free only late,
+//! two cheap steps try for that before the search begins:
 //!
 //! 1. AA-SIPP looks for a path that arrives with the earliest safe step into the goal.
 //! 2. The earliest safe last move from any vertex is a lower bound: see [`arrival`].
-//! 3. If the path misses that bound, a [backward search](super::backward) tries to prove that none arrives in between.
+//!
+//! The goal may also be shut in, or lie behind a door that opens late. So a search that runs long takes turns with a
+//! [backward search](super::backward), which finds ever cheaper paths until it proves that there is none.
 
-use super::tuning::NEAR_MISS_DISTANCE;
+use super::backward::Finding;
+use super::tuning::{
+    BACKWARD_BAND_WIDTHS, BACKWARD_SHARE, BACKWARD_SHARE_WITHOUT_PATH, BACKWARD_TURN_GROWTH, CELLS_PER_WORK,
+    FAR_OFF, FIRST_BACKWARD_TURN_WORK, NEAR_MISS_DISTANCE,
+};
 use super::{Ito, Search};
 use crate::control::Stopped;
 use crate::geometry::Interval;
-use crate::geometry::tolerance::{TIE, tied_with};
+use crate::geometry::tolerance::{CHEAPER_PATH, tied_with};
 use crate::low::aa::SearchSettings;
 use crate::low::labels::Expansion;
-use crate::low::states::Validator;
+use crate::low::states::{NONE, Validator};
 use crate::low::{Query, arrival};
 use crate::model::Path;
 use crate::space::Direction;
 
-/// What is known of the optimal cost before the main loop begins.
-pub(super) struct FirstBounds {
-    /// No path costs less than the greater of this and the query's own lower bound.
-    pub lower_bound: f64,
-    /// A path to beat, if one has been found.
-    pub path: Option<Path>,
+/// When the backward search gets its turns.
+pub(super) struct BackwardTurns {
+    /// The [work](Search::work) that is not the forward search's own: that before it began, and that of the turns.
+    other_work: u64,
+    /// The work of the forward search at which the next turn is due.
+    due: u64,
+}
+
+impl BackwardTurns {
+    pub(super) const NEVER: Self = Self { other_work: 0, due: u64::MAX };
 }
 
 impl Search<'_, '_> {
-    /// Takes the three steps if the goal is free only late. The cost of a path that they find becomes the cost to beat.
-    pub(super) fn first_bounds(&mut self) -> Result<FirstBounds, Stopped> {
+    /// Takes the two steps if the goal is free only late. The cost of a path that they find becomes the cost to beat.
+    pub(super) fn find_first_bounds(&mut self) -> Result<(), Stopped> {
         let query = self.query;
+        self.memory.found.cells_filtered = 0;
+        if query.hazards.has_traffic() {
+            self.backward_turns = BackwardTurns { other_work: self.work(), due: FIRST_BACKWARD_TURN_WORK };
+        }
         let validator = &mut self.validator;
-        let Ito { found, greedy, backward, .. } = &mut *self.memory;
+        let Ito { found, greedy, .. } = &mut *self.memory;
         let earliest_end = self.goal.safe.begin;
         if earliest_end <= self.start_f {
-            return Ok(FirstBounds { lower_bound: self.start_f, path: None });
+            return Ok(());
         }
 
         query.space.neighbours(self.goal.at, Direction::Backward, found);
         let last_step =
             arrival::by_last_move(query, &found.locations, earliest_end, query.cost_limit, validator)?;
-        let path = if query.hazards.has_traffic() {
+        self.path_to_beat = if query.hazards.has_traffic() {
             let key_limit = last_step + NEAR_MISS_DISTANCE / query.speed;
             let settings =
                 SearchSettings { earliest_end, acceptable_cost: last_step, key_limit, weighting: None };
@@ -49,7 +64,7 @@ impl Search<'_, '_> {
         } else {
             None
         };
-        self.goal.arrival = path.as_ref().map_or(query.cost_limit, Path::cost);
+        self.goal.arrival = self.path_to_beat.as_ref().map_or(query.cost_limit, Path::cost);
 
         // A longer last move may arrive before any step does, unless a step already meets a known lower bound.
         let mut lower_bound = last_step;
@@ -58,14 +73,54 @@ impl Search<'_, '_> {
             query.space.all(self.goal.at, Direction::Backward, range, found);
             lower_bound = arrival::by_last_move(query, &found.locations, earliest_end, last_step, validator)?;
         }
+        self.lower_bound = self.lower_bound.max(lower_bound);
+        Ok(())
+    }
 
-        if let Some(cost) = path.as_ref().map(Path::cost)
-            && cost > tied_with(lower_bound)
-            && backward.rules_out(query, Interval::new(lower_bound, cost - TIE), validator)?
-        {
-            lower_bound = cost;
+    #[inline]
+    pub(super) fn is_backward_turn(&self) -> bool {
+        self.work() - self.backward_turns.other_work >= self.backward_turns.due
+    }
+
+    /// Gives the backward search a turn, unless the forward search is near its end.
+    #[cold]
+    pub(super) fn search_backwards(&mut self) -> Result<(), Stopped> {
+        let query = self.query;
+        let forward_work = self.work() - self.backward_turns.other_work;
+        let width = self.least_f() - self.start_f;
+        let has_path = self.goal.arrival < query.cost_limit;
+        let share = if has_path { BACKWARD_SHARE } else { BACKWARD_SHARE_WITHOUT_PATH };
+        let mut moves_left = (forward_work as f64 * share) as u64;
+        while self.goal.arrival - self.start_f > FAR_OFF * width && self.goal.arrival > self.lower_bound {
+            let to_beat = match self.goal.arrival < query.cost_limit {
+                true => self.goal.arrival,
+                false => query.cost_limit.min(self.start_f + BACKWARD_BAND_WIDTHS * width),
+            };
+            let window = Interval::new(self.goal.safe.begin, to_beat - CHEAPER_PATH / query.speed.max(1.0));
+            let Ito { nodes, backward, .. } = &mut *self.memory;
+            match backward.run(query, window, nodes, &mut moves_left, &mut self.validator)? {
+                Finding::Path(path) if path.cost() < to_beat => {
+                    (self.goal.arrival, self.goal.parent) = (path.cost(), NONE);
+                    self.path_to_beat = Some(path);
+                }
+                Finding::NoPath => {
+                    self.lower_bound = self.lower_bound.max(to_beat);
+                    break;
+                }
+                Finding::Path(_) | Finding::Nothing => break,
+            }
         }
-        Ok(FirstBounds { lower_bound, path })
+        self.backward_turns = BackwardTurns {
+            other_work: self.work() - forward_work,
+            due: forward_work * BACKWARD_TURN_GROWTH,
+        };
+        Ok(())
+    }
+
+    /// A count that grows with the time that the search takes.
+    #[inline]
+    fn work(&self) -> u64 {
+        self.validator.counters.validations + self.memory.found.cells_filtered / CELLS_PER_WORK
     }
 }
 

@@ -53,7 +53,7 @@
 //!   any-angle move is tried only if its two offsets have no common factor.
 //! - **The last move is validated at once**, when the state that it leaves is closed. The sooner a path is known, the
 //!   less is offered and pulled. The search ends when nothing that is left could beat that path.
-//! - **A goal that is free only late gets a lower bound of its own**, since the heuristic is no help there. See
+//! - **A goal that can be reached only late gets bounds of its own**, since the heuristic is no help there. See
 //!   [`late_goal`].
 //!
 //! A task with stops or turns needs more than one arrival for each state, and goes to the
@@ -77,7 +77,8 @@ use crate::heuristic::TableView;
 use crate::model::{Feature, Path};
 use crate::queue::Queue;
 use crate::space::{Found, Space};
-use backward::BackwardProof;
+use backward::BackwardSearch;
+use late_goal::BackwardTurns;
 use node::NodeId;
 use parents::PotentialParent;
 use table::NodeTable;
@@ -95,8 +96,8 @@ pub struct Ito {
     parents: Vec<PotentialParent>,
     /// Finds a path to beat when the goal is free only late.
     greedy: AaSipp,
-    /// Tries to prove that path optimal.
-    backward: BackwardProof,
+    /// Finds a cheaper one, or proves that there is none.
+    backward: BackwardSearch,
     labels: LabelSearch,
 }
 
@@ -109,6 +110,11 @@ struct Search<'a, 'q> {
     /// The state in which the path ends. Its arrival is the cost to beat: that of the best path so far, or the query's
     /// cost limit while there is none.
     goal: State,
+    /// A path that another search has found. It is the best so far unless `goal` has a parent.
+    path_to_beat: Option<Path>,
+    /// No path costs less than this, whatever is in OPEN.
+    lower_bound: f64,
+    backward_turns: BackwardTurns,
     /// The `f` of the start.
     start_f: f64,
     band: Band,
@@ -136,6 +142,9 @@ impl LowLevel for Ito {
             validator: Validator::new(query, counters),
             heuristic: query.heuristic(),
             goal: State { arrival: query.cost_limit, ..goal },
+            path_to_beat: None,
+            lower_bound: query.cost_lower_bound,
+            backward_turns: BackwardTurns::NEVER,
             start_f: 0.0,
             band: Band::default(),
             steps: 0,
@@ -160,14 +169,15 @@ impl Search<'_, '_> {
         let start_h = self.heuristic.at(self.query.task.start)? / self.query.speed;
         self.memory.nodes.all[start as usize].h = start_h;
         self.start_f = self.query.task.start_time + start_h;
-        let first = self.first_bounds()?;
-        let lower_bound = first.lower_bound.max(self.query.cost_lower_bound);
+        self.lower_bound = self.lower_bound.max(self.start_f);
+        self.find_first_bounds()?;
         self.close(start)?;
         self.memory.nodes.queue(start, self.query.speed, &mut self.memory.open);
 
-        // A path that has not been found yet leads through a node in OPEN, or needs an offer beyond the band.
-        while self.goal.arrival > tied_with(self.memory.open.least().min(self.band.end).max(lower_bound)) {
-            if self.memory.open.least() >= self.band.end {
+        while self.goal.arrival > tied_with(self.least_f().max(self.lower_bound)) {
+            if self.is_backward_turn() {
+                self.search_backwards()?;
+            } else if self.memory.open.least() >= self.band.end {
                 self.widen_band()?;
             } else if let Some((f, id)) = self.memory.open.pop()
                 && self.memory.nodes.dequeue(id as NodeId, f)
@@ -177,10 +187,17 @@ impl Search<'_, '_> {
             }
         }
         Ok(if self.goal.parent == NONE {
-            first.path
+            self.path_to_beat
         } else {
             Some(self.goal.path(&self.memory.nodes.closed, self.query.task))
         })
+    }
+
+    /// The least `f` of a path that has not been found yet. It leads through a node in OPEN, or needs an offer beyond the
+    /// band.
+    #[inline]
+    fn least_f(&self) -> f64 {
+        self.memory.open.least().min(self.band.end)
     }
 
     /// The body of the main loop, for the node that has been taken from OPEN. The paper puts the node back after each

@@ -10,9 +10,28 @@ pub(super) const PULL_BAND_WIDTHS: f64 = 2.0;
 /// distance. A greater one finds a path to beat more often, but a path that misses by much is seldom optimal.
 pub(super) const NEAR_MISS_DISTANCE: f64 = 1.0;
 
-/// The backward search gives up once it has reached more states than this. A greater number proves more paths optimal,
-/// and wastes more work where the proof fails.
-pub(super) const BACKWARD_MAX_STATES: usize = 32;
+// The *work* of a search is counted in validations.
 
-/// The backward search also gives up once it has more moves than this to look at, with the same trade.
-pub(super) const BACKWARD_MAX_MOVES: usize = 8192;
+/// Filtering this many cells counts as one unit of work.
+pub(super) const CELLS_PER_WORK: u64 = 64;
+
+/// The backward search gets its first turn once the forward search has done this much work. An earlier one ends a search
+/// for a late goal sooner, and burdens more searches that were about to end anyway.
+pub(super) const FIRST_BACKWARD_TURN_WORK: u64 = 4096;
+
+/// Each further turn comes when the work has grown by this factor.
+pub(super) const BACKWARD_TURN_GROWTH: u64 = 2;
+
+/// The backward search gets a turn only if the cost to beat is further above the start's `f` than this many times the
+/// least `f` in OPEN is. Otherwise the forward search is near its end.
+pub(super) const FAR_OFF: f64 = 2.0;
+
+/// In a turn, the backward search looks at this many moves for each unit of the work so far. While no path is known, the
+/// goal may not be late at all, and the second number applies. Greater ones end searches for late goals sooner, and waste
+/// more where the backward search is of no help.
+pub(super) const BACKWARD_SHARE: f64 = 1.0;
+pub(super) const BACKWARD_SHARE_WITHOUT_PATH: f64 = 0.125;
+
+/// While no path is known, the backward search looks for one whose cost is within this many band widths of the start's
+/// `f`.
+pub(super) const BACKWARD_BAND_WIDTHS: f64 = 64.0;

@@ -6,6 +6,7 @@
 //! | Move split | Whether an agent begins a move within a window of time | `one_move.rs` |
 //! | Target reasoning | Whether an agent has come to rest at its goal by some time | `target.rs` |
 //! | Shared goal | Which agent leaves a goal before the other comes | `shared_goal.rs` |
+//! | Shared start | Which agent drives off before the other enters | `shared_start.rs` |
 //! | Corridor reasoning | Where and when two agents change their order in a corridor | `../corridor/` |
 //!
 //! `disjoint.rs` is not a kind of its own. It derives the positive constraints with which disjoint splitting
@@ -37,6 +38,7 @@
 pub(super) mod disjoint;
 pub(super) mod one_move;
 pub(super) mod shared_goal;
+pub(super) mod shared_start;
 pub(super) mod spot;
 pub(super) mod target;
 

@@ -45,7 +45,7 @@ fn no_plan_with_turns_and_stops_is_lost() {
 
 #[test]
 fn no_plan_of_agents_that_come_and_go_is_lost() {
-    assert_sound(&[ONE_START, RELAY, DEPOT], &[VISITING, EVERYTHING], |_| true);
+    assert_sound(&[RELAY, DEPOT], &[VISITING, EVERYTHING], |_| true);
 }
 
 #[test]
@@ -54,6 +54,13 @@ fn no_plan_is_lost_at_a_shared_goal() {
     assert_sound(&[ONE_GOAL], &[VISITING, EVERYTHING, one_leaves], |added| {
         matches!(added, Constraint::ArriveFrom(_))
     });
+}
+
+#[test]
+fn no_plan_is_lost_at_a_shared_start() {
+    let one_enters: Duties = |k, agent| agent.enters(k == 1).release([0.5, 0.0][k]);
+    let bars_entering = |added: &Constraint| matches!(added, Constraint::Avoid { segment, .. } if segment.rests() && segment.begin == 0.0);
+    assert_sound(&[ONE_START], &[VISITING, EVERYTHING, one_enters], bars_entering);
 }
 
 #[test]

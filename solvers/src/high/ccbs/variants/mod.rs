@@ -105,6 +105,15 @@ impl<'a> Variants<'a> {
         self.conditions(child).find(|condition| hash(condition) == added)?.constraint()
     }
 
+    /// The earliest time at which a variant's constraints and the obstacles let its agent be at its start and act.
+    pub(super) fn earliest_act(&self, id: VariantId) -> Option<f64> {
+        let (agent, task) = (self[id].agent, self.fleet.task(self[id].agent));
+        let constraints: Vec<Constraint> =
+            self.conditions(id).filter_map(Condition::constraint).cloned().collect();
+        let hazards = self.fleet.hazards(agent, self.fleet.obstacles).constrained(&constraints);
+        hazards.safe_intervals(task.start.point).into_iter().find_map(|safe| task.ready_in(safe))
+    }
+
     /// The sum of the costs of some variants.
     pub(super) fn cost(&self, members: &[VariantId]) -> f64 {
         members.iter().map(|&id| self[id].cost).sum()
