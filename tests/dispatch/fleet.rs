@@ -21,6 +21,7 @@ pub struct Robot {
     length: f64,
     /// The radius and half the margin.
     reach: f64,
+    margin: f64,
     leaves: bool,
     pub driven: Option<f64>,
     allowed: Option<f64>,
@@ -36,6 +37,7 @@ impl Fleet {
                 corners: path.waypoints().iter().map(|waypoint| waypoint.point()).dedup().collect(),
                 length: path.length(),
                 reach: (agent.radius + agent.margin / 2.0) * unit,
+                margin: agent.margin * unit,
                 leaves: agent.leaves,
                 driven: (!agent.enters).then_some(0.0),
                 allowed: None,
@@ -63,14 +65,14 @@ impl Fleet {
     }
 
     /// Lets some robots drive some of the way, and returns their reports. `None` if all have finished. Fails if no
-    /// robot may go on.
+    /// robot may go on by a real step.
     #[track_caller]
     pub fn drive(&mut self) -> Option<BTreeMap<usize, f64>> {
         if self.robots.iter().all(|robot| robot.is_finished) {
             return None;
         }
         let free = self.robots.iter().positions(Robot::may_go_on).collect_vec();
-        assert!(!free.is_empty(), "no robot may go on");
+        assert!(free.iter().any(|&agent| self.robots[agent].has_room()), "no robot may go on");
         let count = *[1, 2, free.len()].choose(&mut self.rng).unwrap();
         let mut reports = BTreeMap::new();
         for agent in free.sample(&mut self.rng, count).copied().collect_vec() {
@@ -101,6 +103,12 @@ impl Robot {
     pub fn may_go_on(&self) -> bool {
         let is_through = self.allowed.is_some_and(|allowed| allowed >= self.length - 1e-6);
         !self.is_finished && (self.allowed > self.driven || is_through)
+    }
+
+    /// Whether it may enter, finish, or drive half its margin. Ever smaller steps would not bring it to its goal.
+    fn has_room(&self) -> bool {
+        let wanted = self.driven.map(|driven| self.length.min(driven + self.margin / 2.0) - 3e-6);
+        self.allowed > wanted
     }
 
     /// The straight pieces on which the robot may be.
