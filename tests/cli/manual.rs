@@ -1,4 +1,4 @@
-//! The commands of the README and of the first page of the manual, as they stand there.
+//! The commands of the README and of the tutorials of the manual, as they stand there.
 
 use crate::support::Desk;
 
@@ -33,4 +33,14 @@ fn the_commands_of_the_readme_run() {
 #[test]
 fn the_commands_of_getting_started_run() {
     assert!(run_commands(include_str!("../../docs/getting-started.md")) >= 5);
+}
+
+#[test]
+fn the_commands_of_the_warehouse_run_on_the_instance_that_it_shows() {
+    let page = include_str!("../../docs/warehouse.md");
+    let parse = |text| serde_json::from_str::<serde_json::Value>(text).unwrap();
+    let mut file = parse(include_str!("../../instances/warehouse.json"));
+    file.as_object_mut().unwrap().remove("$schema");
+    assert_eq!(blocks(page, "json").map(parse).collect::<Vec<_>>(), [file]);
+    assert!(run_commands(page) >= 12);
 }
