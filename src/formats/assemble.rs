@@ -1,17 +1,20 @@
 //! From the drafts of files to a checked instance in the solvers' units.
 
 use super::draft::{AgentDraft, Discs, End, MapDraft, ObstacleDraft, Refusal, index_in, positive};
-use super::error::{Error, Result};
+use super::error::{Error, Result, quote};
 use super::metres::settle;
 use super::source::whole;
 use super::wording::Wording;
-use crate::{Agent, Instance, InstanceError, Obstacle, Place, Stop, limits};
+use crate::{Agent, Instance, InstanceError, Obstacle, Place, Point, Stop, limits};
 
 /// The starts, stops and goals whose move to a cell centre is told one by one.
 const MOVES_TOLD: usize = 10;
 
 /// A move shorter than this many metres is rounding.
 const UNMOVED: f64 = 1e-6;
+
+/// A heading beyond this, which is a full turn and some rounding, is likely to be in degrees.
+const FULL_TURN: f64 = 6.3;
 
 pub(super) struct Parts {
     pub map: MapDraft,
@@ -40,7 +43,8 @@ impl Parts {
             Instance::new(self.map.map.clone(), agents, obstacles).map_err(|error| self.blame(error))?;
         let in_file = |text| Error::new(&self.agents.file, "", text).to_string();
         let remarks = self.moves(&instance).into_iter().chain(self.numbers_like_names(&instance));
-        warnings.extend(remarks.chain(idle_headings(&instance)).map(in_file));
+        let on_headings = idle_headings(&instance).or_else(|| self.headings_like_degrees(&instance));
+        warnings.extend(remarks.chain(on_headings).map(in_file));
         Ok(instance)
     }
 
@@ -124,7 +128,10 @@ impl Parts {
                     at.x, at.y
                 )),
             },
-            (End::Point(_), None, _) => Err("must be a vertex on a roadmap, not a position".to_owned()),
+            (End::Point(at), None, _) => {
+                let hint = self.nearest_vertex(*at).unwrap_or_default();
+                Err(format!("must be a vertex on a roadmap, not a position{hint}"))
+            }
             (_, Some(_), _) => Err("must be a position [x, y] on a grid, not a vertex".to_owned()),
             (End::Index(index), ..)
                 if self.map.map.position(Place::Vertex(*index)).is_none()
@@ -137,6 +144,17 @@ impl Parts {
             (End::Index(index), ..) => Ok(Place::Vertex(*index)),
             (End::Name(name), ..) => self.map.names.resolve(name).map(Place::Vertex),
         }
+    }
+
+    /// The end of a sentence that says how to name the vertex that is nearest to a position.
+    fn nearest_vertex(&self, at: Point) -> Option<String> {
+        let vertices = self.map.map.as_roadmap()?.vertices().iter().enumerate();
+        let (vertex, point) = vertices.min_by(|a, b| a.1.distance(at).total_cmp(&b.1.distance(at)))?;
+        let name = self.map.names.name(vertex).filter(|name| self.map.names.vertex(name) == Some(vertex));
+        Some(format!(
+            "; the nearest is {}, at {point}",
+            name.map_or_else(|| format!("vertex {vertex}"), quote)
+        ))
     }
 
     fn obstacle(&self, draft: &ObstacleDraft) -> std::result::Result<Obstacle, String> {
@@ -207,6 +225,20 @@ impl Parts {
         Some(format!(
             "{subject} is the number {index}, which is read as an index{taken}, but another vertex has the name \
              \"{index}\"; put the number in quotes to mean that one{others}"
+        ))
+    }
+
+    /// A sentence on the first agent with a heading of more than a full turn.
+    fn headings_like_degrees(&self, instance: &Instance) -> Option<String> {
+        let (k, heading) = self.agents.list.iter().enumerate().find_map(|(k, draft)| {
+            let settings = draft.settings.or(self.agents.defaults);
+            let mut headings = settings.start_heading.into_iter().chain(settings.goal_heading);
+            Some((k, headings.find(|heading| heading.abs() > FULL_TURN)?))
+        })?;
+        Some(format!(
+            "{} has a heading of {heading} radians, which is more than a full turn; {heading} degrees would be {:.4}",
+            instance.agents()[k].label(k),
+            heading.to_radians()
         ))
     }
 

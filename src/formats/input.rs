@@ -285,7 +285,12 @@ impl Input {
 fn with_cell_size(map: MapDraft, cell_size: Option<f64>) -> std::result::Result<MapDraft, String> {
     let Some(cell_size) = cell_size else { return Ok(map) };
     let (Some(grid), Some(frame)) = (map.map.as_grid(), &map.frame) else {
-        return Err("a cell size is given, but the map is not in metres as a ROS map is".to_owned());
+        let reason = if map.map.as_grid().is_some() {
+            "the map is not in metres as a ROS map is"
+        } else {
+            "the map is a roadmap, which has no cells"
+        };
+        return Err(format!("a cell size is given, but {reason}"));
     };
     let (grid, frame) = coarsen(grid, frame, cell_size)?;
     Ok(MapDraft { map: grid.into(), frame: Some(frame), ..map })

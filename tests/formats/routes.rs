@@ -55,6 +55,17 @@ fn each_gives_a_directed_roadmap_in_metres_whose_names_reach_the_solution() {
 }
 
 #[test]
+fn the_habits_of_a_ros_map_are_refused_with_advice() {
+    let from = |start: Value| {
+        let (scratch, agents) = (Scratch::new(), json!({"agents": [{"start": start, "goal": "007"}]}));
+        Input::new(scratch.write("agents", agents.to_string())).map(fixture(RMF)).read()
+    };
+    assert_refused(from(json!([0.2, -0.1])), "not a position; the nearest is \"dock\", at (0, 0)");
+    assert_refused(from(json!([2.4, 0.3])), "the nearest is vertex 1, at (2.5, 0)");
+    assert_refused(trip(&text_of(RMF), ["dock", "007"], |input| input.cell_size(0.2)), "has no cells");
+}
+
+#[test]
 fn what_cannot_be_honoured_earns_one_warning() {
     let cases = [
         (

@@ -111,6 +111,14 @@ fn the_oldest_version_that_holds_the_instance_is_written() {
 }
 
 #[test]
+fn a_heading_that_looks_like_degrees_earns_a_warning() {
+    let facing =
+        |heading| Input::new(fixture("hall.scen")).turn_speed(1.0).goal_heading(heading).read().unwrap();
+    assert_warns(&facing(-90.0), "-90 degrees would be -1.5708");
+    assert_eq!(facing(std::f64::consts::TAU).warnings, Vec::<String>::new());
+}
+
+#[test]
 fn options_replace_the_defaults_but_not_what_an_agent_states() {
     let input = Input::new(fixture(GRID)).margin(0.2).turn_speed(3.0).start_heading(-1.0).leaves(false);
     let instance = input.read().unwrap().instance;
