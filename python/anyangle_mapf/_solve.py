@@ -17,6 +17,7 @@ Technique = Literal[
     "look-ahead", "prioritizing-conflicts", "cardinal",
     "groups", "independence-detection",
     "incumbent",
+    "crossing", "rectangle-reasoning",
 ]  # fmt: skip
 
 

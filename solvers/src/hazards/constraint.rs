@@ -3,7 +3,7 @@
 //! The splits in `high/ccbs/` make the constraints. The low level only asks three questions of them: when the agent may
 //! not stand at a vertex, when it may not begin a move, and how early it may make its last arrival.
 
-use super::Wedge;
+use super::{Quadrant, Wedge};
 use crate::geometry::tolerance::{PLAN, rounding};
 use crate::geometry::{Drive, Interval, Point, Segment};
 
@@ -27,6 +27,8 @@ pub(crate) enum Constraint {
     ArriveFrom(f64),
     /// The agent must keep out of a part of a corridor for a time.
     Wedge(Wedge),
+    /// The agent must keep out of a quarter or a half of the plane for a moment.
+    Quadrant(Quadrant),
 }
 
 impl Constraint {
@@ -48,6 +50,7 @@ impl Constraint {
                 (away > 0.0).then_some(Interval::new(during.begin - away, during.end + away))
             }
             Self::Wedge(wedge) => wedge.unsafe_stay(point),
+            Self::Quadrant(quadrant) => quadrant.unsafe_stay(point),
             Self::Ban { .. } | Self::ArriveFrom(_) => None,
         }
     }
@@ -88,6 +91,7 @@ impl Constraint {
                 (clear > time).then_some(clear)
             }
             Self::Wedge(wedge) => wedge.blocks(drive, time),
+            Self::Quadrant(quadrant) => quadrant.blocks(drive, time),
             Self::ArriveFrom(_) => None,
         }
     }

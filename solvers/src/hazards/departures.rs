@@ -6,7 +6,7 @@
 use super::{Hazards, Piece};
 use crate::geometry::tolerance::rounding;
 use crate::geometry::{Drive, Interval, Point};
-use crate::simd::dispatch;
+use crate::simd::{Lanes, dispatch};
 
 /// The piece that last blocked a move, if any has. Moves that are tried in a row are alike, so this piece is tested
 /// before the reservation table is searched.
@@ -30,9 +30,10 @@ impl Hazards<'_> {
         last_blocker: &mut Blocker,
     ) -> Option<f64> {
         if !self.has_traffic() {
-            return self.first_clear(drive, earliest, latest, |_| None);
+            return dispatch!(|lanes| self.first_clear(lanes, drive, earliest, latest, |_| None));
         }
         dispatch!(|lanes| self.first_clear(
+            lanes,
             drive,
             earliest,
             latest,
@@ -60,15 +61,16 @@ impl Hazards<'_> {
     /// `traffic` is given a departure time. If some disc blocks it, `traffic` returns the time from which that disc no
     /// longer does.
     #[inline(always)]
-    fn first_clear(
+    fn first_clear<L: Lanes>(
         &self,
+        lanes: L,
         drive: &Drive,
         mut time: f64,
         latest: f64,
         mut traffic: impl FnMut(f64) -> Option<f64>,
     ) -> Option<f64> {
         while time <= latest && time < f64::INFINITY {
-            time = match self.constraints.iter().find_map(|constraint| constraint.blocks(drive, time)) {
+            time = match self.constraints.blocks(lanes, drive, time) {
                 Some(clear) => clear,
                 None if let Some(clear) = traffic(time) => clear,
                 None => return Some(time),

@@ -9,8 +9,10 @@
 
 mod block;
 mod constraint;
+mod constraint_set;
 mod departures;
 mod lattice;
+mod quadrant;
 mod reservations;
 mod safe_intervals;
 #[cfg(test)]
@@ -20,8 +22,11 @@ mod tuning;
 mod wedge;
 
 pub(crate) use constraint::Constraint;
+pub(crate) use constraint_set::ConstraintSet;
+use constraint_set::UNCONSTRAINED;
 pub(crate) use departures::Blocker;
 pub(crate) use lattice::Lattice;
+pub(crate) use quadrant::Quadrant;
 pub(crate) use reservations::{Owner, Piece, ReservationTable};
 pub(crate) use wedge::Wedge;
 
@@ -45,13 +50,13 @@ pub struct Hazards<'a> {
     ignored: &'a [Owner],
     /// A second table, for discs that only this search must avoid. The `ignored` owners do not apply to it.
     extra: Option<&'a ReservationTable>,
-    constraints: &'a [Constraint],
+    constraints: &'a ConstraintSet<'a>,
 }
 
 impl<'a> Hazards<'a> {
     /// The discs of a reservation table, as hazards for an agent of this radius and speed.
     pub(crate) fn new(radius: f64, speed: f64, reservations: &'a ReservationTable) -> Self {
-        Self { radius, speed, reservations, ignored: &[], extra: None, constraints: &[] }
+        Self { radius, speed, reservations, ignored: &[], extra: None, constraints: &UNCONSTRAINED }
     }
 
     /// The same hazards without the discs that these owners have in the first table.
@@ -65,7 +70,7 @@ impl<'a> Hazards<'a> {
     }
 
     /// The same hazards with these constraints.
-    pub(crate) fn constrained(self, constraints: &'a [Constraint]) -> Self {
+    pub(crate) fn constrained(self, constraints: &'a ConstraintSet<'a>) -> Self {
         Self { constraints, ..self }
     }
 

@@ -1,6 +1,6 @@
 //! When an agent may stand at a point: the safe intervals of SIPP.
 
-use super::{Constraint, Hazards, Piece};
+use super::{Hazards, Piece};
 use crate::geometry::tolerance::rounding;
 use crate::geometry::{Interval, Point, Segment};
 use crate::simd::dispatch;
@@ -26,7 +26,7 @@ impl Hazards<'_> {
     /// The time before which the agent may not make its last arrival at its goal, however safe the goal is. This also
     /// binds an agent that leaves.
     pub fn earliest_last_arrival(&self) -> f64 {
-        self.constraints.iter().map(Constraint::earliest_rest).fold(0.0, f64::max)
+        self.constraints.list.iter().map(|constraint| constraint.earliest_rest()).fold(0.0, f64::max)
     }
 
     /// Appends the next batch of a point's safe intervals to `list`, and says whether more may follow. The batch has
@@ -54,7 +54,7 @@ impl Hazards<'_> {
     fn append_safe_during(&self, point: Point, window: Interval, list: &mut Vec<Interval>) -> f64 {
         // The unsafe intervals are collected at the end of the list, and then replaced by the gaps between them.
         let old_len = list.len();
-        list.extend(self.constraints.iter().filter_map(|constraint| constraint.unsafe_stay(point)));
+        list.extend(self.constraints.list.iter().filter_map(|constraint| constraint.unsafe_stay(point)));
         if self.has_traffic() {
             let stay = Segment::rest(point, window.begin, window.end);
             dispatch!(|lanes| self.find(

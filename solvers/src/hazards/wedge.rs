@@ -36,6 +36,11 @@ impl Wedge {
         Interval::new(self.during.begin - from_tip * self.pace[0], self.during.end + from_tip * self.pace[1])
     }
 
+    /// When the base is forbidden, which includes the times of all other stations.
+    pub(super) fn longest(&self) -> Interval {
+        self.at(self.base)
+    }
+
     /// When standing at a vertex is forbidden, if ever.
     pub(super) fn unsafe_stay(&self, vertex: Point) -> Option<Interval> {
         let is_within = |station: &f64| (self.tip.min(self.base)..=self.tip.max(self.base)).contains(station);
@@ -48,7 +53,7 @@ impl Wedge {
     /// The wedge is convex in station and time. So each leg of the move has one interval of unsafe departures, which
     /// follows from the two ends of the leg's part within the wedge's stations.
     pub(super) fn blocks(&self, drive: &Drive, time: f64) -> Option<f64> {
-        let longest = self.at(self.base);
+        let longest = self.longest();
         if time >= longest.end || time + drive.duration <= longest.begin {
             return None;
         }

@@ -3,13 +3,13 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::{Approach, DistanceTable, TableKind};
+use super::{Approach, DistanceTable, TableKind, corners};
 use crate::control::{Budget, Stopped};
 use crate::space::Space;
 use crate::task::Task;
 
 /// The bytes that a full table takes for each vertex.
-const TABLE_BYTES_PER_VERTEX: usize = 12;
+pub(crate) const TABLE_BYTES_PER_VERTEX: usize = 12;
 
 /// One agent's distance tables of one kind.
 #[derive(Debug)]
@@ -40,6 +40,23 @@ impl LegTables {
     /// The heuristic for the whole task: a lower bound on the length of all legs together.
     pub(crate) fn distance(&self, space: &Space, budget: &Budget) -> Result<f64, Stopped> {
         self.legs.iter().try_fold(0.0, |sum, leg| Ok(sum + leg.view(space, budget).at(leg.start)?))
+    }
+
+    /// The corner heuristic for the whole task, whatever the kind of the tables, and the work that it took. It is 0 if
+    /// the space has no slabs.
+    pub(crate) fn distance_round_corners(
+        &self,
+        space: &Space,
+        budget: &Budget,
+    ) -> Result<(f64, u64), Stopped> {
+        let Some(slabs) = space.slabs() else { return Ok((0.0, 0)) };
+        if self.kind() == TableKind::Corners {
+            // How much of the tables is built by now depends on the threads, so that work is not counted.
+            return Ok((self.distance(space, budget)?, 0));
+        }
+        self.task.legs().try_fold((0.0, 0), |(sum, work), ends| {
+            corners::distance(slabs, ends, budget).map(|leg| (sum + leg.0, work + leg.1))
+        })
     }
 
     /// Works towards the [`distance`](Self::distance), by at most about `work`, in iterations of a low level.

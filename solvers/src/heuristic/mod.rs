@@ -25,7 +25,7 @@ use crate::space::{Field, Location, Space};
 pub(crate) use cache::{DistanceTables, TableCache};
 use corners::CornerSearch;
 use exact::ExactSearch;
-pub(crate) use legs::LegTables;
+pub(crate) use legs::{LegTables, TABLE_BYTES_PER_VERTEX};
 use octile::OctileSearch;
 
 /// Which heuristic a table gives. Each is consistent.
@@ -94,6 +94,11 @@ impl DistanceTable {
     /// A view for one search. `space` must be the agent's own, and `budget` limits the work of extending the table.
     pub(crate) fn view<'a>(&'a self, space: &'a Space, budget: &'a Budget) -> TableView<'a> {
         TableView { table: self, space, budget, goal: self.goal.point, search: lock(&self.search).clone() }
+    }
+
+    /// Whether its values are the true distances, or nearly.
+    pub(crate) fn is_tight(&self) -> bool {
+        matches!(self.kind, TableKind::Corners | TableKind::Exact)
     }
 
     /// The time spent on the table.

@@ -1,7 +1,8 @@
 //! A lower bound on each agent's cost that ignores the other agents.
 //!
-//! The first bounds come from the low level's heuristic. The tight ones need each agent's true distance, which on a
-//! fine map takes far longer than a plan does. They are therefore worked out in short steps, between other work.
+//! The first bounds come from the low level's heuristic. With any-angle moves, the way round the corners of the walls
+//! then gives nearly tight ones. The tight ones need each agent's true distance, which on a fine map takes far longer
+//! than a plan does. All are worked out in short steps, between other work.
 
 use std::time::Duration;
 
@@ -27,16 +28,20 @@ const VERTICES_PER_WORK: usize = 4;
 pub(super) struct Bounds<'a> {
     fleet: &'a Fleet<'a>,
     of_agents: Vec<f64>,
+    /// The first agent whose way round the corners has not been measured.
+    next_round_corners: usize,
     /// The agents whose true distances are being worked out, with their unfinished tables.
     begun: Vec<(usize, LegTables)>,
-    /// The first agent that has not been taken up.
+    /// The first agent whose true distance has not been taken up.
     next: usize,
 }
 
 impl<'a> Bounds<'a> {
     pub(super) fn new(fleet: &'a Fleet<'a>) -> Self {
         let of_agents = (0..fleet.len()).map(|agent| fleet.straight_bound(agent)).collect();
-        Self { fleet, of_agents, begun: Vec::new(), next: 0 }
+        let next_round_corners =
+            if fleet.spaces.first().is_some_and(|space| space.is_any_angle()) { 0 } else { fleet.len() };
+        Self { fleet, of_agents, next_round_corners, begun: Vec::new(), next: 0 }
     }
 
     pub(super) fn sum(&self) -> f64 {
@@ -48,18 +53,54 @@ impl<'a> Bounds<'a> {
         self.of_agents[agent] = self.of_agents[agent].max(bound);
     }
 
-    /// Gives up on the tight bounds. They can still be [raised](Self::raise) from outside.
-    pub(super) fn leave_tightening(&mut self) {
+    /// Takes in a proven bound that is no lower than the agent's way round the corners. The agents must come in order.
+    pub(super) fn raise_to_tight(&mut self, agent: usize, bound: f64) {
+        self.raise(agent, bound);
+        self.next_round_corners = self.next_round_corners.max(agent + 1);
+    }
+
+    /// Gives up on the true distances. The bounds can still be [raised](Self::raise) from outside.
+    pub(super) fn leave_true_distances(&mut self) {
         self.next = self.fleet.len();
         self.begun.clear();
     }
 
     pub(super) fn can_tighten(&self) -> bool {
-        self.next < self.fleet.len() || !self.begun.is_empty()
+        self.next.min(self.next_round_corners) < self.fleet.len() || !self.begun.is_empty()
     }
 
     /// Takes one step towards the tight bounds, and returns the work done.
     pub(super) fn tighten(&mut self) -> Result<u64, Stopped> {
+        if self.next_round_corners < self.fleet.len() {
+            self.measure_round_corners()
+        } else {
+            self.measure_true_distances()
+        }
+    }
+
+    fn measure_round_corners(&mut self) -> Result<u64, Stopped> {
+        let fleet = self.fleet;
+        let mut work = 0;
+        while work < LEAST_WORK && self.next_round_corners < fleet.len() {
+            let agents: Vec<usize> = (self.next_round_corners..fleet.len()).take(AGENTS_AT_ONCE).collect();
+            // A search that outgrows its memory ends the measuring, but not the solve.
+            let budget = fleet.budget.part(Duration::MAX);
+            let measure =
+                |&agent: &usize| fleet.tables[agent].distance_round_corners(&fleet.spaces[agent], &budget);
+            let Ok(measured) = fleet.each(&agents, measure) else {
+                self.next_round_corners = fleet.len();
+                return fleet.budget.check().map(|()| work);
+            };
+            for (agent, (distance, spent)) in agents.into_iter().zip(measured) {
+                fleet.trim(agent);
+                self.raise_to_tight(agent, fleet.bound_from_distance(agent, distance));
+                work += spent + 1;
+            }
+        }
+        Ok(work)
+    }
+
+    fn measure_true_distances(&mut self) -> Result<u64, Stopped> {
         let fleet = self.fleet;
         let mut work = 0;
         while work < LEAST_WORK && self.can_tighten() {
@@ -75,7 +116,7 @@ impl<'a> Bounds<'a> {
             let budget = fleet.budget.part(Duration::MAX);
             let Ok(steps) = fleet.each(&self.begun, |(agent, table)| step(fleet, *agent, table, &budget))
             else {
-                self.leave_tightening();
+                self.leave_true_distances();
                 return fleet.budget.check().map(|()| work);
             };
             for ((agent, table), (spent, bound)) in std::mem::take(&mut self.begun).into_iter().zip(steps) {

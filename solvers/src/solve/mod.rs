@@ -4,6 +4,7 @@ mod conclude;
 mod run;
 mod solution;
 mod space_cache;
+mod table_kind;
 #[cfg(test)]
 mod tests;
 

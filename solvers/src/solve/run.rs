@@ -5,14 +5,14 @@ use std::time::Instant;
 
 use super::conclude::conclude;
 use super::space_cache::SpaceCache;
-use super::{Solution, Stats};
+use super::{Solution, Stats, table_kind};
 use crate::control::{Budget, Memory, Progress, Stopped, lock};
 use crate::hazards::{Lattice, ReservationTable};
 use crate::heuristic::{TableCache, TableKind};
 use crate::high::anytime::{self, Stages};
 use crate::high::{Effort, End, Fleet, Pool, Problem, Verdict, alone, ccbs, lacam, prioritized};
-use crate::model::{Instance, Moves};
-use crate::options::{Heuristic, Low, Options, Solver};
+use crate::model::Instance;
+use crate::options::{Low, Options, Solver};
 
 /// A low level, and which built-in one it is, if any.
 #[derive(Clone, Copy)]
@@ -80,9 +80,8 @@ pub(super) fn run(
 /// Runs the high level that the options choose, unless the instance is plainly infeasible.
 fn search(problem: Problem, tables: &TableCache, lows: Lows) -> Result<Verdict, Stopped> {
     let Problem { instance, options, .. } = problem;
-    let tables_for = |low: LowChoice, replans_often| {
-        tables.of_kind(choose_table_kind(instance, options, low.kind, replans_often))
-    };
+    let tables_for =
+        |low: LowChoice, replans_often| tables.of_kind(table_kind::choose(problem, low.kind, replans_often));
     let agents = instance.agents().len();
     let chosen = Fleet::new(problem, lows.chosen.pool, tables_for(lows.chosen, agents > 1));
     let first = Fleet::new(problem, lows.first.pool, tables_for(lows.first, false));
@@ -110,32 +109,6 @@ fn reserve_obstacles(instance: &Instance, budget: &Budget) -> Result<Reservation
         radius,
         budget,
     )
-}
-
-/// The kind of distance table for a low level, which is `None` if it is a user's own.
-fn choose_table_kind(
-    instance: &Instance,
-    options: &Options,
-    low: Option<Low>,
-    replans_often: bool,
-) -> TableKind {
-    let any_angle = options.moves == Moves::Any && instance.map().as_grid().is_some();
-    if let Ok(k) =
-        std::env::var(if low == Some(Low::Aa) { if replans_often { "HL" } else { "HA" } } else { "H" })
-    {
-        return match &k[..] {
-            "c" => TableKind::Corners,
-            "o" => TableKind::Octile,
-            _ => TableKind::Exact,
-        };
-    } //XX
-    match options.heuristic {
-        Heuristic::Euclid => TableKind::Euclid,
-        Heuristic::Perfect => TableKind::Exact,
-        // Exact any-angle distances are dear, and pay only if an exact search uses them many times.
-        Heuristic::Auto if any_angle && (low == Some(Low::Aa) || !replans_often) => TableKind::Octile,
-        Heuristic::Auto => TableKind::Exact,
-    }
 }
 
 /// A reason why there is no plan, if there is one that needs no search in time.

@@ -3,7 +3,7 @@
 use super::corridor::{self, Corridors};
 use super::route::Overlap;
 use super::splits::spot::Spot;
-use super::splits::{self, Case, one_move, shared_goal, shared_start, target};
+use super::splits::{self, Case, crossing, one_move, shared_goal, shared_start, target};
 use super::spots::Spots;
 use super::tuning::{SIDE_STEP_MAX_LENGTH, SPOT_MIN_DEPTH_SHARE};
 use super::variants::{VariantId, Variants};
@@ -49,6 +49,11 @@ impl Candidates {
             found.extend(shared_start::cases(tasks, routes, |k| variants.earliest_act(pair[k])));
             let at_goals = target::splits(tasks, routes, &overlaps);
             found.extend(at_goals.filter(|split| splits::excludes(split, routes, 0.0)).map(splits::cases));
+        }
+        if fleet.options.uses(Technique::Crossing) && fleet.spaces[agents[0]].is_any_angle() {
+            let makes_progress =
+                |cases: &Vec<Case>| cases.iter().all(|case| splits::case_excludes(case, routes));
+            found.extend(crossing::cases(routes, deepest).filter(makes_progress));
         }
         found.extend(self.spot_and_move_splits(variants, pair, &overlaps, deepest));
 

@@ -1,7 +1,7 @@
 //! The incumbent: the best plan known while the constraint tree is searched.
 //!
 //! It comes from the same anytime solver as that of `lns`. CCBS ends early once the incumbent is close enough to the
-//! lower bound, and returns the incumbent if it reaches a limit. The tree is not pruned with it.
+//! lower bound, and returns the incumbent if it reaches a limit. The tree passes over branches that cannot beat it.
 
 use crate::control::Stopped;
 use crate::high::anytime::{Anytime, Stages};
@@ -20,8 +20,8 @@ pub(super) struct Incumbent<'a> {
 impl<'a> Incumbent<'a> {
     pub(super) fn new(stages: Stages<'a>) -> Self {
         let mut anytime = Anytime::new(stages);
-        // The root of the constraint tree yields a lower bound for each agent, so the anytime solver need not.
-        anytime.bounds.leave_tightening();
+        // The root of the constraint tree yields a tight bound for each agent, so the anytime solver need not.
+        anytime.bounds.leave_true_distances();
         Self { anytime, is_switched_on: stages.first.options.uses(Technique::Incumbent), granted: 0 }
     }
 

@@ -23,7 +23,8 @@ pub(super) struct Rounds<'a> {
 
 impl<'a> Rounds<'a> {
     pub(super) fn new(fleet: &'a Fleet<'a>, stages: Stages<'a>) -> Self {
-        let shares_tables = std::ptr::eq(fleet.tables, stages.first.tables);
+        let shares_tables =
+            [stages.first, stages.improving].iter().any(|stage| std::ptr::eq(fleet.tables, stage.tables));
         Self {
             fleet,
             tree: ConstraintTree::new(fleet, shares_tables),
@@ -97,15 +98,19 @@ impl<'a> Rounds<'a> {
     }
 
     /// Raises the lower bound to what the tree has proven, and reports progress. The lower bounds of single agents are
-    /// also passed on to the incumbent, which judges by them how congested its plan is.
+    /// also passed on to the incumbent, which judges by them how congested its plan is. The incumbent's cost goes to
+    /// the tree.
     fn update_lower_bound(&mut self) {
         let fleet = self.fleet;
         let agent_bounds = &mut self.incumbent.anytime.bounds;
         for (agent, bound) in self.tree.proven_solo_bounds().enumerate() {
-            agent_bounds.raise(agent, bound);
+            agent_bounds.raise_to_tight(agent, bound);
         }
         let tree_bound = if fleet.exact { self.tree.bound() } else { 0.0 };
         self.lower_bound = self.lower_bound.max(agent_bounds.sum()).max(tree_bound);
+        if let Some(cost) = self.incumbent.cost() {
+            self.tree.prune_from(cost);
+        }
         fleet.budget.control.report(|progress| {
             progress.lower_bound = self.lower_bound;
             progress.cost = self.incumbent.cost();

@@ -7,7 +7,7 @@ use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::sync::Arc;
 
 use super::condition::Condition;
-use crate::hazards::{Constraint, Wedge};
+use crate::hazards::{Constraint, Quadrant, Wedge};
 
 /// What one condition adds to the signature of a set.
 pub(super) fn hash(condition: &Condition) -> u128 {
@@ -34,6 +34,9 @@ fn numbers(constraint: &Constraint) -> [f64; 8] {
         Constraint::ArriveFrom(time) => [time, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, -2.0],
         Constraint::Positive { point, reach, during, .. } => {
             [point.x, point.y, reach, during.begin, during.end, 0.0, 0.0, -3.0]
+        }
+        Constraint::Quadrant(Quadrant { corner, axes: [first, second], during }) => {
+            [corner.x, corner.y, first.x, first.y, first.cross(second), during.begin, during.end, -7.0]
         }
         Constraint::Wedge(Wedge { ref corridor, tip, base, during, pace }) => {
             // A search makes each corridor once and keeps it to the end, so its address identifies it.

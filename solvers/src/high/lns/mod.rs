@@ -5,7 +5,7 @@
 //! cost less. As in simulated annealing, it also keeps some that cost a little more, and remembers the cheapest plan
 //! that it has had. The plan is valid throughout, but need not ever become optimal. The loop is [`Lns::improve`]. Of
 //! the paper's neighbourhoods only the agent-based one is used. The others in [`neighbourhood`], and the adaptive
-//! choice of their sizes, are ours.
+//! choice of their sizes, are ours. So is replanning those who had yielded to an agent as soon as its path has changed.
 //!
 //! The neighbourhoods of one round are replanned in parallel against the same plan, and then applied in a fixed order
 //! where they still fit. So the plan depends on the seed and the iterations, but not on the threads.
@@ -38,6 +38,8 @@ pub(super) struct Lns<'a> {
     solo_costs: Vec<f64>,
     /// For each agent, the recent work on neighbourhoods around it that has gained nothing.
     wasted_work: Vec<f64>,
+    /// The delayed agents that no longer have to yield to one whose path has changed, the latest last.
+    unblocked: Vec<usize>,
     bandit: Bandit,
     rng: ChaCha8Rng,
 }
@@ -47,6 +49,15 @@ pub(super) struct Round {
     /// The neighbourhoods replanned.
     pub neighbourhoods: u64,
     pub work: u64,
+}
+
+/// Where a neighbourhood comes from.
+#[derive(Clone, Copy)]
+enum Source {
+    /// It is just this agent, which has had something taken out of its way.
+    Unblocked(usize),
+    /// It is drawn at random, by the recipe with this index.
+    Recipe(usize),
 }
 
 /// What has come of replanning one neighbourhood.
@@ -68,18 +79,30 @@ impl<'a> Lns<'a> {
         let neighbourhoods = (fleet.len() as u64 / AGENTS_PER_NEIGHBOURHOOD)
             .clamp(*NEIGHBOURHOODS_PER_ROUND.start(), *NEIGHBOURHOODS_PER_ROUND.end())
             .min(limit);
-        let draw = |_| (self.bandit.choose(&mut self.rng), ChaCha8Rng::from_rng(&mut self.rng));
-        let draws: Vec<(usize, ChaCha8Rng)> = (0..neighbourhoods).map(draw).collect();
+        let draw = |place: u64| {
+            let may_be_unblocked = (place as f64) < UNBLOCKED_SHARE * neighbourhoods as f64;
+            let source = match self.unblocked.pop_if(|_| may_be_unblocked) {
+                Some(agent) => Source::Unblocked(agent),
+                None => Source::Recipe(self.bandit.choose(&mut self.rng)),
+            };
+            (source, ChaCha8Rng::from_rng(&mut self.rng))
+        };
+        let draws: Vec<(Source, ChaCha8Rng)> = (0..neighbourhoods).map(draw).collect();
         let chooser = Chooser::new(&self.plan, &self.solo_costs, &self.wasted_work);
-        let attempts = fleet.each(&draws, |(recipe, rng)| {
+        let attempts = fleet.each(&draws, |(source, rng)| {
             let mut rng = rng.clone();
-            let neighbourhood = chooser.neighbourhood(RECIPES[*recipe], &mut rng)?;
+            let neighbourhood = match *source {
+                Source::Unblocked(agent) => Neighbourhood { seed_agent: agent, agents: vec![agent] },
+                Source::Recipe(recipe) => chooser.neighbourhood(RECIPES[recipe], &mut rng)?,
+            };
             self.replan(&neighbourhood, &mut rng)
         })?;
-        for (&(recipe, _), attempt) in draws.iter().zip(attempts) {
+        for (&(source, _), attempt) in draws.iter().zip(attempts) {
             fleet.budget.check()?;
             let gain = self.accept(attempt.paths, attempt.allowed_loss);
-            self.bandit.reward(recipe, gain.max(0.0), attempt.work);
+            if let Source::Recipe(recipe) = source {
+                self.bandit.reward(recipe, gain.max(0.0), attempt.work);
+            }
             let wasted = &mut self.wasted_work[attempt.seed_agent];
             *wasted = if gain > LEAST_GAIN * fleet.width_time(attempt.seed_agent) {
                 *wasted / 2.0
@@ -149,6 +172,7 @@ impl<'a> Lns<'a> {
         for (agent, path) in paths {
             self.solo_costs[agent] = self.solo_costs[agent].min(path.cost());
             let old = self.plan.set(agent, Some(path)).expect("the plan is complete");
+            self.note_unblocked(agent, &old);
             self.best_paths.entry(agent).or_insert(old);
         }
         if let Some(cost) = self.plan.cost().filter(|&cost| cost < self.best_cost) {
@@ -158,6 +182,23 @@ impl<'a> Lns<'a> {
         gain
     }
 
+    /// Notes the delayed agents that were just behind an agent on its `old` path, and are not on its present one.
+    fn note_unblocked(&mut self, agent: usize, old: &Path) {
+        let fleet = self.plan.fleet;
+        let just_behind = |path: &Path| -> Vec<usize> {
+            let later = path.delayed(JUST_BEHIND * fleet.width_time(agent));
+            self.plan.colliders(agent, &later).iter().map(|other| other.agent).collect()
+        };
+        let still_behind = self.plan.path(agent).map(just_behind).unwrap_or_default();
+        for other in just_behind(old) {
+            let is_delayed =
+                self.cost_of(other) > self.solo_costs[other] + LEAST_GAIN * fleet.width_time(other);
+            if is_delayed && !still_behind.contains(&other) && !self.unblocked.contains(&other) {
+                self.unblocked.push(other);
+            }
+        }
+    }
+
     /// Begins with a plan that must be complete.
     pub(super) fn new(plan: Plan<'a>) -> Self {
         Self {
@@ -165,6 +206,7 @@ impl<'a> Lns<'a> {
             best_paths: FxHashMap::default(),
             solo_costs: Vec::new(),
             wasted_work: vec![0.0; plan.fleet.len()],
+            unblocked: Vec::new(),
             bandit: Bandit::new(RECIPES.len()),
             rng: ChaCha8Rng::seed_from_u64(plan.fleet.options.seed),
             plan,

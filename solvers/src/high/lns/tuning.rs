@@ -57,3 +57,10 @@ pub(super) const RECORD_KEPT: f64 = 0.99;
 
 /// The share of neighbourhoods whose recipe is drawn without regard to the records.
 pub(super) const EXPLORATION: f64 = 0.1;
+
+/// An agent is just behind another if the two would collide were the other this many widths later.
+pub(super) const JUST_BEHIND: f64 = 0.1;
+
+/// At most this share of a round's neighbourhoods goes to single agents that have had something taken out of their way.
+/// They gain about twice as much for their work as the others, but open up nothing new.
+pub(super) const UNBLOCKED_SHARE: f64 = 0.5;

@@ -108,7 +108,7 @@ impl AaSipp {
             return Ok(Some(path));
         }
         let any_angle = query.space.is_any_angle();
-        let weighting = self.weighting.filter(|_| any_angle);
+        let weighting = self.weighting.filter(|_| any_angle).map(|weighting| weighting.for_query(query));
         let settings =
             SearchSettings { earliest_end, acceptable_cost: 0.0, key_limit: f64::INFINITY, weighting };
         let start_f = query.task.start_time + query.heuristic().at(query.task.start)? / query.speed;

@@ -1,5 +1,8 @@
 //! The tuning of AA-SIPP as weighted A*, which trades the cost of a path for the time to find it.
 
+use crate::heuristic::DistanceTable;
+use crate::low::Query;
+
 /// The settings of weighted A*.
 ///
 /// The heuristic's weight rises with the number of expansions. A short search therefore finds nearly the
@@ -28,6 +31,17 @@ impl WeightedAStar {
     pub(crate) const IMPROVEMENT: Self =
         Self { initial_weight: 1.07, ramp_expansions: 20_000.0, late_goal_slack: 0.0, gives_up: true };
 
+    /// These settings, adapted to a query.
+    pub(super) fn for_query(mut self, query: &Query) -> Self {
+        if query.task.turns() {
+            self.ramp_expansions *= TURNING_RAMP_FACTOR;
+        }
+        if query.tables.iter().all(DistanceTable::is_tight) {
+            self.initial_weight -= TIGHT_HEURISTIC_DISCOUNT;
+        }
+        self
+    }
+
     /// The heuristic's weight once a search has made this number of expansions.
     #[inline]
     pub(super) fn weight_after(&self, expansions: u64) -> f64 {
@@ -35,6 +49,14 @@ impl WeightedAStar {
         (self.initial_weight + rise + (rise * rise) * (rise * rise)).min(MAX_WEIGHT)
     }
 }
+
+/// For an agent that takes time to turn, the weight rises this many times as slowly. A greedy search makes many bends,
+/// and such an agent pays for each.
+const TURNING_RAMP_FACTOR: f64 = 3.0;
+
+/// With a heuristic that is nearly the true distance, the initial weight is lower by this much. Such a search is short
+/// without much weight, and finds cheaper paths.
+const TIGHT_HEURISTIC_DISCOUNT: f64 = 0.05;
 
 /// The heuristic's weight never rises above this. With a greater one, the arrival time would hardly count in the
 /// order of the open list.

@@ -79,9 +79,10 @@ impl BackwardSearch {
             }
             // The path may also begin in this state, but no closed state says so.
             let can_begin = id == start || (query.task.enters() && state.at.vertex == query.start());
-            if can_begin || !self.expand(id, window, query, validator)? {
+            if can_begin {
                 return Ok(Finding::Nothing);
             }
+            self.expand(id, window, query, validator)?;
         }
         Ok(Finding::NoPath)
     }
@@ -136,15 +137,14 @@ impl BackwardSearch {
         path
     }
 
-    /// Finds the latest departure for the state `id` from each state of its sources. Returns false if rounding has put a
-    /// departure outside all states, so that nothing can be proven.
+    /// Finds the latest departure for the state `id` from each state of its sources.
     fn expand(
         &mut self,
         id: StateId,
         window: Interval,
         query: &Query,
         validator: &mut Validator,
-    ) -> Result<bool, Stopped> {
+    ) -> Result<(), Stopped> {
         let Self { states, open, sources, last_blocker } = self;
         let State { at, safe, arrival, .. } = states.all[id as usize];
         // Windows are widened by this time, so that rounding can neither lose a path nor undo a step back in time.
@@ -163,31 +163,36 @@ impl BackwardSearch {
             query.poll(validator.counters.validations, || states.bytes())?;
             // Each pass finds the latest departure from one state of the source, going from late states to early.
             let mut latest = query.hazards.latest_departure(&drive, departures, last_blocker);
-            while let Some(departure) = latest {
-                let Some(earlier) = state_at(states, source, departure, slack, query) else {
-                    return Ok(false);
-                };
+            while let Some(departure) = latest
+                && let Some(earlier) = last_state_by(states, source, departure + slack, query)
+            {
                 let state = &mut states.all[earlier as usize];
-                if -departure < state.arrival {
-                    (state.arrival, state.parent) = (-departure, id);
-                    open.push(window.end - departure, earlier.into());
+                let mut until = state.safe.end;
+                if departure - slack <= state.safe.end {
+                    if -departure < state.arrival {
+                        (state.arrival, state.parent) = (-departure, id);
+                        open.push(window.end - departure, earlier.into());
+                    }
+                    // The next pass looks far enough before this state that it cannot find it again.
+                    until = state.safe.begin.min(departure) - 3.0 * slack;
                 }
-                // The next pass looks far enough before this state that `state_at` cannot find it again.
-                let before = Interval::new(departures.begin, state.safe.begin.min(departure) - 3.0 * slack);
-                latest = query.hazards.latest_departure(&drive, before, last_blocker);
+                latest = query.hazards.latest_departure(
+                    &drive,
+                    Interval::new(departures.begin, until),
+                    last_blocker,
+                );
             }
         }
-        Ok(true)
+        Ok(())
     }
 }
 
-/// The last state of a vertex whose safe interval comes within `slack` of `time`.
+/// The last state of a vertex whose safe interval has begun by `time`.
 #[inline]
-fn state_at(states: &mut States, at: Location, time: f64, slack: f64, query: &Query) -> Option<StateId> {
+fn last_state_by(states: &mut States, at: Location, time: f64, query: &Query) -> Option<StateId> {
+    let has_begun = |states: &States, id: StateId| states.all[id as usize].safe.begin <= time;
     // Asking from the beginning of the path on gives each state its full safe interval.
-    states.first(at, query.task.start_time, query);
-    let has_begun = |states: &States, id: StateId| states.all[id as usize].safe.begin <= time + slack;
-    let mut id = states.first(at, time - slack, query).filter(|&id| has_begun(states, id))?;
+    let mut id = states.first(at, query.task.start_time, query).filter(|&id| has_begun(states, id))?;
     while let Some(later) = states.next(id, query).filter(|&later| has_begun(states, later)) {
         id = later;
     }

@@ -13,12 +13,12 @@
 use super::backward::Finding;
 use super::tuning::{
     BACKWARD_BAND_WIDTHS, BACKWARD_SHARE, BACKWARD_SHARE_WITHOUT_PATH, BACKWARD_TURN_GROWTH, CELLS_PER_WORK,
-    FAR_OFF, FIRST_BACKWARD_TURN_WORK, NEAR_MISS_DISTANCE,
+    FAR_OFF, FIRST_BACKWARD_TURN_WORK, LEAST_BACKWARD_MOVES, NEAR_MISS_DISTANCE,
 };
 use super::{Ito, Search};
 use crate::control::Stopped;
 use crate::geometry::Interval;
-use crate::geometry::tolerance::{CHEAPER_PATH, tied_with};
+use crate::geometry::tolerance::{CHEAPER_PATH, TIE, tied_with};
 use crate::low::aa::SearchSettings;
 use crate::low::labels::Expansion;
 use crate::low::states::{NONE, Validator};
@@ -74,6 +74,9 @@ impl Search<'_, '_> {
             lower_bound = arrival::by_last_move(query, &found.locations, earliest_end, last_step, validator)?;
         }
         self.lower_bound = self.lower_bound.max(lower_bound);
+        if self.path_to_beat.is_some() {
+            self.backward_turns = BackwardTurns { other_work: self.work(), due: 0 };
+        }
         Ok(())
     }
 
@@ -89,14 +92,19 @@ impl Search<'_, '_> {
         let forward_work = self.work() - self.backward_turns.other_work;
         let width = self.least_f() - self.start_f;
         let has_path = self.goal.arrival < query.cost_limit;
-        let share = if has_path { BACKWARD_SHARE } else { BACKWARD_SHARE_WITHOUT_PATH };
-        let mut moves_left = (forward_work as f64 * share) as u64;
+        let mut moves_left = match has_path {
+            true => LEAST_BACKWARD_MOVES.max((forward_work as f64 * BACKWARD_SHARE) as u64),
+            false => (forward_work as f64 * BACKWARD_SHARE_WITHOUT_PATH) as u64,
+        };
         while self.goal.arrival - self.start_f > FAR_OFF * width && self.goal.arrival > self.lower_bound {
             let to_beat = match self.goal.arrival < query.cost_limit {
                 true => self.goal.arrival,
                 false => query.cost_limit.min(self.start_f + BACKWARD_BAND_WIDTHS * width),
             };
-            let window = Interval::new(self.goal.safe.begin, to_beat - CHEAPER_PATH / query.speed.max(1.0));
+            let window = Interval::new(
+                self.goal.safe.begin.max(self.lower_bound - TIE),
+                to_beat - CHEAPER_PATH / query.speed.max(1.0),
+            );
             let Ito { nodes, backward, .. } = &mut *self.memory;
             match backward.run(query, window, nodes, &mut moves_left, &mut self.validator)? {
                 Finding::Path(path) if path.cost() < to_beat => {
@@ -112,7 +120,7 @@ impl Search<'_, '_> {
         }
         self.backward_turns = BackwardTurns {
             other_work: self.work() - forward_work,
-            due: forward_work * BACKWARD_TURN_GROWTH,
+            due: FIRST_BACKWARD_TURN_WORK.max(forward_work * BACKWARD_TURN_GROWTH),
         };
         Ok(())
     }

@@ -15,8 +15,9 @@ pub(super) const NEAR_MISS_DISTANCE: f64 = 1.0;
 /// Filtering this many cells counts as one unit of work.
 pub(super) const CELLS_PER_WORK: u64 = 64;
 
-/// The backward search gets its first turn once the forward search has done this much work. An earlier one ends a search
-/// for a late goal sooner, and burdens more searches that were about to end anyway.
+/// Unless there is a path to beat from the beginning, the backward search gets its first turn once the forward search
+/// has done this much work. An earlier one ends a search for a late goal sooner, and burdens more searches that were
+/// about to end anyway.
 pub(super) const FIRST_BACKWARD_TURN_WORK: u64 = 4096;
 
 /// Each further turn comes when the work has grown by this factor.
@@ -30,7 +31,10 @@ pub(super) const FAR_OFF: f64 = 2.0;
 /// goal may not be late at all, and the second number applies. Greater ones end searches for late goals sooner, and waste
 /// more where the backward search is of no help.
 pub(super) const BACKWARD_SHARE: f64 = 1.0;
-pub(super) const BACKWARD_SHARE_WITHOUT_PATH: f64 = 0.125;
+pub(super) const BACKWARD_SHARE_WITHOUT_PATH: f64 = 0.03;
+
+/// Once a path is known, a turn may look at this many moves however little work has been done.
+pub(super) const LEAST_BACKWARD_MOVES: u64 = 8192;
 
 /// While no path is known, the backward search looks for one whose cost is within this many band widths of the start's
 /// `f`.

@@ -4,6 +4,7 @@
 //! |---|---|---|
 //! | Spot split | Which agent keeps off a point at an instant | `spot.rs` |
 //! | Move split | Whether an agent begins a move within a window of time | `one_move.rs` |
+//! | Crossing split | Which of two agents abreast falls behind, or keeps its side | `crossing.rs` |
 //! | Target reasoning | Whether an agent has come to rest at its goal by some time | `target.rs` |
 //! | Shared goal | Which agent leaves a goal before the other comes | `shared_goal.rs` |
 //! | Shared start | Which agent drives off before the other enters | `shared_start.rs` |
@@ -35,6 +36,7 @@
 //! `signature.rs`. If it limits the arrival time, `Route::breaks` must test for it too. A
 //! rule in `disjoint.rs` is optional. Tuning constants go in `tuning.rs`.
 
+pub(super) mod crossing;
 pub(super) mod disjoint;
 pub(super) mod one_move;
 pub(super) mod shared_goal;

@@ -1,7 +1,12 @@
 //! Target reasoning: the split on a conflict with an agent that has come to rest at its goal.
 //!
-//! Let `y` be the last time at which the passing agent overlaps the resting agent. In one child, the resting agent
-//! makes its last arrival at `y` or later. In the other child, the passing agent keeps clear of that goal from `y` on.
+//! In one child, the resting agent makes its last arrival at some time `y` or later. In the other child, the passing
+//! agent keeps clear of that goal from `y` on. Both present paths are excluded if `y` lies between the arrival and the
+//! last moment of the overlap.
+//!
+//! That last moment would delay the resting agent most. But the passing agent could then still cut through the resting
+//! one a little sooner, and it would take split after split to drive it out. So if the resting agent has arrived long
+//! before, `y` is put before the whole passage, which settles the matter at once.
 //!
 //! The split is sound because, if both constraints are broken, one agent is at its goal from before `y` and the other
 //! agent comes too close to that goal after `y`. An agent that leaves never rests, so the split is not made for its goal.
@@ -11,6 +16,7 @@ use super::{Split, instant, with_each_in_role};
 use crate::geometry::{Segment, tolerance};
 use crate::hazards::Constraint;
 use crate::high::ccbs::route::{Overlap, Route};
+use crate::high::ccbs::tuning::{TARGET_DELAY_REACHES, TARGET_LEAD_REACHES};
 use crate::task::Task;
 
 /// The splits on the target conflicts of two routes: one for each agent that is overlapped while it rests at its goal.
@@ -31,8 +37,13 @@ fn split(task: &Task, routes: [&Route; 2], resting: usize, overlaps: &[Overlap])
     let rest = segments[resting];
     let passing = segments[1 - resting];
     let reach = routes[resting].radius + routes[1 - resting].radius;
-    // This is `y`. It is an instant early, so that the passing agent's present path breaks its constraint.
-    let left_at = passing.near(rest.from, reach - tolerance::SPLIT)?.end - instant(routes);
+    // This is an instant early, so that the passing agent's present path breaks its constraint.
+    let last_overlap = passing.near(rest.from, reach - tolerance::SPLIT)?.end - instant(routes);
+    let reach_time = reach / routes[1 - resting].speed;
+    let early =
+        (last_overlap - TARGET_LEAD_REACHES * reach_time).max(rest.begin + TARGET_DELAY_REACHES * reach_time);
+    // This is `y`.
+    let left_at = last_overlap.min(early);
     let occupied = Segment::rest(rest.from, left_at, task.stay_at_goal(left_at).end);
     let keep_clear = Constraint::Avoid { segment: occupied, reach, slack: 0.0 };
     (left_at > rest.begin && left_at < f64::INFINITY)

@@ -1,5 +1,6 @@
 //! Tests the spot split, the move split and target reasoning: any two paths that break the two sides of a split
-//! collide. The positive constraints of disjoint splitting are tested along with each.
+//! collide. The positive constraints of disjoint splitting are tested along with each. For the crossing split, any two
+//! paths that break all its children collide.
 //!
 //! To test a new kind of split, add a test at the end that passes it to `assert_sound`.
 
@@ -8,7 +9,7 @@ use crate::high::Fleet;
 use crate::high::ccbs::route::{Overlap, Route};
 use crate::high::ccbs::splits::disjoint::positive_constraints;
 use crate::high::ccbs::splits::spot::Spot;
-use crate::high::ccbs::splits::{self, Split, one_move, target};
+use crate::high::ccbs::splits::{self, Split, crossing, one_move, target};
 use crate::model::{Moves, Vertex};
 use crate::task::Task;
 use crate::testing::{Rng, RngExt, rng};
@@ -125,4 +126,43 @@ fn target_reasoning_is_sound() {
     assert_sound(&on_grids(&OPEN), |tasks, routes, overlaps| {
         target::splits(tasks, routes, overlaps).collect()
     });
+}
+
+const ABREAST: [Scene; 3] = [
+    (&["........."; 2], [[[0, 0], [8, 1]], [[0, 1], [8, 0]]]),
+    (&["........"; 4], [[[0, 0], [7, 3]], [[0, 2], [7, 0]]]),
+    (&["......."; 7], [[[0, 1], [6, 5]], [[1, 0], [5, 6]]]),
+];
+
+#[test]
+fn the_crossing_split_is_sound() {
+    let mut rng = rng(8);
+    let mut tested = 0;
+    let discs = [[(0.5, 1.0); 2], [(0.3, 1.0); 2], [(0.2, 2.5), (0.45, 2.5)]];
+    for (stage, discs) in on_grids(&ABREAST).iter().flat_map(|stage| discs.map(|discs| (stage, discs))) {
+        for duties in [CLASSICAL, VISITING] {
+            with_fleet(stage, discs, duties, Moves::Any, |fleet| {
+                let routes =
+                    [0, 1].map(|agent| (0..250).map(|_| wander(fleet, agent, &mut rng)).collect::<Vec<_>>());
+                let pairs = || routes[0].iter().flat_map(|a| routes[1].iter().map(move |b| [a, b]));
+                let split =
+                    |pair| Some((pair, crossing::cases(pair, Overlap::deepest(&splits::overlaps(pair))?)?));
+                for (pair, cases) in pairs().step_by(101).filter_map(split).take(12) {
+                    let is_lost =
+                        |pair: &[&Route; 2]| cases.iter().all(|case| splits::case_excludes(case, *pair));
+                    assert!(is_lost(&pair), "{cases:?} let {pair:?} through");
+                    for [a, b] in pairs().filter(is_lost) {
+                        assert!(
+                            collide(a, b),
+                            "{:?} and {:?} break {cases:?}, but do not collide",
+                            a.path,
+                            b.path
+                        );
+                        tested += 1;
+                    }
+                }
+            });
+        }
+    }
+    assert!(tested > 5000, "only {tested} pairs of paths broke a split");
 }

@@ -40,6 +40,7 @@ fn errand(fleet: &Fleet, agent: usize, other: Option<&Route>, call: Option<&mut 
             slack: 0.0,
         }));
     }
+    let constraints = constraints.iter().collect();
     let hazards = fleet.hazards(agent, fleet.obstacles).constrained(&constraints);
     let path = fleet.search(agent, hazards, f64::INFINITY).unwrap().path;
     Some(Route::new(fleet.task(agent), path?, disc.planned_radius()))
@@ -75,7 +76,8 @@ pub(super) fn assert_no_plan_is_lost(
     let mut leaves = Vec::new();
     for _ in 0..SPLITS {
         let Some((pair, held)) = open.pop_front() else { break };
-        let pair = pair.map(|id| if variants[id].deferred { variants.resolve(id).unwrap() } else { id });
+        variants.resolve(pair.into_iter().filter(|&id| variants[id].deferred).collect()).unwrap();
+        let pair = pair.map(|id| if variants[id].deferred { variants.resolved(id).unwrap() } else { id });
         for (plan, k) in held.iter().flat_map(|&plan| [(plan, 0), (plan, 1)]) {
             assert!(variants[pair[k]].cost <= plans[plan][k].path.cost() + 1e-6, "a lower bound is too high");
         }

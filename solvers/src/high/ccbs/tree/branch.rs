@@ -5,7 +5,6 @@ use std::sync::Arc;
 use super::ConstraintTree;
 use super::heuristic::least_total_rise;
 use super::prioritize::RatedConflict;
-use crate::control::Stopped;
 use crate::high::ccbs::choice::Choice;
 use crate::high::ccbs::condition::Condition;
 use crate::high::ccbs::ids::{Conflict, NodeId, Slot};
@@ -40,10 +39,15 @@ impl ConstraintTree<'_> {
         choice.children.iter().map(child_node).collect()
     }
 
-    /// Finishes planning the deferred member in `slot`, and returns the node's only child, which has the result.
-    pub(super) fn resolve_member(&mut self, id: NodeId, slot: Slot) -> Result<NodeId, Stopped> {
-        let variant = self.variants.resolve(self.nodes[id].members[slot as usize])?;
-        Ok(self.child(id, &[Replacement { slot, variant }], &[]))
+    /// The only child of a node whose member in `slot` is deferred. The child has that member's finished variant. If there is
+    /// none yet, the member is queued for the next batch.
+    pub(super) fn resolve_member(&mut self, id: NodeId, slot: Slot) -> Option<NodeId> {
+        let member = self.nodes[id].members[slot as usize];
+        let Some(variant) = self.variants.resolved(member) else {
+            self.unresolved.push(member);
+            return None;
+        };
+        Some(self.child(id, &[Replacement { slot, variant }], &[]))
     }
 
     /// Disjoint splitting: gives one agent of `pair` positive constraints in the child that constrains the other agent.
@@ -78,7 +82,7 @@ impl ConstraintTree<'_> {
     /// The node that results from replacing some members of `parent`.
     ///
     /// Its lower bound is the cost of the parent's paths plus the least total rise that both includes the rises of the
-    /// replaced members and resolves the parent's rated `conflicts`.
+    /// replaced members and resolves the parent's rated `conflicts`. The parent's solved groups may give a higher one.
     fn child(&mut self, parent: NodeId, replacements: &[Replacement], conflicts: &[RatedConflict]) -> NodeId {
         let mut members = self.nodes[parent].members.to_vec();
         let parent_cost = self.variants.cost(&members);
@@ -93,13 +97,17 @@ impl ConstraintTree<'_> {
                 rerouted.push(slot);
             }
         }
-        let bound = parent_cost + least_total_rise(conflicts, &mut rises);
-        self.nodes.get_or_add(&members, bound, |nodes| {
+        let groups = self.nodes[parent].groups.clone();
+        let from_groups = groups.as_ref().map_or(0.0, |groups| self.bound_from_groups(&members, groups));
+        let bound = (parent_cost + least_total_rise(conflicts, &mut rises)).max(from_groups);
+        let id = self.nodes.get_or_add(&members, bound, |nodes| {
             // Only the members that have a new path are tested for conflicts again.
             let is_unchanged = |conflict: &Conflict| !rerouted.iter().any(|slot| conflict.contains(slot));
             let kept = nodes[parent].conflicts.iter().copied().filter(is_unchanged);
             let found = rerouted.iter().flat_map(|&slot| self.variants.conflicts_of(&members, slot));
             kept.chain(found).collect()
-        })
+        });
+        self.nodes[id].groups = self.nodes[id].groups.take().or(groups);
+        id
     }
 }

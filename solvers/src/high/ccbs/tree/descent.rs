@@ -76,14 +76,18 @@ impl ConstraintTree<'_> {
             self.own_work += 1;
             self.check_budget(id, descent.incumbent_bytes)?;
             // A descent that has done enough enters no more nodes, but still backs up the lower bounds on its way out.
-            let must_turn_back = self.unchosen.len() >= DESCENT_MAX_CONFLICTS
+            let must_turn_back = self.unchosen.len() + self.unresolved.len() >= DESCENT_MAX_CONFLICTS
                 || self.work() > descent.work_limit + DESCENT_OVERTIME_WORK;
             let cutoff = if must_turn_back { f64::NEG_INFINITY } else { cutoff };
 
             let update = match std::mem::replace(&mut self.nodes[id].state, NodeState::New) {
                 NodeState::New if let Some(slot) = self.deferred_member(id) => {
-                    let child = self.resolve_member(id, slot)?;
-                    NodeUpdate { state: NodeState::Split([child].into()), heading: Heading::Stay }
+                    match self.resolve_member(id, slot) {
+                        Some(child) => {
+                            NodeUpdate { state: NodeState::Split([child].into()), heading: Heading::Stay }
+                        }
+                        None => NodeUpdate { state: NodeState::New, heading: Heading::Up },
+                    }
                 }
                 NodeState::New if let Some(meta_agents) = self.begin_independence_detection(id) => {
                     NodeUpdate { state: NodeState::Independent(meta_agents), heading: Heading::Stay }
@@ -185,14 +189,14 @@ impl ConstraintTree<'_> {
     }
 
     /// A visit to a node with this cutoff. If no cutoff is set yet, it is set a small margin above the node's lower
-    /// bound.
+    /// bound. The margin never reaches as far as plans that are dearer than the incumbent.
     fn visit(&self, id: NodeId, cutoff: f64) -> Visit {
         if cutoff < f64::INFINITY {
             return Visit { node: id, cutoff };
         }
         let node = &self.nodes[id];
         let gain = (node.bound - self.variants.cost(&node.members)).clamp(0.0, DESCENT_MARGIN_MAX_GAIN);
-        Visit { node: id, cutoff: node.bound + DESCENT_MARGIN_SHARE * gain + EQUAL_BOUNDS }
+        Visit { node: id, cutoff: node.bound + (DESCENT_MARGIN_SHARE * gain).min(self.gap) + EQUAL_BOUNDS }
     }
 
     /// Moves the descent on after a step, and counts the step for the node directly below the root that it is in.

@@ -8,11 +8,14 @@
 //! This is done at the root, and again at any node whose conflicts form separate clusters. This file ties the
 //! meta-agents to their nodes, and `meta_agents.rs` keeps track of who belongs to which.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashSet;
 
 use super::ConstraintTree;
 use super::meta_agents::{MetaAgents, UnsolvedMetaAgent};
 use super::nodes::NodeState;
+use super::solved_groups::SolvedGroups;
 use crate::control::Stopped;
 use crate::high::ccbs::ids::{Conflict, NodeId, ROOT, Slot};
 use crate::high::ccbs::variants::VariantId;
@@ -67,13 +70,26 @@ impl ConstraintTree<'_> {
         }
         for first_slot in merged {
             let slots: Vec<Slot> = meta_agents.slots_of(first_slot).collect();
+            let inherited = self.nodes[id].groups.iter().flat_map(|groups| groups.iter());
+            let own = meta_agents.solved.iter().filter(|(group, _)| slots.binary_search(&group[0]).is_ok());
+            let groups = SolvedGroups::within(&slots, inherited.chain(own.cloned()));
+            self.nodes.bytes += groups.bytes();
             if slots.len() == self.nodes[id].members.len() {
+                self.nodes[id].groups = Some(Arc::new(groups));
                 return Ok(NodeState::AwaitingSplit);
             }
             let node = self.node_of_meta_agent(id, &slots, meta_agents.bound_of(first_slot));
+            let bound = self.bound_from_groups(&self.nodes[node].members, &groups);
+            self.nodes[node].raise(bound);
+            self.nodes[node].groups.get_or_insert_with(|| Arc::new(groups));
             meta_agents.unsolved.push(UnsolvedMetaAgent { first_slot, node });
         }
         Ok(NodeState::Independent(meta_agents))
+    }
+
+    /// The lower bound that some solved groups give a node with these members.
+    pub(super) fn bound_from_groups(&self, members: &[VariantId], groups: &SolvedGroups) -> f64 {
+        self.variants.cost(members) + groups.least_rise(|slot| self.variants[members[slot]].cost)
     }
 
     /// The node that has only the members of `parent` in these sorted `slots`, for which `bound` is a lower bound. The

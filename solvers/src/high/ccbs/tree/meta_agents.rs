@@ -17,6 +17,8 @@ pub(super) struct MetaAgents {
     bounds: Vec<f64>,
     /// The meta-agents that have been merged and have no plan yet.
     pub unsolved: Vec<UnsolvedMetaAgent>,
+    /// The slots and the lower bound of each merged meta-agent that has been solved, in order of time.
+    pub solved: Vec<(Vec<Slot>, f64)>,
     /// The first slots of the meta-agents that have stalled. Their lower bounds still count, but they have no plan with
     /// which the others could collide.
     abandoned: Vec<Slot>,
@@ -43,6 +45,7 @@ impl MetaAgents {
             sizes: vec![1; members.len()],
             bounds: members.iter().map(|&id| variants[id].cost).collect(),
             unsolved: Vec::new(),
+            solved: Vec::new(),
             abandoned: Vec::new(),
             conflicts: conflicts.to_vec(),
             changed: Vec::new(),
@@ -70,11 +73,12 @@ impl MetaAgents {
         self.bounds[first_slot as usize] = bound;
         let Some(plan) = plan else { return };
         let slots: Vec<Slot> = self.slots_of(first_slot).collect();
-        for (slot, &variant) in slots.into_iter().zip(plan) {
+        for (slot, &variant) in slots.iter().copied().zip(plan) {
             if std::mem::replace(&mut self.plan[slot as usize], variant) != variant {
                 self.changed.push(slot);
             }
         }
+        self.solved.push((slots, bound));
     }
 
     /// Gives up on the meta-agent at this index of `unsolved`, so that the others can go on raising the lower bound.

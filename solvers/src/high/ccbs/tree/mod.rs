@@ -22,6 +22,7 @@ mod nodes;
 mod prioritize;
 mod root;
 mod search;
+mod solved_groups;
 
 use super::choice::Choices;
 use super::ids::NodeId;
@@ -52,8 +53,12 @@ pub(super) struct ConstraintTree<'a> {
     shares_tables: bool,
     /// The pairs of colliding variants that the present descent has met and for which no split has been chosen yet.
     unchosen: Vec<[VariantId; 2]>,
+    /// The deferred variants that the present descent has met and that have not been finished yet.
+    unresolved: Vec<VariantId>,
     /// The nodes of the root's meta-agents that have stalled.
     stalled: Vec<NodeId>,
+    /// By how much the root's lower bound may still rise before it shows the incumbent to be good enough.
+    gap: f64,
     /// How many descents have begun.
     descent_count: u32,
     /// The work outside the low level: one unit for each step of a descent, and the work on distance tables.
@@ -75,7 +80,9 @@ impl<'a> ConstraintTree<'a> {
             table_bounds: Vec::new(),
             shares_tables,
             unchosen: Vec::new(),
+            unresolved: Vec::new(),
             stalled: Vec::new(),
+            gap: f64::INFINITY,
             descent_count: 0,
             own_work: 0,
             split_count: 0,
@@ -85,6 +92,14 @@ impl<'a> ConstraintTree<'a> {
     /// The root's lower bound, or 0 while there is no root. It is proven only if the low level is exact.
     pub(super) fn bound(&self) -> f64 {
         self.nodes.root().map_or(0.0, |root| root.bound)
+    }
+
+    /// Lets the search pass over what cannot lead to a plan that costs less than this.
+    pub(super) fn prune_from(&mut self, cost: f64) {
+        if self.has_root() {
+            self.gap = (cost - self.bound()).max(0.0);
+            self.variants.limit_rises(&self.solos, cost);
+        }
     }
 
     /// The cost without constraints of each agent that is planned so far. It is infinite if no path was found.

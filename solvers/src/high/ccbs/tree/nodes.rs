@@ -6,6 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::meta_agents::MetaAgents;
+use super::solved_groups::SolvedGroups;
 use crate::high::ccbs::ids::{Conflict, NodeId};
 use crate::high::ccbs::variants::VariantId;
 
@@ -24,6 +25,8 @@ pub(super) struct Node {
     /// A lower bound on the cost of any collision-free plan for the members. It is infinite if there is no such plan.
     pub bound: f64,
     pub state: NodeState,
+    /// What is known of groups of the members, if this node or an ancestor has come from a merge.
+    pub groups: Option<Arc<SolvedGroups>>,
     /// The number of the last descent that has left this node. A descent enters no node twice.
     pub last_descent: u32,
     /// The steps that descents have spent in and below this node while it was directly below the root.
@@ -117,6 +120,7 @@ impl TreeNodes {
             conflicts: conflicts.into(),
             bound,
             state: NodeState::New,
+            groups: None,
             last_descent: 0,
             steps: 0,
         });

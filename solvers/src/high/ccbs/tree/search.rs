@@ -29,6 +29,7 @@ impl ConstraintTree<'_> {
             }
             // Split each queued conflict, and replan its agents under their new constraints (`../choice.rs`).
             self.choices.make(&mut self.variants, &std::mem::take(&mut self.unchosen))?;
+            self.variants.resolve(std::mem::take(&mut self.unresolved))?;
         }
         Ok(())
     }

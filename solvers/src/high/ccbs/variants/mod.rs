@@ -65,6 +65,8 @@ pub(super) struct Variants<'a> {
     conditions: Vec<Condition>,
     /// The variant to use for each agent and set of conditions.
     known: FxHashMap<VariantKey, VariantId>,
+    /// For each agent, the cost from which a path of its is part of no plan that is of use. It is empty if none is known.
+    useless_costs: Vec<f64>,
     /// The work so far: the iterations of the low level, and a little more for each call.
     pub work: u64,
     /// An estimate of the memory in use.
@@ -86,6 +88,7 @@ impl<'a> Variants<'a> {
             all: Vec::new(),
             conditions: Vec::new(),
             known: FxHashMap::default(),
+            useless_costs: Vec::new(),
             work: 0,
             bytes: 0,
         }
@@ -108,10 +111,15 @@ impl<'a> Variants<'a> {
     /// The earliest time at which a variant's constraints and the obstacles let its agent be at its start and act.
     pub(super) fn earliest_act(&self, id: VariantId) -> Option<f64> {
         let (agent, task) = (self[id].agent, self.fleet.task(self[id].agent));
-        let constraints: Vec<Constraint> =
-            self.conditions(id).filter_map(Condition::constraint).cloned().collect();
+        let constraints = self.conditions(id).filter_map(Condition::constraint).collect();
         let hazards = self.fleet.hazards(agent, self.fleet.obstacles).constrained(&constraints);
         hazards.safe_intervals(task.start.point).into_iter().find_map(|safe| task.ready_in(safe))
+    }
+
+    /// Notes that no plan is of use from this sum of costs on. `solos` are all agents' variants without constraints.
+    pub(super) fn limit_rises(&mut self, solos: &[VariantId], useless_cost: f64) {
+        let greatest_rise = useless_cost - self.cost(solos);
+        self.useless_costs = solos.iter().map(|&id| self[id].cost + greatest_rise).collect();
     }
 
     /// The sum of the costs of some variants.

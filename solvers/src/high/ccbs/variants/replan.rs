@@ -44,7 +44,9 @@ impl Variants<'_> {
             .collect();
         let planned = self.fleet.each(&missing, |&k| {
             let Extension { parent, ref added } = extensions[k];
-            match self.relative_with_path(parent, keys[k].signature) {
+            let keeps_path = added.iter().all(|condition| !condition.is_broken_by(&self[parent].route, 0.0));
+            match keeps_path.then_some(parent).or_else(|| self.relative_with_path(parent, keys[k].signature))
+            {
                 Some(relative) => Ok(NewVariant {
                     variant: self.with_path_of(relative, parent),
                     work: WORK_PER_REUSED_PATH,
@@ -62,15 +64,21 @@ impl Variants<'_> {
         Ok(extensions.iter().zip(&keys).map(variant_for).collect())
     }
 
-    /// Plans a deferred variant without a limit on its cost, and returns the variant that replaces it.
-    pub(in crate::high::ccbs) fn resolve(&mut self, id: VariantId) -> Result<VariantId, Stopped> {
-        let key = self.key(id, &[]);
-        if let Some(&known) = self.known.get(&key).filter(|&&known| !self[known].deferred) {
-            return Ok(known);
+    /// Plans some deferred variants without a limit on their costs, in parallel.
+    pub(in crate::high::ccbs) fn resolve(&mut self, mut ids: Vec<VariantId>) -> Result<(), Stopped> {
+        let mut seen = FxHashSet::default();
+        ids.retain(|&id| seen.insert(self.key(id, &[])));
+        let planned = self.fleet.each(&ids, |&id| self.plan(self[id].agent, Some(id), &[], f64::INFINITY))?;
+        for (id, new) in ids.into_iter().zip(planned) {
+            self.work += new.work;
+            self.add_known(self.key(id, &[]), new.variant, &[]);
         }
-        let new = self.plan(key.agent, Some(id), &[], f64::INFINITY)?;
-        self.work += new.work;
-        Ok(self.add_known(key, new.variant, &[]))
+        Ok(())
+    }
+
+    /// The variant that replaces a deferred one, once that has been [resolved](Self::resolve).
+    pub(in crate::high::ccbs) fn resolved(&self, id: VariantId) -> Option<VariantId> {
+        self.known.get(&self.key(id, &[])).copied().filter(|&known| !self[known].deferred)
     }
 
     /// Looks for a variant with the same conditions and cost as `id` whose path also keeps clear of the paths of
@@ -113,19 +121,19 @@ impl Variants<'_> {
         })
     }
 
-    /// Plans a child of `parent`. With any-angle moves, the search gives up after a small rise in cost and the child is
-    /// deferred, because proving a large rise, or that there is no path at all, takes far longer.
+    /// Plans a child of `parent`. The search gives up at a cost that rules out beating the incumbent, and the child is then
+    /// deferred. With any-angle moves it gives up after a small rise in cost too, because proving a large rise, or that
+    /// there is no path at all, takes far longer.
     fn plan_or_defer(&self, parent: VariantId, added: &[Condition]) -> Result<NewVariant, Stopped> {
         let Variant { agent, cost, .. } = self[parent];
-        let max_rise = if self.fleet.spaces[agent].is_any_angle() {
-            self.fleet.width_time(agent)
-        } else {
-            f64::INFINITY
-        };
-        let NewVariant { mut variant, work } = self.plan(agent, Some(parent), added, cost + max_rise)?;
-        if !variant.cost.is_finite() && max_rise != f64::INFINITY {
+        let mut limit = self.useless_costs.get(agent).map_or(f64::INFINITY, |useless| useless.max(cost));
+        if self.fleet.spaces[agent].is_any_angle() {
+            limit = limit.min(cost + self.fleet.width_time(agent));
+        }
+        let NewVariant { mut variant, work } = self.plan(agent, Some(parent), added, limit)?;
+        if !variant.cost.is_finite() && limit != f64::INFINITY {
             let arrivals = added.iter().filter_map(Condition::constraint).map(Constraint::earliest_rest);
-            variant.cost = arrivals.fold(cost + max_rise, f64::max);
+            variant.cost = arrivals.fold(limit, f64::max);
             variant.deferred = true;
         }
         Ok(NewVariant { variant, work })
@@ -141,8 +149,7 @@ impl Variants<'_> {
         cost_limit: f64,
     ) -> Result<NewVariant, Stopped> {
         let inherited = parent.into_iter().flat_map(|id| self.conditions(id));
-        let constraints: Vec<Constraint> =
-            added.iter().chain(inherited).filter_map(Condition::constraint).cloned().collect();
+        let constraints = added.iter().chain(inherited).filter_map(Condition::constraint).collect();
         let hazards = self.fleet.hazards(agent, self.fleet.obstacles).constrained(&constraints);
         // More constraints cannot make a path cheaper, so the parent's cost is a lower bound.
         let least_cost = parent.map_or(0.0, |id| self[id].cost);

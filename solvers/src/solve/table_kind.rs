@@ -1,0 +1,44 @@
+//! Which heuristic a low level gets. A tighter one costs more to work out, and pays where searches are many or long.
+
+use super::MOST_AGENTS_UNWEIGHTED;
+use crate::heuristic::{TABLE_BYTES_PER_VERTEX, TableKind};
+use crate::high::Problem;
+use crate::model::Moves;
+use crate::options::{Heuristic, Low};
+
+/// A grid counts as fine if a disc has a greater radius than this, in cells. Thousands of nearly equal cells are then in
+/// sight of each other, and the octile distance is too weak to tell them apart.
+const FINE_GRID_RADIUS: f64 = 1.5;
+
+/// A grid counts as large if it has more cells than this. True distances then take longer than they save.
+const LARGE_GRID_CELLS: usize = 1 << 15;
+
+/// A fleet's tables of the corner heuristic may have this many entries in all. More would delay LNS for too long.
+const MOST_CORNER_ENTRIES: usize = 1 << 24;
+
+/// The kind of distance table for a low level, which is `None` if it is a user's own.
+pub(super) fn choose(problem: Problem, low: Option<Low>, replans_often: bool) -> TableKind {
+    let Problem { instance, options, budget, .. } = problem;
+    let any_angle = options.moves == Moves::Any && instance.map().as_grid().is_some();
+    match options.heuristic {
+        Heuristic::Euclid => return TableKind::Euclid,
+        Heuristic::Auto if any_angle => {}
+        Heuristic::Auto | Heuristic::Perfect => return TableKind::Exact,
+    }
+    let (agents, cells) = (instance.agents(), instance.map().vertex_count());
+    let is_fine = instance.largest_radius() > FINE_GRID_RADIUS;
+    let is_large = cells > LARGE_GRID_CELLS;
+    let entries = cells.saturating_mul(agents.iter().map(|agent| agent.stops.len() + 1).sum());
+    let corners_are_affordable =
+        entries <= MOST_CORNER_ENTRIES.min(budget.memory.tables / TABLE_BYTES_PER_VERTEX);
+    // Weighted A* hardly gains from a tight heuristic in one pass.
+    let searches_are_long =
+        is_fine || (is_large && (low != Some(Low::Aa) || agents.len() <= MOST_AGENTS_UNWEIGHTED));
+    match low {
+        Some(Low::Aa) if corners_are_affordable && (replans_often || searches_are_long) => TableKind::Corners,
+        Some(Low::Aa) => TableKind::Octile,
+        _ if searches_are_long => TableKind::Corners,
+        _ if replans_often => TableKind::Exact,
+        _ => TableKind::Octile,
+    }
+}
