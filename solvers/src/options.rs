@@ -101,8 +101,8 @@ pub enum Technique {
     /// The incumbent: the best plan from large neighbourhood search is kept. It ends the search once it is close
     /// enough to the lower bound, and is returned at a limit.
     Incumbent,
-    /// Crossing splits, which branch on which of two agents that are abreast falls behind to swap sides. It is also parsed
-    /// from `rectangle-reasoning`.
+    /// Crossing splits, which branch on which of two agents that are abreast falls behind to swap sides. It is also
+    /// parsed from `rectangle-reasoning`.
     #[strum(to_string = "crossing", serialize = "rectangle-reasoning")]
     Crossing,
 }

@@ -89,8 +89,8 @@ impl Task {
         self.turn_speed < f64::INFINITY
     }
 
-    /// Whether the earliest arrival in a state of SIPP is all that a search needs to know of the ways to that state. That
-    /// is so unless there are stops or turns.
+    /// Whether the earliest arrival in a state of SIPP is all that a search needs to know of the ways to that state.
+    /// That is so unless there are stops or turns.
     pub(crate) fn is_plain(&self) -> bool {
         self.stops.is_empty() && !self.turns()
     }
@@ -125,8 +125,8 @@ impl Task {
 
     /// A lower bound on the time of all turns, for an agent that has this heading at the end of the leg `leg`.
     ///
-    /// However a leg is driven, the straight line between its ends points between the headings of two of its moves. So no
-    /// path turns less than the one that drives each leg in a straight line.
+    /// However a leg is driven, the straight line between its ends points between the headings of two of its moves. So
+    /// no path turns less than the one that drives each leg in a straight line.
     pub(crate) fn least_turning_after(&self, leg: usize, heading: Heading) -> f64 {
         let mut heading = heading;
         let mut time = 0.0;
@@ -156,8 +156,8 @@ impl Task {
         self.standing_since.unwrap_or(self.start_time)
     }
 
-    /// The time from which the agent can act if its path begins in this safe interval of the start, or `None` if the path
-    /// cannot begin there.
+    /// The time from which the agent can act if its path begins in this safe interval of the start, or `None` if the
+    /// path cannot begin there.
     #[inline]
     pub(crate) fn ready_in(&self, safe: Interval) -> Option<f64> {
         let is_there_in_time = self.standing_since.is_none_or(|since| safe.begin <= since);
@@ -172,7 +172,8 @@ impl Task {
             && !hazards.safe_intervals(self.start.point).iter().any(can_begin_in)
     }
 
-    /// Whether the agent has nothing to do but leave, and may do so at the first moment at which it would be on the map.
+    /// Whether the agent has nothing to do but leave, and may do so at the first moment at which it would be on the
+    /// map.
     pub(crate) fn is_never_on_map(&self) -> bool {
         self.ending == Ending::Leave && self.least_cost(self.straight_distance()) == self.first_moment()
     }
@@ -189,15 +190,16 @@ impl Task {
         Path::new([Waypoint::new(self.start.point, self.standing_since.unwrap_or(ready))])
     }
 
-    /// Completes a path that has arrived at the goal: the agent awaits its release if it has not moved, and turns to its
-    /// goal heading.
+    /// Completes a path that has arrived at the goal: the agent awaits its release if it has not moved, and turns to
+    /// its goal heading.
     pub(crate) fn finish(&self, mut path: Path) -> Path {
         let turn = self.turn_time(path.last_heading().or(self.start_heading), self.goal_heading);
         path.wait_until(path.cost().max(self.start_time) + turn);
         path
     }
 
-    /// A lower bound on the last arrival at the goal, from the hazards there. It is `None` if they never let the path end.
+    /// A lower bound on the last arrival at the goal, from the hazards there. It is `None` if they never let the path
+    /// end.
     #[inline]
     pub(crate) fn earliest_end(&self, hazards: &Hazards) -> Option<f64> {
         match self.ending {
@@ -222,7 +224,8 @@ impl Task {
             .filter(move |safe| safe.begin <= safe.end && soonest <= tied_with(safe.end))
     }
 
-    /// Whether an agent that is `ready` at its goal with this heading can turn to its goal heading by the end of `safe`.
+    /// Whether an agent that is `ready` at its goal with this heading can turn to its goal heading by the end of
+    /// `safe`.
     pub(crate) fn can_end_in(&self, safe: Interval, ready: f64, heading: Heading) -> bool {
         ready + self.turn_time(heading, self.goal_heading) <= tied_with(safe.end)
     }

@@ -1,5 +1,5 @@
-//! Points, headings, intervals of time, discs in uniform motion, and the tolerances. Also quick forms of rounding, `min` and
-//! `max`.
+//! Points, headings, intervals of time, discs in uniform motion, and the tolerances. Also quick forms of rounding,
+//! `min` and `max`.
 
 mod heading;
 mod interval;

@@ -16,8 +16,8 @@ pub(crate) const CONFLICT: f64 = 1e-7;
 /// use this slack up, however often it is repeated.
 pub(crate) const OBSTACLE: f64 = 5e-7;
 
-/// Two planned paths do not conflict if their agents are on the map together for no longer than this, as one hands a place
-/// over to the other.
+/// Two planned paths do not conflict if their agents are on the map together for no longer than this, as one hands a
+/// place over to the other.
 pub(crate) const HANDOVER: f64 = 5e-7;
 
 /// A valid plan has no overlap deeper than this, and no move whose duration is further off.
@@ -85,9 +85,13 @@ pub(crate) const TABLE_EXTENT: f64 = 1e-5;
 /// A distance table takes a new route to a vertex only if it is shorter by this much.
 pub(crate) const SHORTER_ROUTE: f64 = TIE / 100.0;
 
-/// Two lines between slabs count as one if they are this close. It is more than [`PLAN`], so that the flat side of a wall
-/// that is inflated by half a cell falls on the next row's centres.
+/// Two lines between slabs count as one if they are this close. It is more than [`PLAN`], so that the flat side of a
+/// wall that is inflated by half a cell falls on the next row's centres.
 pub(crate) const SAME_LINE: f64 = 2.0 * PLAN;
+
+/// The rectangles of a slab are narrowed by this much on each side. Where a disc just fits between two corners, that
+/// leaves a gap which is wider than [`CONE`].
+pub(crate) const SLAB_SHAVING: f64 = 1e-7;
 
 /// A cell or a corner counts as inside a cone of rays if it is no further outside than this.
 pub(crate) const CONE: f64 = 1e-8;
@@ -95,8 +99,9 @@ pub(crate) const CONE: f64 = 1e-8;
 /// A move whose duration is within this of the heuristic at its start may be the last move to the goal.
 pub(crate) const LAST_MOVE: f64 = 1e-6;
 
-/// The backward search looks only for a path that is cheaper than the known one by this time, or by the time to drive this
-/// distance if that is less. It would otherwise find the same path again, with the overlaps that [`OBSTACLE`] forgives.
+/// The backward search looks only for a path that is cheaper than the known one by this time, or by the time to drive
+/// this distance if that is less. It would otherwise find the same path again, with the overlaps that [`OBSTACLE`]
+/// forgives.
 pub(crate) const CHEAPER_PATH: f64 = 10.0 * OBSTACLE;
 
 /// A disc counts as wider than √2/4 from this much below that radius, which is how files round it.

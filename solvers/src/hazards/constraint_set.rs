@@ -29,7 +29,8 @@ impl<'a> FromIterator<&'a Constraint> for ConstraintSet<'a> {
 }
 
 impl ConstraintSet<'_> {
-    /// If a constraint forbids beginning `drive` at `time`, returns the time from which that constraint allows it again.
+    /// If a constraint forbids beginning `drive` at `time`, returns the time from which that constraint allows it
+    /// again.
     #[inline(always)]
     pub(super) fn blocks<L: Lanes>(&self, lanes: L, drive: &Drive, time: f64) -> Option<f64> {
         if self.envelopes.is_empty() {

@@ -1,8 +1,9 @@
 //! The corner heuristic: the length of the shortest way to the goal round the corners of the inflated walls.
 //!
-//! The way may bend anywhere, and not only at the centres of cells. It is a distance in a part of the plane that holds every
-//! move of the disc, so it is consistent. It falls short of the true distance by a fraction of a cell for each bend, and the
-//! time to find it depends on the number of corners more than on the number of cells. [`Wavefront`] does the search.
+//! The way may bend anywhere, and not only at the centres of cells. It is a distance in a part of the plane that holds
+//! every move of the disc, so it is consistent. It falls short of the true distance by a fraction of a cell for each
+//! bend, and the time to find it depends on the number of corners more than on the number of cells. [`Wavefront`] does
+//! the search.
 
 use super::distances::Distances;
 use super::tuning::CORNER_WORK_PER_CALL;

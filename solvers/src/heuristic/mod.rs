@@ -58,6 +58,7 @@ pub(crate) struct DistanceTable {
 
 /// The search that fills a table.
 #[derive(Clone, Debug)]
+#[expect(clippy::large_enum_variant, reason = "there is one for each agent, behind an `Arc`")]
 enum BackwardSearch {
     Octile(OctileSearch),
     Corners(CornerSearch),
@@ -264,8 +265,15 @@ mod tests {
     fn exact_is_the_true_distance_and_the_others_are_consistent_bounds() {
         let mut rng = rng(4);
         let budget = Budget::default();
+        // These discs just fit between two corners.
+        let squeezes = [2.0, 5.0, 8.0].map(|square: f64| square.sqrt() / 2.0);
         let (mut reached, mut corner_sum, mut exact_sum) = (0, 0.0, 0.0);
-        for radius in [1e-9, 0.1, 0.3, 2f64.sqrt() / 4.0, 0.5, 0.7, 1.0, 1.2, 1.5, 2.3].repeat(8) {
+        for radius in [1e-9, 0.1, 0.3, 2f64.sqrt() / 4.0, 0.5, 0.7, 1.0, 1.2, 1.5, 2.3]
+            .into_iter()
+            .chain(squeezes)
+            .cycle()
+            .take(100)
+        {
             let grid = random_grid(&mut rng, 22, 19, (0.025 / (radius * radius)).clamp(0.005, 0.1) * 2.0);
             let cells = free_cells(&grid, radius);
             let map = Map::from(grid);
@@ -284,7 +292,8 @@ mod tests {
                     let length = from.point.distance(to.point);
                     best = best.min(length + exact.at(to).unwrap());
                     for bound in [&mut octile, &mut corner] {
-                        assert!(bound.at(from).unwrap() <= length + bound.at(to).unwrap() + 1e-9);
+                        let [here, there] = [from, to].map(|at| bound.at(at).unwrap());
+                        assert!(here <= length + there + 1e-9, "{from:?} to {to:?} at radius {radius}");
                     }
                 }
                 let distance = exact.at(from).unwrap();
@@ -293,7 +302,11 @@ mod tests {
                 if distance.is_finite() {
                     let without_table =
                         corners::distance(space.slabs().unwrap(), [from, goal], &budget).unwrap().0;
-                    assert!((without_table - corner.at(from).unwrap()).abs() < 1e-9);
+                    let by_table = corner.at(from).unwrap();
+                    assert!(
+                        (without_table - by_table).abs() < 1e-9,
+                        "{without_table} against {by_table} at radius {radius}"
+                    );
                     (reached, corner_sum, exact_sum) =
                         (reached + 1, corner_sum + without_table, exact_sum + distance);
                 }

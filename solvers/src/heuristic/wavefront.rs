@@ -1,9 +1,9 @@
 //! The shortest way from a goal round the corners of the [slabs](crate::space::Slabs), by A* over those corners.
 //!
-//! This is a continuous Dijkstra search in the manner of Anya (Harabor et al., JAIR 2016). The goal, and then each corner
-//! that is taken from the open list, is the *root* of a cone of rays. The cone is followed from slab to slab and narrowed
-//! to their gaps, and it reaches the corners and the cells on its way. A shortest way is taut, so a corner's cone holds only
-//! the rays that bend round it, into the shadow that it casts for its own root.
+//! This is a continuous Dijkstra search in the manner of Anya (Harabor et al., JAIR 2016). The goal, and then each
+//! corner that is taken from the open list, is the *root* of a cone of rays. The cone is followed from slab to slab and
+//! narrowed to their gaps, and it reaches the corners and the cells on its way. A shortest way is taut, so a corner's
+//! cone holds only the rays that bend round it, into the shadow that it casts for its own root.
 //!
 //! Here `g` is a corner's distance to the goal, `h` is the straight line from the start, and `f` is their sum.
 
@@ -75,8 +75,8 @@ impl Wavefront {
         }
     }
 
-    /// Every cell whose distance to the goal plus its straight distance from the start is below this has been lit by its
-    /// best root. It is infinite once the search has ended.
+    /// Every cell whose distance to the goal plus its straight distance from the start is below this has been lit by
+    /// its best root. It is infinite once the search has ended.
     pub(super) fn settled_below(&self) -> f64 {
         self.open.least()
     }

@@ -9,8 +9,8 @@ use crate::geometry::Segment;
 use crate::hazards::{Hazards, Owner, ReservationTable};
 use crate::model::Path;
 
-/// By default a start is protected for as long as its agent takes to drive this many times its width and to turn round, from its release on. A longer time
-/// traps fewer agents at their starts, and sends more of the others on detours.
+/// By default a start is protected for as long as its agent takes to drive this many times its width and to turn round,
+/// from its release on. A longer time traps fewer agents at their starts, and sends more of the others on detours.
 const PROTECTED_WIDTHS: f64 = 3.0;
 
 pub(super) struct Plan<'a> {

@@ -44,8 +44,8 @@ impl Halt {
     }
 }
 
-/// A path for an agent that is safe among the same hazards as `path`, no later and no longer. If the budget runs out, the
-/// rest of the path is left as it is.
+/// A path for an agent that is safe among the same hazards as `path`, no later and no longer. If the budget runs out,
+/// the rest of the path is left as it is.
 pub(super) fn tidy(fleet: &Fleet, agent: usize, path: &Path, hazards: &Hazards) -> Path {
     let mut tidier = Tidier {
         halts: halts(fleet, agent, path),
@@ -122,8 +122,8 @@ impl Tidier<'_> {
         false
     }
 
-    /// Has the agent wait where its path comes back to the same place, if that is safe. One turn in place takes no longer
-    /// than the turns on the way did.
+    /// Has the agent wait where its path comes back to the same place, if that is safe. One turn in place takes no
+    /// longer than the turns on the way did.
     fn wait_instead(&mut self, from: usize, to: usize, safe_until: f64) -> bool {
         let (here, there) = (self.halts[from], self.halts[to]);
         let rests = to + 1 == self.halts.len() && self.task.rests();
@@ -136,7 +136,8 @@ impl Tidier<'_> {
         true
     }
 
-    /// Has the agent drive straight from one halt to another, if that is safe and leaves it time for what it does at both.
+    /// Has the agent drive straight from one halt to another, if that is safe and leaves it time for what it does at
+    /// both.
     fn drive_instead(&mut self, from: usize, to: usize, safe_until: f64) -> bool {
         let (here, there, hazards) = (self.halts[from], self.halts[to], self.hazards);
         let heading = Heading::between(here.point, there.point);

@@ -164,7 +164,8 @@ impl States {
         Some(start)
     }
 
-    /// For an agent that enters, and a state of its start: the next state there, in which the agent could enter instead.
+    /// For an agent that enters, and a state of its start: the next state there, in which the agent could enter
+    /// instead.
     #[inline]
     pub(super) fn next_entrance(&mut self, id: StateId, query: &Query) -> Option<StateId> {
         let is_entrance = query.task.enters() && self.all[id as usize].at.vertex == query.start();
@@ -179,8 +180,8 @@ impl States {
         state.arrival
     }
 
-    /// Adds the *final* states, in which the path ends, and returns their ids. They are separate from the other states of
-    /// the goal vertex, since an agent that must arrive late may still pass through its goal early.
+    /// Adds the *final* states, in which the path ends, and returns their ids. They are separate from the other states
+    /// of the goal vertex, since an agent that must arrive late may still pass through its goal early.
     ///
     /// An agent that rests at its goal has one, from `earliest_end` on. Any other has one for each of the task's
     /// [final intervals](Task::final_intervals).

@@ -80,8 +80,8 @@ impl Path {
     }
 
     /// The motion from time 0 on, as segments of positive duration. They include the rest before the first waypoint
-    /// unless the disc `enters`, and the endless rest after the last unless it `leaves`. For an agent, planners go through
-    /// [`Task::motion`](crate::task::Task::motion).
+    /// unless the disc `enters`, and the endless rest after the last unless it `leaves`. For an agent, planners go
+    /// through [`Task::motion`](crate::task::Task::motion).
     pub(crate) fn segments(&self, enters: bool, leaves: bool) -> impl Iterator<Item = Segment> {
         let first = self.waypoints.first().filter(|_| !enters);
         let last = self.waypoints.last().filter(|_| !leaves);

@@ -6,8 +6,8 @@ use crate::high::Problem;
 use crate::model::Moves;
 use crate::options::{Heuristic, Low};
 
-/// A grid counts as fine if a disc has a greater radius than this, in cells. Thousands of nearly equal cells are then in
-/// sight of each other, and the octile distance is too weak to tell them apart.
+/// A grid counts as fine if a disc has a greater radius than this, in cells. Thousands of nearly equal cells are then
+/// in sight of each other, and the octile distance is too weak to tell them apart.
 const FINE_GRID_RADIUS: f64 = 1.5;
 
 /// A grid counts as large if it has more cells than this. True distances then take longer than they save.

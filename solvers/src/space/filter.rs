@@ -6,7 +6,7 @@
 use super::Location;
 use super::field::Field;
 use super::primes::is_prime;
-use super::shadows::Span;
+use super::shadows::{Span, Window};
 use super::tuning::CHORD_MIN_COLUMNS;
 use crate::geometry::tolerance;
 use crate::geometry::{Point, ceil, floor, tolerance::FILTER};
@@ -85,6 +85,21 @@ impl Filter<'_> {
     /// The greatest distance from `origin` of any point in the ellipse.
     pub(super) fn range(&self, origin: Point) -> f64 {
         (self.length + origin.distance(self.focus)) / 2.0
+    }
+
+    /// A window around `origin` that holds the ellipse with a column to spare, and reaches no more than `limit` cells
+    /// in any direction. Spans that are cut to it take as many tests as whole ones.
+    pub(super) fn window(&self, origin: Point, limit: i64) -> Window {
+        let (centre, half) = Ellipse::new(origin, self.focus, self.length)
+            .map_or((origin, Point::default()), |ellipse| (ellipse.centre, ellipse.half));
+        let [left, right, up, down] = [
+            origin.x - centre.x + half.x + 1.0,
+            centre.x - origin.x + half.x + 1.0,
+            origin.y - centre.y + half.y,
+            centre.y - origin.y + half.y,
+        ]
+        .map(|reach| ceil(reach).clamp(1, limit));
+        Window { left, right, up, down }
     }
 
     /// Appends to `passed` the cells of `spans` that pass, and returns how many it has tested. The spans must be in

@@ -246,7 +246,8 @@ impl Space {
         self.grid().map(|grid| &grid.trails)
     }
 
-    /// The slabs in which the corner heuristic measures its distances. Only a grid has them, unless it is very cluttered.
+    /// The slabs in which the corner heuristic measures its distances. Only a grid has them, unless it is very
+    /// cluttered.
     pub(crate) fn slabs(&self) -> Option<Slabs<'_>> {
         let GridGraph { inflated, slabs, .. } = self.grid()?;
         Some(slabs.get_or_init(|| SlabCache::new(inflated)).as_ref()?.view(inflated))

@@ -20,6 +20,25 @@ pub(crate) struct Span {
     pub last: u16,
 }
 
+/// How many columns or rows from the origin a cast looks in each direction.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Window {
+    pub left: i64,
+    pub right: i64,
+    pub up: i64,
+    pub down: i64,
+}
+
+impl Window {
+    pub(super) fn cells(self) -> i64 {
+        (self.left + self.right + 1) * (self.up + self.down + 1)
+    }
+
+    fn most_columns(self) -> i64 {
+        self.left.max(self.right)
+    }
+}
+
 /// The slopes from `low` to `high`.
 #[derive(Clone, Copy, Debug)]
 struct Cone {
@@ -35,7 +54,7 @@ pub(crate) struct ShadowCaster {
     /// The spans that consist of one cell in the origin's column, more than one row from the origin. No
     /// [prime move](super::primes) leads to them, so keeping them apart spares a filter the length of a corridor.
     pub lane: Vec<Span>,
-    /// Whether cells beyond the range of the cast may be in sight too.
+    /// Whether cells beyond the window of the cast may be in sight too.
     pub clipped: bool,
     /// The unobstructed slopes up to the previous row, in ascending order.
     cones: Vec<Cone>,
@@ -50,8 +69,7 @@ pub(crate) struct ShadowCaster {
 struct HalfPlane<'a> {
     inflated: &'a InflatedGrid,
     origin: [i64; 2],
-    /// The most rows and columns from the origin that are looked at.
-    range: i64,
+    window: Window,
     /// 1 for the rows below the origin, and -1 for those above.
     down: i64,
 }
@@ -59,29 +77,34 @@ struct HalfPlane<'a> {
 impl ShadowCaster {
     /// Finds the cells in sight up to `range` rows and columns from `origin`, on which the disc must fit.
     pub(crate) fn cast(&mut self, inflated: &InflatedGrid, origin: [i64; 2], range: i64) {
+        self.cast_within(inflated, origin, Window { left: range, right: range, up: range, down: range });
+    }
+
+    /// Finds the cells in sight within a window around `origin`, on which the disc must fit.
+    pub(super) fn cast_within(&mut self, inflated: &InflatedGrid, origin: [i64; 2], window: Window) {
         let [x, y] = origin;
         // In the origin's own row, the disc slides to either side for as long as it fits.
-        let left = (x - range).max(0);
-        let right = (x + range).min(inflated.width() - 1);
+        let left = (x - window.left).max(0);
+        let right = (x + window.right).min(inflated.width() - 1);
         let unfit = &inflated.unfit;
         let first =
             unfit.find_last(y as usize, left as usize, x as usize).map_or(left, |wall| wall as i64 + 1);
         let last =
             unfit.find(true, y as usize, x as usize, right as usize).map_or(right, |wall| wall as i64 - 1);
-        self.clipped = first == x - range || last == x + range;
+        self.clipped = first == x - window.left || last == x + window.right;
         // For a disc no wider than a cell, the walls at the two ends of that run limit the first cone. A wider disc
         // begins with all slopes, because `cut` looks at the origin's row itself.
         let greatest_slope = |free_cells: i64| match inflated.pad {
             0 => least_slope_of_whole_wall(free_cells + 1, 0.0, inflated.clearance),
-            _ => range as f64 + 1.0,
+            _ => window.most_columns() as f64 + 1.0,
         };
         let cone = Cone { low: -greatest_slope(x - first), high: greatest_slope(last - x) };
         self.spans.clear();
         self.lane.clear();
-        self.cast_half(HalfPlane { inflated, origin, range, down: -1 }, cone);
+        self.cast_half(HalfPlane { inflated, origin, window, down: -1 }, cone);
         self.spans.reverse();
         self.spans.push(Span { y: y as u16, first: first as u16, last: last as u16 });
-        self.cast_half(HalfPlane { inflated, origin, range, down: 1 }, cone);
+        self.cast_half(HalfPlane { inflated, origin, window, down: 1 }, cone);
     }
 
     /// The number of cells in [`spans`](Self::spans).
@@ -91,11 +114,12 @@ impl ShadowCaster {
 
     /// Adds the cells in sight on one side of the origin, row by row, until nothing is left of `first_cone`.
     fn cast_half(&mut self, half: HalfPlane, first_cone: Cone) {
-        let HalfPlane { inflated, origin: [x, y], range, down } = half;
-        // The disc has to stay inside the grid, and the cast within its range.
+        let HalfPlane { inflated, origin: [x, y], window, down } = half;
+        let range = if down > 0 { window.down } else { window.up };
+        // The disc has to stay inside the grid, and the cast within its window.
         let rows = if down > 0 { inflated.height() - 1 - y } else { y } - inflated.pad;
-        let left = (inflated.pad - x).max(-range);
-        let right = (inflated.width() - 1 - inflated.pad - x).min(range);
+        let left = (inflated.pad - x).max(-window.left);
+        let right = (inflated.width() - 1 - inflated.pad - x).min(window.right);
         self.cones.clear();
         self.cones.push(first_cone);
         for row in 1..=rows.min(range) {
@@ -105,7 +129,8 @@ impl ShadowCaster {
             self.next_cones.clear();
             for k in 0..self.cones.len() {
                 let Cone { low, high } = self.cones[k];
-                self.clipped |= (left == -range && low < least) || (right == range && high > most);
+                self.clipped |=
+                    (left == -window.left && low < least) || (right == window.right && high > most);
                 let cone = Cone { low: greater(low, least), high: lesser(high, most) };
                 if cone.low <= cone.high && inflated.pad == 0 {
                     self.cut_for_small_disc(half, cone, row);
@@ -189,10 +214,10 @@ impl ShadowCaster {
     /// is added to `next_cones`, and its cells in `row` are recorded as in sight.
     #[inline]
     fn cut(&mut self, half: HalfPlane, Cone { mut low, high }: Cone, row: i64) {
-        let HalfPlane { inflated, origin: [x, y], range, down } = half;
+        let HalfPlane { inflated, origin: [x, y], window, down } = half;
         let j = row as f64;
         // Only the walls that reach into the cone's own columns can cast a shadow on it.
-        let limit = range as f64 + 1.0;
+        let limit = window.most_columns() as f64 + 1.0;
         let leftmost = floor(greater(lesser(low * j, low * (j - 1.0)), -limit));
         let rightmost = ceil(lesser(greater(high * j, high * (j - 1.0)), limit));
         let strip = if down > 0 { y + row } else { y - row + 1 };

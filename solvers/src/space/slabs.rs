@@ -1,9 +1,9 @@
 //! The walls of a grid, inflated by a disc's radius, and then shaved down to rectangles in horizontal *slabs*.
 //!
-//! Horizontal *lines* cut the map into slabs. In each slab, a stretch of columns is solid if inflated walls cover it over
-//! the slab's whole height, and the rest are *gaps*. The rectangles lie within the inflated walls, so every move of the
-//! disc keeps to the gaps. A shortest way through the gaps bends only at the rectangles' [`Corner`]s, and is never longer
-//! than a path of the disc.
+//! Horizontal *lines* cut the map into slabs. In each slab, a stretch of columns is solid if inflated walls cover it
+//! over the slab's whole height, and the rest are *gaps*. The rectangles lie within the inflated walls, so every move
+//! of the disc keeps to the gaps. A shortest way through the gaps bends only at the rectangles' [`Corner`]s, and is
+//! never longer than a path of the disc.
 //!
 //! The lines run through the cells' centres, along their sides, and along the flat tops and bottoms of the inflated
 //! walls. So only the rounded corners are shaved. Each line and slab is worked out when it is first needed.
@@ -13,7 +13,7 @@ use std::sync::OnceLock;
 use super::inflated::InflatedGrid;
 use super::tuning::SLABS_MAX_RUNS;
 use crate::control::meter;
-use crate::geometry::tolerance::SAME_LINE;
+use crate::geometry::tolerance::{SAME_LINE, SLAB_SHAVING};
 
 /// The stretch of a line or slab from the first `x` to the second, with both ends.
 pub(crate) type Gap = [f64; 2];
@@ -140,7 +140,7 @@ impl<'a> Slabs<'a> {
                 return Vec::new();
             }
             let distance = heights.iter().map(|y| (y - row as f64).abs() - 0.5).fold(0.0, f64::max);
-            let half = 0.5 + (clearance * clearance - distance * distance).max(0.0).sqrt();
+            let half = 0.5 - SLAB_SHAVING + (clearance * clearance - distance * distance).max(0.0).sqrt();
             let runs = grid.walls.runs(true, row as usize, 0, width - 1);
             solid.extend(runs.map(|(first, last)| [first as f64 - half, last as f64 + half]));
         }

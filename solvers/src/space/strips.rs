@@ -32,8 +32,8 @@ impl Strips {
 }
 
 impl InflatedGrid {
-    /// The walls that may reach into a strip between the columns `left` and `right`. The disc must be wider than a cell,
-    /// and stay inside the grid on both of the strip's rows.
+    /// The walls that may reach into a strip between the columns `left` and `right`. The disc must be wider than a
+    /// cell, and stay inside the grid on both of the strip's rows.
     #[inline]
     pub(super) fn walls_in_strip(
         &self,

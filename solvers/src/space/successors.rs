@@ -136,7 +136,7 @@ impl Space {
         let Some((inflated, cache)) = self.visibility() else {
             return self.neighbours(from, direction, found);
         };
-        let spans = cache.in_sight(inflated, from.cell(), filter.range(from.point), &mut found.caster).spans;
+        let spans = cache.spans_for(inflated, from, filter, &mut found.caster);
         meter::count(1 + spans.len() / SPANS_PER_METERED_WORK);
         found.locations.clear();
         found.cells_filtered +=

@@ -12,6 +12,13 @@ pub(super) const WHOLE_VIEW_MAX_SIDE: i64 = 1024;
 /// is cached to its end. A greater number does so for wider corridors, at the price of larger entries.
 pub(super) const CORRIDOR_MAX_CELLS: u32 = 16 * CACHED_RANGE as u32;
 
+/// The whole view from a cell is cached once this many windows around it have been cast by themselves. A greater number
+/// suits single searches, and a smaller one many searches on one map.
+pub(super) const MOST_WINDOW_CASTS: u8 = 3;
+
+/// A window is cast by itself only if the grid has this many times its cells. A larger one saves too little.
+pub(super) const SMALL_WINDOW_DIVISOR: i64 = 4;
+
 /// The cache allocates its entries in pages of this many cells. Larger pages make the table of pages smaller, but
 /// waste more memory on cells that no search visits.
 pub(super) const CELLS_PER_PAGE: usize = 64;

@@ -3,12 +3,16 @@
 //! An entry is made by [shadow casting](super::shadows) when it is first asked for, and is never dropped. Once the
 //! cache has used up its memory, the shadows of further cells are cast anew for each request.
 
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU8, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
 use super::inflated::InflatedGrid;
 use super::shadows::{ShadowCaster, Span};
-use super::tuning::{CACHED_RANGE, CELLS_PER_PAGE, CORRIDOR_MAX_CELLS, WHOLE_VIEW_MAX_SIDE};
+use super::tuning::{
+    CACHED_RANGE, CELLS_PER_PAGE, CORRIDOR_MAX_CELLS, MOST_WINDOW_CASTS, SMALL_WINDOW_DIVISOR,
+    WHOLE_VIEW_MAX_SIDE,
+};
+use super::{Filter, Location};
 
 /// The count of the cells in sight if the view may go on beyond the cached range.
 const CLIPPED: u32 = u32::MAX;
@@ -24,6 +28,8 @@ pub(crate) struct Allowance(Arc<AtomicUsize>);
 pub(super) struct VisibilityCache {
     /// The entries in order of vertices. A page is allocated when one of its cells is first asked for.
     pages: Vec<OnceLock<Box<Page>>>,
+    /// For each cell, how often a window around it has been cast by itself. An entry in the cache counts as enough.
+    window_casts: Vec<AtomicU8>,
     allowance: Allowance,
 }
 
@@ -61,7 +67,11 @@ impl Allowance {
 impl VisibilityCache {
     /// An empty cache for a grid with this many cells.
     pub(super) fn new(cells: usize, allowance: Allowance) -> Self {
-        Self { pages: (0..cells.div_ceil(CELLS_PER_PAGE)).map(|_| OnceLock::new()).collect(), allowance }
+        Self {
+            pages: (0..cells.div_ceil(CELLS_PER_PAGE)).map(|_| OnceLock::new()).collect(),
+            window_casts: bytemuck::zeroed_vec(cells),
+            allowance,
+        }
     }
 
     /// All cells in sight of a cell that lie within `range` rows and columns of it, and perhaps further ones.
@@ -83,6 +93,30 @@ impl VisibilityCache {
                 InSight { spans: &caster.spans, lane: &caster.lane }
             }
         }
+    }
+
+    /// Spans that hold all cells in sight of a cell which could pass a filter.
+    ///
+    /// A single search asks about most cells only once or twice, and looks only towards its goal. So the first few
+    /// small windows around a cell are cast by themselves, and its whole view is cached only if more is asked.
+    #[inline]
+    pub(super) fn spans_for<'a>(
+        &'a self,
+        inflated: &InflatedGrid,
+        from: Location,
+        filter: &Filter,
+        caster: &'a mut ShadowCaster,
+    ) -> &'a [Span] {
+        let casts = &self.window_casts[from.vertex as usize];
+        if casts.load(Relaxed) < MOST_WINDOW_CASTS {
+            let window = filter.window(from.point, inflated.width().max(inflated.height()));
+            if window.cells() * SMALL_WINDOW_DIVISOR <= inflated.width() * inflated.height() {
+                casts.store(casts.load(Relaxed) + 1, Relaxed);
+                caster.cast_within(inflated, from.cell(), window);
+                return &caster.spans;
+            }
+        }
+        self.in_sight(inflated, from.cell(), filter.range(from.point), caster).spans
     }
 
     /// The number of cells in the spans of a cell's entry, or [`CLIPPED`]. The answer is the same if the cache is too
@@ -121,6 +155,7 @@ impl VisibilityCache {
             Box::new([const { OnceLock::new() }; CELLS_PER_PAGE])
         });
         page[index % CELLS_PER_PAGE].get_or_init(|| {
+            self.window_casts[index].store(MOST_WINDOW_CASTS, Relaxed);
             let cells = cast_for_cache(inflated, cell, caster);
             self.allowance
                 .spend(size_of_val(&caster.spans[..]) + size_of_val(&caster.lane[..]) + ENTRY_OVERHEAD);

@@ -1,8 +1,8 @@
 //! The validator of plans. It shares no collision code with the planners, so that it can catch their errors.
 //!
-//! For the same reason it does not ask the planners' [`Task`](crate::task::Task), but states the rules itself. [`route`]
-//! checks the ends and the moves of each path, and [`stays`] what happens between the moves. [`collisions`] checks the
-//! paths against each other and against the moving obstacles.
+//! For the same reason it does not ask the planners' [`Task`](crate::task::Task), but states the rules itself.
+//! [`route`] checks the ends and the moves of each path, and [`stays`] what happens between the moves. [`collisions`]
+//! checks the paths against each other and against the moving obstacles.
 
 mod collisions;
 mod fault;
@@ -38,7 +38,7 @@ pub fn validate(instance: &Instance, paths: &[Path], moves: Moves) -> Vec<Fault>
     }
     let agents = instance.agents().len();
     if paths.len() > agents {
-        let message = format!("there are {} paths for {agents} agents", paths.len());
+        let message = format!("the number of paths is {}, but that of agents is {agents}", paths.len());
         faults.push(Fault {
             kind: FaultKind::Count,
             agent: agents,

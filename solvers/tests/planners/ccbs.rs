@@ -23,7 +23,7 @@ fn small_instance(seed: u64) -> (Instance, Moves) {
 #[test]
 fn one_cost_whichever_splits_and_exact_low_level() {
     use Technique::*;
-    let switched_off: [&[Technique]; 8] = [
+    let switched_off: [&[Technique]; 9] = [
         &[],
         &[Spot],
         &[Goal],
@@ -31,7 +31,8 @@ fn one_cost_whichever_splits_and_exact_low_level() {
         &[Disjoint],
         &[LookAhead],
         &[Groups],
-        &[Goal, Corridor, Disjoint, LookAhead, Groups],
+        &[Crossing],
+        &[Goal, Corridor, Disjoint, LookAhead, Groups, Crossing],
     ];
     let mut proven = 0;
     for seed in 0..250 {

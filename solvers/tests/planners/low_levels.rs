@@ -136,3 +136,34 @@ fn an_agent_with_time_to_spare_waits_rather_than_wanders() {
         assert!(path.cost() > 33.9 && path.length() < 12.0 && path.waypoints().len() <= 5, "{low}: {path:?}");
     }
 }
+
+/// A goal in a ring of obstacles, which leave one by one long after the agent could be there. Others drift about.
+fn besieged(rng: &mut impl RngExt, side: i64) -> Instance {
+    let goal = [rng.random_range(side / 2..side - 5), rng.random_range(5..side - 5)];
+    let centre = Point::new(goal[0] as f64, goal[1] as f64);
+    let ring = (0..10).map(|k| {
+        let angle = f64::from(k) * std::f64::consts::TAU / 10.0;
+        let outwards = Point::new(angle.cos(), angle.sin());
+        let leaves = rng.random_range(2.0..2.5) * side as f64;
+        let at = |distance, time| Waypoint::new(centre + outwards * distance, time);
+        Obstacle::new(0.9, Path::new([at(3.0, 0.0), at(3.0, leaves), at(103.0, leaves + 150.0)]))
+    });
+    let ring = ring.collect();
+    let grid =
+        Grid::from_fn(side as usize, side as usize, |x, y| x % 7 == 3 && y % 5 == 2 && (x as i64) < side / 2);
+    Instance::new(grid.unwrap(), vec![Agent::new([0, 0], goal).radius(0.4)], ring).unwrap()
+}
+
+#[test]
+fn a_goal_that_is_shut_in_until_late_is_reached_as_early_as_can_be_with_little_search() {
+    let mut rng = rng(21);
+    for _ in 0..6 {
+        let instance = besieged(&mut rng, 32);
+        let [ito, nto] = [Low::Ito, Low::Nto].map(|low| cost_by(&instance, &options(), low, Heuristic::Auto));
+        assert!(nto.is_finite() && (ito - nto).abs() < 1e-5, "{ito} against {nto}");
+    }
+    let large = solve(&besieged(&mut rng, 200), &options()).unwrap();
+    assert_eq!(large.status, Status::Optimal);
+    // A search from the start alone would close nearly every cell.
+    assert!(large.stats.iterations < 200 * 200 * 3 / 4, "{} iterations", large.stats.iterations);
+}

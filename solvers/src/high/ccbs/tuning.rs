@@ -114,28 +114,30 @@ pub(super) const LATER_OVERLAP_DEPTH_SHARE: f64 = 0.99;
 /// With fewer, rounding leaves too little room for a constraint. With more, a conflict is likelier to have no split.
 pub(super) const MIN_OVERLAP_INSTANTS: f64 = 10.0;
 
-/// A target split is made for a time that is before the end of the overlap by the time to drive this many times the sum of
-/// the radii. A longer lead is surer to take in the whole passage, and delays the resting agent by less in its own child.
+/// A target split is made for a time that is before the end of the overlap by the time to drive this many times the sum
+/// of the radii. A longer lead is surer to take in the whole passage, and delays the resting agent by less in its own
+/// child.
 pub(super) const TARGET_LEAD_REACHES: f64 = 4.0;
 
-/// But that time is moved no nearer to the resting agent's arrival than the time to drive this many times the sum of the
-/// radii. A smaller number settles more conflicts in one child, and makes the other cheap enough to be searched too.
+/// But that time is moved no nearer to the resting agent's arrival than the time to drive this many times the sum of
+/// the radii. A smaller number settles more conflicts in one child, and makes the other cheap enough to be searched
+/// too.
 pub(super) const TARGET_DELAY_REACHES: f64 = 2.5;
 
-/// The moments of a crossing split are looked for at the bends of the two paths, and before and after the overlap by the time
-/// to drive these multiples of the sum of the radii. More give stronger splits, and take longer to compare.
+/// The moments of a crossing split are looked for at the bends of the two paths, and before and after the overlap by
+/// the time to drive these multiples of the sum of the radii. More give stronger splits, and take longer to compare.
 pub(super) const CROSSING_MOMENT_REACHES: [f64; 5] = [2.0, 4.0, 8.0, 16.0, 32.0];
 
-/// The first moment may also be just after time 0, by the time to drive this share of the sum of the radii. No agent can
-/// have gone anywhere by then. The share must leave room for the window of a moment.
+/// The first moment may also be just after time 0, by the time to drive this share of the sum of the radii. No agent
+/// can have gone anywhere by then. The share must leave room for the window of a moment.
 pub(super) const CROSSING_START_SHARE: f64 = 1e-4;
 
-/// An agent's front is ahead of it by this share of the sum of the radii. A greater share makes it dearer to get ahead of
-/// the front, and cheaper for the other agent to fall behind.
+/// An agent's front is ahead of it by this share of the sum of the radii. A greater share makes it dearer to get ahead
+/// of the front, and cheaper for the other agent to fall behind.
 pub(super) const CROSSING_FRONT_SHARE: f64 = 0.05;
 
-/// Agents count as far apart sideways from this many times the sum of their radii. A greater number favours long stretches,
-/// where it is dearer to keep to one side and cheaper to fall behind.
+/// Agents count as far apart sideways from this many times the sum of their radii. A greater number favours long
+/// stretches, where it is dearer to keep to one side and cheaper to fall behind.
 pub(super) const CROSSING_WIDE_REACHES: f64 = 8.0;
 
 /// A crossing split is tried only if its estimated quality is at least this. Each try plans four children.

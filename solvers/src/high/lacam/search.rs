@@ -93,7 +93,8 @@ struct Node {
     ticks_without_progress: u32,
 }
 
-/// The memory that a node takes for each agent, without stops and leaving and with them, and by itself together with the constraints of one try.
+/// The memory that a node takes for each agent, without stops and leaving and with them, and by itself together with
+/// the constraints of one try.
 const BYTES_PER_AGENT: usize = 14;
 const BYTES_PER_AGENT_WITH_SERVICES: usize = 26;
 const BYTES_PER_TRY: usize = 512;

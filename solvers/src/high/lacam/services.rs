@@ -1,7 +1,8 @@
 //! What a task asks of an agent in LaCAM besides its moves: serving stops and leaving, and when it may enter.
 //!
-//! An agent serves a stop, or leaves, between two ticks, as soon as it stands in the right place. Once no obstacle moves,
-//! that takes no tick, since only the order of events matters. Until then, the agent must have stood there long enough.
+//! An agent serves a stop, or leaves, between two ticks, as soon as it stands in the right place. Once no obstacle
+//! moves, that takes no tick, since only the order of events matters. Until then, the agent must have stood there long
+//! enough.
 //!
 //! Entering is a move, which the generator makes for those agents that are *admitted* here.
 
@@ -37,8 +38,8 @@ impl Search<'_> {
     /// Has the agents serve the stops at which they stand, and leave from their goals, before a tick begins. Returns an
     /// agent for each such deed, in order.
     ///
-    /// While obstacles move, `idle_from` holds for each agent a time from which it has stood where it is with nothing to
-    /// do. The deeds are added to it.
+    /// While obstacles move, `idle_from` holds for each agent a time from which it has stood where it is with nothing
+    /// to do. The deeds are added to it.
     pub(super) fn serve_and_leave(
         &self,
         configuration: &mut Configuration,
@@ -73,8 +74,8 @@ impl Search<'_> {
         deeds
     }
 
-    /// The agents that may try to enter in a tick. They are those released first, as far as there is room for them beside
-    /// the agents that have entered and are still under way.
+    /// The agents that may try to enter in a tick. They are those released first, as far as there is room for them
+    /// beside the agents that have entered and are still under way.
     pub(super) fn admitted(&self, Configuration { sites, legs }: &Configuration, tick: u64) -> Vec<u32> {
         let is_under_way = |&&agent: &&usize| {
             is_on_map(sites[agent]) && self.graph.steps_left(agent, legs[agent], sites[agent]) > 0

@@ -5,8 +5,8 @@
 //! departing would make it collide with that move. So the moves overlap in time wherever they can, and no two discs
 //! ever collide.
 //!
-//! A release, a turn or a stop only delays an agent's next move, and those that must stay behind it. Entering is a move of
-//! no length, and so is leaving, at the end of the agent's last stay.
+//! A release, a turn or a stop only delays an agent's next move, and those that must stay behind it. Entering is a move
+//! of no length, and so is leaving, at the end of the agent's last stay.
 
 use rustc_hash::FxHashMap;
 

@@ -1,11 +1,12 @@
 //! A search from the goal, backwards in time, for a path that arrives within a window of time.
 //!
-//! A goal that is hard to get at until late has few states from which it can be reached in time, and the backward search
-//! goes through just those. If it runs out of them, there is no such path. If a closed state of the forward search can
-//! reach one of them in time, the two searches have met, and together they give a path.
+//! A goal that is hard to get at until late has few states from which it can be reached in time, and the backward
+//! search goes through just those. If it runs out of them, there is no such path. If a closed state of the forward
+//! search can reach one of them in time, the two searches have met, and together they give a path.
 //!
-//! Going backwards, the search errs only towards finding a path: it tests moves against the moving discs but not against
-//! constraints, and it widens every window for rounding. So a path is validated again, forwards, before it is returned.
+//! Going backwards, the search errs only towards finding a path: it tests moves against the moving discs but not
+//! against constraints, and it widens every window for rounding. So a path is validated again, forwards, before it is
+//! returned.
 
 use super::table::NodeTable;
 use crate::control::Stopped;

@@ -1,8 +1,9 @@
-//! Bounds on the cost when the agent can get to its goal only long after it could drive there. This is not in the paper.
+//! Bounds on the cost when the agent can get to its goal only long after it could drive there. This is not in the
+//! paper.
 //!
 //! Every state that the agent can reach in the meantime then has an `f` below the optimal cost, and the search would
-//! close them all. It can stop as soon as it has a path and a lower bound that meet. If the goal itself is free only late,
-//! two cheap steps try for that before the search begins:
+//! close them all. It can stop as soon as it has a path and a lower bound that meet. If the goal itself is free only
+//! late, two cheap steps try for that before the search begins:
 //!
 //! 1. AA-SIPP looks for a path that arrives with the earliest safe step into the goal.
 //! 2. The earliest safe last move from any vertex is a lower bound: see [`arrival`].

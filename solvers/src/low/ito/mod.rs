@@ -193,8 +193,8 @@ impl Search<'_, '_> {
         })
     }
 
-    /// The least `f` of a path that has not been found yet. It leads through a node in OPEN, or needs an offer beyond the
-    /// band.
+    /// The least `f` of a path that has not been found yet. It leads through a node in OPEN, or needs an offer beyond
+    /// the band.
     #[inline]
     fn least_f(&self) -> f64 {
         self.memory.open.least().min(self.band.end)

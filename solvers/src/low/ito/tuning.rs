@@ -27,9 +27,9 @@ pub(super) const BACKWARD_TURN_GROWTH: u64 = 2;
 /// least `f` in OPEN is. Otherwise the forward search is near its end.
 pub(super) const FAR_OFF: f64 = 2.0;
 
-/// In a turn, the backward search looks at this many moves for each unit of the work so far. While no path is known, the
-/// goal may not be late at all, and the second number applies. Greater ones end searches for late goals sooner, and waste
-/// more where the backward search is of no help.
+/// In a turn, the backward search looks at this many moves for each unit of the work so far. While no path is known,
+/// the goal may not be late at all, and the second number applies. Greater ones end searches for late goals sooner, and
+/// waste more where the backward search is of no help.
 pub(super) const BACKWARD_SHARE: f64 = 1.0;
 pub(super) const BACKWARD_SHARE_WITHOUT_PATH: f64 = 0.03;
 

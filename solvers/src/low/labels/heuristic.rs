@@ -1,5 +1,5 @@
-//! The heuristic of the search over labels: a lower bound on the time to drive the remaining legs, to serve the remaining
-//! stops, and to make the turns on the way.
+//! The heuristic of the search over labels: a lower bound on the time to drive the remaining legs, to serve the
+//! remaining stops, and to make the turns on the way.
 
 use crate::control::Stopped;
 use crate::geometry::{Heading, Point};
@@ -57,8 +57,8 @@ impl<'q> LegHeuristic<'q> {
         Ok(legs)
     }
 
-    /// A lower bound on the time of all turns that are left for an agent with this position and heading. The argument is
-    /// that of [`Task::least_turning_after`].
+    /// A lower bound on the time of all turns that are left for an agent with this position and heading. The argument
+    /// is that of [`Task::least_turning_after`].
     #[inline]
     pub(super) fn turning(&self, task: &Task, at: Point, heading: Heading) -> f64 {
         let onward = Heading::between(at, self.target).or(heading);

@@ -2,16 +2,16 @@
 //!
 //! With these, the earliest arrival in a state need not be the best. A later one may have served more stops, or face a
 //! better way. So this is A* over *labels*: arrivals in a state, each with its heading and its number of served stops.
-//! One label *dominates* another in the same state if it has served at least as many stops, and is earlier by at least the
-//! turn between the two. Only labels that are not dominated are kept, and they are few.
+//! One label *dominates* another in the same state if it has served at least as many stops, and is earlier by at least
+//! the turn between the two. Only labels that are not dominated are kept, and they are few.
 //!
 //! **Guarantee.** The search is complete, and the path that it finds costs as little as any can.
 //!
 //! **Precondition.** The distance tables are consistent.
 //!
-//! A turn is a wait, and the unsafe intervals of a move do not depend on how the agent faced before it. So transitions are
-//! validated as for any other task. This file has the loop, [`offers`] the moves, [`store`] the labels, and [`heuristic`]
-//! the lower bound on what is left to do.
+//! A turn is a wait, and the unsafe intervals of a move do not depend on how the agent faced before it. So transitions
+//! are validated as for any other task. This file has the loop, [`offers`] the moves, [`store`] the labels, and
+//! [`heuristic`] the lower bound on what is left to do.
 
 mod heuristic;
 mod offers;
@@ -35,8 +35,8 @@ use store::{Label, LabelId, Labels};
 pub(super) enum Expansion {
     /// As in nTO-AA-SIPP, it validates the transitions to all states in sight.
     Naive,
-    /// As in iTO-AA-SIPP, it offers the label as a potential parent, along prime moves and within a [band](super::band).
-    /// An offer is validated only once it has the least `f`.
+    /// As in iTO-AA-SIPP, it offers the label as a potential parent, along prime moves and within a
+    /// [band](super::band). An offer is validated only once it has the least `f`.
     Inverted,
 }
 
@@ -167,8 +167,8 @@ impl Search<'_, '_, '_> {
         })
     }
 
-    /// Whether the task is done once the agent of this label has turned to its goal heading. The label's `f` is then the
-    /// cost of its path.
+    /// Whether the task is done once the agent of this label has turned to its goal heading. The label's `f` is then
+    /// the cost of its path.
     fn ends_path(&self, id: LabelId) -> bool {
         let (label, task) = (&self.memory.labels.all[id as usize], self.query.task);
         let stay = Interval::new(label.ready, label.safe_until);

@@ -101,8 +101,8 @@ impl Search<'_, '_, '_> {
         Ok(Some(Move { from, to, heading, duration, departures, h }))
     }
 
-    /// Goes through the states at a move's end in order of time, from `next` on. It validates the transition to each that
-    /// the move might improve, or else queues the first such transition, which will queue the next in its turn.
+    /// Goes through the states at a move's end in order of time, from `next` on. It validates the transition to each
+    /// that the move might improve, or else queues the first such transition, which will queue the next in its turn.
     #[inline]
     fn offer_to_states(&mut self, offer: &Move, mut next: Option<StateId>) -> Result<(), Stopped> {
         // Without moving discs, a transition is validated as quickly as it is queued.

@@ -99,8 +99,8 @@ impl Labels {
         id
     }
 
-    /// For each vertex, a time from which every arrival on this leg is dominated, times the speed. It is what the vector
-    /// filter of an offer reads.
+    /// For each vertex, a time from which every arrival on this leg is dominated, times the speed. It is what the
+    /// vector filter of an offer reads.
     pub(super) fn ceiling(&self, leg: usize) -> &Field {
         &self.ceilings[leg.min(MOST_CEILINGS)]
     }
@@ -113,8 +113,8 @@ impl Labels {
         std::iter::successors(newest, move |&id| Some(self.older[id as usize]).filter(exists))
     }
 
-    /// The part of `window` in which an arrival in a state is not dominated, given its heading and how many stops it has
-    /// `served`.
+    /// The part of `window` in which an arrival in a state is not dominated, given its heading and how many stops it
+    /// has `served`.
     #[inline]
     pub(super) fn undominated(
         &self,

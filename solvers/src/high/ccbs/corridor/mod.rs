@@ -40,9 +40,9 @@ use tuning::{SURVEY_MARGIN_IN_LENGTHS, SURVEY_RENEWAL_SHARE};
 
 /// Whether corridor reasoning is used for an agent with this task.
 ///
-/// A path with a release time, turns or stops is also a path without them, so the splits lose no plan. They are left out
-/// for stops all the same, since they expect an agent to make one pass. The argument fails for an agent that enters or
-/// leaves, as another can get past it while it is off the map.
+/// A path with a release time, turns or stops is also a path without them, so the splits lose no plan. They are left
+/// out for stops all the same, since they expect an agent to make one pass. The argument fails for an agent that enters
+/// or leaves, as another can get past it while it is off the map.
 pub(super) fn applies_to(task: &Task) -> bool {
     !task.enters() && task.rests() && task.stops.is_empty()
 }

@@ -1,10 +1,11 @@
 //! The crossing split, for two equally fast agents that head the same way, abreast, and have to swap sides.
 //!
-//! It is the continuous counterpart of rectangle reasoning. Such agents can cross anywhere along a long stretch at nearly
-//! the same cost, so spot splits only push the crossing to and fro. What it really takes is that one falls behind.
+//! It is the continuous counterpart of rectangle reasoning. Such agents can cross anywhere along a long stretch at
+//! nearly the same cost, so spot splits only push the crossing to and fro. What it really takes is that one falls
+//! behind.
 //!
-//! Take a direction, *forwards*, and two moments. At the first, a line along that direction has one agent on its left and
-//! the other on its right. At the second, another such line has them the other way round. Each agent gets two
+//! Take a direction, *forwards*, and two moments. At the first, a line along that direction has one agent on its left
+//! and the other on its right. At the second, another such line has them the other way round. Each agent gets two
 //! [quadrants](Quadrant), both of which its present path enters:
 //!
 //! - At the first moment: its own side of the first line, behind its *front*, which is a little ahead of it.
@@ -17,7 +18,8 @@
 //! the two moments one is straight ahead of the other. No agent exceeds its speed, so the one ahead has not passed its
 //! own front, moved on at full speed. And the one behind has not fallen back beyond its own rear, moved back at full
 //! speed, or it could not be ahead of it at the second moment. These two marks are the sum of the radii apart. The
-//! argument needs no walls, and holds for any tasks, since an agent that is on the map at both moments is so in between.
+//! argument needs no walls, and holds for any tasks, since an agent that is on the map at both moments is so in
+//! between.
 //!
 //! The children are disjoint: each has the positive constraints that follow from breaking those of the ones before it.
 

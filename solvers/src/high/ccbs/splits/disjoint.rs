@@ -7,8 +7,9 @@
 //! The low level cannot be asked to break a constraint. It is given positive constraints instead, which say where every
 //! path that breaks the constraint must be. They are weaker than the assumption, so no plan is lost.
 //!
-//! A positive constraint forbids only places from which the agent could not drive to where it must be in time. So it holds
-//! for an agent that turns or serves stops, which only makes it slower, and it says nothing of one that is off the map.
+//! A positive constraint forbids only places from which the agent could not drive to where it must be in time. So it
+//! holds for an agent that turns or serves stops, which only makes it slower, and it says nothing of one that is off
+//! the map.
 
 use crate::geometry::{Interval, tolerance};
 use crate::hazards::Constraint;

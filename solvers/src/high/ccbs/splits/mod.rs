@@ -26,9 +26,9 @@
 //!      caller checks it with [`excludes`] and drops a split that fails.
 //! 3. **Call it** from [`Candidates::for_pair`](super::candidates::Candidates::for_pair), under a new
 //!    [`Technique`](crate::options::Technique) so that users can switch it off. The search plans the children of all
-//!    candidates and takes the split that raises the costs most, so nothing in `tree/` has to change. The
-//!    techniques are also listed in `tests/planners/ccbs.rs` of this crate, in the tests of `src/cli/options.rs`, in the
-//!    Python package's `_solve.py`, and in `docs/command-line.md`.
+//!    candidates and takes the split that raises the costs most, so nothing in `tree/` has to change. The techniques
+//!    are also listed in `tests/planners/ccbs.rs` of this crate, in the tests of `src/cli/options.rs`, in the Python
+//!    package's `_solve.py`, and in `docs/command-line.md`.
 //! 4. **Add a property test** to `tests/pairs.rs`, which takes a few lines for a `Split`. A split that returns `Case`s
 //!    or relies on earlier splits needs a test of whole trees, like the one in `tests/corridors.rs`.
 //!

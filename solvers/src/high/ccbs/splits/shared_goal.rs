@@ -1,12 +1,13 @@
 //! The split for two agents whose goals overlap, so that one must have left the map before the other comes.
 //!
 //! Say that agent `i` is the first to finish, and that it can do so no sooner than `cᵢ`. When it does, it stands on its
-//! goal, and agent `j` is clear of it. So `j` has some way `d` left to drive to its own goal, and makes its last arrival no
-//! earlier than `cᵢ + d / vⱼ`. There is one child for each agent that can be the first, which an agent that rests at its
-//! goal cannot.
+//! goal, and agent `j` is clear of it. So `j` has some way `d` left to drive to its own goal, and makes its last
+//! arrival no earlier than `cᵢ + d / vⱼ`. There is one child for each agent that can be the first, which an agent that
+//! rests at its goal cannot.
 //!
-//! The argument needs a `j` that enters to do so clear of the goal of `i`, since it may be off the map when `i` finishes.
-//! It also needs each present path to be a cheapest one under its agent's constraints, since its cost stands for `cᵢ`.
+//! The argument needs a `j` that enters to do so clear of the goal of `i`, since it may be off the map when `i`
+//! finishes. It also needs each present path to be a cheapest one under its agent's constraints, since its cost stands
+//! for `cᵢ`.
 
 use super::{Case, instant};
 use crate::geometry::tolerance;

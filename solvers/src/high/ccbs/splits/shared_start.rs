@@ -1,11 +1,11 @@
 //! The split for two agents whose starts overlap, so that one must have driven off before the other enters.
 //!
-//! Say that agent `i` is on the map first, and that it can act no sooner than `eᵢ`. It then has some way `d` to drive until
-//! it is clear of the start of agent `j`, which therefore enters no earlier than `eᵢ + d / vᵢ`. There is one child for each
-//! agent that can be the first. An agent that does not enter is always the first.
+//! Say that agent `i` is on the map first, and that it can act no sooner than `eᵢ`. It then has some way `d` to drive
+//! until it is clear of the start of agent `j`, which therefore enters no earlier than `eᵢ + d / vᵢ`. There is one
+//! child for each agent that can be the first. An agent that does not enter is always the first.
 //!
-//! The argument needs `i` to stay on the map until it is clear. So it must rest at its goal, or have a stop or a goal that
-//! is clear of the start of `j`.
+//! The argument needs `i` to stay on the map until it is clear. So it must rest at its goal, or have a stop or a goal
+//! that is clear of the start of `j`.
 
 use super::{Case, instant};
 use crate::geometry::{Segment, tolerance};
@@ -13,8 +13,8 @@ use crate::hazards::Constraint;
 use crate::high::ccbs::route::Route;
 use crate::task::Task;
 
-/// The children of the split, if the starts overlap and each child excludes the present paths. `earliest_act` gives `eᵢ`
-/// under the constraints that an agent has so far.
+/// The children of the split, if the starts overlap and each child excludes the present paths. `earliest_act` gives
+/// `eᵢ` under the constraints that an agent has so far.
 pub(in crate::high::ccbs) fn cases(
     tasks: [&Task; 2],
     routes: [&Route; 2],

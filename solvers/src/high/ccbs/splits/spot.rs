@@ -3,8 +3,9 @@
 //! A *spot* is a point and an instant at which the discs of both agents cover that point. Each child forbids one of the
 //! agents to cover the spot. The split is sound because two discs that cover the same point at the same time collide.
 //!
-//! The instant is really a very short *window*. Two agents can both cover the point within it and yet not collide, if one
-//! leaves the map before the other enters. Where their goal and start allow such a *handover*, it gets a child of its own.
+//! The instant is really a very short *window*. Two agents can both cover the point within it and yet not collide, if
+//! one leaves the map before the other enters. Where their goal and start allow such a *handover*, it gets a child of
+//! its own.
 //!
 //! A spot constrains every move that passes over it. That matters with any-angle moves, where a ban on one move leaves
 //! hundreds of nearly equal moves.
@@ -89,8 +90,8 @@ impl Spot {
         }
     }
 
-    /// How far the spot lies inside the route's disc at the spot's instant. It is not positive if the spot lies outside,
-    /// or the agent is off the map.
+    /// How far the spot lies inside the route's disc at the spot's instant. It is not positive if the spot lies
+    /// outside, or the agent is off the map.
     pub(in crate::high::ccbs) fn depth(self, route: &Route) -> f64 {
         let is_present =
             route.presence().is_some_and(|presence| (presence.begin..=presence.end).contains(&self.time));

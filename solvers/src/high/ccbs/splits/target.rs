@@ -9,8 +9,8 @@
 //! before, `y` is put before the whole passage, which settles the matter at once.
 //!
 //! The split is sound because, if both constraints are broken, one agent is at its goal from before `y` and the other
-//! agent comes too close to that goal after `y`. An agent that leaves never rests, so the split is not made for its goal.
-//! A last turn or a stop at the goal changes nothing, as the constraint is on the arrival and not on the cost.
+//! agent comes too close to that goal after `y`. An agent that leaves never rests, so the split is not made for its
+//! goal. A last turn or a stop at the goal changes nothing, as the constraint is on the arrival and not on the cost.
 
 use super::{Split, instant, with_each_in_role};
 use crate::geometry::{Segment, tolerance};

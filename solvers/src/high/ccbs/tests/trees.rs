@@ -6,13 +6,13 @@ use std::collections::VecDeque;
 use rand::seq::IndexedRandom;
 
 use super::collide;
-use crate::geometry::{Interval, tolerance::VALID};
+use crate::geometry::{Interval, Point, tolerance::VALID};
 use crate::hazards::Constraint;
 use crate::high::Fleet;
 use crate::high::ccbs::choice::Choices;
 use crate::high::ccbs::route::Route;
 use crate::high::ccbs::variants::{VariantId, Variants};
-use crate::model::Vertex;
+use crate::model::{Path, Vertex, Waypoint, gcd};
 use crate::testing::{Rng, RngExt};
 
 /// The number of attempts to make a valid plan for one fleet.
@@ -43,7 +43,23 @@ fn errand(fleet: &Fleet, agent: usize, other: Option<&Route>, call: Option<&mut 
     let constraints = constraints.iter().collect();
     let hazards = fleet.hazards(agent, fleet.obstacles).constrained(&constraints);
     let path = fleet.search(agent, hazards, f64::INFINITY).unwrap().path;
-    Some(Route::new(fleet.task(agent), path?, disc.planned_radius()))
+    let path = if space.is_any_angle() { in_prime_moves(&path?) } else { path? };
+    Some(Route::new(fleet.task(agent), path, disc.planned_radius()))
+}
+
+/// The same motion on a grid, cut at each cell that it passes through. Bans speak of plans in this form, since the
+/// exact low levels need make no other moves.
+fn in_prime_moves(path: &Path) -> Path {
+    let parts = path.waypoints().windows(2).flat_map(|pair| {
+        let (way, duration) = (pair[1].point() - pair[0].point(), pair[1].t - pair[0].t);
+        let count = gcd(way.x.abs() as i64, way.y.abs() as i64).max(1);
+        let step = Point::new(way.x / count as f64, way.y / count as f64);
+        let between = move |k| {
+            Waypoint::new(pair[0].point() + step * k as f64, pair[0].t + duration * k as f64 / count as f64)
+        };
+        (1..count).map(between).chain([pair[1]])
+    });
+    Path::new(path.waypoints().iter().copied().take(1).chain(parts))
 }
 
 /// Valid plans of many shapes, in most of which the discs almost touch.
@@ -79,7 +95,14 @@ pub(super) fn assert_no_plan_is_lost(
         variants.resolve(pair.into_iter().filter(|&id| variants[id].deferred).collect()).unwrap();
         let pair = pair.map(|id| if variants[id].deferred { variants.resolved(id).unwrap() } else { id });
         for (plan, k) in held.iter().flat_map(|&plan| [(plan, 0), (plan, 1)]) {
-            assert!(variants[pair[k]].cost <= plans[plan][k].path.cost() + 1e-6, "a lower bound is too high");
+            let (variant, path) = (&variants[pair[k]], &plans[plan][k].path);
+            let conditions = || variants.conditions(pair[k]).collect::<Vec<_>>();
+            assert!(
+                variant.cost <= path.cost() + 1e-6,
+                "{path:?} beats {:?} under {:?}",
+                variant.route.path,
+                conditions()
+            );
         }
         choices.make(&mut variants, &[pair]).unwrap();
         let Some(choice) = choices.of(&pair) else {

@@ -39,8 +39,8 @@ impl ConstraintTree<'_> {
         choice.children.iter().map(child_node).collect()
     }
 
-    /// The only child of a node whose member in `slot` is deferred. The child has that member's finished variant. If there is
-    /// none yet, the member is queued for the next batch.
+    /// The only child of a node whose member in `slot` is deferred. The child has that member's finished variant. If
+    /// there is none yet, the member is queued for the next batch.
     pub(super) fn resolve_member(&mut self, id: NodeId, slot: Slot) -> Option<NodeId> {
         let member = self.nodes[id].members[slot as usize];
         let Some(variant) = self.variants.resolved(member) else {

@@ -33,8 +33,8 @@ impl SolvedGroups {
 
     /// How much the members' costs must still rise in all, if each costs at least `cost_in` its slot.
     ///
-    /// Each group in turn claims what it lacks. A rise that an earlier group has claimed may serve this one too if the two
-    /// share a member, so that much is not claimed again.
+    /// Each group in turn claims what it lacks. A rise that an earlier group has claimed may serve this one too if the
+    /// two share a member, so that much is not claimed again.
     pub(super) fn least_rise(&self, cost_in: impl Fn(usize) -> f64) -> f64 {
         let mut claims: Vec<(SlotSet, f64)> = Vec::with_capacity(self.0.len());
         for &(set, bound) in &self.0 {

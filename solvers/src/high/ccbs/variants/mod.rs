@@ -65,7 +65,8 @@ pub(super) struct Variants<'a> {
     conditions: Vec<Condition>,
     /// The variant to use for each agent and set of conditions.
     known: FxHashMap<VariantKey, VariantId>,
-    /// For each agent, the cost from which a path of its is part of no plan that is of use. It is empty if none is known.
+    /// For each agent, the cost from which a path of its is part of no plan that is of use. It is empty if none is
+    /// known.
     useless_costs: Vec<f64>,
     /// The work so far: the iterations of the low level, and a little more for each call.
     pub work: u64,

@@ -121,9 +121,9 @@ impl Variants<'_> {
         })
     }
 
-    /// Plans a child of `parent`. The search gives up at a cost that rules out beating the incumbent, and the child is then
-    /// deferred. With any-angle moves it gives up after a small rise in cost too, because proving a large rise, or that
-    /// there is no path at all, takes far longer.
+    /// Plans a child of `parent`. The search gives up at a cost that rules out beating the incumbent, and the child is
+    /// then deferred. With any-angle moves it gives up after a small rise in cost too, because proving a large rise, or
+    /// that there is no path at all, takes far longer.
     fn plan_or_defer(&self, parent: VariantId, added: &[Condition]) -> Result<NewVariant, Stopped> {
         let Variant { agent, cost, .. } = self[parent];
         let mut limit = self.useless_costs.get(agent).map_or(f64::INFINITY, |useless| useless.max(cost));

@@ -2,10 +2,10 @@
 //!
 //! It needs no grid, no equal radii and no equal speeds, and it heeds moving obstacles: as in SIPP, a state is a joint
 //! position together with an interval in which it is safe for all agents. Its `g` is the time that the moves take one
-//! after another, not the sum of costs. It is run only for a limited number of agents, and
-//! an agent that turns is given the time of a half turn before each move. Given time and memory, it finds a plan whenever
-//! there is one in which no two agents act at once, unless turns are too slow to dodge an obstacle. It searches
-//! with few moves first, and with more only if those do not suffice.
+//! after another, not the sum of costs. It is run only for a limited number of agents, and an agent that turns is given
+//! the time of a half turn before each move. Given time and memory, it finds a plan whenever there is one in which no
+//! two agents act at once, unless turns are too slow to dodge an obstacle. It searches with few moves first, and with
+//! more only if those do not suffice.
 //!
 //! Running out of states proves nothing, since agents may have to move together.
 
