@@ -27,8 +27,8 @@ fn with_tasks(instance: &Instance, seed: u64) -> Instance {
         .map(|disc| disc.clone().enters(rng.random_bool(0.5)).leaves(rng.random_bool(0.7)))
         .collect();
     let mut agents = instance.agents().to_vec();
-    for k in 0..agents.len() {
-        let mut agent = agents[k].clone().enters(rng.random_bool(0.4)).leaves(rng.random_bool(0.4));
+    for slot in &mut agents {
+        let mut agent = slot.clone().enters(rng.random_bool(0.4)).leaves(rng.random_bool(0.4));
         agent.release = [0.0, 0.0, 2.5][rng.random_range(0..3)];
         agent.turn_speed = [f64::INFINITY, 0.6, 3.0][rng.random_range(0..3)];
         [agent.start_heading, agent.goal_heading] =
@@ -44,7 +44,7 @@ fn with_tasks(instance: &Instance, seed: u64) -> Instance {
         if agent.enters && rng.random_bool(0.5) {
             agent.start = *places.choose(&mut rng).unwrap();
         }
-        agents[k] = agent;
+        *slot = agent;
     }
     Instance::new(instance.map().clone(), agents, obstacles).unwrap()
 }
