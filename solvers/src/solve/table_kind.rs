@@ -14,7 +14,7 @@ const FINE_GRID_RADIUS: f64 = 1.5;
 const LARGE_GRID_CELLS: usize = 1 << 15;
 
 /// A fleet's tables of the corner heuristic may have this many entries in all. More would delay LNS for too long.
-const MOST_CORNER_ENTRIES: usize = 1 << 24;
+const MOST_CORNER_ENTRIES: usize = 1 << 25;
 
 /// The kind of distance table for a low level, which is `None` if it is a user's own.
 pub(super) fn choose(problem: Problem, low: Option<Low>, replans_often: bool) -> TableKind {

@@ -6,12 +6,14 @@
 //! never longer than a path of the disc.
 //!
 //! The lines run through the cells' centres, along their sides, and along the flat tops and bottoms of the inflated
-//! walls. So only the rounded corners are shaved. Each line and slab is worked out when it is first needed.
+//! walls. So only the rounded corners are shaved. If the flat sides fall on the other lines, a large grid gets lines
+//! through the middles of those corners instead. Each line and slab is worked out when it is first needed.
 
+use std::f64::consts::FRAC_1_SQRT_2;
 use std::sync::OnceLock;
 
 use super::inflated::InflatedGrid;
-use super::tuning::SLABS_MAX_RUNS;
+use super::tuning::{SLABS_MAX_RUNS, SLABS_ROUNDED_MIN_CELLS};
 use crate::control::meter;
 use crate::geometry::tolerance::{SAME_LINE, SLAB_SHAVING};
 
@@ -53,11 +55,13 @@ pub(crate) struct Slabs<'a> {
 impl SlabCache {
     /// An empty cache, unless the walls are so ragged that the slabs would take too much time and memory.
     pub(super) fn new(inflated: &InflatedGrid) -> Option<Self> {
-        let flat = (0.5 + inflated.clearance).fract();
-        let mut offsets = vec![0.0, 0.5];
-        if [0.0, 0.5, 1.0].iter().all(|offset| (flat - offset).abs() > SAME_LINE) {
-            offsets = vec![0.0, flat.min(1.0 - flat), 0.5, flat.max(1.0 - flat)];
-        }
+        let is_new = |height: &f64| [0.0, 0.5, 1.0].iter().all(|offset| (height - offset).abs() > SAME_LINE);
+        let [flat, rounded] = [1.0, FRAC_1_SQRT_2].map(|share| (0.5 + share * inflated.clearance).fract());
+        let is_large = inflated.width() * inflated.height() > SLABS_ROUNDED_MIN_CELLS;
+        let offsets = match [flat].into_iter().chain(is_large.then_some(rounded)).find(is_new) {
+            Some(height) => vec![0.0, height.min(1.0 - height), 0.5, height.max(1.0 - height)],
+            None => vec![0.0, 0.5],
+        };
         // Each run of walls is met by every line within the radius of its row.
         let runs = inflated.grid.walls.run_count() * offsets.len() * (2 * inflated.pad as usize + 2);
         // The first line is the centre of the row above the grid, and the last lies in the row below it.

@@ -39,3 +39,7 @@ pub(super) const NARROW_MAX_NEIGHBOURS: u32 = 4;
 /// their time and memory. A map with more is so cluttered that the way round its corners is no quicker to find than the
 /// true distance.
 pub(super) const SLABS_MAX_RUNS: usize = 1 << 21;
+
+/// A grid with more cells than this has four lines between slabs in each row even if two would do. That halves what the
+/// corner heuristic falls short by, which adds up over a long trip, and its tables take half as long again.
+pub(super) const SLABS_ROUNDED_MIN_CELLS: i64 = 1 << 15;
