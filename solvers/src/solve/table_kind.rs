@@ -3,7 +3,7 @@
 use super::MOST_AGENTS_UNWEIGHTED;
 use crate::heuristic::{TABLE_BYTES_PER_VERTEX, TableKind};
 use crate::high::Problem;
-use crate::model::Moves;
+use crate::model::{Grid, Moves};
 use crate::options::{Heuristic, Low};
 
 /// A grid counts as fine if a disc has a greater radius than this, in cells. Thousands of nearly equal cells are then
@@ -12,6 +12,10 @@ const FINE_GRID_RADIUS: f64 = 1.5;
 
 /// A grid counts as large if it has more cells than this. True distances then take longer than they save.
 const LARGE_GRID_CELLS: usize = 1 << 15;
+
+/// A grid counts as cluttered if its rows have a run of walls for each this many cells, or more often. Sight is then
+/// short, and the many corners take longer than they save.
+const CELLS_PER_RUN_OF_WALLS: usize = 24;
 
 /// A fleet's tables of the corner heuristic may have this many entries in all. More would delay LNS for too long.
 const MOST_CORNER_ENTRIES: usize = 1 << 25;
@@ -27,13 +31,14 @@ pub(super) fn choose(problem: Problem, low: Option<Low>, replans_often: bool) ->
     }
     let (agents, cells) = (instance.agents(), instance.map().vertex_count());
     let is_fine = instance.largest_radius() > FINE_GRID_RADIUS;
-    let is_large = cells > LARGE_GRID_CELLS;
+    let is_cluttered = |grid: &Grid| grid.walls.run_count() * CELLS_PER_RUN_OF_WALLS > cells;
+    let is_large_and_open = cells > LARGE_GRID_CELLS && !instance.map().as_grid().is_some_and(is_cluttered);
     let entries = cells.saturating_mul(agents.iter().map(|agent| agent.stops.len() + 1).sum());
     let corners_are_affordable =
         entries <= MOST_CORNER_ENTRIES.min(budget.memory.tables / TABLE_BYTES_PER_VERTEX);
     // Weighted A* hardly gains from a tight heuristic in one pass.
     let searches_are_long =
-        is_fine || (is_large && (low != Some(Low::Aa) || agents.len() <= MOST_AGENTS_UNWEIGHTED));
+        is_fine || (is_large_and_open && (low != Some(Low::Aa) || agents.len() <= MOST_AGENTS_UNWEIGHTED));
     match low {
         Some(Low::Aa) if corners_are_affordable && (replans_often || searches_are_long) => TableKind::Corners,
         Some(Low::Aa) => TableKind::Octile,

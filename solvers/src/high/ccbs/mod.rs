@@ -12,12 +12,13 @@
 //! | The constraints that resolve a conflict, and how to add a kind of split | `splits/mod.rs` |
 //! | Which kinds of split are tried on a conflict | `candidates.rs` |
 //! | Target reasoning | `splits/target.rs` |
+//! | Rectangle reasoning | `splits/crossing.rs` |
 //! | Corridor reasoning | `corridor/` |
 //! | Disjoint splitting, positive constraints | `splits/disjoint.rs`, `tree/branch.rs` |
 //! | Generating the children of a node | `tree/branch.rs` |
 //! | Replanning an agent with the low level | `variants/replan.rs` |
 //! | What a constraint means to the low level | `hazards/constraint.rs`, outside this folder |
-//! | The high-level heuristic | `tree/heuristic.rs` |
+//! | The high-level heuristic | `tree/heuristic.rs`, `tree/solved_groups.rs` |
 //! | Independence detection, meta-agents | `tree/independence.rs`, `tree/meta_agents.rs` |
 //! | Bypass | `tree/bypass.rs` |
 //!
