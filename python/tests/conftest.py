@@ -1,4 +1,6 @@
 import shutil
+import signal
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -32,3 +34,11 @@ def cross(hall):
 def fleet():
     """Crowded enough that lns goes on until it is stopped."""
     return mapf.generate_scenarios(mapf.generate_map("random", width=16, height=16), agents=25)[0]
+
+
+@pytest.fixture
+def press_ctrl_c():
+    """A shell starts a background job with SIGINT ignored, and Python then leaves it so."""
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield partial(signal.raise_signal, signal.SIGINT)
+    signal.signal(signal.SIGINT, inherited)

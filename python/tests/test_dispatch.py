@@ -1,4 +1,3 @@
-import _thread
 import doctest
 import pickle
 import re
@@ -100,7 +99,9 @@ def test_a_simulation_gives_its_figures_paths_and_page(crossing):
         simulation.paths(5)
 
 
-def test_ctrl_c_ends_a_simulation(crossing):
-    threading.Timer(0.3, _thread.interrupt_main).start()
+def test_ctrl_c_ends_a_simulation(crossing, request, press_ctrl_c):
+    presser = threading.Timer(0.3, press_ctrl_c)
+    request.addfinalizer(presser.cancel)
+    presser.start()
     with pytest.raises(KeyboardInterrupt):
         mapf.simulate(crossing, runs=1_000_000, period=0.001)

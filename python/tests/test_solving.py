@@ -1,7 +1,6 @@
 import math
 import multiprocessing
 import pickle
-import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -85,14 +84,6 @@ def test_threads_share_a_planner():
     with ThreadPoolExecutor(4) as pool:
         costs = [solution.sum_of_costs for solution in pool.map(mapf.Planner().solve, instances)]
     assert costs == pytest.approx([mapf.solve(instance).sum_of_costs for instance in instances])
-
-
-@pytest.fixture
-def press_ctrl_c():
-    """A shell starts a background job with SIGINT ignored, and Python then leaves it so."""
-    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
-    yield partial(signal.raise_signal, signal.SIGINT)
-    signal.signal(signal.SIGINT, inherited)
 
 
 def test_ctrl_c_from_another_thread_keeps_the_best_plan(fleet, press_ctrl_c):
