@@ -51,9 +51,9 @@ impl Candidates {
             found.extend(at_goals.filter(|split| splits::excludes(split, routes, 0.0)).map(splits::cases));
         }
         if fleet.options.uses(Technique::Crossing) && fleet.spaces[agents[0]].is_any_angle() {
-            let makes_progress =
-                |cases: &Vec<Case>| cases.iter().all(|case| splits::case_excludes(case, routes));
-            found.extend(crossing::cases(routes, deepest).filter(makes_progress));
+            found.extend(
+                crossing::cases(routes, deepest).filter(|cases| splits::all_cases_exclude(cases, routes)),
+            );
         }
         found.extend(self.spot_and_move_splits(variants, pair, &overlaps, deepest));
 
@@ -99,7 +99,7 @@ impl Candidates {
             let spot = self.spots.reuse_or_add(agents, routes, Spot::new(routes, deepest));
             let mut cases = splits::cases(spot.split(tasks, routes));
             cases.extend(spot.handovers(tasks, routes));
-            if cases.iter().all(|case| splits::case_excludes(case, routes)) {
+            if splits::all_cases_exclude(&cases, routes) {
                 found.insert(0, cases);
             }
         }

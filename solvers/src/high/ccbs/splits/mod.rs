@@ -32,9 +32,9 @@
 //! 4. **Add a property test** to `tests/pairs.rs`, which takes a few lines for a `Split`. A split that returns `Case`s
 //!    or relies on earlier splits needs a test of whole trees, like the one in `tests/corridors.rs`.
 //!
-//! If no existing [`Constraint`] can express the split, add a variant in `hazards/constraint.rs` and give it a tag in
-//! `signature.rs`. If it limits the arrival time, `Route::breaks` must test for it too. A
-//! rule in `disjoint.rs` is optional. Tuning constants go in `tuning.rs`.
+//! If no existing [`Constraint`] can express the split, add a variant in `hazards/constraint.rs`. Give it an envelope
+//! in `hazards/constraint_set.rs` and a tag in `signature.rs`. If it limits the arrival time, `Route::breaks` must test
+//! for it too. A rule in `disjoint.rs` is optional. Tuning constants go in `tuning.rs`.
 
 pub(super) mod crossing;
 pub(super) mod disjoint;
@@ -94,6 +94,11 @@ pub(super) fn case_excludes(case: &Case, routes: [&Route; 2]) -> bool {
     case.iter()
         .zip(routes)
         .any(|(side, route)| side.iter().any(|condition| condition.is_broken_by(route, 0.0)))
+}
+
+/// Whether the routes are lost to a split, since each of its cases excludes them.
+pub(super) fn all_cases_exclude(cases: &[Case], routes: [&Route; 2]) -> bool {
+    cases.iter().all(|case| case_excludes(case, routes))
 }
 
 /// Tries a split in which one agent has a special role, first with agent 0 in that role and then with agent 1.

@@ -148,8 +148,7 @@ fn the_crossing_split_is_sound() {
                 let split =
                     |pair| Some((pair, crossing::cases(pair, Overlap::deepest(&splits::overlaps(pair))?)?));
                 for (pair, cases) in pairs().step_by(101).filter_map(split).take(12) {
-                    let is_lost =
-                        |pair: &[&Route; 2]| cases.iter().all(|case| splits::case_excludes(case, *pair));
+                    let is_lost = |pair: &[&Route; 2]| splits::all_cases_exclude(&cases, *pair);
                     assert!(is_lost(&pair), "{cases:?} let {pair:?} through");
                     for [a, b] in pairs().filter(is_lost) {
                         assert!(
