@@ -56,7 +56,7 @@ impl Budget {
     /// Fails if the time is up or the solve is cancelled.
     pub(crate) fn check(&self) -> Result<(), Stopped> {
         let is_spent = meter::poll()
-            || self.control.is_cancelled()
+            || self.control.poll()
             || self.deadline.is_some_and(|deadline| {
                 Instant::now() + Duration::from_nanos(self.set_aside.load(Relaxed)) >= deadline
             });

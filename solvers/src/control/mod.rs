@@ -4,7 +4,7 @@ mod budget;
 mod memory;
 pub(crate) mod meter;
 
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 pub(crate) use budget::{Budget, Stopped};
@@ -20,6 +20,9 @@ pub struct Control {
 struct Shared {
     cancelled: AtomicBool,
     progress: Mutex<Progress>,
+    poll_limit: Option<u64>,
+    /// The polls so far. They are counted only under a limit, since all threads would contend for the counter.
+    polls: AtomicU64,
 }
 
 /// How far a solve has come.
@@ -42,6 +45,19 @@ impl Control {
         Self::default()
     }
 
+    /// A handle that cancels itself once the solve has asked `polls` times whether it may go on.
+    ///
+    /// This is a limit for tests: on one thread it ends a solve at the same point every time, whatever the clock says.
+    /// How much work lies between two polls may change from one release to the next.
+    pub fn with_poll_limit(polls: u64) -> Self {
+        Self { shared: Arc::new(Shared { poll_limit: Some(polls), ..Shared::default() }) }
+    }
+
+    /// How much of its [poll limit](Self::with_poll_limit) this handle has left, if it has one.
+    pub fn polls_left(&self) -> Option<u64> {
+        self.shared.poll_limit.map(|limit| limit.saturating_sub(self.shared.polls.load(Relaxed)))
+    }
+
     /// Ends the solve soon, as its time limit would. Later solves with this handle end at once.
     pub fn cancel(&self) {
         self.shared.cancelled.store(true, Relaxed);
@@ -55,6 +71,14 @@ impl Control {
     /// The latest progress of the solve.
     pub fn progress(&self) -> Progress {
         *lock(&self.shared.progress)
+    }
+
+    /// Counts a poll against the limit, and says whether the solve is cancelled.
+    pub(crate) fn poll(&self) -> bool {
+        if self.shared.poll_limit.is_some_and(|limit| self.shared.polls.fetch_add(1, Relaxed) >= limit) {
+            self.cancel();
+        }
+        self.is_cancelled()
     }
 
     pub(crate) fn report(&self, update: impl FnOnce(&mut Progress)) {
