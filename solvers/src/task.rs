@@ -26,6 +26,8 @@ pub(crate) struct Task {
     /// from `start_time` on.
     pub standing_since: Option<f64>,
     pub ending: Ending,
+    /// Whether the places of the task lie apart. Two vertices at one position do, unless an edge joins them.
+    pub has_to_drive: bool,
 }
 
 /// What an agent does at a stop: it stands at a vertex for a time.
@@ -68,6 +70,7 @@ impl Task {
             start_time: agent.release,
             standing_since: (!agent.enters).then_some(0.0),
             ending: if agent.leaves { Ending::Leave } else { Ending::Rest },
+            has_to_drive: agent.has_to_drive(space.map()),
         }
     }
 
@@ -175,7 +178,7 @@ impl Task {
     /// Whether the agent has nothing to do but leave, and may do so at the first moment at which it would be on the
     /// map.
     pub(crate) fn is_never_on_map(&self) -> bool {
-        self.ending == Ending::Leave && self.least_cost(self.straight_distance()) == self.first_moment()
+        self.ending == Ending::Leave && !self.has_to_drive && self.least_cost(0.0) == self.first_moment()
     }
 
     /// The agent standing at its start until `duration` after it may act. An agent that enters need never stand there.

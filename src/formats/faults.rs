@@ -56,6 +56,14 @@ impl SolutionFile {
 }
 
 impl Problem {
+    /// The warning for a solution that has [discarded](crate::Solution::discarded) an invalid plan with this fault.
+    pub fn describe_discarded(&self, fault: &Fault) -> String {
+        format!(
+            "one part of the solver made an invalid plan, which is a bug that we would like to hear of; \
+             this is the best valid plan of the others ({})",
+            self.describe(fault, &[])
+        )
+    }
     /// A fault as a sentence in the units of this problem's files. `paths` are those that were validated.
     pub fn describe(&self, fault: &Fault, paths: &[Path]) -> String {
         let in_metres = self.frame.and_then(|frame| with_lengths(&self.instance, &frame, fault, paths));

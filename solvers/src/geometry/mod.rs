@@ -10,6 +10,7 @@ pub(crate) mod tolerance;
 pub(crate) use heading::Heading;
 pub use interval::Interval;
 pub use point::Point;
+pub(crate) use point::{Bits, bits};
 pub(crate) use segment::{Drive, Segment};
 
 /// A quick `value.floor()` for values within ±65,536. A value less than 2e-11 below a whole number may be rounded up to

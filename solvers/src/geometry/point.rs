@@ -55,6 +55,16 @@ impl Point {
     }
 }
 
+/// The bits of a position's two coordinates, which can be hashed and compared exactly.
+pub(crate) type Bits = [u64; 2];
+
+/// A position as a key. Equal positions have equal keys.
+#[inline]
+pub(crate) fn bits(point: Point) -> Bits {
+    // Adding zero turns the negative zero into the positive zero.
+    [point.x, point.y].map(|coordinate| (coordinate + 0.0).to_bits())
+}
+
 impl Add for Point {
     type Output = Self;
     #[inline]

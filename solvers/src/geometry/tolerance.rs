@@ -20,6 +20,10 @@ pub(crate) const OBSTACLE: f64 = 5e-7;
 /// place over to the other.
 pub(crate) const HANDOVER: f64 = 5e-7;
 
+/// A moving obstacle does not block an agent that leaves within this time of the obstacle's entering. It is more than
+/// [`HANDOVER`] for the same reason that [`OBSTACLE`] is more than [`CONFLICT`].
+pub(crate) const OBSTACLE_HANDOVER: f64 = 7.5e-7;
+
 /// A valid plan has no overlap deeper than this, and no move whose duration is further off.
 pub(crate) const VALID: f64 = 1e-6;
 

@@ -99,12 +99,13 @@ impl Hazards<'_> {
     }
 
     /// The last departure within a window that no moving disc blocks. Constraints are not tested, so the result is an
-    /// upper bound on the last departure that is really safe.
+    /// upper bound on the last departure that is really safe. Each look into the reservation table is added to `look_ups`.
     pub(crate) fn latest_departure(
         &self,
         drive: &Drive,
         window: Interval,
         last_blocker: &mut Blocker,
+        look_ups: &mut u64,
     ) -> Option<f64> {
         let mut time = window.end;
         while time >= window.begin {
@@ -116,7 +117,10 @@ impl Hazards<'_> {
                 }
                 Some((piece.segment.clear_until(drive, reach).filter(|&clear| clear < time)?, *piece))
             };
-            let search_table = || dispatch!(|lanes| self.find(lanes, &motion, drive.to, blocks));
+            let search_table = || {
+                *look_ups += 1;
+                dispatch!(|lanes| self.find(lanes, &motion, drive.to, blocks))
+            };
             match last_blocker.as_ref().and_then(blocks).or_else(search_table) {
                 Some((clear, piece)) => (time, *last_blocker) = (clear, Some(piece)),
                 None => return Some(time),

@@ -64,6 +64,11 @@ impl<'a> Hazards<'a> {
         Self { ignored, ..self }
     }
 
+    /// The owners whose discs are treated as absent.
+    pub(crate) fn ignored(&self) -> &'a [Owner] {
+        self.ignored
+    }
+
     /// The same hazards with the discs of a second table.
     pub(crate) fn plus(self, extra: &'a ReservationTable) -> Self {
         Self { extra: Some(extra), ..self }
@@ -139,7 +144,7 @@ impl<'a> Hazards<'a> {
     /// A piece blocks the agent if their centres would come closer than this.
     #[inline(always)]
     fn blocking_distance(&self, piece: &Piece) -> f64 {
-        let forgiven = if piece.owner == ReservationTable::OBSTACLES { OBSTACLE } else { CONFLICT };
+        let forgiven = if piece.owner >= ReservationTable::ENTRANCES { OBSTACLE } else { CONFLICT };
         greater(self.radius + piece.radius - forgiven, 0.0)
     }
 

@@ -9,11 +9,13 @@ use super::lattice::{BucketBox, Lattice};
 use super::timeline::Timeline;
 use super::tuning::INITIAL_BUCKET_CAPACITY;
 use crate::control::{Budget, Stopped, meter};
+use crate::geometry::tolerance::OBSTACLE_HANDOVER;
 use crate::geometry::{Point, Segment};
 use crate::model::Obstacle;
 use crate::simd::{Lanes, ones};
 
-/// Whose motion a segment is part of: an agent's index, or [`ReservationTable::OBSTACLES`].
+/// Whose motion a segment is part of: an agent's index, [`ReservationTable::OBSTACLES`] or
+/// [`ReservationTable::ENTRANCES`].
 pub(crate) type Owner = u32;
 
 /// Estimates of the memory that a piece takes, and that one of its entries in a bucket takes. They include the spare
@@ -45,6 +47,7 @@ pub(crate) struct ReservationTable {
     /// For each piece of an obstacle, the rectangle of buckets around it, as its first column, its first row, minus its
     /// last column and minus its last row. With these signs, one vector comparison tells whether it holds a bucket.
     obstacle_boxes: Vec<[i16; 4]>,
+    has_entrances: bool,
     /// The ids of removed pieces, which are used again.
     vacant: Vec<u32>,
     /// The ids of each agent's pieces.
@@ -54,8 +57,12 @@ pub(crate) struct ReservationTable {
 }
 
 impl ReservationTable {
-    /// The owner of all moving obstacles.
+    /// The owner of the moving obstacles, except for their entrances.
     pub(crate) const OBSTACLES: Owner = Owner::MAX;
+
+    /// The owner of the first instant of each obstacle that enters. An agent that is leaving may hand its place over
+    /// to the obstacle then.
+    pub(crate) const ENTRANCES: Owner = Owner::MAX - 1;
 
     /// An empty table, for agents whose radius is at most `pad`.
     pub(crate) fn new(lattice: Lattice, pad: f64) -> Self {
@@ -65,6 +72,7 @@ impl ReservationTable {
             buckets: vec![OnceLock::new(); lattice.len()],
             pieces: Vec::new(),
             obstacle_boxes: Vec::new(),
+            has_entrances: false,
             vacant: Vec::new(),
             owned: FxHashMap::default(),
             agent_entries: 0,
@@ -83,15 +91,24 @@ impl ReservationTable {
         let mut obstacle_boxes = Vec::with_capacity(count);
         budget.check_memory(count * BYTES_PER_PIECE, budget.memory.high_level)?;
         for Obstacle { radius, path, enters, leaves } in obstacles {
-            for segment in path.segments(*enters, *leaves) {
+            let entered = if *enters { path.waypoints()[0].t + OBSTACLE_HANDOVER } else { f64::NEG_INFINITY };
+            for (segment, owner) in
+                path.segments(*enters, *leaves).flat_map(|whole| cut_at_entrance(whole, entered))
+            {
                 budget.poll(pieces.len() as u64)?;
                 let BucketBox { left, top, right, bottom } =
                     lattice.around(segment.from, segment.to(), radius + pad);
-                pieces.push(Piece { segment, radius: *radius, owner: Self::OBSTACLES });
+                pieces.push(Piece { segment, radius: *radius, owner });
                 obstacle_boxes.push([left, top, 1 - right, 1 - bottom].map(|side| side as i16));
             }
         }
-        Ok(Self { pieces, obstacle_boxes, ..Self::new(lattice, pad) })
+        let has_entrances = obstacles.iter().any(|obstacle| obstacle.enters);
+        Ok(Self { pieces, obstacle_boxes, has_entrances, ..Self::new(lattice, pad) })
+    }
+
+    /// Whether any obstacle enters.
+    pub(crate) fn has_entrances(&self) -> bool {
+        self.has_entrances
     }
 
     /// An empty table with the same buckets.
@@ -225,4 +242,15 @@ impl ReservationTable {
         }
         None
     }
+}
+
+/// The parts of an obstacle's segment before and after the time by which it has `entered`, each with its owner.
+#[inline]
+fn cut_at_entrance(segment: Segment, entered: f64) -> impl Iterator<Item = (Segment, Owner)> {
+    let cut = entered.clamp(segment.begin, segment.end);
+    let parts = [
+        (Segment { end: cut, ..segment }, ReservationTable::ENTRANCES),
+        (Segment { from: segment.at(cut), begin: cut, ..segment }, ReservationTable::OBSTACLES),
+    ];
+    parts.into_iter().filter(|(part, _)| part.begin < part.end)
 }

@@ -1,5 +1,6 @@
 //! A single agent has nobody to be kept apart from, so every solver plans it with the low level alone.
 
+use super::bounds::Bounds;
 use super::plan::tidy_all;
 use super::{End, Fleet, Verdict};
 use crate::control::Stopped;
@@ -20,9 +21,17 @@ pub(crate) fn solve(fleet: &Fleet, quick: &Fleet) -> Verdict {
             solo(fleet)
         })
     };
+    let heuristic_bound = || fleet.bound(0).unwrap_or(fleet.straight_bound(0));
     let lower_bound = match &outcome {
         Ok(Some(path)) if fleet.exact => path.cost(),
-        _ => fleet.bound(0).unwrap_or(fleet.straight_bound(0)),
+        Ok(Some(path)) if fleet.options.suboptimality > 1.0 => {
+            let mut bounds = Bounds::new(fleet);
+            bounds.raise(0, heuristic_bound());
+            // If the budget runs out, the bound so far still holds.
+            _ = bounds.try_to_prove(path.cost());
+            bounds.sum()
+        }
+        _ => heuristic_bound(),
     };
     let (end, detail) = match &outcome {
         Ok(Some(_)) => (End::Finished, (!fleet.exact).then(|| INEXACT.to_owned())),
@@ -30,7 +39,7 @@ pub(crate) fn solve(fleet: &Fleet, quick: &Fleet) -> Verdict {
         Err(Stopped) => (End::Stopped, None),
     };
     let paths = outcome.ok().flatten().or(fallback).map(|path| tidy_all(fleet, vec![path]));
-    Verdict { paths, lower_bound, end, detail, nodes: 0 }
+    Verdict { paths, lower_bound, end, detail, ..Verdict::STOPPED }
 }
 
 fn solo(fleet: &Fleet) -> Result<Option<Path>, Stopped> {

@@ -6,7 +6,7 @@
 
 use std::time::Duration;
 
-use super::Fleet;
+use super::{Fleet, is_within};
 use crate::control::{Budget, Stopped};
 use crate::heuristic::{Approach, LegTables, TableKind};
 use crate::model::Path;
@@ -67,6 +67,14 @@ impl<'a> Bounds<'a> {
 
     pub(super) fn can_tighten(&self) -> bool {
         self.next.min(self.next_round_corners) < self.fleet.len() || !self.begun.is_empty()
+    }
+
+    /// Tightens the bounds until they prove `cost` to be within the suboptimality, or are as tight as they can be.
+    pub(super) fn try_to_prove(&mut self, cost: f64) -> Result<(), Stopped> {
+        while self.can_tighten() && !is_within(cost, self.fleet.options.suboptimality, self.sum()) {
+            self.tighten()?;
+        }
+        Ok(())
     }
 
     /// Takes one step towards the tight bounds, and returns the work done.

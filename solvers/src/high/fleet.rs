@@ -114,6 +114,23 @@ impl<'a> Fleet<'a> {
         hazards: Hazards,
         costs: Range<f64>,
     ) -> Result<Searched, Stopped> {
+        if self.task(agent).rests() || !self.obstacles.has_entrances() {
+            return self.ask(agent, hazards, costs);
+        }
+        // An agent may be where an obstacle enters if it leaves in the same instant. Low levels know no such rule, so
+        // they first plan without those instants. Only by chance does a path use one and stay on the map.
+        let ignored = [hazards.ignored(), &[ReservationTable::ENTRANCES]].concat();
+        let relaxed = self.ask(agent, hazards.ignoring(&ignored), costs.clone())?;
+        let Some(path) = &relaxed.path else { return Ok(relaxed) };
+        let mut outstays = false;
+        hazards.conflicts(self.task(agent).motion(path), |piece, _| {
+            outstays |= piece.owner == ReservationTable::ENTRANCES && piece.segment.end < path.cost();
+        });
+        if outstays { self.ask(agent, hazards, costs) } else { Ok(relaxed) }
+    }
+
+    /// One call to the low level.
+    fn ask(&self, agent: usize, hazards: Hazards, costs: Range<f64>) -> Result<Searched, Stopped> {
         let limit = costs.end;
         self.budget.check()?;
         let mut counters = Counters::default();
@@ -179,8 +196,14 @@ impl<'a> Fleet<'a> {
 
     /// A proven bound on the cost of an agent whose legs are at least `distance` long in all.
     pub(crate) fn bound_from_distance(&self, agent: usize, distance: f64) -> f64 {
-        let earliest_end = self.task(agent).earliest_end(&self.hazards(agent, self.obstacles));
-        self.task(agent).least_cost(distance).max(earliest_end.unwrap_or(f64::INFINITY))
+        self.task(agent).least_cost(distance).max(self.earliest_end(agent).unwrap_or(f64::INFINITY))
+    }
+
+    /// A proven bound on an agent's last arrival, from the obstacles at its goal. It is `None` if they never let its
+    /// path end.
+    pub(crate) fn earliest_end(&self, agent: usize) -> Option<f64> {
+        let hazards = self.hazards(agent, self.obstacles).ignoring(&[ReservationTable::ENTRANCES]);
+        self.task(agent).earliest_end(&hazards)
     }
 
     /// The straight-line bound on an agent's cost, which needs no table.

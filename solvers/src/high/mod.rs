@@ -10,10 +10,12 @@ mod lns;
 mod plan;
 mod pool;
 pub(crate) mod prioritized;
+mod reserves;
 mod tidy;
 
 pub(crate) use fleet::{Effort, Fleet, Problem, Searched};
 pub(crate) use pool::Pool;
+pub(crate) use reserves::Reserves;
 
 use crate::geometry::tolerance::OPTIMAL;
 use crate::model::Path;
@@ -30,12 +32,20 @@ pub(crate) struct Verdict {
     pub detail: Option<String>,
     /// The nodes that CCBS has split, or the neighbourhoods that LNS has replanned.
     pub nodes: u64,
+    /// The plans to fall back on if `paths` is invalid after all.
+    pub reserves: Reserves,
 }
 
 impl Verdict {
     /// The verdict of a solve that was stopped before anything was known.
-    pub(crate) const STOPPED: Self =
-        Self { paths: None, lower_bound: 0.0, end: End::Stopped, detail: None, nodes: 0 };
+    pub(crate) const STOPPED: Self = Self {
+        paths: None,
+        lower_bound: 0.0,
+        end: End::Stopped,
+        detail: None,
+        nodes: 0,
+        reserves: Reserves::NONE,
+    };
 }
 
 /// Why a high level returned.
@@ -56,7 +66,7 @@ pub(crate) fn is_within(cost: f64, factor: f64, lower_bound: f64) -> bool {
     cost <= factor * lower_bound + OPTIMAL
 }
 
-fn sum_of_costs<'a>(paths: impl IntoIterator<Item = &'a Path>) -> f64 {
+pub(crate) fn sum_of_costs<'a>(paths: impl IntoIterator<Item = &'a Path>) -> f64 {
     paths.into_iter().fold(0.0, |sum, path| sum + path.cost())
 }
 

@@ -70,6 +70,11 @@ impl<'a> Plan<'a> {
         (self.planned == self.paths.len()).then(|| sum_of_costs(self.paths.iter().flatten()))
     }
 
+    /// A copy of the paths, if every agent has one.
+    pub(super) fn to_paths(&self) -> Option<Vec<Path>> {
+        self.paths.iter().cloned().collect()
+    }
+
     /// The paths, if every agent has one.
     pub(super) fn into_paths(self) -> Option<Vec<Path>> {
         self.paths.into_iter().collect()
@@ -120,16 +125,14 @@ impl<'a> Plan<'a> {
     /// The other agents that `path` would collide with, in order of time.
     pub(super) fn colliders(&self, agent: usize, path: &Path) -> Vec<Collider> {
         let mut found: Vec<Collider> = Vec::new();
-        self.hazards(agent, &[agent as Owner, ReservationTable::OBSTACLES]).conflicts(
-            self.fleet.task(agent).motion(path),
-            |piece, time| {
+        self.hazards(agent, &[agent as Owner, ReservationTable::OBSTACLES, ReservationTable::ENTRANCES])
+            .conflicts(self.fleet.task(agent).motion(path), |piece, time| {
                 found.push(Collider {
                     agent: piece.owner as usize,
                     time,
                     parked: self.fleet.task(piece.owner as usize).is_final_rest(&piece.segment),
                 });
-            },
-        );
+            });
         found.sort_by(|a, b| a.agent.cmp(&b.agent).then(a.time.total_cmp(&b.time)));
         // Each agent is listed once, with its first collision.
         found.dedup_by(|later, first| {

@@ -107,7 +107,11 @@ impl Tidier<'_> {
         let mut stay = None;
         for to in (from + 2..=furthest).rev() {
             let there = self.halts[to];
-            if here.point != there.point && !self.space.allows_run(here.point, there.point) {
+            let is_open = match here.point == there.point {
+                true => !self.space.map().has_twins_at(here.point),
+                false => self.space.allows_run(here.point, there.point),
+            };
+            if !is_open {
                 continue;
             }
             let stay = *stay.get_or_insert_with(|| self.safe_around(here));

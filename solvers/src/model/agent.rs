@@ -2,7 +2,7 @@
 
 use strum::Display;
 
-use super::Place;
+use super::{Map, Place};
 
 /// A disc that is to be brought from its start, by way of its stops, to its goal.
 #[derive(Clone, Debug, PartialEq)]
@@ -204,5 +204,12 @@ impl Agent {
             Some(name) => format!("agent {index} ({name:?})"),
             None => format!("agent {index}"),
         }
+    }
+
+    /// Whether the agent has to move to get from its start through its stops to its goal.
+    pub(crate) fn has_to_drive(&self, map: &Map) -> bool {
+        let places =
+            || [self.start].into_iter().chain(self.stops.iter().map(|stop| stop.at)).chain([self.goal]);
+        !places().zip(places().skip(1)).all(|(from, to)| map.is_within_no_distance(from, to))
     }
 }

@@ -83,14 +83,13 @@ pub(super) fn agents(map: &Map, agents: &[Agent]) -> Result<(), InstanceError> {
 
 /// Whether the agent has nothing to do but leave, so that it need not be on the map for any time.
 fn is_gone_at_once(map: &Map, agent: &Agent) -> bool {
-    let is_at_start = |place| map.position(place) == map.position(agent.start);
     let turns = agent.turn_speed.is_finite()
         && agent.start_heading.zip(agent.goal_heading).is_some_and(|(first, last)| first != last);
     agent.leaves
         && agent.release == 0.0
         && !turns
-        && is_at_start(agent.goal)
-        && agent.stops.iter().all(|stop| stop.wait == 0.0 && is_at_start(stop.at))
+        && agent.stops.iter().all(|stop| stop.wait == 0.0)
+        && !agent.has_to_drive(map)
 }
 
 /// Checks the stops of the agent at `index`.

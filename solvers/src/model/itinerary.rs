@@ -6,7 +6,7 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-use super::{Agent, Map, Path};
+use super::{Agent, Map, Path, Stop, walk};
 use crate::geometry::Point;
 use crate::geometry::tolerance::{VALID, rounding};
 
@@ -43,6 +43,17 @@ impl Itinerary {
     /// The itinerary of `agent` along `path`. For an invalid path, the turns may outlast their stays, and some stops
     /// may never be served.
     pub fn new(agent: &Agent, map: &Map, path: &Path) -> Self {
+        let by_position = Self::serving(agent, map, path, |_| agent.stops.len());
+        let is_at_twin = |stop: &Stop| map.position(stop.at).is_some_and(|point| map.has_twins_at(point));
+        let roadmap = map.as_roadmap().filter(|_| agent.stops.iter().any(is_at_twin));
+        match roadmap.and_then(|roadmap| walk::stops_served(agent, roadmap, &by_position.stays)) {
+            Some(served) => Self::serving(agent, map, path, |stay| served[stay]),
+            None => by_position,
+        }
+    }
+
+    /// The itinerary in which no more than `most_served(k)` stops have been served by the end of stay `k`.
+    fn serving(agent: &Agent, map: &Map, path: &Path, most_served: impl Fn(usize) -> usize) -> Self {
         let mut visits = path.waypoints().chunk_by(|a, b| a.point() == b.point()).peekable();
         let mut stays = Vec::new();
         let mut heading = agent.start_heading;
@@ -56,7 +67,7 @@ impl Itinerary {
             let turn_time = turn.abs() / agent.turn_speed;
             let first_served = served;
             let mut service = arrival.max(agent.release)..arrival.max(agent.release);
-            while let Some(stop) = agent.stops.get(served)
+            while let Some(stop) = agent.stops[..most_served(stays.len())].get(served)
                 && map.position(stop.at) == Some(point)
                 && service.end + stop.wait + turn_time <= departure + VALID.max(rounding(departure))
             {

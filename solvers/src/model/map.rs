@@ -105,6 +105,23 @@ impl Map {
         }
     }
 
+    /// Whether several vertices lie at a point, so that a path does not say on which of them its agent stands.
+    pub(crate) fn has_twins_at(&self, point: Point) -> bool {
+        self.as_roadmap().is_some_and(|roadmap| roadmap.twins().lie_at(point))
+    }
+
+    /// Whether an agent gets from one place to the other without moving: they are the same, or edges of no length lead
+    /// there.
+    pub(crate) fn is_within_no_distance(&self, from: Place, to: Place) -> bool {
+        match (self, from, to) {
+            _ if from == to => true,
+            (Self::Roadmap(roadmap), Place::Vertex(from), Place::Vertex(to)) => {
+                roadmap.twins().within_no_distance(from).contains(&to)
+            }
+            _ => false,
+        }
+    }
+
     /// Where a vertex lies.
     #[inline]
     pub(crate) fn point(&self, vertex: Vertex) -> Point {

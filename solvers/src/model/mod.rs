@@ -10,6 +10,8 @@ pub mod limits;
 mod map;
 mod path;
 mod roadmap;
+mod twins;
+mod walk;
 
 pub use agent::{Agent, Feature, Stop};
 pub(crate) use bits::BitRows;

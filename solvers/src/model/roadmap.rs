@@ -1,14 +1,18 @@
 //! Roadmaps: maps that are given as a graph.
 
+use super::twins::Twins;
 use super::{InstanceError, limits};
 use crate::geometry::Point;
 
 /// A graph in the plane, whose edges are straight lines.
+///
+/// Two vertices at one position are two places. Only an edge joins them.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Roadmap {
     vertices: Vec<Point>,
     edges: Vec<[usize; 2]>,
     directed: bool,
+    twins: Twins,
 }
 
 impl Roadmap {
@@ -32,7 +36,8 @@ impl Roadmap {
             let cause = format!("there is no vertex {}: the vertices are 0 to {}", a.max(b), count - 1);
             return Err(InstanceError::new(format!("map.edges[{k}]"), cause));
         }
-        Ok(Self { vertices, edges, directed })
+        let roadmap = Self { vertices, edges, directed, twins: Twins::default() };
+        Ok(Self { twins: Twins::new(&roadmap.vertices, roadmap.arcs()), ..roadmap })
     }
 
     /// Where each vertex lies.
@@ -48,6 +53,11 @@ impl Roadmap {
     /// Whether an edge may be driven only from its first vertex to its second.
     pub fn is_directed(&self) -> bool {
         self.directed
+    }
+
+    /// The vertices that share their position with another.
+    pub(crate) fn twins(&self) -> &Twins {
+        &self.twins
     }
 
     /// Every edge in each direction in which it may be driven.

@@ -1,12 +1,14 @@
 //! From an instance and options to a solution.
 
 mod conclude;
+mod obstruction;
 mod run;
 mod solution;
 mod space_cache;
 mod table_kind;
 #[cfg(test)]
 mod tests;
+mod vet;
 
 use std::sync::Mutex;
 use std::time::Instant;
@@ -19,12 +21,15 @@ use crate::low::{AaSipp, Ito, LowLevel, Nto, WeightedAStar};
 use crate::model::limits::THREADS;
 use crate::model::{Feature, Instance, Moves};
 use crate::options::{Heuristic, Low, Options, Solver};
-use crate::validate::{Fault, validate};
+use crate::validate::Fault;
 use run::{LowChoice, Lows};
 use space_cache::SpaceCache;
 
 /// With more agents than this, AA-SIPP under the `auto` heuristic is weighted A*, which trades a little cost for time.
 const MOST_AGENTS_UNWEIGHTED: usize = 32;
+
+/// If LNS has to stand in for a constraint tree that has made an invalid plan, it replans this many neighbourhoods.
+const FALLBACK_ITERATIONS: u64 = 1000;
 
 /// Why a solve could not give a [`Solution`].
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -33,7 +38,7 @@ pub enum SolveError {
     /// An option is out of range, or does not suit the instance.
     #[error("{0}")]
     Options(String),
-    /// The plan failed validation and is withheld. With the built-in low levels this is a bug.
+    /// The plan failed validation and is withheld, and there is no other. With the built-in low levels this is a bug.
     #[error("the plan found is invalid: {0}")]
     InvalidPlan(Box<Fault>),
 }
@@ -64,7 +69,7 @@ impl Planner {
         }
     }
 
-    /// Solves an instance. Any plan it returns has passed [`validate`].
+    /// Solves an instance. Any plan it returns has passed [`validate`](crate::validate()).
     ///
     /// # Errors
     /// If the options are out of range. Having no plan is not an error, but a [`Status`].
@@ -82,11 +87,10 @@ impl Planner {
             Solver::Pp | Solver::Lns | Solver::Lacam if chosen.kind != Some(Low::Aa) => chosen,
             _ => built_in(if is_fleet { for_fleets } else { &self.aa }, Low::Aa),
         };
-        self.run(
-            instance,
-            options,
-            Lows { chosen, first: quick(&self.pp_aa), improving: quick(&self.lns_aa) },
-        )
+        let lows = Lows { chosen, first: quick(&self.pp_aa), improving: quick(&self.lns_aa) };
+        let solution = self.run(instance, options, lows)?;
+        debug_assert_eq!(solution.discarded, None, "a part of the solver has made an invalid plan");
+        Ok(solution)
     }
 
     /// Solves an instance with a low level of your own in place of [`Options::low`](field@Options::low).
@@ -115,7 +119,17 @@ impl Planner {
             asked => asked,
         };
         let threads = asked.min(Memory::most_threads(options.memory_limit));
-        let run = || run::run(instance, options, &self.spaces, lows, clock, threads);
+        let run_with = |options: &Options| run::run(instance, options, &self.spaces, lows, clock, threads);
+        let run = || match run_with(options) {
+            // The constraint tree has made an invalid plan before the other parts had their turn.
+            Solution { discarded: fault @ Some(_), status: Status::Failed, .. }
+                if options.solver == Solver::Ccbs =>
+            {
+                let others = options.clone().solver(Solver::Lns).iterations(FALLBACK_ITERATIONS);
+                Solution { discarded: fault, ..run_with(&others) }
+            }
+            solution => solution,
+        };
         let solution = if threads > 1 && (options.threads > 0 || threads < asked) {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
             pool.map_err(|error| SolveError::Options(format!("cannot start {threads} threads: {error}")))?
@@ -123,12 +137,12 @@ impl Planner {
         } else {
             run()
         };
-        let faults = if solution.status.has_plan() {
-            validate(instance, &solution.paths, options.moves)
-        } else {
-            Vec::new()
-        };
-        faults.into_iter().next().map_or(Ok(solution), |fault| Err(SolveError::InvalidPlan(Box::new(fault))))
+        match solution.discarded {
+            Some(fault) if !solution.status.has_plan() || lows.chosen.kind.is_none() => {
+                Err(SolveError::InvalidPlan(Box::new(fault)))
+            }
+            _ => Ok(solution),
+        }
     }
 }
 

@@ -1,14 +1,16 @@
-//! One solve: the tables, the quick proofs of infeasibility, and the high level.
+//! One solve: its tables, and the high level.
 
 use std::sync::Mutex;
 use std::time::Instant;
 
 use super::conclude::conclude;
+use super::obstruction::obstruction;
 use super::space_cache::SpaceCache;
+use super::vet::vet;
 use super::{Solution, Stats, table_kind};
 use crate::control::{Budget, Memory, Progress, Stopped, lock};
 use crate::hazards::{Lattice, ReservationTable};
-use crate::heuristic::{TableCache, TableKind};
+use crate::heuristic::TableCache;
 use crate::high::anytime::{self, Stages};
 use crate::high::{Effort, End, Fleet, Pool, Problem, Verdict, alone, ccbs, lacam, prioritized};
 use crate::model::Instance;
@@ -64,7 +66,7 @@ pub(super) fn run(
         stats.tables += tables.time();
         verdict
     });
-    let verdict = verdict.unwrap_or(Verdict::STOPPED);
+    let mut verdict = verdict.unwrap_or(Verdict::STOPPED);
     let Effort { searches, counters } = *lock(&effort);
     let stats = Stats {
         runtime: clock.elapsed(),
@@ -74,7 +76,8 @@ pub(super) fn run(
         nodes: verdict.nodes,
         ..stats
     };
-    Solution { stats, ..conclude(verdict, instance, options, &budget, lows.chosen.kind.is_some()) }
+    let discarded = vet(&mut verdict, instance, options.moves);
+    Solution { stats, discarded, ..conclude(verdict, instance, options, &budget, lows.chosen.kind.is_some()) }
 }
 
 /// Runs the high level that the options choose, unless the instance is plainly infeasible.
@@ -109,60 +112,4 @@ fn reserve_obstacles(instance: &Instance, budget: &Budget) -> Result<Reservation
         radius,
         budget,
     )
-}
-
-/// A reason why there is no plan, if there is one that needs no search in time.
-fn obstruction(fleet: &Fleet, tables: &TableCache) -> Result<Option<String>, Stopped> {
-    for agent in 0..fleet.len() {
-        let task = fleet.task(agent);
-        let hazards = fleet.hazards(agent, fleet.obstacles);
-        let disc = fleet.agent(agent);
-        fleet.budget.poll(agent as u64)?;
-        let cause = if let Some(leg) = impassable_leg(fleet, agent, tables)? {
-            let name = |place: usize| match place.checked_sub(1) {
-                None => format!("its start {}", disc.start),
-                Some(stop) if stop < disc.stops.len() => format!("stop {stop} at {}", disc.stops[stop].at),
-                Some(_) => format!("its goal {}", disc.goal),
-            };
-            let (from, to, radius) = (name(leg), name(leg + 1), disc.planned_radius());
-            format!("cannot reach {to} from {from}: there is no way for a disc of radius {radius}")
-        } else if task.is_overrun_at_start(&hazards) {
-            let when = if disc.release > 0.0 {
-                format!("by its release at {}", disc.release)
-            } else {
-                "at time 0".to_owned()
-            };
-            format!("is covered by a moving obstacle at its start {} {when}", disc.start)
-        } else if task.earliest_end(&hazards).is_none() {
-            let deed = if disc.leaves { "get to" } else { "stay at" };
-            format!("cannot {deed} its goal {}: an obstacle comes to rest on it", disc.goal)
-        } else {
-            continue;
-        };
-        return Ok(Some(format!("{} {cause}", fleet.label(agent))));
-    }
-    Ok(None)
-}
-
-/// The first leg of an agent's task that walls or missing edges make impossible, if there is one.
-fn impassable_leg(fleet: &Fleet, agent: usize, tables: &TableCache) -> Result<Option<usize>, Stopped> {
-    let space = &fleet.spaces[agent];
-    for (leg, [from, to]) in fleet.task(agent).legs().enumerate() {
-        let is_reachable_by = |kind| {
-            let distance = tables.of_kind(kind)[agent].legs[leg].view(space, fleet.budget).at(from);
-            tables.of_kind(kind).trim(agent, fleet.budget.memory.tables);
-            distance.map(f64::is_finite)
-        };
-        let is_reachable = match space.reaches(from, to) {
-            Some(reachable) => reachable,
-            None => {
-                (space.trails().is_none() || is_reachable_by(TableKind::Octile)?)
-                    && is_reachable_by(TableKind::Exact)?
-            }
-        };
-        if !is_reachable {
-            return Ok(Some(leg));
-        }
-    }
-    Ok(None)
 }

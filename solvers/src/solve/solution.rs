@@ -6,6 +6,7 @@ use strum::{Display, EnumString, VariantNames};
 
 use crate::model::Path;
 use crate::name::{UnknownName, unknown};
+use crate::validate::Fault;
 
 /// How a solve ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Display, EnumString, VariantNames)]
@@ -38,6 +39,9 @@ pub struct Solution {
     pub lower_bound: Option<f64>,
     /// The work done.
     pub stats: Stats,
+    /// A fault of an invalid plan that one part of the solver has made, which is a bug. That plan has been discarded,
+    /// and `paths` is the best valid plan of the other parts.
+    pub discarded: Option<Fault>,
 }
 
 /// The work of a solve.
@@ -69,7 +73,7 @@ impl Status {
 impl Solution {
     /// A solution with these paths and nothing else known, as a reader of files begins one.
     pub fn new(status: Status, paths: Vec<Path>) -> Self {
-        Self { status, reason: None, paths, lower_bound: None, stats: Stats::default() }
+        Self { status, reason: None, paths, lower_bound: None, stats: Stats::default(), discarded: None }
     }
 
     /// The sum of the agents' arrival times, if there is a plan.

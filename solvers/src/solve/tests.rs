@@ -1,14 +1,21 @@
-//! The time limit, tested without a clock: the budget runs out at a chosen poll, and the work between polls is counted.
+//! What a solve does when it is cut short, or one of its parts is faulty.
+//!
+//! The time limit is tested without a clock: the budget runs out at a chosen poll, and the work between polls is counted.
 
 use std::time::Duration;
 
 use rand::seq::SliceRandom;
 
-use super::{Status, solve};
+use super::run::{LowChoice, Lows};
+use super::{Planner, Status, solve};
 use crate::control::meter::measure;
+use crate::high::Pool;
+use crate::low::{Counters, LowLevel, Outcome, Query, Space};
+use crate::model::Moves;
 use crate::model::{Agent, Grid, Instance, Obstacle, Path};
 use crate::options::{Low, Options, Solver};
 use crate::testing::{free_cells, random_obstacle, rng};
+use crate::validate::{FaultKind, validate};
 
 /// The most work allowed between two polls, and after the budget has run out. It takes a few milliseconds.
 const LONGEST_STRETCH: usize = 20_000;
@@ -60,5 +67,39 @@ fn a_solve_polls_often_and_stops_at_any_poll_with_the_best_plan_so_far() {
             best = cost;
         }
         assert!(best.is_finite() || !finds_a_plan, "run {run}");
+    }
+}
+
+/// Drives straight at the goal, whatever walls are in the way.
+struct Reckless;
+
+impl LowLevel for Reckless {
+    fn plan(&mut self, query: &Query, _: &mut Counters) -> Outcome {
+        let [from, to] = [query.start(), query.goal()].map(|vertex| query.space().position(vertex));
+        Outcome::Found(Path::new([[from.x, from.y, 0.0], [to.x, to.y, from.distance(to)]]))
+    }
+
+    fn is_exact(&self, _: &Space) -> bool {
+        false
+    }
+}
+
+#[test]
+fn an_invalid_plan_of_one_part_gives_way_to_a_valid_one_of_another() {
+    let grid = Grid::from_rows(&[".....", "..@..", ".....", ".....", "....."]).unwrap();
+    let agents = vec![Agent::new([0, 1], [4, 1]), Agent::new([0, 4], [4, 4])];
+    let instance = Instance::new(grid, agents, Vec::new()).unwrap();
+    let (planner, reckless) = (Planner::new(), Pool::new(|| Reckless));
+    let [sound, faulty] = [&planner.aa, &reckless].map(|pool| LowChoice { pool, kind: Some(Low::Aa) });
+    let runs = [
+        (Solver::Ccbs, Lows { chosen: faulty, first: sound, improving: sound }),
+        (Solver::Lns, Lows { chosen: sound, first: faulty, improving: sound }),
+        (Solver::Lns, Lows { chosen: sound, first: sound, improving: faulty }),
+    ];
+    for (run, (solver, lows)) in runs.into_iter().enumerate() {
+        let solution =
+            planner.run(&instance, &Options::default().solver(solver).iterations(8), lows).unwrap();
+        assert_eq!(solution.discarded.map(|fault| fault.kind), Some(FaultKind::Wall), "run {run}");
+        assert_eq!(validate(&instance, &solution.paths, Moves::Any), [], "run {run}");
     }
 }

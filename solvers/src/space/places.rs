@@ -4,17 +4,8 @@ use rustc_hash::FxHashMap;
 
 use crate::control::{Budget, Stopped};
 use crate::geometry::Point;
+pub(crate) use crate::geometry::{Bits, bits};
 use crate::model::{Roadmap, Vertex};
-
-/// The bits of a position's two coordinates, which can be hashed and compared exactly.
-pub(crate) type Bits = [u64; 2];
-
-/// A position as a key. Equal positions have equal keys.
-#[inline]
-pub(crate) fn bits(point: Point) -> Bits {
-    // Adding zero turns the negative zero into the positive zero.
-    [point.x, point.y].map(|coordinate| (coordinate + 0.0).to_bits())
-}
 
 /// The vertex at each position of a roadmap. A position that several vertices share maps to `None`.
 #[derive(Debug)]

@@ -1,19 +1,22 @@
 //! The validator of plans. It shares no collision code with the planners, so that it can catch their errors.
 //!
 //! For the same reason it does not ask the planners' [`Task`](crate::task::Task), but states the rules itself.
-//! [`route`] checks the ends and the moves of each path, and [`stays`] what happens between the moves. [`collisions`]
-//! checks the paths against each other and against the moving obstacles.
+//! [`route`] checks the ends and the moves of each path, and [`stays`] what happens between the moves. [`twins`]
+//! tells vertices at one position apart. [`collisions`] checks the paths against each other and against the moving
+//! obstacles.
 
 mod collisions;
 mod fault;
 mod route;
 mod stays;
+mod twins;
 
 pub use fault::{Fault, FaultKind, Party};
 
 use crate::geometry::Point;
 use crate::model::{Instance, Moves, Path};
 use collisions::TracedDisc;
+use twins::TwinRule;
 
 /// Every fault of a plan, in order of time. A plan without one is valid.
 ///
@@ -22,11 +25,16 @@ use collisions::TracedDisc;
 pub fn validate(instance: &Instance, paths: &[Path], moves: Moves) -> Vec<Fault> {
     let mut faults = Vec::new();
     let rules = route::Rules::new(instance.map(), moves, paths);
+    let twin_rule = instance.map().as_roadmap().and_then(|roadmap| TwinRule::new(roadmap, paths));
     let mut traceable = Vec::new();
     for (k, agent) in instance.agents().iter().enumerate() {
         let waypoints = paths.get(k).map_or(&[][..], Path::waypoints);
+        let faults_before = faults.len();
         if rules.check(k, agent, waypoints, &mut faults) {
             stays::check(instance.map(), k, agent, waypoints, &mut faults);
+            if let Some(rule) = twin_rule.as_ref().filter(|_| faults.len() == faults_before) {
+                faults.extend(rule.check(k, agent, &stays::of(agent, waypoints).collect::<Vec<_>>()));
+            }
             traceable.push(TracedDisc {
                 party: Party::Agent(k),
                 radius: agent.planned_radius(),

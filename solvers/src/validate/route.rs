@@ -4,8 +4,8 @@
 use rustc_hash::FxHashSet;
 
 use super::{Fault, FaultKind, nearest};
-use crate::geometry::Point;
 use crate::geometry::tolerance::{VALID, rounding};
+use crate::geometry::{Bits, Point, bits};
 use crate::model::{Agent, Grid, Map, Moves, Path, Waypoint};
 
 /// What the paths of one plan are checked against.
@@ -14,7 +14,7 @@ pub(super) struct Rules<'a> {
     moves: Moves,
     /// The roadmap's edges between vertices that the plan visits. They are keyed by the positions of their ends, since
     /// a path names no vertices.
-    edges: FxHashSet<[u64; 4]>,
+    edges: FxHashSet<[Bits; 2]>,
 }
 
 /// What is wrong with one move.
@@ -129,8 +129,12 @@ impl<'a> Rules<'a> {
     fn check_move(&self, a: Point, b: Point, radius: f64) -> Option<BadMove> {
         let from_outset = |kind, clause: &str| BadMove { kind, share: 0.0, clause: clause.to_owned() };
         let Some(grid) = self.map.as_grid() else {
-            return (!self.edges.contains(&key(a, b)))
-                .then(|| from_outset(FaultKind::Move, "which is not an edge"));
+            let clause = match [key(a, b), key(b, a)].map(|edge| self.edges.contains(&edge)) {
+                [true, _] => return None,
+                [false, true] => "against the direction of a one-way edge",
+                [false, false] => "which is not an edge",
+            };
+            return Some(from_outset(FaultKind::Move, clause));
         };
         if [a.x, a.y, b.x, b.y].iter().any(|value| value.fract() != 0.0) {
             return Some(from_outset(FaultKind::Move, "which does not join cell centres"));
@@ -152,9 +156,8 @@ impl<'a> Rules<'a> {
 }
 
 /// The positions of an edge's two ends, in a form that can be hashed.
-fn key(a: Point, b: Point) -> [u64; 4] {
-    // Adding 0 turns -0 into 0.
-    [a.x, a.y, b.x, b.y].map(|value| (value + 0.0).to_bits())
+fn key(a: Point, b: Point) -> [Bits; 2] {
+    [a, b].map(bits)
 }
 
 /// The first blocked cell that a disc overlaps as it moves from `a` to `b`.

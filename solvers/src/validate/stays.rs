@@ -6,6 +6,36 @@ use super::{Fault, FaultKind};
 use crate::geometry::tolerance::{VALID, rounding};
 use crate::model::{Agent, Map, Waypoint};
 
+/// The time between two moves, or before the first, or after the last.
+pub(super) struct TimedStay {
+    /// Its last waypoint.
+    pub end: Waypoint,
+    /// The time from the arrival, or from the release if that is later.
+    duration: f64,
+    /// The angle through which the agent has to turn.
+    angle: f64,
+    /// The time that the turn leaves for serving stops, with what is forgiven.
+    pub spare: f64,
+}
+
+/// The stays of a path that has a waypoint.
+pub(super) fn of(agent: &Agent, path: &[Waypoint]) -> impl Iterator<Item = TimedStay> {
+    let last = path[path.len() - 1];
+    let moves = path.iter().zip(&path[1..]).filter(|(from, to)| from.point() != to.point());
+    // Each stay is given by its last waypoint, the heading that the agent then needs, and its next arrival.
+    let stays = moves.map(|(&from, to)| (from, Some((to.y - from.y).atan2(to.x - from.x)), to.t));
+    let mut heading = agent.start_heading;
+    let mut since = path[0].t.max(agent.release);
+    stays.chain([(last, agent.goal_heading, last.t)]).map(move |(end, onward, next_arrival)| {
+        let duration = (end.t - since).max(0.0);
+        let angle =
+            heading.zip(onward).map_or(0.0, |(from, to)| PI - ((to - from).rem_euclid(TAU) - PI).abs());
+        let spare = (duration - angle / agent.turn_speed).max(0.0) + VALID.max(rounding(end.t));
+        (heading, since) = (onward, next_arrival);
+        TimedStay { end, duration, angle, spare }
+    })
+}
+
 /// Adds the faults of the stays of the agent at `index`. Its path has a waypoint, and its times do not run backwards.
 pub(super) fn check(map: &Map, index: usize, agent: &Agent, path: &[Waypoint], faults: &mut Vec<Fault>) {
     let mut report = |kind, at: Waypoint, what: String| {
@@ -13,8 +43,8 @@ pub(super) fn check(map: &Map, index: usize, agent: &Agent, path: &[Waypoint], f
         faults.push(Fault { kind, agent: index, other: None, time: at.t, place: at.point(), message });
     };
     let (first, last) = (path[0], path[path.len() - 1]);
-    let moves = path.iter().zip(&path[1..]).filter(|(from, to)| from.point() != to.point());
-    let (deed, first_deed) = match moves.clone().next() {
+    let first_move = path.iter().zip(&path[1..]).find(|(from, to)| from.point() != to.point());
+    let (deed, first_deed) = match first_move {
         _ if agent.enters => ("enters", first),
         Some((&from, _)) => ("sets out", from),
         None => ("finishes", last),
@@ -27,18 +57,10 @@ pub(super) fn check(map: &Map, index: usize, agent: &Agent, path: &[Waypoint], f
         return;
     }
 
-    // Each stay is given by its last waypoint, the heading that the agent then needs, and its next arrival.
-    let stays = moves.map(|(&from, to)| (from, Some((to.y - from.y).atan2(to.x - from.x)), to.t));
     let mut stops = agent.stops.iter().enumerate().peekable();
-    let mut heading = agent.start_heading;
-    let mut since = first.t.max(agent.release);
-    for (end, onward, next_arrival) in stays.chain([(last, agent.goal_heading, last.t)]) {
-        let forgiven = VALID.max(rounding(end.t));
-        let duration = (end.t - since).max(0.0);
-        let angle =
-            heading.zip(onward).map_or(0.0, |(from, to)| PI - ((to - from).rem_euclid(TAU) - PI).abs());
+    for TimedStay { end, duration, angle, mut spare } in of(agent, path) {
         let turn_time = angle / agent.turn_speed;
-        if turn_time > duration + forgiven {
+        if turn_time > duration + VALID.max(rounding(end.t)) {
             let what = format!(
                 "stays at {} for {duration:.7} until time {:.4}, but its turn of {angle:.4} radians takes {turn_time:.7}",
                 end.point(),
@@ -46,14 +68,12 @@ pub(super) fn check(map: &Map, index: usize, agent: &Agent, path: &[Waypoint], f
             );
             report(FaultKind::Turn, end, what);
         }
-        let mut spare = (duration - turn_time).max(0.0);
-        while let Some((_, stop)) = stops
-            .next_if(|(_, stop)| map.position(stop.at) == Some(end.point()) && stop.wait <= spare + forgiven)
+
+        while let Some((_, stop)) =
+            stops.next_if(|(_, stop)| map.position(stop.at) == Some(end.point()) && stop.wait <= spare)
         {
             spare -= stop.wait;
         }
-        heading = onward;
-        since = next_arrival;
     }
     if let Some((n, stop)) = stops.next() {
         let point = map.position(stop.at).unwrap_or_default();

@@ -16,6 +16,7 @@ use super::lacam::Lacam;
 use super::lns::Lns;
 use super::plan::Plan;
 use super::prioritized::{Prioritized, Step};
+use super::reserves::{Maker, Reserves};
 use super::{End, Fleet, Verdict, alone, is_within, sum_of_costs, waypoints};
 use crate::control::Stopped;
 use crate::model::{Path, Waypoint};
@@ -45,6 +46,7 @@ pub(super) struct Anytime<'a> {
     /// The neighbourhoods that LNS has replanned.
     neighbourhoods: u64,
     turns: Turns,
+    pub reserves: Reserves,
 }
 
 /// The cheapest plan so far.
@@ -84,7 +86,8 @@ pub(crate) fn solve(stages: Stages) -> Verdict {
     };
     let lower_bound = anytime.bounds.sum();
     let nodes = anytime.neighbourhoods;
-    Verdict { paths: anytime.into_paths(), lower_bound, end, detail, nodes }
+    let reserves = std::mem::take(&mut anytime.reserves);
+    Verdict { paths: anytime.into_paths(), lower_bound, end, detail, nodes, reserves }
 }
 
 impl<'a> Anytime<'a> {
@@ -99,6 +102,7 @@ impl<'a> Anytime<'a> {
             hopeless: None,
             neighbourhoods: 0,
             turns: Turns::new(stages.improving),
+            reserves: Reserves::NONE,
         }
     }
 
@@ -148,7 +152,10 @@ impl<'a> Anytime<'a> {
     fn finish_prioritized_run(&mut self) {
         let Prioritized { plan, restarts, .. } =
             self.prioritized.take().expect("the run has just taken a step");
-        if self.cost().is_some_and(|best| plan.cost() >= Some(best)) {
+        let paths = plan.to_paths().expect("the run is complete");
+        if !self.reserves.admit(self.fleet, Maker::Prioritized, &paths)
+            || self.cost().is_some_and(|best| plan.cost() >= Some(best))
+        {
             return;
         }
         if restarts == 0 && !plan.fleet.plans_like(self.fleet) {
@@ -168,6 +175,10 @@ impl<'a> Anytime<'a> {
         let work_before = lacam.work();
         let paths = if best_cost.is_none() { lacam.find_first_plan()? } else { lacam.find_better_plan()? };
         let work = lacam.work() - work_before;
+        if paths.as_ref().is_some_and(|paths| !self.reserves.admit(self.fleet, Maker::Lacam, paths)) {
+            self.lacam = None;
+            return Ok(work + 1);
+        }
         let cost = paths.as_ref().map_or(f64::INFINITY, sum_of_costs);
         let is_of_use = match best_cost {
             None => paths.is_some() || lacam.can_find_first_plan(),
@@ -217,9 +228,10 @@ impl<'a> Anytime<'a> {
         }
     }
 
-    /// Whether there is an agent for which the low level finds no path, so that further steps are of no use.
+    /// Whether further steps are of no use: the low level finds no path for some agent, or no part is left to find a
+    /// first plan.
     pub(super) fn is_hopeless(&self) -> bool {
-        self.hopeless.is_some()
+        self.hopeless.is_some() || (self.best.is_none() && self.prioritized.is_none() && self.lacam.is_none())
     }
 
     /// Whether the solver `pp` would still be at work.
@@ -255,6 +267,7 @@ impl<'a> Anytime<'a> {
         };
         best + self.prioritized.as_ref().map_or(0, |planner| planner.plan.bytes())
             + self.lacam.as_ref().map_or(0, Lacam::bytes)
+            + self.reserves.bytes()
     }
 
     /// A sentence that names an agent without a path, while there is no plan.

@@ -18,10 +18,12 @@ pub(super) struct Incumbent<'a> {
 }
 
 impl<'a> Incumbent<'a> {
-    pub(super) fn new(stages: Stages<'a>) -> Self {
+    pub(super) fn new(stages: Stages<'a>, tree_is_exact: bool) -> Self {
         let mut anytime = Anytime::new(stages);
-        // The root of the constraint tree yields a tight bound for each agent, so the anytime solver need not.
-        anytime.bounds.leave_true_distances();
+        // The root of an exact tree yields a tight bound for each agent, so the anytime solver need not.
+        if tree_is_exact {
+            anytime.bounds.leave_true_distances();
+        }
         Self { anytime, is_switched_on: stages.first.options.uses(Technique::Incumbent), granted: 0 }
     }
 

@@ -66,6 +66,7 @@ mod variants;
 
 use super::anytime::Stages;
 use super::plan::tidy_all;
+use super::reserves::Maker;
 use super::{Fleet, Verdict, is_within, sum_of_costs};
 use crate::model::Path;
 use crate::options::Technique;
@@ -77,7 +78,7 @@ use rounds::Rounds;
 pub(crate) fn solve<'a>(fleet: &'a Fleet<'a>, stages: Stages<'a>) -> Verdict {
     let mut rounds = Rounds::new(fleet, stages);
     let outcome = rounds.run();
-    let Rounds { tree, incumbent, lower_bound, .. } = rounds;
+    let Rounds { tree, mut incumbent, lower_bound, .. } = rounds;
     let (end, detail) = explain(fleet, &tree, outcome);
     let detail = detail
         .or_else(|| incumbent.anytime.who_is_stuck().filter(|_| fleet.options.uses(Technique::Incumbent)));
@@ -85,7 +86,13 @@ pub(crate) fn solve<'a>(fleet: &'a Fleet<'a>, stages: Stages<'a>) -> Verdict {
     // can cause that, and the cheaper plan then exposes the false lower bound to the caller.
     let is_best =
         |paths: &Vec<Path>| incumbent.cost().is_none_or(|cost| is_within(sum_of_costs(paths), 1.0, cost));
-    let solution = tree.solution().filter(is_best);
-    let paths = solution.map(|paths| tidy_all(fleet, paths)).or_else(|| incumbent.into_paths());
-    Verdict { paths, lower_bound, end, detail, nodes: tree.split_count }
+    let solution = tree.solution();
+    let is_tree_best = solution.as_ref().is_some_and(is_best);
+    let mut reserves = std::mem::take(&mut incumbent.anytime.reserves);
+    let (paths, runner_up) = match is_tree_best {
+        true => (solution.map(|paths| tidy_all(fleet, paths)), incumbent.into_paths()),
+        false => (incumbent.into_paths(), solution),
+    };
+    runner_up.inspect(|paths| reserves.keep(Maker::RunnerUp, paths));
+    Verdict { paths, lower_bound, end, detail, nodes: tree.split_count, reserves }
 }

@@ -9,7 +9,7 @@ use super::shares::{Schedule, Shares, Standing};
 use super::tree::ConstraintTree;
 use crate::control::Stopped;
 use crate::high::anytime::Stages;
-use crate::high::{Fleet, is_within};
+use crate::high::{Fleet, is_within, sum_of_costs};
 
 /// The two sides of one solve, and the lower bound that they have proven together.
 pub(super) struct Rounds<'a> {
@@ -28,7 +28,7 @@ impl<'a> Rounds<'a> {
         Self {
             fleet,
             tree: ConstraintTree::new(fleet, shares_tables),
-            incumbent: Incumbent::new(stages),
+            incumbent: Incumbent::new(stages, fleet.exact),
             lower_bound: 0.0,
         }
     }
@@ -43,8 +43,20 @@ impl<'a> Rounds<'a> {
         if has_answer || self.is_good_enough() {
             return outcome;
         }
-        let caught_up = self.incumbent.catch_up();
+        let caught_up = self.incumbent.catch_up().and_then(|()| self.prove_by_distances());
+        self.update_lower_bound();
         outcome.and(caught_up)
+    }
+
+    /// An inexact tree proves no bound. So if the user has asked for a suboptimality, the agents' true distances have to
+    /// prove it.
+    fn prove_by_distances(&mut self) -> Result<(), Stopped> {
+        let costs =
+            self.tree.solution().map(|paths| sum_of_costs(&paths)).into_iter().chain(self.incumbent.cost());
+        match costs.reduce(f64::min).filter(|_| self.fleet.options.suboptimality > 1.0) {
+            Some(cost) => self.incumbent.anytime.bounds.try_to_prove(cost),
+            None => Ok(()),
+        }
     }
 
     fn run_rounds(&mut self) -> Result<(), Stopped> {

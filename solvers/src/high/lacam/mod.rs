@@ -82,7 +82,7 @@ pub(crate) fn solve(fleet: &Fleet) -> Verdict {
         None => "no order of single moves was found that brings all agents to their goals",
     };
     let end = if outcome.is_ok() { End::Finished } else { End::Stopped };
-    Verdict { paths: best, lower_bound, end, detail: Some(detail.to_owned()), nodes: 0 }
+    Verdict { paths: best, lower_bound, end, detail: Some(detail.to_owned()), ..Verdict::STOPPED }
 }
 
 fn search_alone(fleet: &Fleet, best: &mut Option<Vec<Path>>) -> Result<(), Stopped> {

@@ -44,9 +44,11 @@ struct Journey {
 
 /// The moves that have their times, kept so as to find those that a new move must stay behind.
 enum EarlierMoves {
-    /// Under [`Layout::Cells`], a move need only stay behind the last one out of the cell that it enters.
-    LastOutOfCell {
-        last: FxHashMap<[i64; 2], Segment>,
+    /// Under [`Layout::Cells`], a move need only stay behind those out of the cell that it enters. Each cell keeps its
+    /// last one, and those that had not ended when that began: a small, fast disc can pass through a cell while a slow
+    /// one is still leaving it.
+    OutOfCell {
+        exits: FxHashMap<[i64; 2], Vec<Segment>>,
         can_follow_freely: bool,
     },
     Anywhere(Buckets<EarlierMove>),
@@ -64,8 +66,8 @@ impl<'a> Timetable<'a> {
     pub(super) fn new(fleet: &'a Fleet<'a>, graph: Option<&'a Graph>) -> Self {
         let widest_radius = fleet.instance.largest_radius();
         let earlier = match graph {
-            Some(graph) if graph.layout == Layout::Cells => EarlierMoves::LastOutOfCell {
-                last: FxHashMap::default(),
+            Some(graph) if graph.layout == Layout::Cells => EarlierMoves::OutOfCell {
+                exits: FxHashMap::default(),
                 can_follow_freely: can_follow_freely(fleet, graph),
             },
             Some(graph) => EarlierMoves::Anywhere(Buckets::new(
@@ -149,7 +151,7 @@ impl<'a> Timetable<'a> {
         };
         let span = clock.span(request.tick);
         match &mut self.earlier {
-            EarlierMoves::LastOutOfCell { last, .. } => last.clear(),
+            EarlierMoves::OutOfCell { exits, .. } => exits.clear(),
             EarlierMoves::Anywhere(buckets) => buckets.clear(),
         }
         let mut held: Vec<usize> = Vec::new();
@@ -208,13 +210,13 @@ impl<'a> Timetable<'a> {
                 .map_or(0.0, |clear| clear + rounding(clear))
         };
         match &self.earlier {
-            EarlierMoves::LastOutOfCell { last, can_follow_freely } => match last.get(&cell(drive.to)) {
-                Some(exit) if *can_follow_freely => not_before.max(exit.begin),
-                Some(exit) if exit.end > not_before => {
-                    not_before.max(exit.begin).max(behind(exit, self.widest_radius))
-                }
-                _ => not_before,
-            },
+            EarlierMoves::OutOfCell { exits, can_follow_freely } => {
+                let exits = exits.get(&cell(drive.to)).into_iter().flatten();
+                exits.fold(not_before, |departure, exit| match *can_follow_freely || exit.end <= not_before {
+                    true => departure.max(exit.begin),
+                    false => departure.max(exit.begin).max(behind(exit, self.widest_radius)),
+                })
+            }
             EarlierMoves::Anywhere(buckets) => {
                 let mut departure = not_before;
                 for list in buckets.near([drive.from, drive.to], radius + self.widest_radius) {
@@ -236,7 +238,11 @@ impl<'a> Timetable<'a> {
 
     fn file(&mut self, agent: usize, segment: Segment) {
         match &mut self.earlier {
-            EarlierMoves::LastOutOfCell { last, .. } => drop(last.insert(cell(segment.from), segment)),
+            EarlierMoves::OutOfCell { exits, .. } => {
+                let exits = exits.entry(cell(segment.from)).or_default();
+                exits.retain(|exit| exit.end > segment.begin);
+                exits.push(segment);
+            }
             EarlierMoves::Anywhere(buckets) => buckets.file([segment.from, segment.to()], |list| {
                 let all_ended = list.last().map_or(segment.end, |last| last.all_ended.max(segment.end));
                 list.push(EarlierMove { agent, segment, all_ended });

@@ -81,7 +81,7 @@ pub(crate) fn solve(fleet: &Fleet) -> Verdict {
         }
     };
     let lower_bound = planner.lower_bound();
-    Verdict { paths: planner.plan.into_paths(), lower_bound, end, detail, nodes: 0 }
+    Verdict { paths: planner.plan.into_paths(), lower_bound, end, detail, ..Verdict::STOPPED }
 }
 
 impl<'a> Prioritized<'a> {

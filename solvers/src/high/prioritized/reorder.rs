@@ -46,17 +46,32 @@ impl Prioritized<'_> {
     /// random order.
     ///
     /// One of them may fail and be the next to be planned, since that leaves as many agents planned as before. If
-    /// more fail, the promotion is undone. Now and then a second failure is accepted, to get out of a local optimum.
+    /// more fail, the promotion is undone. So it is if the budget stops a search, since a caller may step on after that.
     fn promote(&mut self, agent: usize, path: Path, mut displaced: Vec<usize>) -> Result<(), Stopped> {
         displaced.shuffle(&mut self.rng);
         let old_paths: Vec<Option<Path>> =
             displaced.iter().map(|&other| self.plan.set(other, None)).collect();
         self.plan.set(agent, Some(path));
-        self.waiting.pop_front();
+        let outcome = self.replan_displaced(&displaced);
+        if let Ok(Some(failed)) = &outcome {
+            self.waiting.pop_front();
+            failed.iter().for_each(|&other| self.waiting.push_front(other));
+        } else {
+            for (&other, old_path) in displaced.iter().zip(old_paths) {
+                self.plan.set(other, old_path);
+            }
+            self.plan.set(agent, None);
+        }
+        outcome.map(drop)
+    }
+
+    /// Plans the displaced agents in order, and returns those that find no path, or `None` if too many do. Now and then
+    /// a second failure is accepted, to get out of a local optimum.
+    fn replan_displaced(&mut self, displaced: &[usize]) -> Result<Option<Vec<usize>>, Stopped> {
         let allowed_failures =
             1 + usize::from(self.pass.futile_reorderings.is_multiple_of(EXTRA_FAILURE_PERIOD));
         let mut failed = Vec::new();
-        for &other in &displaced {
+        for &other in displaced {
             if let Some(path) = self.search_around_all(other)? {
                 self.plan.set(other, Some(path));
                 continue;
@@ -64,16 +79,10 @@ impl Prioritized<'_> {
             self.pass.failures[other] += 1;
             failed.push(other);
             if failed.len() > allowed_failures {
-                for (&other, old_path) in displaced.iter().zip(old_paths) {
-                    self.plan.set(other, old_path);
-                }
-                self.plan.set(agent, None);
-                self.waiting.push_front(agent);
-                return Ok(());
+                return Ok(None);
             }
         }
-        failed.into_iter().for_each(|other| self.waiting.push_front(other));
-        Ok(())
+        Ok(Some(failed))
     }
 
     /// A path that avoids all agents but a few suspects. The likeliest culprits are ignored first, and their number

@@ -83,5 +83,6 @@ fn leg_task(whole: &Task, leg: usize, previous: Option<&PlannedLeg>) -> Task {
         task.start_time = path.cost() + wait;
         task.start_heading = path.last_heading().or(before.start_heading);
     }
+    task.has_to_drive = task.start.vertex != task.goal.vertex;
     task
 }

@@ -6,7 +6,10 @@
 
 use std::ops::Range;
 
-use super::tuning::{MAX_HEURISTIC_SCALE, SIDE_STEPS_ONLY_WEIGHT, most_expansions};
+use super::tuning::{
+    ESCAPE_RANGE_IN_WIDTHS, MAX_HEURISTIC_SCALE, MOST_ESCAPE_MOVES, SIDE_STEPS_ONLY_WEIGHT,
+    TRAPPED_MAX_EXPANSIONS, most_expansions,
+};
 use super::{AaSipp, SearchSettings};
 use crate::control::Stopped;
 use crate::geometry::Interval;
@@ -22,6 +25,8 @@ use crate::space::{Direction, Location};
 pub(super) struct StateStatus {
     /// Whether the state has been expanded.
     closed: bool,
+    /// Whether its [escapes](Search::queue_escapes) have been queued.
+    has_escapes: bool,
     /// The last state from which a shortcut to this one was tried. Neighbours often share their parent, and the
     /// same shortcut need not be validated for each of them.
     last_shortcut_from: StateId,
@@ -56,6 +61,8 @@ struct Search<'a, 'b, 'q> {
     /// The heuristic's distances are divided by this to give `h`. It is the speed, unless the heuristic is scaled.
     h_divisor: f64,
     most_expansions: u64,
+    /// How many more moves may be queued as [escapes](Search::queue_escapes).
+    escape_moves_left: usize,
 }
 
 impl AaSipp {
@@ -81,6 +88,9 @@ impl AaSipp {
         };
         let gives_up =
             settings.weighting.is_some_and(|weighting| weighting.gives_up) && query.cost_limit.is_finite();
+        // A caller that sets a cost limit has a path already, and would gain little from the work.
+        let may_escape =
+            query.space.is_any_angle() && query.task.turns() && query.cost_limit == f64::INFINITY;
         let search = Search {
             memory: self,
             query,
@@ -93,6 +103,7 @@ impl AaSipp {
             g_factor: 1.0,
             h_divisor: query.speed / scale,
             most_expansions: if gives_up { most_expansions(distance) } else { u64::MAX },
+            escape_moves_left: if may_escape { MOST_ESCAPE_MOVES } else { 0 },
         };
         search.run(start)
     }
@@ -102,7 +113,7 @@ impl Search<'_, '_, '_> {
     /// The main loop: takes the best entry of OPEN, and expands a state once its validated arrival is the best.
     fn run(mut self, start: StateId) -> Result<Option<Path>, Stopped> {
         self.expand(start)?;
-        while let Some((key, item)) = self.memory.open.pop() {
+        while let Some((key, item)) = self.pop()? {
             if key > self.settings.key_limit || self.expansions > self.most_expansions {
                 break;
             }
@@ -131,6 +142,41 @@ impl Search<'_, '_, '_> {
             }
         }
         Ok(None)
+    }
+
+    /// Takes the best entry of OPEN. If there is none, the agent may still [escape](Self::queue_escapes).
+    #[inline(always)]
+    fn pop(&mut self) -> Result<Option<(f64, u64)>, Stopped> {
+        match self.memory.open.pop() {
+            None => self.queue_escapes().map(|()| self.memory.open.pop()),
+            entry => Ok(entry),
+        }
+    }
+
+    /// Queues the moves from a closed state to all cells in sight, if an agent that turns is trapped. It may have no
+    /// time to turn towards a neighbour, and yet get away by driving on nearly straight ahead.
+    #[cold]
+    fn queue_escapes(&mut self) -> Result<(), Stopped> {
+        while self.memory.open.least() == f64::INFINITY
+            && self.escape_moves_left > 0
+            && self.expansions <= TRAPPED_MAX_EXPANSIONS
+            && let Some(status) =
+                self.memory.statuses.iter().position(|status| status.closed && !status.has_escapes)
+        {
+            self.query.budget.check()?;
+            self.memory.statuses[status].has_escapes = true;
+            let (id, from) = (status as StateId, self.memory.states.all[status].at);
+            let range = ESCAPE_RANGE_IN_WIDTHS * (2.0 * self.query.agent.planned_radius()).max(1.0);
+            let mut moves = std::mem::take(&mut self.memory.found);
+            self.query.space.all_prime(from, Direction::Forward, range, &mut moves);
+            moves.locations.retain(|to| to.point.distance(from.point) <= range);
+            self.escape_moves_left = self.escape_moves_left.saturating_sub(moves.locations.len());
+            for &to in &moves.locations {
+                self.queue_transitions(id, to, to.vertex == self.query.goal())?;
+            }
+            self.memory.found = moves;
+        }
+        Ok(())
     }
 
     /// Closes a state and queues its transitions.
@@ -295,7 +341,7 @@ impl Search<'_, '_, '_> {
 
     #[inline]
     fn add_statuses_of_new_states(&mut self) {
-        let new = StateStatus { closed: false, last_shortcut_from: NONE };
+        let new = StateStatus { closed: false, has_escapes: false, last_shortcut_from: NONE };
         self.memory.statuses.resize(self.memory.states.all.len(), new);
     }
 }

@@ -77,9 +77,16 @@ pub(super) fn most_expansions(distance: f64) -> u64 {
 /// limit.
 pub(super) const MAX_HEURISTIC_SCALE: f64 = 1.17;
 
-/// A leg that fails within this many expansions counts as trapped at the stop from which it sets out. With a greater
-/// number, more legs that are hopeless are tried again.
+/// A search that fails within this many expansions counts as trapped where it sets out. With a greater number, more
+/// searches that are hopeless are tried again.
 pub(super) const TRAPPED_MAX_EXPANSIONS: u64 = 256;
+
+/// A trapped agent that turns tries moves of up to this many times its width, or as many cells if that is more. Longer
+/// moves offer finer headings, but leave fewer of the moves below to the later states.
+pub(super) const ESCAPE_RANGE_IN_WIDTHS: f64 = 8.0;
+
+/// It stops once it has tried this many. More get out of tighter traps, and make each failure take longer.
+pub(super) const MOST_ESCAPE_MOVES: usize = 1 << 14;
 
 /// One search serves a stop in a later safe interval at most this many times. More find paths through heavier traffic,
 /// and take longer to fail.

@@ -44,7 +44,8 @@ pub(super) enum Finding {
 }
 
 impl BackwardSearch {
-    /// Looks for a path that arrives within `window`. Each move that it looks at is taken from `moves_left`.
+    /// Looks for a path that arrives within `window`. Each move that it looks at is taken from `moves_left`, and
+    /// so is each further look into the reservation table that a move needs. In heavy traffic those are most of the work.
     pub(super) fn run(
         &mut self,
         query: &Query,
@@ -83,7 +84,9 @@ impl BackwardSearch {
             if can_begin {
                 return Ok(Finding::Nothing);
             }
-            self.expand(id, window, query, validator)?;
+            if !self.expand(id, window, moves_left, query, validator)? {
+                return Ok(Finding::Nothing);
+            }
         }
         Ok(Finding::NoPath)
     }
@@ -138,14 +141,15 @@ impl BackwardSearch {
         path
     }
 
-    /// Finds the latest departure for the state `id` from each state of its sources.
+    /// Finds the latest departure for the state `id` from each state of its sources. Says whether `moves_left` has lasted.
     fn expand(
         &mut self,
         id: StateId,
         window: Interval,
+        moves_left: &mut u64,
         query: &Query,
         validator: &mut Validator,
-    ) -> Result<(), Stopped> {
+    ) -> Result<bool, Stopped> {
         let Self { states, open, sources, last_blocker } = self;
         let State { at, safe, arrival, .. } = states.all[id as usize];
         // Windows are widened by this time, so that rounding can neither lose a path nor undo a step back in time.
@@ -163,7 +167,8 @@ impl BackwardSearch {
             validator.counters.validations += 1;
             query.poll(validator.counters.validations, || states.bytes())?;
             // Each pass finds the latest departure from one state of the source, going from late states to early.
-            let mut latest = query.hazards.latest_departure(&drive, departures, last_blocker);
+            let mut look_ups = 0;
+            let mut latest = query.hazards.latest_departure(&drive, departures, last_blocker, &mut look_ups);
             while let Some(departure) = latest
                 && let Some(earlier) = last_state_by(states, source, departure + slack, query)
             {
@@ -181,10 +186,13 @@ impl BackwardSearch {
                     &drive,
                     Interval::new(departures.begin, until),
                     last_blocker,
+                    &mut look_ups,
                 );
             }
+            let Some(left) = moves_left.checked_sub(look_ups.saturating_sub(1)) else { return Ok(false) };
+            *moves_left = left;
         }
-        Ok(())
+        Ok(true)
     }
 }
 

@@ -17,6 +17,9 @@ pub(super) struct LegHeuristic<'q> {
     pub time_after: f64,
     /// The earliest time at which the leg can begin.
     pub earliest_begin: f64,
+    /// Every arrival at the leg's end after this time is dominated by one that the search has made. So the slack of the
+    /// heuristic on later legs does not widen the search of this one, however many stops there are.
+    pub deadline: f64,
     /// The direction of the next leg that has any, or else the goal heading.
     next_heading: Heading,
     /// The least time of the turns that follow once the agent faces that way.
@@ -41,6 +44,7 @@ impl<'q> LegHeuristic<'q> {
                 target: to.point,
                 time_after,
                 earliest_begin,
+                deadline: f64::INFINITY,
                 next_heading,
                 later_turning: 0.0,
             });

@@ -24,6 +24,7 @@ use super::band::Band;
 use super::states::{NONE, StateId, States, Validator};
 use crate::control::Stopped;
 use crate::geometry::Interval;
+use crate::geometry::tolerance::tied_with;
 use crate::model::Path;
 use crate::queue::Queue;
 use crate::space::Found;
@@ -216,6 +217,9 @@ impl Search<'_, '_, '_> {
             + leg.time_after
             + leg.turning(task, label.at.point, label.heading);
         if f < self.cost_limit {
+            if self.expansion == Expansion::Inverted && label.can_await_all_others_at_stop(task) {
+                leg.deadline = leg.deadline.min(tied_with(label.ready + task.half_turn_time()));
+            }
             let id = self.memory.labels.add(label, task);
             self.memory.open.push(f, Entry::Label(id).pack());
         }

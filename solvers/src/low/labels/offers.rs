@@ -31,8 +31,8 @@ impl Search<'_, '_, '_> {
         let old_end = self.band.widen(self.query, start_f, self.memory.closed.len(), self.cost_limit);
         // The filter reads the distance tables without extending them, so they must be complete within the band.
         for leg in &mut self.legs {
-            leg.table
-                .extend_to_length((self.band.end - leg.time_after - leg.earliest_begin) * self.query.speed)?;
+            let latest_end = leg.deadline.min(self.band.end - leg.time_after);
+            leg.table.extend_to_length((latest_end - leg.earliest_begin) * self.query.speed)?;
         }
         for place in 0..self.memory.closed.len() {
             self.poll()?;
@@ -75,7 +75,7 @@ impl Search<'_, '_, '_> {
             self.band.end - label.ready - leg.time_after - leg.turning(task, label.at.point, label.heading);
         let filter = Filter {
             focus: leg.target,
-            length: driving_time * task.speed,
+            length: driving_time.min(leg.deadline - label.ready) * task.speed,
             heuristic: leg.table.field(),
             ceiling: labels.ceiling(label.served),
             offset: -label.ready * task.speed,
@@ -83,7 +83,8 @@ impl Search<'_, '_, '_> {
         space.select(label.at, Direction::Forward, &filter, found);
     }
 
-    /// The move from a label to a vertex, unless the label's safe interval is too short for the turn.
+    /// The move from a label to a vertex, unless the label's safe interval is too short for the turn, or the move
+    /// would miss the leg's deadline.
     #[inline]
     fn move_to(&mut self, from: LabelId, to: Location) -> Result<Option<Move>, Stopped> {
         let (label, task) = (&self.memory.labels.all[from as usize], self.query.task);
@@ -97,6 +98,9 @@ impl Search<'_, '_, '_> {
         let is_table_complete = self.uses_band();
         let leg = &mut self.legs[label.served];
         let distance = if is_table_complete { leg.table.known(to) } else { leg.table.at(to)? };
+        if departures.begin + duration + distance / task.speed > leg.deadline {
+            return Ok(None);
+        }
         let h = distance / task.speed + leg.time_after + leg.turning(task, to.point, heading);
         Ok(Some(Move { from, to, heading, duration, departures, h }))
     }

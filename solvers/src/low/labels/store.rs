@@ -46,6 +46,14 @@ pub(super) struct Labels {
 }
 
 impl Label {
+    /// Whether the agent is at its next stop and may stay there for ever, so that it dominates every arrival there that
+    /// is later by a half turn. That is not so at the goal, where a late arrival can be of use as the last one.
+    #[inline]
+    pub(super) fn can_await_all_others_at_stop(&self, task: &Task) -> bool {
+        self.safe_until == f64::INFINITY
+            && self.at.vertex == task.target(self.served).vertex
+            && self.at.vertex != task.goal.vertex
+    }
     /// The time from which the agent of this label can face this way, or face any way that may be wanted.
     #[inline]
     fn ready_facing(&self, heading: Heading, task: &Task) -> f64 {

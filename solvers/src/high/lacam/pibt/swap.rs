@@ -50,8 +50,16 @@ impl Pibt<'_> {
                 Beyond::Junction => return false,
             }
         }
-        gains(pushed, front, back)
-            && (back == self.graph.target(self.legs[pusher as usize]) || gains(pusher, back, front))
+        let is_at_target = |agent: u32, site| site == self.graph.target(self.legs[agent as usize]);
+        // An agent that is to rest at the lane's end never wants to come back, but another may have a stop there.
+        let would_shut_out = is_at_target(pusher, front) && self.is_done_at(pushed, front);
+        would_shut_out
+            || (gains(pushed, front, back) && (is_at_target(pusher, back) || gains(pusher, back, front)))
+    }
+
+    /// Whether an agent has nothing left to do once it stands on a site.
+    fn is_done_at(&self, agent: u32, site: Site) -> bool {
+        self.graph.steps_left(agent as usize, self.legs[agent as usize], site) == 0
     }
 
     /// Whether the lane from `back` through `front` ends in a junction. It may also be a ring.

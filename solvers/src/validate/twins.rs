@@ -1,0 +1,117 @@
+//! The rule for vertices that lie at one position: they are different places, and only an edge joins them.
+//!
+//! A path holds positions, so the other rules cannot tell such *twins* apart. This one follows all the vertices on
+//! which the agent could be standing, each with the most stops that it could have served by then.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::stays::TimedStay;
+use super::{Fault, FaultKind};
+use crate::geometry::{Point, bits};
+use crate::model::{Agent, Path, Place, Roadmap, Waypoint};
+
+/// The part of a roadmap that a plan visits, if there are twins in it.
+pub(super) struct TwinRule<'a> {
+    points: &'a [Point],
+    /// The far ends of each visited vertex's edges.
+    heads: FxHashMap<usize, Vec<usize>>,
+}
+
+/// For each vertex on which the agent could be standing, the most stops that it could have served.
+type Standings = BTreeMap<usize, usize>;
+
+impl<'a> TwinRule<'a> {
+    pub(super) fn new(roadmap: &'a Roadmap, paths: &[Path]) -> Option<Self> {
+        let points = roadmap.vertices();
+        let positions: FxHashSet<_> =
+            paths.iter().flat_map(Path::waypoints).map(|at| bits(at.point())).collect();
+        let is_visited = |vertex: usize| positions.contains(&bits(points[vertex]));
+        let mut seen = FxHashSet::default();
+        (0..points.len()).find(|&vertex| is_visited(vertex) && !seen.insert(bits(points[vertex])))?;
+        let mut heads: FxHashMap<usize, Vec<usize>> = FxHashMap::default();
+        for [tail, head] in roadmap.arcs().filter(|&[tail, head]| is_visited(tail) && is_visited(head)) {
+            heads.entry(tail).or_default().push(head);
+        }
+        Some(Self { points, heads })
+    }
+
+    /// The first fault of the agent at `index`, whose path keeps all other rules and has these stays.
+    pub(super) fn check(&self, index: usize, agent: &Agent, stays: &[TimedStay]) -> Option<Fault> {
+        let fault = |kind, at: Waypoint, what: String| {
+            let message =
+                format!("{} {what}: that is another vertex at the same position", agent.label(index));
+            Some(Fault { kind, agent: index, other: None, time: at.t, place: at.point(), message })
+        };
+        let (Place::Vertex(start), Place::Vertex(goal)) = (agent.start, agent.goal) else { return None };
+        let mut standings = Standings::from([(start, 0)]);
+        for (stay, next) in stays.iter().zip(&stays[1..]) {
+            standings = self.within(agent, stay, &standings);
+            let here = *standings.keys().next()?;
+            let mut arrivals = Standings::new();
+            for (&from, &served) in &standings {
+                for to in self.heads_at(from, next.end.point()) {
+                    let most = arrivals.entry(to).or_default();
+                    *most = served.max(*most);
+                }
+            }
+            if arrivals.is_empty() {
+                let (to, time) = (next.end.point(), stay.end.t);
+                let what = format!(
+                    "drives from vertex {here} to {to} at time {time:.4}, by an edge that begins elsewhere"
+                );
+                return fault(FaultKind::Move, stay.end, what);
+            }
+            standings = arrivals;
+        }
+        let last = stays.last()?;
+        let standings = self.within(agent, last, &standings);
+        match standings.get(&goal) {
+            None => {
+                let here = standings.keys().next()?;
+                fault(
+                    FaultKind::Goal,
+                    last.end,
+                    format!("ends at vertex {here}, not at its goal vertex {goal}"),
+                )
+            }
+            Some(&served) => {
+                let stop = agent.stops.get(served)?.at;
+                fault(
+                    FaultKind::Stop,
+                    last.end,
+                    format!("does not serve stop {served} at {stop}, but stands elsewhere"),
+                )
+            }
+        }
+    }
+
+    /// The standings at the end of a stay, in which the agent may serve stops and take edges of no length.
+    fn within(&self, agent: &Agent, stay: &TimedStay, arrivals: &Standings) -> Standings {
+        let mut standings = Standings::new();
+        for (&vertex, &served) in arrivals {
+            let mut seen = FxHashSet::default();
+            let mut open = vec![(vertex, served, stay.spare)];
+            while let Some((vertex, served, spare)) = open.pop() {
+                if !seen.insert((vertex, served)) {
+                    continue;
+                }
+                let most = standings.entry(vertex).or_default();
+                *most = served.max(*most);
+                open.extend(self.heads_at(vertex, self.points[vertex]).map(|twin| (twin, served, spare)));
+                let stop = agent
+                    .stops
+                    .get(served)
+                    .filter(|stop| stop.at == Place::Vertex(vertex) && stop.wait <= spare);
+                open.extend(stop.map(|stop| (vertex, served + 1, spare - stop.wait)));
+            }
+        }
+        standings
+    }
+
+    /// The vertices at a point to which an edge leads from a vertex.
+    fn heads_at(&self, from: usize, point: Point) -> impl Iterator<Item = usize> {
+        self.heads.get(&from).into_iter().flatten().copied().filter(move |&head| self.points[head] == point)
+    }
+}
