@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use anyangle_mapf::formats::{self, Frame};
-use anyangle_mapf::{Agent, Path, Waypoint};
+use anyangle_mapf::{Agent, Path};
 use pyo3::prelude::*;
 
 #[pyclass(frozen, module = "anyangle_mapf._native")]
@@ -33,10 +33,7 @@ impl Itinerary {
     /// `path` is in the units of `problem.instance`.
     pub fn new(problem: &formats::Problem, agent: &Agent, path: &Path) -> Self {
         let itinerary = anyangle_mapf::Itinerary::new(agent, problem.instance.map(), path);
-        let arrivals =
-            Path::new(itinerary.stays().iter().map(|stay| Waypoint::new(stay.point, stay.arrival)));
-        let mut names = problem.names_along(agent, &arrivals);
-        names.resize(itinerary.stays().len(), None);
+        let names = problem.names_of_stays(agent, path);
         Self { itinerary, frame: problem.frame, names }
     }
 

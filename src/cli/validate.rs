@@ -21,7 +21,7 @@ Give the same input flags as to solve. Exit code 1 means invalid.")]
 pub struct Args {
     #[command(flatten)]
     input: InputArgs,
-    /// The solution: JSON, or a plan of libMultiRobotPlanning, LaCAM, EECBS or MAPF-LNS2; - is standard input
+    /// The solution: JSON, or a plan of libMultiRobotPlanning, AA-SIPP(m), LaCAM, EECBS or MAPF-LNS2; - is standard input
     solution: Option<PathBuf>,
     /// The moves allowed on a grid [default: those that the solution records]
     #[arg(long, value_parser = one_of::<Moves>(), ignore_case = true)]

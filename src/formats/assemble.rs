@@ -1,14 +1,20 @@
 //! From the drafts of files to a checked instance in the solvers' units.
 
+use itertools::Itertools;
+
 use super::draft::{AgentDraft, Discs, End, MapDraft, ObstacleDraft, Refusal, index_in, positive};
 use super::error::{Error, Result, quote};
-use super::metres::settle;
+use super::metres::{centres_around, settle};
+use super::snapping::{self, Disc, Overlap};
 use super::source::whole;
 use super::wording::Wording;
 use crate::{Agent, Instance, InstanceError, Obstacle, Place, Point, Stop, limits};
 
 /// The starts, stops and goals whose move to a cell centre is told one by one.
 const MOVES_TOLD: usize = 10;
+
+/// The vertices at one position that a message lists.
+const TWINS_TOLD: usize = 4;
 
 /// A move shorter than this many metres is rounding.
 const UNMOVED: f64 = 1e-6;
@@ -39,13 +45,69 @@ impl Parts {
             self.obstacle(draft).map_err(|cause| self.error(format!("obstacles[{k}].radius"), Some(k), cause))
         });
         let (agents, obstacles) = (agents.collect::<Result<_>>()?, obstacles.collect::<Result<_>>()?);
-        let instance =
-            Instance::new(self.map.map.clone(), agents, obstacles).map_err(|error| self.blame(error))?;
+        let instance = self.checked(agents, obstacles)?;
         let in_file = |text| Error::new(&self.agents.file, "", text).to_string();
         let remarks = self.moves(&instance).into_iter().chain(self.numbers_like_names(&instance));
         let on_headings = idle_headings(&instance).or_else(|| self.headings_like_degrees(&instance));
         warnings.extend(remarks.chain(on_headings).map(in_file));
         Ok(instance)
+    }
+
+    /// The instance of these discs. On a grid in metres, starts or goals that overlap at their nearest cell centres
+    /// take other ones.
+    fn checked(&self, mut agents: Vec<Agent>, obstacles: Vec<Obstacle>) -> Result<Instance> {
+        let map = || self.map.map.clone();
+        if self.map.frame.is_some() && Instance::new(map(), agents.clone(), Vec::new()).is_err() {
+            self.keep_apart(&mut agents, "start", |draft, agent| {
+                (!agent.enters).then_some((&draft.start, &mut agent.start))
+            })?;
+            self.keep_apart(&mut agents, "goal", |draft, agent| {
+                (!agent.leaves).then_some((&draft.goal, &mut agent.goal))
+            })?;
+        }
+        Instance::new(map(), agents, obstacles).map_err(|error| self.blame(error))
+    }
+
+    /// Moves the starts, or the goals, to centres at which they do not overlap. `end` gives an agent's as its file has
+    /// it and as it is planned, unless it may share that place.
+    fn keep_apart(
+        &self,
+        agents: &mut [Agent],
+        key: &str,
+        end: impl for<'a> Fn(&'a AgentDraft, &'a mut Agent) -> Option<(&'a End, &'a mut Place)>,
+    ) -> Result<()> {
+        let (Some(grid), Some(frame)) = (self.map.map.as_grid(), self.map.frame) else { return Ok(()) };
+        let (mut owners, mut discs) = (Vec::new(), Vec::new());
+        for (k, (draft, agent)) in self.agents.list.iter().zip(agents.iter_mut()).enumerate() {
+            let Some((&End::Point(at), _)) = end(draft, agent) else { continue };
+            let given = frame.to_cells(at);
+            owners.push(k);
+            discs.push(Disc {
+                given,
+                radius: agent.planned_radius(),
+                centres: centres_around(grid, given, agent),
+            });
+        }
+        let centres = match snapping::keep_apart(&discs) {
+            Ok(centres) => centres,
+            Err(Overlap::AsGiven) => return Ok(()),
+            Err(Overlap::OnEveryCentre(pair)) => {
+                let [first, second] = pair.map(|n| agents[owners[n]].label(owners[n]));
+                let cause = format!(
+                    "the {key}s of {first} and {second} are far enough apart, but no cell centres near them are, on \
+                     cells of {} m; take a smaller cell size, or move them further apart",
+                    frame.cell_size()
+                );
+                let k = owners[pair[1]];
+                return Err(self.error(format!("agents[{k}].{key}"), Some(k), cause));
+            }
+        };
+        for (k, centre) in owners.into_iter().zip(centres) {
+            if let Some((_, place)) = end(&self.agents.list[k], &mut agents[k]) {
+                *place = Place::Cell([centre.x as i64, centre.y as i64]);
+            }
+        }
+        Ok(())
     }
 
     fn check_units<T>(&self, discs: &Discs<T>) -> Result<()> {
@@ -120,7 +182,9 @@ impl Parts {
             (End::Point(at), ..) if !(at.x.is_finite() && at.y.is_finite()) => {
                 Err(format!("must have finite coordinates, not [{}, {}]", at.x, at.y))
             }
-            (End::Point(at), Some(grid), Some(frame)) => settle(grid, frame, *at, agent).map(Place::Cell),
+            (End::Point(at), Some(grid), Some(frame)) => settle(grid, frame, *at, agent)
+                .map(Place::Cell)
+                .map_err(|cause| [cause].into_iter().chain(self.map.why_blocked.clone()).join("; ")),
             (End::Point(at), Some(_), None) => match (whole(at.x), whole(at.y)) {
                 (Some(x), Some(y)) => Ok(Place::Cell([x, y])),
                 _ => Err(format!(
@@ -148,13 +212,14 @@ impl Parts {
 
     /// The end of a sentence that says how to name the vertex that is nearest to a position.
     fn nearest_vertex(&self, at: Point) -> Option<String> {
-        let vertices = self.map.map.as_roadmap()?.vertices().iter().enumerate();
-        let (vertex, point) = vertices.min_by(|a, b| a.1.distance(at).total_cmp(&b.1.distance(at)))?;
-        let name = self.map.names.name(vertex).filter(|name| self.map.names.vertex(name) == Some(vertex));
-        Some(format!(
-            "; the nearest is {}, at {point}",
+        let (roadmap, names) = (self.map.map.as_roadmap()?, &self.map.names);
+        let point = *roadmap.vertices().iter().min_by(|a, b| a.distance(at).total_cmp(&b.distance(at)))?;
+        let call = |&vertex: &usize| {
+            let name = names.name(vertex).filter(|name| names.vertex(name) == Some(vertex));
             name.map_or_else(|| format!("vertex {vertex}"), quote)
-        ))
+        };
+        let vertices = names.positions(roadmap).at(point).iter().take(TWINS_TOLD).map(call).join(" or ");
+        Some(format!("; the nearest is {vertices}, at {point}"))
     }
 
     fn obstacle(&self, draft: &ObstacleDraft) -> std::result::Result<Obstacle, String> {

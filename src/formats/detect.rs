@@ -13,6 +13,9 @@ use super::{json, movingai, xml, yaml};
 const YAML_KEYS: [&str; 7] =
     ["dimensions", "image", "roadmap", "levels", "schedule", "statistics", "dynamic_obstacles"];
 
+/// The key under which LIF 1.0 has its layouts, and that of LIF 2.0.
+const LIF_KEYS: [&str; 2] = ["layouts", "origins"];
+
 /// The syntax of a file, as its first line shows it.
 enum Syntax {
     /// JSON, or YAML in flow style.
@@ -44,7 +47,7 @@ pub(super) fn read(source: &Source, choice: &GraphChoice) -> Result<Draft> {
             let keys = json::top_keys(source);
             if keys.iter().any(|key| key == "features") {
                 json::read_nav2(source)
-            } else if keys.iter().any(|key| key == "layouts") {
+            } else if keys.iter().any(|key| LIF_KEYS.contains(&&**key)) {
                 json::read_lif(source, choice)
             } else {
                 flow_style(source, error)?.read_instance(source, choice)
@@ -74,7 +77,11 @@ pub(super) fn read_solution(source: &Source, problem: Option<&Problem>) -> Resul
                 }
                 return Ok(file);
             }
-            Err(_) if json::top_keys(source).iter().any(|key| key == "features" || key == "layouts") => {
+            Err(_)
+                if json::top_keys(source)
+                    .iter()
+                    .any(|key| key == "features" || LIF_KEYS.contains(&&**key)) =>
+            {
                 return Err(source.error("", NOT_A_SOLUTION));
             }
             Err(error) => flow_style(source, error)?.read_plan(source)?,
@@ -82,7 +89,7 @@ pub(super) fn read_solution(source: &Source, problem: Option<&Problem>) -> Resul
         Some(Syntax::DiscretePlan) => discrete::read(source)?,
         Some(Syntax::Yaml) => Outline::of(source)?.read_plan(source)?,
         Some(Syntax::Map | Syntax::Scenario) => return Err(source.error("", NOT_A_SOLUTION)),
-        Some(Syntax::Xml) if xml::read(source).is_ok() => return Err(source.error("", NOT_A_SOLUTION)),
+        Some(Syntax::Xml) => xml::read_plan(source)?,
         _ => return Err(unknown(source, "JSON solution, schedule or discrete plan")),
     };
     plan.into_solution(source, problem)

@@ -62,6 +62,8 @@ pub(super) struct MapDraft {
     pub choice: GraphChoice,
     /// Files beside the one read that the map came from.
     pub files: Vec<PathBuf>,
+    /// A sentence on why cells that look free may be blocked, for the message that a place is.
+    pub why_blocked: Option<String>,
 }
 
 /// The agents or the obstacles of a file, with its defaults for them.
@@ -130,6 +132,7 @@ impl MapDraft {
             is_metric_roadmap: false,
             choice: GraphChoice::default(),
             files: Vec::new(),
+            why_blocked: None,
         }
     }
 }

@@ -5,9 +5,10 @@ use std::f64::consts::{PI, TAU};
 use super::error::{Error, Result};
 use super::frame::tidy;
 use super::limits::SAMPLES;
+use super::plans::rounding::SAMPLE_ERROR;
 use super::problem::Problem;
 use super::solution::{Presence, SolutionFile, schedule_names};
-use crate::{Itinerary, Path, Waypoint};
+use crate::{Itinerary, Path, Point, Waypoint};
 
 /// The precision of samples.
 const NANO: f64 = 1e-9;
@@ -76,7 +77,8 @@ impl SolutionFile {
     }
 
     /// The plan as the YAML that libMultiRobotPlanning writes and its visualiser reads. An entry at a named vertex has
-    /// that name as `v`. `step` is as for [`to_csv`](Self::to_csv).
+    /// that name as `v`. `step` is as for [`to_csv`](Self::to_csv). Samples cut corners, so with a step the exact
+    /// paths follow under `waypoints`, for reading the plan back.
     ///
     /// # Errors
     /// As for [`to_csv`](Self::to_csv).
@@ -90,7 +92,15 @@ impl SolutionFile {
             if self.in_metres { "units: metres\n" } else { "" },
             if paths.is_empty() { " {}" } else { "" },
         );
-        let names = schedule_names((0..paths.len()).map(|k| self.name(k)));
+        yaml += &self.schedule_entries(&paths);
+        if step.is_some() && !paths.is_empty() {
+            yaml += &format!("waypoints:\n{}", self.schedule_entries(&solution.paths));
+        }
+        Ok(yaml)
+    }
+
+    fn schedule_entries(&self, paths: &[Path]) -> String {
+        let (mut yaml, names) = (String::new(), schedule_names((0..paths.len()).map(|k| self.name(k))));
         for (k, (path, name)) in paths.iter().zip(&names).enumerate() {
             yaml += &format!("  {}:\n", yaml_text(name));
             for at @ Waypoint { x, y, t } in path.waypoints() {
@@ -98,7 +108,7 @@ impl SolutionFile {
                 yaml += &format!("    - {}x: {x}\n      y: {y}\n      t: {t}\n", vertex.unwrap_or_default());
             }
         }
-        Ok(yaml)
+        yaml
     }
 
     /// Whether any agent is off the map before its first waypoint or after its last, which neither CSV nor a schedule
@@ -145,7 +155,23 @@ fn sampled(path: &Path, presence: Presence, times: impl Iterator<Item = f64>) ->
     let between = times
         .filter(|&t| appears.is_none_or(|from| t > from + NANO) && vanishes.is_none_or(|to| t < to - NANO));
     let times = appears.into_iter().chain(between).chain(vanishes.filter(|&to| Some(to) != appears));
-    Path::new(times.filter_map(|t| path.position(t).map(|at| [at.x, at.y, t].map(tidy))))
+    Path::new(times.filter_map(|t| sample(path, t).map(|at| [at.x, at.y, t].map(tidy))))
+}
+
+/// Where the path is at time `t`. What is a waypoint's place or a whole coordinate but for rounding is exactly that,
+/// so that a plan in whole steps has its samples on cells or vertices.
+fn sample(path: &Path, t: f64) -> Option<Point> {
+    let (point, waypoints) = (path.position(t)?, path.waypoints());
+    let next = waypoints.partition_point(|waypoint| waypoint.t < t);
+    let mut around =
+        waypoints[next.saturating_sub(1)..waypoints.len().min(next + 1)].iter().map(|at| at.point());
+    let settle =
+        |value: f64| if (value - value.round()).abs() <= SAMPLE_ERROR { value.round() } else { value };
+    Some(
+        around
+            .find(|place| place.distance(point) <= SAMPLE_ERROR)
+            .unwrap_or([point.x, point.y].map(settle).into()),
+    )
 }
 
 /// The path with further waypoints at which its turns begin and end.

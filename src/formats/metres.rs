@@ -1,5 +1,7 @@
 //! Bringing a world in metres onto the grid: coarser cells, and positions onto cell centres.
 
+use itertools::Itertools;
+
 use super::frame::Frame;
 use crate::{Agent, Grid, Point};
 
@@ -49,20 +51,25 @@ pub(super) fn settle(grid: &Grid, frame: &Frame, at: Point, agent: &Agent) -> Re
             .then(|| format!("; {swapped} is free, so x and y may be swapped"));
         return Err(format!("at {at} m {what}{}", hint.unwrap_or_default()));
     }
-    let around =
-        [spot.y.ceil(), spot.y.floor()].map(|y| [spot.x.ceil(), spot.x.floor()].map(|x| Point::new(x, y)));
-    // Distances are rounded so that the choice among equally near centres does not hang on the last bit.
-    (around.as_flattened().iter())
-        .filter(|cell| grid.fits(cell.x as i64, cell.y as i64, agent.planned_radius()))
-        .min_by_key(|cell| (cell.distance(spot) * 1e6).round() as u64)
-        .map(|cell| [cell.x as i64, cell.y as i64])
-        .ok_or_else(|| {
-            let radius = frame.length_to_metres(agent.planned_radius());
-            let margin = if agent.margin > 0.0 { ", which includes its margin," } else { "" };
-            format!(
-                "at {at} m is too near a wall or the map's edge: a disc of radius {radius:?} m{margin} does not \
+    centres_around(grid, spot, agent).first().map(|cell| [cell.x as i64, cell.y as i64]).ok_or_else(|| {
+        let radius = frame.length_to_metres(agent.planned_radius());
+        let margin = if agent.margin > 0.0 { ", which includes its margin," } else { "" };
+        format!(
+            "at {at} m is too near a wall or the map's edge: a disc of radius {radius:?} m{margin} does not \
                  fit on cells of {} m",
-                frame.cell_size()
-            )
-        })
+            frame.cell_size()
+        )
+    })
+}
+
+/// Those of the four centres around a `spot` in cells at which the agent fits, the nearest first.
+pub(super) fn centres_around(grid: &Grid, spot: Point, agent: &Agent) -> Vec<Point> {
+    let [columns, rows] =
+        [spot.x, spot.y].map(|value| [value.ceil(), value.floor()].into_iter().dedup().collect_vec());
+    // Distances are rounded so that the order of equally near centres does not hang on the last bit.
+    (rows.into_iter().cartesian_product(columns))
+        .map(|(y, x)| Point::new(x, y))
+        .filter(|cell| grid.fits(cell.x as i64, cell.y as i64, agent.planned_radius()))
+        .sorted_by_key(|cell| (cell.distance(spot) * 1e6).round() as u64)
+        .collect()
 }

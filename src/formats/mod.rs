@@ -15,6 +15,9 @@ mod output;
 mod frame;
 
 mod metres;
+mod snapping;
+
+mod twins;
 
 mod places;
 

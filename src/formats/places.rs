@@ -6,6 +6,7 @@ use std::sync::OnceLock;
 use itertools::Itertools;
 
 use super::error::quote;
+use super::twins::Positions;
 use crate::{Point, Roadmap};
 
 /// The name of each vertex that has one. It is empty for a grid, and for a roadmap without names.
@@ -16,8 +17,9 @@ pub(super) struct VertexNames {
     vertices: HashMap<String, Option<usize>>,
     /// Why a name that the file has is no vertex of this roadmap. The reason completes "which …".
     absences: HashMap<String, String>,
-    /// The first named vertex at each position, keyed by the way in which messages print that position.
-    by_position: OnceLock<HashMap<String, usize>>,
+    /// The vertex at each position as messages print it, or `None` where several print alike.
+    by_printed_position: OnceLock<HashMap<String, Option<usize>>>,
+    positions: OnceLock<Positions>,
     /// Whether the format needs the names to join edges to vertices, as GraphML does, so that they may mean nothing
     /// to the user. Such names alone do not make an instance one of format version 2.
     pub are_ids: bool,
@@ -111,17 +113,24 @@ impl VertexNames {
         (likeness >= LEAST_LIKENESS).then_some(other)
     }
 
-    /// The first named vertex of `roadmap` that prints as this position does.
+    /// The vertex of `roadmap` that prints as this position does, if there is exactly one and any has a name.
     pub fn vertex_at(&self, roadmap: &Roadmap, point: Point) -> Option<usize> {
         if self.is_empty() {
             return None;
         }
-        let by_position = self.by_position.get_or_init(|| {
-            let named =
-                roadmap.vertices().iter().enumerate().filter(|&(vertex, _)| self.name(vertex).is_some());
-            named.rev().map(|(vertex, point)| (point.to_string(), vertex)).collect()
+        let vertices = self.by_printed_position.get_or_init(|| {
+            let mut vertices = HashMap::new();
+            for (vertex, point) in roadmap.vertices().iter().enumerate() {
+                vertices.entry(point.to_string()).and_modify(|shared| *shared = None).or_insert(Some(vertex));
+            }
+            vertices
         });
-        by_position.get(&point.to_string()).copied()
+        *vertices.get(&point.to_string())?
+    }
+
+    /// The positions of the vertices of `roadmap`, which is the one that has these names.
+    pub fn positions(&self, roadmap: &Roadmap) -> &Positions {
+        self.positions.get_or_init(|| Positions::new(roadmap))
     }
 }
 

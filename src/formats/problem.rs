@@ -6,8 +6,9 @@ use std::sync::Arc;
 use super::draft::GraphChoice;
 use super::frame::Frame;
 use super::places::VertexNames;
+use super::twins::Positions;
 use super::wording::Wording;
-use crate::{Instance, Place, Point};
+use crate::{Agent, Instance, Path, Place, Point};
 
 /// An instance together with what its files said beyond it.
 #[derive(Clone, Debug, PartialEq)]
@@ -43,11 +44,32 @@ impl Problem {
         }
     }
 
-    /// The name of the roadmap vertex at a point of a path. Of several at one point, the first named one counts.
+    /// The name of the roadmap vertex at a point of a path. Of several at one point, the first named one counts, and
+    /// [`names_along`](Self::names_along) tells them apart.
     pub fn place_name_at(&self, point: Point) -> Option<&str> {
-        let roadmap = self.instance.map().as_roadmap()?;
-        let vertex = self.names.vertex_at(roadmap, point)?;
-        self.names.name(vertex).filter(|_| roadmap.vertices().get(vertex) == Some(&point))
+        self.positions()?.at(point).iter().find_map(|&vertex| self.names.name(vertex))
+    }
+
+    /// The name of the vertex at each waypoint, or an empty list if none of them has one. Of several vertices at one
+    /// point, it is the one to which the edges and the agent's task lead.
+    pub fn names_along(&self, agent: &Agent, path: &Path) -> Vec<Option<String>> {
+        let vertices = self.positions().map(|positions| positions.trace(agent, path.waypoints()));
+        let name = |vertex: Option<usize>| self.names.name(vertex?).map(str::to_owned);
+        let names: Vec<_> = vertices.into_iter().flatten().map(name).collect();
+        if names.iter().any(Option::is_some) { names } else { Vec::new() }
+    }
+
+    /// The name of the vertex of each of the [stays](crate::Itinerary::stays) of a path.
+    pub fn names_of_stays(&self, agent: &Agent, path: &Path) -> Vec<Option<String>> {
+        let mut names = self.names_along(agent, path).into_iter();
+        let stays = path.waypoints().chunk_by(|a, b| a.point() == b.point());
+        stays.map(|stay| names.by_ref().take(stay.len()).flatten().last()).collect()
+    }
+
+    /// The positions of the vertices, if the map is a roadmap with names.
+    pub(super) fn positions(&self) -> Option<&Positions> {
+        let roadmap = self.instance.map().as_roadmap().filter(|_| !self.names.is_empty())?;
+        Some(self.names.positions(roadmap))
     }
 
     /// The roadmap vertex of this name, if there is exactly one.

@@ -14,6 +14,9 @@ use crate::{Point, Roadmap, limits};
 /// The most alternatives that a message lists.
 const LISTED: usize = 40;
 
+/// An edge whose course stays within this many metres of the straight line is straight.
+const STRAIGHT: f64 = 1e-3;
+
 /// A kind of part of which a file may hold several, and the flag that chooses one.
 pub(super) struct Choices {
     noun: &'static str,
@@ -30,12 +33,29 @@ pub(super) struct RouteGraph<'a> {
     aliases: Vec<(String, usize)>,
     absences: Vec<(String, String)>,
     unhonoured: BTreeSet<&'static str>,
+    warnings: Vec<String>,
 }
 
 impl Choices {
     pub const LEVELS: Self = Self { noun: "level", flag: "--level" };
     pub const LAYOUTS: Self = Self { noun: "layout", flag: "--level" };
     pub const VEHICLE_TYPES: Self = Self { noun: "vehicle type", flag: "--vehicle-type" };
+
+    /// The index of the only part that has edges, as `is_in_use` tells. Generators also write parts without any.
+    pub fn pick_in_use(
+        &self,
+        source: &Source,
+        parts: &[Vec<String>],
+        is_in_use: impl Fn(usize) -> bool,
+    ) -> Result<usize> {
+        let (indices, in_use): (Vec<_>, Vec<_>) =
+            parts.iter().cloned().enumerate().filter(|&(k, _)| is_in_use(k)).unzip();
+        if in_use.is_empty() {
+            self.pick(source, parts, None)
+        } else {
+            Ok(indices[self.pick(source, &in_use, None)?])
+        }
+    }
 
     /// The index of the part that is `wanted`, or of the only one. Each part has a list of names, its id first.
     pub fn pick(&self, source: &Source, parts: &[Vec<String>], wanted: Option<&str>) -> Result<usize> {
@@ -77,6 +97,7 @@ impl<'a> RouteGraph<'a> {
             aliases: Vec::new(),
             absences: Vec::new(),
             unhonoured: BTreeSet::new(),
+            warnings: Vec::new(),
         }
     }
 
@@ -114,6 +135,10 @@ impl<'a> RouteGraph<'a> {
         self.unhonoured.extend(things.into_iter().filter(|&(_, is_asked)| is_asked).map(|(thing, _)| thing));
     }
 
+    pub fn warn(&mut self, remark: String) {
+        self.warnings.push(self.source.warning(remark));
+    }
+
     pub fn finish(self) -> Result<Draft> {
         let roadmap = Roadmap::new(self.points, self.edges, true)
             .map_err(|error| self.source.error("", error.cause))?;
@@ -124,11 +149,21 @@ impl<'a> RouteGraph<'a> {
             choice: self.choice,
             ..MapDraft::new(roadmap)
         };
-        let mut draft = Draft::from(map);
+        let mut draft = Draft { warnings: self.warnings, ..Draft::from(map) };
         if !self.unhonoured.is_empty() {
             let things = self.unhonoured.iter().join(", ");
             draft.warnings.push(self.source.warning(format!("not modelled, and so ignored: {things}")));
         }
         Ok(draft)
     }
+}
+
+/// Whether any of the points that an edge runs through lies off the straight line between its ends.
+pub(super) fn is_bent(from: Point, through: &[Point], to: Point) -> bool {
+    let along = to - from;
+    let projected = |offset: Point| offset.x * along.x + offset.y * along.y;
+    through.iter().any(|&point| {
+        let share = (projected(point - from) / projected(along).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
+        point.distance(from + along * share) > STRAIGHT
+    })
 }

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::problem::Problem;
-use crate::{Agent, Moves, Path, Solution};
+use crate::{Moves, Path, Solution};
 
 /// A solution as a file holds it: with the agents' names, and in metres if its instance is.
 #[derive(Clone, Debug, PartialEq)]
@@ -104,25 +104,6 @@ impl SolutionFile {
     pub(super) fn places_along(&self, agent: usize) -> Option<&[Option<String>]> {
         let (places, path) = (self.places.get(agent)?, self.solution.paths.get(agent)?);
         (!places.is_empty() && places.len() == path.waypoints().len()).then_some(places)
-    }
-}
-
-impl Problem {
-    /// The name of the vertex at each waypoint, or an empty list if none of them has one.
-    pub fn names_along(&self, agent: &Agent, path: &Path) -> Vec<Option<String>> {
-        if self.names.is_empty() {
-            return Vec::new();
-        }
-        // Several vertices may lie at one point, and those of the agent's own task are then the ones meant.
-        let task = [agent.start, agent.goal].into_iter().chain(agent.stops.iter().map(|stop| stop.at));
-        let name = |point| {
-            let own = task.clone().find(|&place| self.instance.map().position(place) == Some(point));
-            own.and_then(|place| self.place_name(place))
-                .or_else(|| self.place_name_at(point))
-                .map(str::to_owned)
-        };
-        let names: Vec<_> = path.waypoints().iter().map(|waypoint| name(waypoint.point())).collect();
-        if names.iter().any(Option::is_some) { names } else { Vec::new() }
     }
 }
 

@@ -120,6 +120,10 @@ fn not_text(bytes: &[u8]) -> Option<&'static str> {
     match bytes {
         [0x89, b'P', b'N', b'G', ..]
         | [b'P', b'1'..=b'6', b'\n' | b'\r' | b' ', ..]
+        | [0xff, 0xd8, 0xff, ..]
+        | [b'G', b'I', b'F', b'8', ..]
+        | [b'I', b'I', b'*', 0, ..]
+        | [b'M', b'M', 0, b'*', ..]
         | [b'B', b'M', _, _, _, _, 0, 0, 0, 0, ..] => {
             Some("this is an image; for a ROS map, give the YAML file that names it")
         }

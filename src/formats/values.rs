@@ -8,6 +8,7 @@ use serde::de::{self, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Serialize, Serializer};
 
 use super::draft::End;
+use super::error::quote;
 use super::source::whole;
 use crate::Path;
 
@@ -191,5 +192,18 @@ impl Serialize for End {
             Self::Index(index) => index.serialize(serializer),
             Self::Name(name) => name.serialize(serializer),
         }
+    }
+}
+
+/// The spellings of the one value that `units` can have. The first is the one that is written.
+pub(super) const METRES: [&str; 5] = ["metres", "meters", "metre", "meter", "m"];
+
+/// Whether a file's `units`, which may be absent, says metres. Any other unit is refused.
+pub(super) fn says_metres(units: Option<&str>) -> Result<bool, String> {
+    match units {
+        Some(word) if !METRES.iter().any(|known| word.trim().eq_ignore_ascii_case(known)) => {
+            Err(format!("only {:?} is known, not {}", METRES[0], quote(word)))
+        }
+        _ => Ok(units.is_some()),
     }
 }

@@ -3,6 +3,8 @@
 use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
+use indexmap::IndexMap;
+
 use super::Scene;
 use super::plan::{self, Plan};
 use super::track::Track;
@@ -27,8 +29,8 @@ pub(super) struct Drawing<'a> {
 
 /// The vertices of a roadmap that have names.
 pub(super) struct NamedVertices {
-    /// Starts, stops and goals come first, since their names matter most.
-    pub all: Vec<usize>,
+    /// Each with its label. Starts, stops and goals come first, since their names matter most.
+    pub all: Vec<(usize, String)>,
     /// How many of them are starts, stops or goals.
     pub in_tasks: usize,
 }
@@ -106,7 +108,22 @@ impl<'a> Drawing<'a> {
             (0..count).filter(|&vertex| self.scene.problem.place_name(Place::Vertex(vertex)).is_some());
         let (first, rest): (Vec<_>, Vec<_>) =
             named.partition(|&vertex| in_tasks.contains(&Place::Vertex(vertex)));
-        NamedVertices { in_tasks: first.len(), all: [first, rest].concat() }
+        // Vertices at one position share a label, since one would hide the other.
+        let mut labels = IndexMap::<_, (usize, String)>::new();
+        let mut add = |vertices: Vec<usize>| {
+            for vertex in vertices {
+                let name = self.scene.problem.place_name(Place::Vertex(vertex)).unwrap_or_default();
+                let point = plan::position(self.instance(), Place::Vertex(vertex));
+                labels
+                    .entry([point.x, point.y].map(|value| (value + 0.0).to_bits()))
+                    .and_modify(|(_, label)| *label += &format!(" / {name}"))
+                    .or_insert_with(|| (vertex, name.to_owned()));
+            }
+            labels.len()
+        };
+        let in_tasks = add(first);
+        add(rest);
+        NamedVertices { in_tasks, all: labels.into_values().collect() }
     }
 
     pub fn is_crowded(&self) -> bool {

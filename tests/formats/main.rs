@@ -3,6 +3,7 @@
 mod as_saved;
 mod export;
 mod in_the_wild;
+mod lif;
 mod limits;
 mod mutation;
 #[cfg(unix)]
@@ -14,5 +15,6 @@ mod ros;
 mod routes;
 mod solutions;
 mod support;
+mod twins;
 mod version_1;
 mod version_2;

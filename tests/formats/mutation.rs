@@ -94,7 +94,15 @@ fn images() {
     let scratch = Scratch::new();
     let input = Input::new(scratch.write("map", text_of("ros.yaml"))).cell_size(0.75);
     let pixels = image::load_from_memory(text_of("ros.pgm").as_bytes()).unwrap().into_rgb8();
-    let encoded = [ImageFormat::Pnm, ImageFormat::Png, ImageFormat::Bmp].map(|format| {
+    let encoded = [
+        ImageFormat::Pnm,
+        ImageFormat::Png,
+        ImageFormat::Bmp,
+        ImageFormat::Jpeg,
+        ImageFormat::Tiff,
+        ImageFormat::Gif,
+    ]
+    .map(|format| {
         let mut bytes = Cursor::new(Vec::new());
         pixels.write_to(&mut bytes, format).unwrap();
         bytes.into_inner()

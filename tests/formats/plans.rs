@@ -1,12 +1,13 @@
 //! Other planners' plans.
 
 use anyangle_mapf::formats::{Error, Input, Problem, SolutionFile, read_instance, read_solution};
-use anyangle_mapf::{Moves, Path, Status};
+use anyangle_mapf::{Moves, Path, Solution, Status};
 
 use crate::support::*;
 
 const BY_STEP: &str = "plan-by-step.txt";
 const BY_AGENT: &str = "plan-by-agent.txt";
+const LOG: &str = "log.xml";
 const SCHEDULE: &str = "schedule.yaml";
 
 fn hall() -> Problem {
@@ -114,4 +115,75 @@ fn a_broken_plan_is_refused_with_the_line() {
     for (sample, _) in SAMPLES.iter().filter(|(name, _)| !name.starts_with("version")) {
         assert_refused(read_solution(fixture(sample)), "this is an instance, not a solution");
     }
+}
+
+#[test]
+fn an_empty_path_means_that_the_planner_failed() {
+    let cases = [
+        ("schedule:\n  agent0: [{x: 0, y: 0, t: 0}]\n  agent1: []", "no path for \"agent1\""),
+        ("schedule:\n  agent0:\n  agent1: []", "no path for \"agent0\" and 1 other agent"),
+        ("schedule: {}", "no plan"),
+        ("statistics: {success: false}\nschedule:\n  agent0: [{x: 0, y: 0, t: 0}]", "no plan"),
+        ("Agent 0: (0,0)->\nAgent 1:", "no path for agent 1"),
+        (&edited(LOG, "\"true\"", "\"false\""), "no path for agent 0"),
+    ];
+    for (text, reason) in cases {
+        let file = plan_of(&hall(), text).unwrap();
+        assert_eq!((file.solution.status, file.is_foreign), (Status::Failed, true), "{text}");
+        assert!(file.solution.reason.unwrap().ends_with(reason), "{text}");
+    }
+}
+
+#[test]
+fn a_log_of_aa_sipp_is_valid_to_single_precision() {
+    let problem = read_sample("aa-sipp-turns.xml");
+    let file = problem.read_solution(fixture(LOG)).unwrap();
+    assert_eq!(file.faults(&problem, Moves::Any), [""; 0]);
+    assert!((file.solution.sum_of_costs().unwrap() - 106.0).abs() < 1e-9);
+    let slow = plan_of(&problem, edited(LOG, "1.0000076", "1.001")).unwrap();
+    assert_eq!(slow.faults(&problem, Moves::Any).len(), 1);
+    assert_refused(plan_of(&problem, "<root><log><summary/></log></root>"), "holds no <agent>");
+    assert_refused(read_instance(fixture(LOG)), "this is a solution, not an instance");
+
+    // The result of a run is its input with the log added, and serves as both.
+    let whole = edited("aa-sipp-turns.xml", "</root>", &text_of(LOG).replace("<root>", ""));
+    let again = read_text(&whole).unwrap();
+    assert_eq!((&again.instance, &again.warnings), (&problem.instance, &problem.warnings));
+    assert_eq!(plan_of(&problem, whole).unwrap().solution, file.solution);
+}
+
+#[test]
+fn a_sampled_schedule_is_read_back_exactly_unless_it_was_changed() {
+    for (plan, instance) in PLANS {
+        let problem = read_sample(instance);
+        let file = problem.read_solution(fixture(plan)).unwrap();
+        for step in [1.0, 0.3] {
+            let text = file.to_schedule(Some(step)).unwrap();
+            assert_eq!(plan_of(&problem, &text).unwrap().solution.paths, file.solution.paths, "{plan}");
+            let changed =
+                plan_of(&problem, text.replacen(" y: ", " y: 9\n      was: ", 1).replace("v: ", "u: "))
+                    .unwrap();
+            assert!(changed.warnings[0].contains("does not follow them"), "{plan}");
+            assert_ne!(changed.solution.paths, file.solution.paths, "{plan}");
+        }
+    }
+}
+
+#[test]
+fn samples_of_waits_that_are_whole_but_for_rounding_lie_on_cells() {
+    let path = Path::new([[0.0, 0.0, 0.0], [0.0, 0.0, 1.0 - 1e-8], [2.0, 0.0, 3.0 - 1e-8]]);
+    let file = SolutionFile::new(&hall(), &Solution::new(Status::Feasible, vec![path]), Moves::Four);
+    let csv = file.to_csv(Some(1.0)).unwrap();
+    assert_eq!(
+        csv.lines().skip(1).filter_map(|row| row.split(',').nth(3)).collect::<Vec<_>>(),
+        ["0", "0", "1", "2"]
+    );
+}
+
+#[test]
+fn a_plan_that_counts_edges_in_place_of_lengths_is_explained() {
+    let problem = read_sample("libmrp-roadmap.yaml");
+    let file = plan_of(&problem, "schedule:\n  agent0: [{v: Y, t: 0}, {v: N, t: 1}, {v: 1, t: 2}]").unwrap();
+    assert!(file.warnings[0].contains("every move takes one unit of time"));
+    assert_eq!(problem.read_solution(fixture("schedule-roadmap.yaml")).unwrap().warnings, [""; 0]);
 }

@@ -166,3 +166,54 @@ fn a_bmp_is_read_and_colours_on_which_ros_and_nav2_disagree_earn_a_warning() {
     assert_warns(&map([255, 255, 0]), "ROS 1 and Nav2 disagree on whether 1 pixels");
     assert_eq!(rows(map([255, 255, 0])), [".@@"]);
 }
+
+fn encoded(image: impl Into<image::DynamicImage>, format: image::ImageFormat) -> Vec<u8> {
+    let mut bytes = std::io::Cursor::new(Vec::new());
+    image.into().write_to(&mut bytes, format).unwrap();
+    bytes.into_inner()
+}
+
+#[test]
+fn jpeg_tiff_and_gif_are_read() {
+    use image::ImageFormat::{Gif, Jpeg, Tiff};
+    let pixels = image::load_from_memory(text_of("ros.pgm").as_bytes()).unwrap().into_luma8();
+    let two_tone =
+        image::RgbImage::from_fn(5, 3, |x, y| [if pixels[(x, y)][0] > 230 { 255 } else { 0 }; 3].into());
+    for format in [Jpeg, Tiff, Gif] {
+        let bytes = encoded(two_tone.clone(), format);
+        assert_eq!(rows(map_of(&bytes, "", "").unwrap()), [".....", ".@@..", "....."], "{format:?}");
+        assert_refused(read_text(bytes), "this is an image");
+    }
+    let blurred = encoded(image::GrayImage::from_pixel(2, 2, [208].into()), Jpeg);
+    assert_warns(&map_of(blurred, "", "").unwrap(), "4 pixels count as free, but are so near the grey 205");
+}
+
+#[test]
+fn transparency_is_named_where_it_blocks_and_is_ignored_in_mode_raw() {
+    let clear = encoded(image::RgbaImage::from_pixel(5, 3, [0; 4].into()), image::ImageFormat::Png);
+    assert_eq!(rows(map_of(&clear, "0.196", "0.196\nmode: raw").unwrap()), ["....."; 3]);
+    assert_warns(&map_of(&clear, "", "").unwrap(), "15 pixels of the map's image are transparent");
+    let scratch = Scratch::new();
+    scratch.write("ros.pgm", clear);
+    assert_refused(scratch.read_as("ros.yaml", text_of("ros.yaml")), "occupied or unknown; 15 pixels");
+}
+
+#[test]
+fn starts_and_goals_that_their_nearest_centres_would_push_together_take_other_ones() {
+    let row = |xs: &[f64], width: usize| {
+        let map = serde_json::json!({"frame": {"cell_size": 1, "origin": [-0.5, -0.5, 0]}, "rows": vec![".".repeat(width); 3]});
+        let agents: Vec<_> =
+            xs.iter().map(|x| serde_json::json!({"start": [x, 1], "goal": [x, 1]})).collect();
+        read_text(serde_json::json!({"map": map, "radius": 1.1, "agents": agents}).to_string())
+    };
+    // The second cannot give way, since it would then touch the third.
+    let problem = row(&[1.9, 4.2, 7.0], 9).unwrap();
+    let ends: Vec<_> = problem.instance.agents().iter().map(|agent| [agent.start, agent.goal]).collect();
+    assert_eq!(ends, [1, 4, 7].map(|x| [Place::Cell([x, 1]); 2]));
+    assert_warns(&problem, "the start of agent 0 is moved by 0.900 m");
+    assert_refused(
+        row(&[1.0, 3.3], 5),
+        "starts of agent 0 and agent 1 are far enough apart, but no cell centres",
+    );
+    assert_refused(row(&[1.0, 3.1], 9), "overlap at their starts");
+}

@@ -1,6 +1,6 @@
 //! The route graphs of Nav2, Open-RMF and LIF.
 
-use anyangle_mapf::formats::{Error, Input, Problem, SolutionFile, read_instance};
+use anyangle_mapf::formats::{Error, Input, Problem, SolutionFile, read_instance, read_solution};
 use anyangle_mapf::{Options, Place, solve};
 use serde_json::{Value, json};
 
@@ -11,13 +11,13 @@ const RMF: &str = "rmf.yaml";
 const LIF: &str = "lif.json";
 
 /// One agent from `start` to `goal` on this map, with the options that `choose` sets.
-fn trip(map: &str, [start, goal]: [&str; 2], choose: fn(Input) -> Input) -> Result<Problem, Error> {
+pub fn trip(map: &str, [start, goal]: [&str; 2], choose: fn(Input) -> Input) -> Result<Problem, Error> {
     let scratch = Scratch::new();
     let agents = scratch.write("agents", json!({"agents": [{"start": start, "goal": goal}]}).to_string());
     choose(Input::new(agents).map(scratch.write("map", map))).read()
 }
 
-fn edges(problem: &Problem) -> &[[usize; 2]] {
+pub fn edges(problem: &Problem) -> &[[usize; 2]] {
     problem.instance.map().as_roadmap().unwrap().edges()
 }
 
@@ -35,7 +35,10 @@ fn larger_lif() -> String {
         );
     }
     let attic = json!({"nodeId": "attic", "nodePosition": {"x": 0, "y": 0}});
-    push(&mut file["layouts"], json!({"layoutId": "upper", "nodes": [attic]}));
+    push(
+        &mut file["layouts"],
+        json!({"layoutId": "upper", "nodes": [attic], "edges": [{"startNodeId": "attic", "endNodeId": "dock"}]}),
+    );
     file.to_string()
 }
 
@@ -74,6 +77,13 @@ fn what_cannot_be_honoured_earns_one_warning() {
             "50, \"penalty\": 2}, \"operations\": {\"a\": 1}",
             "costs and penalties, operations, speed limits",
         ),
+        (NAV2, "[1, 1], [2, 2]", "[1, 1], [1, 2]], [[1, 2], [2, 2]", "bends in edges"),
+        (
+            NAV2,
+            "null",
+            r#"{"type": "LineString", "coordinates": [[2.5, 0], [3, 1], [2.5, 2]]}"#,
+            "bends in edges",
+        ),
         (NAV2, "\"map\"", "\"odom\"", "differences between the points' frames"),
         (
             RMF,
@@ -99,7 +109,8 @@ fn what_cannot_be_honoured_earns_one_warning() {
 
 #[test]
 fn a_level_is_chosen_where_there_are_several() {
-    let map = edited(RMF, "lifts:", "  roof: {vertices: [[9, 9, {name: pad}]]}\nlifts:");
+    let map =
+        edited(RMF, "lifts:", "  roof: {vertices: [[9, 9, {name: pad}], [9, 8]], lanes: [[0, 1]]}\nlifts:");
     assert_refused(trip(&map, ["pad"; 2], |input| input), r#"choose one of "1", "roof" with --level"#);
     assert_refused(
         trip(&map, ["pad"; 2], |input| input.level("2")),
@@ -109,7 +120,7 @@ fn a_level_is_chosen_where_there_are_several() {
         trip(&map, ["dock", "pad"], |input| input.level("1")),
         r#"which lies on the level "roof""#,
     );
-    assert_eq!(edges(&trip(&map, ["pad"; 2], |input| input.level("roof")).unwrap()).len(), 0);
+    assert_eq!(edges(&trip(&map, ["pad"; 2], |input| input.level("roof")).unwrap()), [[0, 1]]);
     assert_refused(
         trip(&map, ["pad"; 2], |input| input.level("roof").vehicle_type("a")),
         "this map has none",
@@ -182,4 +193,47 @@ fn a_broken_graph_is_refused_with_the_place() {
     }
     let unquoted = read_sample(NAV2).with_discs_from_json(r#"{"agents": [{"start": 30, "goal": 10}]}"#);
     assert_refused(unquoted, r#"write "30" in quotes"#);
+}
+
+#[test]
+fn levels_without_lanes_need_no_choice() {
+    for empty in ["{lanes: [], vertices: []}", "{vertices: [[9, 9, {name: pad}]]}", "{}", ""] {
+        let problem = read_edited(RMF, "levels:", &format!("levels:\n  cellar: {empty}")).unwrap();
+        assert_eq!(problem.instance, read_sample(RMF).instance, "{empty}");
+    }
+}
+
+#[test]
+fn a_file_that_is_no_route_graph_is_refused_with_what_it_lacks() {
+    let unjoined = text_of(NAV2).replace("startid", "from").replace("endid", "to");
+    assert_refused(
+        read_text(unjoined),
+        "has no edge: in a route graph, an edge is a feature whose properties `startid`",
+    );
+    assert_refused(
+        read_text("levels:\n  L1:\n    vertices: [[8.5, 47.3, 0, dock]]"),
+        "building_map_generator",
+    );
+}
+
+#[test]
+fn metres_may_be_spelt_in_other_ways() {
+    let instance = |units: &str| {
+        read_text(
+            json!({"map": {"vertices": [[0, 0]], "edges": [], "units": units}, "agents": []}).to_string(),
+        )
+    };
+    for units in ["meters", "Metres", "m"] {
+        assert_eq!(instance(units).unwrap().to_json(), instance("metres").unwrap().to_json());
+        assert!(
+            SolutionFile::from_json(&json!({"units": units, "agents": []}).to_string()).unwrap().in_metres
+        );
+        let schedule = Scratch::new();
+        assert!(
+            read_solution(schedule.write("plan", format!("units: {units}\nschedule: {{}}")))
+                .unwrap()
+                .in_metres
+        );
+    }
+    assert_refused(instance("feet"), r#"map.units: only "metres" is known, not "feet""#);
 }

@@ -7,7 +7,8 @@ use tempfile::TempDir;
 const FIXTURES: &str = "tests/formats/fixtures";
 
 /// A sample for each reader of instances: the file to vary, and the file with its agents or its map.
-pub const SAMPLES: [(&str, Role); 25] = [
+pub const SAMPLES: [(&str, Role); 26] = [
+    ("lif-2.json", Role::MapOf("fleet.json")),
     ("nav2.geojson", Role::MapOf("fleet-by-id.json")),
     ("rmf.yaml", Role::MapOf("fleet.json")),
     ("lif.json", Role::MapOf("fleet.json")),
@@ -36,7 +37,8 @@ pub const SAMPLES: [(&str, Role); 25] = [
 ];
 
 /// A sample for each reader of plans, with its instance.
-pub const PLANS: [(&str, &str); 7] = [
+pub const PLANS: [(&str, &str); 8] = [
+    ("log.xml", "aa-sipp-turns.xml"),
     ("version-1.solution.json", "version-1.instance.json"),
     ("version-1.metres.solution.json", "version-1.metres.instance.json"),
     ("version-2.solution.json", "version-2.instance.json"),

@@ -4,15 +4,14 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::METRES;
 use super::discs::first_present;
 use crate::formats::draft::{GraphChoice, MapDraft, MapSource};
-use crate::formats::error::{Result, quote};
+use crate::formats::error::Result;
 use crate::formats::frame::Frame;
 use crate::formats::places::VertexNames;
 use crate::formats::problem::Problem;
 use crate::formats::source::Source;
-use crate::formats::values::{List, Tuple, Whole};
+use crate::formats::values::{List, METRES, Tuple, Whole, says_metres};
 use crate::{Grid, InstanceError, Point, Roadmap, limits};
 
 #[derive(Default, Deserialize, Serialize)]
@@ -42,7 +41,7 @@ pub(super) struct MapJson {
     vehicle_type: Option<String>,
     /// Present if the coordinates of `vertices` are metres.
     #[serde(skip_serializing_if = "Option::is_none")]
-    #[cfg_attr(test, schemars(extend("const" = METRES)))]
+    #[cfg_attr(test, schemars(extend("enum" = METRES)))]
     units: Option<String>,
     /// The [x, y] of each vertex of a roadmap.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -76,7 +75,7 @@ impl MapJson {
         let has_names = with_names && !problem.names.is_empty();
         let name = |vertex| problem.names.name(vertex).map(str::to_owned);
         Self {
-            units: roadmap.filter(|_| problem.is_metric_roadmap).map(|_| METRES.to_owned()),
+            units: roadmap.filter(|_| problem.is_metric_roadmap).map(|_| METRES[0].to_owned()),
             names: roadmap
                 .filter(|_| has_names)
                 .map(|roadmap| (0..roadmap.vertices().len()).map(name).collect()),
@@ -136,16 +135,13 @@ impl MapJson {
                     let cause = format!("there are {} names for {} vertices", names.len(), vertices.len());
                     return Err(source.error("map.names", cause));
                 }
-                if let Some(units) = self.units.as_ref().filter(|&units| units != METRES) {
-                    return Err(
-                        source.error("map.units", format!("only {METRES:?} is known, not {}", quote(units)))
-                    );
-                }
+                let is_metric_roadmap =
+                    says_metres(self.units.as_deref()).map_err(|cause| source.error("map.units", cause))?;
                 let vertices = vertices.iter().map(|vertex| Point::from(vertex.0)).collect();
                 let edges = edges.iter().map(|edge| edge.0.map(|end| end.0)).collect();
                 MapDraft {
                     names: Arc::new(VertexNames::new(self.names.into_iter().flat_map(|names| names.0))),
-                    is_metric_roadmap: self.units.is_some(),
+                    is_metric_roadmap,
                     ..MapDraft::new(
                         Roadmap::new(vertices, edges, self.directed.unwrap_or(false)).map_err(refused)?,
                     )

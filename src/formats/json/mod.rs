@@ -18,6 +18,3 @@ pub(super) use lif::read as read_lif;
 pub(super) use nav2::read as read_nav2;
 pub(super) use solution::read as read_solution;
 pub(super) use tree::top_keys;
-
-/// The one value of `units`.
-const METRES: &str = "metres";

@@ -6,7 +6,7 @@ use super::tree::{self, Node};
 use crate::Point;
 use crate::formats::draft::{Draft, GraphChoice};
 use crate::formats::error::{Result, quote};
-use crate::formats::routes::RouteGraph;
+use crate::formats::routes::{RouteGraph, is_bent};
 use crate::formats::source::Source;
 
 /// A speed limit is a percentage of the robot's speed, so this one limits nothing.
@@ -42,7 +42,14 @@ pub(in crate::formats) fn read(source: &Source) -> Result<Draft> {
     if vertices.is_empty() {
         return Err(source.error("features", "this GeoJSON has no Point, so it is no route graph"));
     }
-    for properties in features.filter(is_edge).map(|feature| feature.get("properties")) {
+    if vertices.len() > 1 && !features.clone().any(|feature| is_edge(&feature)) {
+        let cause = "this GeoJSON has no edge: in a route graph, an edge is a feature whose properties `startid` and \
+                     `endid` give the ids of two points";
+        return Err(source.error("features", cause));
+    }
+    for feature in features.filter(is_edge) {
+        let properties = feature.get("properties");
+        graph.cannot_honour([("bends in edges", is_drawn_bent(&feature.get("geometry")))]);
         let end = |key| {
             let (id, name) = (properties.get(key), properties.get(key).name()?);
             vertices
@@ -54,6 +61,16 @@ pub(in crate::formats) fn read(source: &Source) -> Result<Draft> {
         graph.cannot_honour(beyond_the_model(&properties));
     }
     graph.finish()
+}
+
+/// Whether the `LineString` or `MultiLineString` of an edge is not straight. Its ends need not lie on the vertices.
+fn is_drawn_bent(geometry: &Node) -> bool {
+    let items =
+        |list: &Node| list.items().into_iter().flatten().map(|item| position(&item)).collect::<Vec<_>>();
+    let coordinates = geometry.get("coordinates");
+    let lines = coordinates.items().into_iter().flatten().flat_map(|line| items(&line));
+    let points: Vec<Point> = items(&coordinates).into_iter().chain(lines).flatten().collect();
+    matches!(&points[..], [from, through @ .., to] if is_bent(*from, through, *to))
 }
 
 /// A position of GeoJSON, whose third number would be a height.

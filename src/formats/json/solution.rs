@@ -9,14 +9,14 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Deserializer, Serialize};
 use strum::VariantNames;
 
+use super::layout;
 use super::parse::{check_version, parse};
 use super::tree::top_keys;
-use super::{METRES, layout};
 use crate::formats::draft::check_count;
 use crate::formats::error::{Error, NOT_A_SOLUTION, Result, quote};
 use crate::formats::solution::{Presence, SolutionFile, Stated};
 use crate::formats::source::Source;
-use crate::formats::values::{List, Waypoints, Whole};
+use crate::formats::values::{List, METRES, Waypoints, Whole, says_metres};
 use crate::{Moves, Solution, Stats, Status, limits};
 
 /// The version of this format that is written, and the newest that is read.
@@ -51,7 +51,7 @@ pub(super) struct SolutionJson {
     moves: Option<String>,
     /// Present if the coordinates are metres in the frame of the instance's map.
     #[serde(skip_serializing_if = "Option::is_none")]
-    #[cfg_attr(test, schemars(extend("const" = METRES)))]
+    #[cfg_attr(test, schemars(extend("enum" = METRES)))]
     units: Option<String>,
     /// One entry for each agent, in the order of the instance. Empty if there is no plan.
     agents: Option<List<PlanJson, { limits::AGENTS }>>,
@@ -119,7 +119,7 @@ pub(in crate::formats) fn read(source: &Source) -> Result<SolutionFile> {
     }
     let status = one_of(source, "status", file.status, Status::VARIANTS)?.unwrap_or(Status::Feasible);
     let moves = one_of(source, "moves", file.moves, Moves::VARIANTS)?.unwrap_or_default();
-    let in_metres = one_of::<String>(source, "units", file.units, &[METRES])?.is_some();
+    let in_metres = says_metres(file.units.as_deref()).map_err(|cause| source.error("units", cause))?;
     let plans = match file.agents {
         Some(List(plans)) => plans,
         None if status.has_plan() => return Err(mistaken(source.error("", "missing key `agents`"))),
@@ -181,7 +181,7 @@ impl SolutionFile {
             makespan: solution.makespan(),
             lower_bound: solution.lower_bound,
             moves: (self.moves != Moves::Any).then(|| self.moves.to_string()),
-            units: self.in_metres.then(|| METRES.to_owned()),
+            units: self.in_metres.then(|| METRES[0].to_owned()),
             agents: Some(plans.collect()),
             stats: Some(StatsJson::new(&solution.stats)),
         })

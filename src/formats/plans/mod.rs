@@ -1,6 +1,7 @@
 //! Other planners' plans, and how one becomes a solution of an instance.
 
 pub(super) mod discrete;
+pub(super) mod rounding;
 
 use std::collections::{HashMap, HashSet};
 use std::time::Duration;
@@ -12,6 +13,7 @@ use super::error::{Result, quote};
 use super::problem::Problem;
 use super::solution::{SolutionFile, schedule_names};
 use super::source::Source;
+use crate::common::counted;
 use crate::{Moves, Path, Place, Point, Solution, Status, Waypoint, limits};
 
 /// Discrete plans let an agent enter a cell while another leaves it at a right angle. Larger discs then collide.
@@ -33,6 +35,8 @@ pub(super) struct ForeignPlan {
 pub(super) enum Units {
     /// The cells of a grid, with one move in each unit of time.
     Steps,
+    /// The cells of a grid, with durations that are rounded to single precision.
+    SinglePrecisionCells,
     Metres,
     OfInstance,
 }
@@ -56,9 +60,9 @@ impl ForeignPlan {
     pub fn into_solution(self, source: &Source, problem: Option<&Problem>) -> Result<SolutionFile> {
         let mut solution = Solution::new(Status::Failed, Vec::new());
         solution.stats.runtime = self.runtime;
-        let Some(given) = self.paths else {
-            solution.reason = Some("the planner that wrote the file found no plan".to_owned());
-            return Ok(SolutionFile::bare(solution, Moves::Any));
+        solution.reason = failure(self.paths.as_deref(), problem);
+        let Some(given) = self.paths.filter(|_| solution.reason.is_none()) else {
+            return Ok(SolutionFile { is_foreign: true, ..SolutionFile::bare(solution, Moves::Any) });
         };
         let waypoints = given.iter().map(|path| path.states.len()).sum();
         check_count("agents", given.len(), limits::AGENTS)
@@ -77,11 +81,21 @@ impl ForeignPlan {
         let mut file = SolutionFile::bare(solution, Moves::Any);
         file.in_metres = self.units == Units::Metres;
         if let Some(problem) = problem {
-            if self.units == Units::Steps {
-                warnings.extend(too_wide(problem).map(|remark| source.warning(remark)));
-                if let Some(frame) = &problem.frame {
-                    file.solution.paths.iter_mut().for_each(|path| *path = frame.path_to_metres(path));
+            let paths = &mut file.solution.paths;
+            let remark = match self.units {
+                Units::Steps => too_wide(problem),
+                _ => counts_edges(problem, paths),
+            };
+            let remarks =
+                remark.into_iter().chain(given.iter().find_map(|path| path.jump_between_twins(problem)));
+            warnings.extend(remarks.map(|remark| source.warning(remark)));
+            if self.units == Units::SinglePrecisionCells {
+                for (path, agent) in paths.iter_mut().zip(problem.instance.agents()) {
+                    *path = rounding::with_exact_moves(path, agent);
                 }
+            }
+            if let (Some(frame), Units::Steps | Units::SinglePrecisionCells) = (&problem.frame, self.units) {
+                paths.iter_mut().for_each(|path| *path = frame.path_to_metres(path));
             }
             file.in_metres |= problem.in_metres();
             file.describe_agents(problem);
@@ -102,6 +116,28 @@ impl ForeignPath {
             Ok(Waypoint::new(point, state.t))
         };
         self.states.iter().map(waypoint).collect::<Result<Vec<_>>>().map(Path::new)
+    }
+
+    /// A sentence on the first two names of vertices that no edge joins, although one may join their positions. A
+    /// solution keeps only positions, so the validator cannot see this.
+    fn jump_between_twins(&self, problem: &Problem) -> Option<String> {
+        let (positions, map) = (problem.positions()?, problem.instance.map());
+        let vertex = |state: &State| {
+            let vertex = problem.names.vertex(state.vertex.as_deref()?)?;
+            Some((vertex, map.position(Place::Vertex(vertex))?))
+        };
+        self.states.array_windows().find_map(|[from, to]| {
+            let [first, second] = [from.vertex.as_deref()?, to.vertex.as_deref()?];
+            (!positions.joins(vertex(from)?, vertex(to)?)).then(|| {
+                format!(
+                    "line {}: no edge leads from {} to {}; several vertices lie at one position there, and only the \
+                     plan's positions are judged",
+                    to.line,
+                    quote(first),
+                    quote(second)
+                )
+            })
+        })
     }
 
     fn places(&self) -> Vec<Option<String>> {
@@ -164,6 +200,41 @@ fn order(
             warn("the schedule's names are not the agents', so its paths are taken in the order of the file");
         }
         (0..keys.len()).map(Some).collect()
+    })
+}
+
+/// Why there is no plan, if the file has no paths, or an empty one for an agent for which its planner failed.
+fn failure(paths: Option<&[ForeignPath]>, problem: Option<&Problem>) -> Option<String> {
+    let needs_paths = problem.is_some_and(|problem| !problem.instance.agents().is_empty());
+    let Some(paths) = paths.filter(|paths| !(paths.is_empty() && needs_paths)) else {
+        return Some("the planner that wrote the file found no plan".to_owned());
+    };
+    let mut failed = paths.iter().enumerate().filter(|(_, path)| path.states.is_empty());
+    let (k, first) = failed.next()?;
+    let name = first.name.as_deref().map_or_else(|| format!("agent {k}"), quote);
+    let others = match failed.count() {
+        0 => String::new(),
+        count => format!(" and {}", counted(count, "other agent")),
+    };
+    Some(format!("the planner that wrote the file found no path for {name}{others}"))
+}
+
+/// A sentence on a plan for a roadmap in which every move takes one unit of time, although some need another time.
+fn counts_edges(problem: &Problem, paths: &[Path]) -> Option<String> {
+    problem.instance.map().as_roadmap()?;
+    let mut is_off = false;
+    for (path, agent) in paths.iter().zip(problem.instance.agents()) {
+        for [from, to] in path.waypoints().array_windows().filter(|[from, to]| from.point() != to.point()) {
+            if to.t - from.t != 1.0 {
+                return None;
+            }
+            is_off |= (from.point().distance(to.point()) / agent.speed - 1.0).abs() > SAME;
+        }
+    }
+    is_off.then(|| {
+        "every move takes one unit of time, as planners such as cbs_roadmap count a step along an edge; here a move \
+         takes the edge's length divided by the agent's speed"
+            .to_owned()
     })
 }
 

@@ -3,16 +3,18 @@
 mod document;
 mod graphml;
 mod grid;
+mod log;
 mod tasks;
 mod turning;
 
 use document::{Document, Element};
 
 use super::draft::{Draft, MapSource};
-use super::error::Result;
+use super::error::{NOT_A_SOLUTION, NOT_AN_INSTANCE, Result};
+use super::plans::ForeignPlan;
 use super::source::Source;
 
-const SECTIONS: [&str; 5] = ["map", "agents", "dynamicobstacles", "algorithm", "options"];
+const SECTIONS: [&str; 6] = ["map", "agents", "dynamicobstacles", "algorithm", "options", "log"];
 const AGENT_LIST: [&str; 3] = ["agent", "defaultparameters", "number"];
 
 pub(super) fn read(source: &Source) -> Result<Draft> {
@@ -20,6 +22,9 @@ pub(super) fn read(source: &Source) -> Result<Draft> {
     let root = document.root();
     if root.is("graphml") {
         return graphml::read(root);
+    }
+    if root.is("log") {
+        return Err(source.error("", NOT_AN_INSTANCE));
     }
     let mut ignored = tasks::Ignored::default();
     let (list, map) = (agent_list(root, &mut ignored)?, section(root, "map")?);
@@ -39,6 +44,9 @@ pub(super) fn read(source: &Source) -> Result<Draft> {
         warnings: ignored.warnings(source),
     };
     if draft.map.is_none() && draft.agents.is_none() && draft.obstacles.is_none() {
+        if root.child("log")?.is_some() {
+            return Err(source.error("", NOT_AN_INSTANCE));
+        }
         return Err(root.error("this XML holds no <map>, <agent>, <dynamicobstacles> or <graphml>"));
     }
     if root.children("algorithm").flat_map(Element::elements).any(|setting| !setting.is("planforturns")) {
@@ -49,6 +57,16 @@ pub(super) fn read(source: &Source) -> Result<Draft> {
         );
     }
     Ok(draft)
+}
+
+/// Reads the result of AA-SIPP(m), which is its input with a `<log>` added.
+pub(super) fn read_plan(source: &Source) -> Result<ForeignPlan> {
+    let document = Document::parse(source)?;
+    match section(document.root(), "log")? {
+        Some(element) => log::read(element),
+        None if read(source).is_ok() => Err(source.error("", NOT_A_SOLUTION)),
+        None => Err(document.root().error("this XML holds no <log> with a plan")),
+    }
 }
 
 /// The element that would hold the agents.

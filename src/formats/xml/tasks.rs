@@ -131,7 +131,7 @@ fn end(agent: Element, which: &str) -> Result<End> {
     }
 }
 
-fn point(element: Element, which: &str) -> Result<Point> {
+pub(super) fn point(element: Element, which: &str) -> Result<Point> {
     Ok(Point::new(element.number(&format!("{which}.x"))?, element.number(&format!("{which}.y"))?))
 }
 
@@ -150,15 +150,16 @@ pub(super) fn obstacles(list: Element, ignored: &mut Ignored) -> Result<Discs<Ob
         let radius = obstacle.optional_number("size")?.or(size);
         obstacles.list.push(ObstacleDraft {
             radius,
-            ..ObstacleDraft::new(Some(obstacle.line()), path(obstacle, ignored)?)
+            ..ObstacleDraft::new(Some(obstacle.line()), sections(obstacle, "obstacle", ignored)?)
         });
     }
     Ok(obstacles)
 }
 
-fn path(obstacle: Element, ignored: &mut Ignored) -> Result<Path> {
+/// The path of the `<section>`s inside `parent`, from time 0. `disc` is what a message calls its owner.
+pub(super) fn sections(parent: Element, disc: &str, ignored: &mut Ignored) -> Result<Path> {
     let mut waypoints = Vec::new();
-    for section in obstacle.children("section") {
+    for section in parent.children("section") {
         ignored.check(section, &[&ENDS, &["duration"]])?;
         let (start, duration) = (point(section, "start")?, section.number("duration")?);
         if waypoints.is_empty() {
@@ -167,7 +168,7 @@ fn path(obstacle: Element, ignored: &mut Ignored) -> Result<Path> {
         let last = waypoints[waypoints.len() - 1];
         if last.point() != start {
             let cause = format!(
-                "the obstacle jumps: this section starts at {start}, but the last ended at {}",
+                "the {disc} jumps: this section starts at {start}, but the last ended at {}",
                 last.point()
             );
             return Err(section.error(cause));

@@ -17,14 +17,22 @@ use crate::formats::routes::{Choices, RouteGraph};
 use crate::formats::source::Source;
 
 /// Keys of a level that only the traffic editor's own file has.
-const EDITOR_KEYS: [&str; 4] = ["drawing", "measurements", "walls", "floors"];
+const EDITOR_KEYS: [&str; 6] = ["drawing", "elevation", "floors", "layers", "measurements", "walls"];
 
 #[derive(Deserialize)]
 struct File<L> {
     levels: Named<L>,
 }
 
+/// The vertices of a level, as far as they tell the editor's `[x, y, z, name]` from a navigation graph's.
 #[derive(Deserialize)]
+struct LevelShape {
+    vertices: Option<Vec<Vec<IgnoredAny>>>,
+    #[serde(flatten)]
+    others: BTreeMap<String, IgnoredAny>,
+}
+
+#[derive(Default, Deserialize)]
 struct Level {
     vertices: Option<Vec<Spanned<Entry<Number>>>>,
     lanes: Option<Vec<Spanned<Entry<Count>>>>,
@@ -50,13 +58,18 @@ struct Properties {
 }
 
 pub(super) fn read(source: &Source, choice: &GraphChoice) -> Result<Draft> {
-    let File::<Level> { levels: Named(levels) } = parse(source).map_err(|error| {
-        let advice = "this is a building file of the traffic editor, which is in pixels; give one of the navigation \
-                      graphs that `building_map_generator nav` makes from it";
+    let File::<Option<Level>> { levels: Named(levels) } = parse(source).map_err(|error| {
+        let advice = "this is a building file of the traffic editor, which is in pixels or degrees; give one of the \
+                      navigation graphs that `building_map_generator nav` makes from it";
         if is_editor_file(source) { source.error("", advice) } else { error }
     })?;
+    let levels: Vec<_> = levels.into_iter().map(|(name, level)| (name, level.unwrap_or_default())).collect();
     let names: Vec<_> = levels.iter().map(|(name, _)| vec![name.clone()]).collect();
-    let chosen = Choices::LEVELS.pick(source, &names, choice.level.as_deref())?;
+    let has_lanes = |k: usize| levels[k].1.lanes.as_ref().is_some_and(|lanes| !lanes.is_empty());
+    let chosen = match choice.level.as_deref() {
+        None => Choices::LEVELS.pick_in_use(source, &names, has_lanes)?,
+        wanted => Choices::LEVELS.pick(source, &names, wanted)?,
+    };
     let mut graph = RouteGraph::new(source, GraphChoice { level: choice.level.clone(), vehicle_type: None });
     for (k, (level_name, level)) in levels.into_iter().enumerate() {
         if k == chosen {
@@ -71,8 +84,12 @@ pub(super) fn read(source: &Source, choice: &GraphChoice) -> Result<Draft> {
 }
 
 fn is_editor_file(source: &Source) -> bool {
-    parse::<File<BTreeMap<String, IgnoredAny>>>(source).is_ok_and(|File { levels: Named(levels) }| {
-        levels.iter().any(|(_, level)| EDITOR_KEYS.iter().any(|&key| level.contains_key(key)))
+    parse::<File<Option<LevelShape>>>(source).is_ok_and(|File { levels: Named(levels) }| {
+        levels.iter().filter_map(|(_, level)| level.as_ref()).any(|level| {
+            let vertices = level.vertices.as_deref().unwrap_or_default();
+            EDITOR_KEYS.iter().any(|&key| level.others.contains_key(key))
+                || !vertices.is_empty() && vertices.iter().all(|vertex| vertex.len() > 3)
+        })
     })
 }
 

@@ -3,7 +3,7 @@
 use std::io::Cursor;
 use std::path::Path;
 
-use image::{DynamicImage, GenericImageView, ImageDecoder, ImageReader, Rgba};
+use image::{DynamicImage, GenericImageView, ImageDecoder, ImageFormat, ImageReader, Rgba};
 use serde::Deserialize;
 
 use super::parse::{Ignored, Strays, parse};
@@ -23,6 +23,9 @@ const LUMA: [u32; 3] = [299, 587, 114];
 
 /// The grey with which ROS saves what it has not seen.
 const UNKNOWN_GREY: Rgba<u8> = Rgba([205, 205, 205, 255]);
+
+/// By about this many shades, JPEG changes a pixel near an edge.
+const JPEG_ERROR: u8 = 10;
 
 #[derive(Deserialize)]
 struct File {
@@ -62,12 +65,21 @@ pub(super) fn read(source: &Source) -> Result<Draft> {
     if path != source.beside(&file.image) {
         remarks.push(format!("there is no image {:?}, so {path:?} is taken", file.image));
     }
-    let image = read_image(&path).map_err(|error| source.error("image", error.to_string()))?;
+    let (image, format) = read_image(&path).map_err(|error| source.error("image", error.to_string()))?;
     let grid = shading.grid(&image, &mut remarks).map_err(|error| source.error("image", error.cause))?;
+    let transparency = shading.transparency(&image);
+    let is_blocked = |(x, y, _)| grid.is_blocked(i64::from(x), i64::from(y));
+    remarks.extend(transparency.clone().filter(|_| image.pixels().all(is_blocked)));
+    remarks.extend((format == Some(ImageFormat::Jpeg)).then(|| shading.blur(&image)).flatten());
     let frame = Frame::new(resolution, origin(&file, &mut remarks), grid.height());
     let frame = frame.map_err(|cause| source.error("origin", cause))?;
 
-    let mut draft = Draft::from(MapDraft { frame: Some(frame), files: vec![path], ..MapDraft::new(grid) });
+    let mut draft = Draft::from(MapDraft {
+        frame: Some(frame),
+        files: vec![path],
+        why_blocked: transparency,
+        ..MapDraft::new(grid)
+    });
     draft
         .warnings
         .extend(ignored.warning(source).into_iter().chain(remarks.iter().map(|text| source.warning(text))));
@@ -151,24 +163,51 @@ impl Shading {
         Ok(grid)
     }
 
+    /// A sentence on the pixels that are blocked whatever their shade, which a viewer may well show as white.
+    fn transparency(&self, image: &DynamicImage) -> Option<String> {
+        if self.raw || !image.color().has_alpha() {
+            return None;
+        }
+        let count = image.pixels().filter(|(_, _, Rgba([.., alpha]))| *alpha < u8::MAX).count();
+        (count > 0).then(|| {
+            format!("{count} pixels of the map's image are transparent, and so unknown; a free pixel must be opaque")
+        })
+    }
+
+    /// A sentence on the pixels of a JPEG that are free, but may have been unknown before its compression.
+    fn blur(&self, image: &DynamicImage) -> Option<String> {
+        let is_doubtful =
+            |shade: u8| shade.abs_diff(UNKNOWN_GREY[0]) <= JPEG_ERROR && self.is_free(shade.into(), u8::MAX);
+        let count = image.pixels().filter(|(_, _, pixel)| is_doubtful(pixel[0])).count();
+        (count > 0 && !self.is_free(UNKNOWN_GREY[0].into(), u8::MAX)).then(|| {
+            format!(
+                "{count} pixels count as free, but are so near the grey 205 for unknown that JPEG may have blurred \
+                 them; lower free_thresh, or save the map as PNG"
+            )
+        })
+    }
+
     fn is_free(&self, shade: f64, alpha: u8) -> bool {
         let occupancy = match (self.raw, self.negate) {
             (true, _) => shade / 100.0,
             (false, true) => shade / 255.0,
             (false, false) => (255.0 - shade) / 255.0,
         };
-        alpha == u8::MAX && occupancy <= self.free_thresh
+        // Nav2 ignores alpha in mode `raw`.
+        (self.raw || alpha == u8::MAX) && occupancy <= self.free_thresh
     }
 }
 
-fn read_image(path: &Path) -> Result<DynamicImage> {
+fn read_image(path: &Path) -> Result<(DynamicImage, Option<ImageFormat>)> {
     let refused = |cause: String| Error::new(path.display(), "", cause);
-    let unreadable =
-        |error: &dyn std::error::Error| refused(format!("not a readable PGM, PNG or BMP image: {error}"));
+    let unreadable = |error: &dyn std::error::Error| {
+        refused(format!("not a readable PGM, PNG, BMP, JPEG, TIFF or GIF image: {error}"))
+    };
     let reader = ImageReader::new(Cursor::new(read_bytes(path)?)).with_guessed_format();
-    let decoder =
-        reader.map_err(|error| unreadable(&error))?.into_decoder().map_err(|error| unreadable(&error))?;
+    let reader = reader.map_err(|error| unreadable(&error))?;
+    let format = reader.format();
+    let decoder = reader.into_decoder().map_err(|error| unreadable(&error))?;
     let (width, height) = decoder.dimensions();
     Grid::check_size(width as usize, height as usize).map_err(|error| refused(error.cause))?;
-    DynamicImage::from_decoder(decoder).map_err(|error| unreadable(&error))
+    Ok((DynamicImage::from_decoder(decoder).map_err(|error| unreadable(&error))?, format))
 }

@@ -9,7 +9,7 @@ use super::plan::{self, Mark, Plan};
 use super::track::Track;
 use crate::common::escape;
 use crate::formats::Frame;
-use crate::{Grid, Path, Place, Point, Roadmap};
+use crate::{Grid, Path, Point, Roadmap};
 
 /// `page.css` is last, so that its rules for narrow screens win.
 const STYLE: &str =
@@ -100,13 +100,12 @@ fn grid(grid: &Grid) -> Value {
 
 fn roadmap(roadmap: &Roadmap, drawing: &Drawing) -> Value {
     let vertices: Vec<_> = roadmap.vertices().iter().copied().map(point).collect();
-    let name = |&vertex: &usize| json!([vertex, drawing.scene.problem.place_name(Place::Vertex(vertex))]);
     let named = drawing.named_vertices();
     json!({
         "vertices": vertices,
         "edges": drawing.lines(),
         "oneWay": drawing.one_way_edges(),
-        "names": Value::from_iter(named.all.iter().map(name)),
+        "names": named.all,
         "namesInTasks": named.in_tasks,
     })
 }

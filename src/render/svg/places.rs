@@ -141,15 +141,15 @@ pub(super) fn releases(sheet: &Sheet) -> Vec<String> {
 
 /// The names of a roadmap's vertices, below them. One that would cover an earlier one is left out.
 pub(super) fn names(sheet: &Sheet) -> Vec<String> {
-    let (problem, instance) = (sheet.drawing.scene.problem, sheet.drawing.instance());
+    let instance = sheet.drawing.instance();
     let mut vertices = sheet.drawing.named_vertices();
     if vertices.all.len() > FEW_NAMES {
         vertices.all.truncate(if sheet.drawing.is_crowded() { 0 } else { vertices.in_tasks });
     }
     let below = Point::new(0.0, sheet.radius(sheet.drawing.radius()).max(4.0) + 9.0);
     let (mut parts, mut taken) = (Vec::new(), Vec::<(Point, f64)>::new());
-    for place in vertices.all.into_iter().map(Place::Vertex) {
-        let mut letters = problem.place_name(place).unwrap_or_default().chars();
+    for (vertex, text) in vertices.all {
+        let (place, mut letters) = (Place::Vertex(vertex), text.chars());
         let mut name: String = letters.by_ref().take(LONGEST_NAME).collect();
         name.extend(letters.next().map(|_| '…'));
         let (middle, half) =
