@@ -9,8 +9,9 @@ use std::sync::Arc;
 
 use super::TOLERANCE;
 use super::error::Error;
-use super::graph::{Dependency, Graph};
+use super::graph::Graph;
 use super::route::Route;
+use super::stretch::Dependency;
 use crate::Control;
 use crate::common::counted;
 use crate::formats::{Problem, SolutionFile};
@@ -26,6 +27,11 @@ pub struct Dispatcher {
     pub(super) graph: Arc<Graph>,
     robots: Vec<Robot>,
     queues: Vec<Queue>,
+    /// For each robot, those whose leader it is.
+    followers: Vec<Vec<usize>>,
+    /// The robots whose `driven` or `is_finished` the report at hand has changed.
+    moved: Vec<usize>,
+    unfinished: usize,
 }
 
 /// The answer to a report.
@@ -57,8 +63,6 @@ struct Robot {
     is_finished: bool,
     /// The agent whose progress limits this one's allowance, unless that is the whole route.
     leader: Option<usize>,
-    /// Whether the report at hand has changed `driven` or `is_finished`.
-    has_moved: bool,
 }
 
 /// The dependencies that may still hold one robot back.
@@ -92,10 +96,17 @@ impl Dispatcher {
             let start = (!route.agent.enters).then_some(0.0);
             // One that enters or leaves has to say so, even if it never moves.
             let is_finished = route.length() <= TOLERANCE && !route.agent.enters && !route.agent.leaves;
-            Robot { driven: start, allowed: start, is_finished, leader: None, has_moved: false }
+            Robot { driven: start, allowed: start, is_finished, leader: None }
         };
         let robots: Vec<Robot> = graph.routes.iter().map(robot).collect();
-        let mut dispatcher = Self { queues: vec![Queue::default(); robots.len()], robots, graph };
+        let mut dispatcher = Self {
+            queues: vec![Queue::default(); robots.len()],
+            followers: vec![Vec::new(); robots.len()],
+            moved: Vec::new(),
+            unfinished: robots.iter().filter(|robot| !robot.is_finished).count(),
+            robots,
+            graph,
+        };
         for agent in 0..dispatcher.robots.len() {
             dispatcher.extend_allowance(agent);
         }
@@ -177,7 +188,7 @@ impl Dispatcher {
 
     /// Whether every robot has reached the end of its route.
     pub fn all_finished(&self) -> bool {
-        self.robots.iter().all(|robot| robot.is_finished)
+        self.unfinished == 0
     }
 
     /// The route of each agent.
@@ -185,7 +196,8 @@ impl Dispatcher {
         &self.graph.routes
     }
 
-    /// The number of pairs of straight parts of two routes that come near each other. Each takes 16 bytes.
+    /// The number of pairs of straight parts of two routes that come near each other, without those whose order
+    /// follows from the others. Each takes 16 bytes.
     pub fn dependencies(&self) -> usize {
         self.graph.dependencies.iter().map(Vec::len).sum()
     }
@@ -241,25 +253,22 @@ impl Dispatcher {
         let robot = &mut self.robots[agent];
         let driven = Some(distance.min(most).max(robot.driven.unwrap_or(0.0)));
         let is_finished = robot.is_finished || distance >= self.graph.routes[agent].length() - TOLERANCE;
-        robot.has_moved |= driven != robot.driven || is_finished != robot.is_finished;
+        if driven != robot.driven || is_finished != robot.is_finished {
+            self.moved.push(agent);
+        }
+        self.unfinished -= usize::from(is_finished != robot.is_finished);
         (robot.driven, robot.is_finished) = (driven, is_finished);
     }
 
     /// Extends the allowances of the robots whose leaders have moved, and returns those that have grown.
     fn extend_allowances(&mut self) -> BTreeMap<usize, f64> {
-        let grown = (0..self.robots.len()).filter_map(|agent| {
-            let Robot { leader, allowed: before, .. } = self.robots[agent];
-            if self.robots[leader?].has_moved {
-                self.extend_allowance(agent);
-            }
-            self.robots[agent]
-                .allowed
-                .filter(|&allowed| Some(allowed) != before)
-                .map(|allowed| (agent, allowed))
+        let followers = self.moved.drain(..).flat_map(|leader| std::mem::take(&mut self.followers[leader]));
+        let grown = followers.collect::<Vec<_>>().into_iter().filter_map(|agent| {
+            let before = self.robots[agent].allowed;
+            self.extend_allowance(agent);
+            Some((agent, self.robots[agent].allowed.filter(|&allowed| Some(allowed) != before)?))
         });
-        let grown = grown.collect();
-        self.robots.iter_mut().for_each(|robot| robot.has_moved = false);
-        grown
+        grown.collect()
     }
 
     fn extend_allowance(&mut self, agent: usize) {
@@ -268,13 +277,20 @@ impl Dispatcher {
             let leader = graph.leader(dependency);
             let is_gone = robots[leader].is_finished && graph.routes[leader].agent.leaves;
             // A robot that has yet to enter has all of its route ahead of it.
-            if is_gone { None } else { graph.limit(dependency, robots[leader].driven.unwrap_or(0.0)) }
+            if is_gone {
+                None
+            } else {
+                graph.stretches.limit(dependency, robots[leader].driven.unwrap_or(0.0))
+            }
         });
         let length = graph.routes[agent].length();
         let limit =
             nearest.map_or(length, |nearest| (nearest.limit * STEPS_PER_UNIT).floor() / STEPS_PER_UNIT);
         let robot = &mut self.robots[agent];
         robot.leader = nearest.map(|nearest| graph.leader(&nearest));
+        if let Some(leader) = robot.leader {
+            self.followers[leader].push(agent);
+        }
         if limit >= robot.allowed.unwrap_or(0.0) {
             robot.allowed = Some(limit.min(length));
         }

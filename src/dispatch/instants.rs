@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
 use super::error::Error;
 use super::geometry::Segment;
@@ -27,12 +28,19 @@ fn is_instant(route: &Route) -> bool {
 
 /// Moves each visit of an instant to a time at which no other agent is near.
 pub(super) fn make_room(problem: &Problem, routes: &mut [Route], control: &Control) -> Result<(), Error> {
+    // Visitors of one size at one place find it taken at the same times.
+    let mut known = FxHashMap::default();
     for k in 0..routes.len() {
         if !is_instant(&routes[k]) {
             continue;
         }
         Error::if_cancelled(control)?;
-        let Some(taken) = taken_around(&routes[k], routes) else { continue };
+        let (visitor, place) = (&routes[k], routes[k].goal().point);
+        let key = [place.x, place.y, visitor.agent.radius, visitor.agent.margin].map(f64::to_bits);
+        let spans = known.entry(key).or_insert_with(|| times_taken(visitor, routes));
+        let planned = visitor.presence().start;
+        let next = spans.get(spans.partition_point(|taken| taken.end - planned <= INSTANT));
+        let Some(taken) = next.filter(|taken| planned - taken.start > INSTANT) else { continue };
         let Some(time) = [taken.end, taken.start].into_iter().find(|time| time.is_finite()) else {
             return Err(Error::Plan(format!(
                 "{} is on the map for only an instant, at {}, where there is never room for it; give it a stop with a \
@@ -48,14 +56,14 @@ pub(super) fn make_room(problem: &Problem, routes: &mut [Route], control: &Contr
     Ok(())
 }
 
-/// The unbroken time around the visit for which other agents take up its place, if they do.
-fn taken_around(visitor: &Route, routes: &[Route]) -> Option<Range<f64>> {
-    let time = visitor.presence().start;
+/// The unbroken spans of time, in order, for which other agents take up the place of a visit.
+fn times_taken(visitor: &Route, routes: &[Route]) -> Vec<Range<f64>> {
     let others = routes.iter().filter(|other| !is_instant(other));
     let spans = others.flat_map(|other| join(times_near(other, visitor), INSTANT));
     // A handover between two other agents leaves room for the visit.
     join(spans.sorted_by(|a, b| a.start.total_cmp(&b.start)), -INSTANT / 2.0)
-        .find(|taken| time - taken.start > INSTANT && taken.end - time > INSTANT)
+        .filter(|taken| taken.end - taken.start > INSTANT)
+        .collect()
 }
 
 /// Joins each span of time to the one before it if it starts less than `gap` after that one's end.

@@ -39,6 +39,10 @@ mod route;
 
 mod instants;
 
+mod stretch;
+
+mod pairing;
+
 mod graph;
 
 mod dispatcher;

@@ -4,13 +4,15 @@ use std::ops::Range;
 
 use super::TOLERANCE;
 use crate::formats::Problem;
-use crate::{Agent, Itinerary, Path, Point, Waypoint};
+use crate::{Agent, Itinerary, Path, Point};
 
 /// The line that a robot drives along, and what it has to do on the way.
 #[derive(Clone, Debug)]
 pub struct Route {
     /// There is at least one.
     pub(super) corners: Vec<Corner>,
+    /// The indices of the corners that have names.
+    named: Vec<usize>,
     /// The agent, with its radius, margin and speed in the instance's units.
     pub(super) agent: Agent,
 }
@@ -50,9 +52,7 @@ impl Route {
     pub(super) fn new(problem: &Problem, agent: &Agent, path: &Path) -> Self {
         let mut corners: Vec<Corner> = Vec::new();
         let itinerary = Itinerary::new(agent, problem.instance.map(), path);
-        let arrivals =
-            Path::new(itinerary.stays().iter().map(|stay| Waypoint::new(stay.point, stay.arrival)));
-        let mut names = problem.names_along(agent, &arrivals).into_iter();
+        let mut names = problem.names_of_stays(agent, path).into_iter();
         for stay in itinerary.stays() {
             let point = problem.frame.map_or(stay.point, |frame| frame.to_metres(stay.point));
             corners.push(Corner {
@@ -68,7 +68,8 @@ impl Route {
         let unit = unit(problem);
         let agent =
             agent.clone().radius(agent.radius * unit).margin(agent.margin * unit).speed(agent.speed * unit);
-        Self { corners, agent }
+        let named = (0..corners.len()).filter(|&n| corners[n].place.is_some()).collect();
+        Self { corners, named, agent }
     }
 
     /// The corners from the start to the goal. A robot that never moves has one.
@@ -89,8 +90,8 @@ impl Route {
 
     /// The name of the last named place that a robot has reached when it has driven this far.
     pub fn last_place(&self, distance: f64) -> Option<&str> {
-        let reached = self.corners.iter().take_while(|corner| corner.distance <= distance + TOLERANCE);
-        reached.filter_map(|corner| corner.place.as_deref()).last()
+        let reached = self.named.partition_point(|&n| self.corners[n].distance <= distance + TOLERANCE);
+        self.corners[self.named[reached.checked_sub(1)?]].place.as_deref()
     }
 
     pub(super) fn goal(&self) -> &Corner {

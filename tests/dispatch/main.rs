@@ -6,6 +6,7 @@ mod command;
 #[allow(dead_code, reason = "the tests of the command line use the rest")]
 mod desk;
 mod fleet;
+mod long_plans;
 mod plans;
 mod properties;
 mod protocol;

@@ -3,6 +3,8 @@
 //! Time is cut into slabs. In each, only robots whose bounding boxes are nearer than the least clearance so far are
 //! compared.
 
+use std::collections::BTreeSet;
+
 use itertools::Itertools;
 use serde::Serialize;
 
@@ -40,15 +42,21 @@ pub(super) fn least(routes: &[Route], paths: &[Path], control: &Control) -> Resu
     });
     let traces = traces.collect_vec();
     let times = paths.iter().flat_map(Path::waypoints).map(|at| at.t).sorted_unstable_by(f64::total_cmp);
-    let makespan = paths.iter().map(Path::cost).fold(0.0, f64::max);
-    // A slab holds about one waypoint for each robot.
-    let cuts = times.step_by(paths.len().max(1)).chain([makespan]);
+    let times = times.collect_vec();
+    let mut to_appear =
+        (0..traces.len()).sorted_by(|&a, &b| traces[a].appears.total_cmp(&traces[b].appears)).peekable();
+    let (mut present, mut first) = (BTreeSet::new(), 0);
     let mut least: Option<Clearance> = None;
-    for (begin, end) in cuts.tuple_windows() {
+    while let Some(&begin) = times.get(first) {
         Error::if_cancelled(control)?;
-        let present =
-            traces.iter().zip(0..).filter(|(trace, _)| trace.appears <= end && trace.vanishes >= begin);
-        let boxes = present.map(|(trace, agent)| {
+        present.extend(to_appear.peeking_take_while(|&agent| traces[agent].appears <= begin));
+        present.retain(|&agent| traces[agent].vanishes >= begin);
+        // A slab holds about one waypoint for each robot that is on the map.
+        first += present.len().max(1);
+        let end = times[first.min(times.len() - 1)];
+        present.extend(to_appear.peeking_take_while(|&agent| traces[agent].appears <= end));
+        let boxes = present.iter().map(|&agent| {
+            let trace = &traces[agent];
             let times = [begin, end].into_iter().chain(trace.times_within(begin, end));
             (Bounds::around(times.map(|time| trace.at(time)), trace.radius), agent)
         });

@@ -1,5 +1,6 @@
 //! Running a plan under the dispatcher, with simulated robots that stall at random.
 
+mod agenda;
 mod clearance;
 mod options;
 mod robot;
@@ -15,6 +16,7 @@ use super::error::Error;
 use crate::common::thread_pool;
 use crate::formats::Problem;
 use crate::{Path, Waypoint};
+use agenda::Agenda;
 pub use clearance::Clearance;
 pub use options::{Breakdown, SimulationOptions};
 use robot::Robot;
@@ -114,12 +116,16 @@ impl Simulator {
             .enumerate()
             .map(|(agent, route)| Robot::new(agent, route, options, number))
             .collect();
-        let mut under_way: Vec<usize> = (0..robots.len()).collect();
-        let mut round: f64 = 1.0;
-        while !under_way.is_empty() {
+        let mut agenda = Agenda::new(robots.len());
+        for (agent, robot) in robots.iter().enumerate() {
+            agenda.enter(agent, robot.next_move(dispatcher.allowed(agent)));
+        }
+        let (mut under_way, mut round) = (robots.len(), 1.0_f64);
+        while under_way > 0 {
             Error::if_cancelled(&options.control)?;
             let now = round * options.period;
-            let driven = under_way.iter().filter_map(|&agent| {
+            let working = agenda.take_due(now);
+            let driven = working.iter().filter_map(|&agent| {
                 robots[agent].work_until(now, dispatcher.allowed(agent));
                 Some((agent, robots[agent].report()?))
             });
@@ -127,13 +133,22 @@ impl Simulator {
             if let Some(refusal) = reply.refused.first() {
                 return Err(Error::Stuck(refusal.to_string()));
             }
-            under_way.retain(|&agent| !robots[agent].is_finished());
+            let released = reply.allowed.into_keys().filter(|&agent| agenda.is_blocked(agent)).collect_vec();
+            for &agent in &released {
+                // It has stood still until now.
+                robots[agent].work_until(now, None);
+            }
+            for agent in working.into_iter().chain(released) {
+                if robots[agent].is_finished() {
+                    under_way -= 1;
+                } else {
+                    agenda.enter(agent, robots[agent].next_move(dispatcher.allowed(agent)));
+                }
+            }
             // Rounds in which nothing can happen are skipped, since a release or a breakdown may take very long.
-            let next_move =
-                under_way.iter().filter_map(|&agent| robots[agent].next_move(dispatcher.allowed(agent)));
-            match next_move.reduce(f64::min) {
+            match agenda.next_time() {
                 Some(time) => round = (round + 1.0).max((time / options.period).floor()),
-                None if under_way.is_empty() => {}
+                None if under_way == 0 => {}
                 None => return Err(Error::Stuck(format!("no robot may go on at time {now:.4}"))),
             }
         }
