@@ -13,12 +13,12 @@ use crate::{feedback, reference};
 
 /// The polls that a solve may use: the first number, plus the second for each agent.
 const LEAST_POLLS: u64 = 200;
-const POLLS_PER_AGENT: u64 = 50;
+const POLLS_PER_AGENT: u64 = 30;
 
 /// A case with so few agents and vertices is tiny, and `ccbs` should find a proof for it within so many polls.
 const TINY_AGENTS: usize = 2;
 const TINY_VERTICES: usize = 30;
-const POLLS_FOR_A_PROOF: u64 = 10_000;
+const POLLS_FOR_A_PROOF: u64 = 3000;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Trial {

@@ -33,7 +33,7 @@ pub fn case(rng: &mut Rng) -> Case {
         0..25 => (1, rng.random_range(3..=5)),
         25..65 => (2, rng.random_range(3..=5)),
         65..85 => (3, rng.random_range(3..=6)),
-        85..98 => (rng.random_range(4..=8), rng.random_range(4..=7)),
+        85..99 => (rng.random_range(4..=8), rng.random_range(4..=7)),
         _ => (rng.random_range(10..=40), rng.random_range(7..=12)),
     };
     loop {

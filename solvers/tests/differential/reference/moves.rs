@@ -56,9 +56,11 @@ fn gap(first: [Point; 2], second: [Point; 2]) -> f64 {
 }
 
 /// The distance from the origin to the line segment between `a` and `b`.
+#[inline]
 pub fn distance_from_origin(a: Point, b: Point) -> f64 {
     let way = b - a;
     let square = way.x * way.x + way.y * way.y;
     let share = if square > 0.0 { (-(a.x * way.x + a.y * way.y) / square).clamp(0.0, 1.0) } else { 0.0 };
-    (a + way * share).distance(Point::default())
+    let nearest = a + way * share;
+    (nearest.x * nearest.x + nearest.y * nearest.y).sqrt()
 }

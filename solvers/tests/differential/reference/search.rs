@@ -42,6 +42,8 @@ struct Search<'a> {
     /// The successors of each vertex that has been expanded.
     successors: Vec<Option<Vec<usize>>>,
     traffic: Traffic,
+    /// For each vertex, the spans of time for which it has been found safe.
+    safe_spans: Vec<Vec<[f64; 2]>>,
     nodes: Vec<Node>,
     open: BinaryHeap<Reverse<(OrderedFloat<f64>, usize)>>,
     /// For a vertex, a number of served stops and a heading: the time and the end of each stay that has been queued.
@@ -57,6 +59,7 @@ pub fn earliest_path(case: &Case) -> Option<Path> {
         agent,
         points: places.iter().filter_map(|&place| case.instance.map().position(place)).collect(),
         successors: vec![None; places.len()],
+        safe_spans: vec![Vec::new(); places.len()],
         places,
         traffic: Traffic::new(case.instance.obstacles(), agent.planned_radius()),
         nodes: Vec::new(),
@@ -125,12 +128,22 @@ impl Search<'_> {
             let mut earliest = node.time + self.turn_time(node.heading, heading);
             while let Some(departure) = self.traffic.departure([from, to], duration, earliest, node.until) {
                 let time = departure + duration;
-                let until = self.traffic.safe_until(to, time);
+                let until = self.safe_until(vertex, time);
                 self.queue(Node { vertex, heading, time, until, parent: Some((index, departure)), ..node });
                 earliest = until - duration + SKIP;
             }
         }
         self.successors[node.vertex] = Some(vertices);
+    }
+
+    fn safe_until(&mut self, vertex: usize, time: f64) -> f64 {
+        let spans = &mut self.safe_spans[vertex];
+        if let Some(&[_, until]) = spans.iter().find(|&&[since, until]| (since..=until).contains(&time)) {
+            return until;
+        }
+        let until = self.traffic.safe_until(self.points[vertex], time);
+        spans.push([time, until]);
+        until
     }
 
     fn queue(&mut self, node: Node) {
