@@ -150,3 +150,11 @@ fn lacam_says_when_its_tables_do_not_fit() {
     let solution = solve(&instance, &lacam().memory_limit(1 << 20)).unwrap();
     assert!(!solution.status.has_plan() && solution.reason.unwrap().contains("memory limit"));
 }
+
+#[test]
+fn a_thin_agent_keeps_off_a_resting_obstacle_that_a_wide_one_could_not_stand_beside() {
+    let agents = vec![Agent::new([3, 1], [0, 1]).radius(0.1), Agent::new([0, 0], [1, 0])];
+    let obstacle = Obstacle::new(0.4, Path::new([[2.3, 1.0, 0.0]]));
+    let instance = Instance::new(Grid::from_rows(&["....."; 4]).unwrap(), agents, vec![obstacle]).unwrap();
+    assert!(solve(&instance, &lacam()).unwrap().status.has_plan());
+}

@@ -82,6 +82,7 @@ impl Graph {
     /// it.
     ///
     /// Moves that an obstacle blocks once it has come to rest are left out, except those that lead away from under it.
+    /// A site counts as under it only if none of the agents that share the edges can rest there.
     pub(super) fn new(fleet: &Fleet, layout: Layout, memory: usize) -> Result<Option<Self>, Stopped> {
         let Some(sites) = Sites::new(fleet, memory)? else { return Ok(None) };
         let mut graph = Self {
@@ -98,19 +99,20 @@ impl Graph {
             distances: Vec::new(),
         };
         // Except under `Layout::Discs`, all agents take the edges of the widest one.
-        let widest = (0..fleet.len())
-            .max_by(|&a, &b| fleet.agent(a).planned_radius().total_cmp(&fleet.agent(b).planned_radius()));
+        let mut by_radius: Vec<usize> = (0..fleet.len()).collect();
+        by_radius
+            .sort_by(|&a, &b| fleet.agent(a).planned_radius().total_cmp(&fleet.agent(b).planned_radius()));
         let mut made: Vec<(f64, [Arc<Adjacency>; 2])> = Vec::new();
         // The tables to make, each by its reversed edges and its origin, and which of them each leg uses.
         let mut backward = Vec::new();
         let mut known_tables = FxHashMap::default();
         let mut tables_of_legs = Vec::new();
         for agent in 0..fleet.len() {
-            let model = widest.filter(|_| layout != Layout::Discs).unwrap_or(agent);
-            let radius = fleet.agent(model).planned_radius();
+            let users = if layout == Layout::Discs { &[agent] } else { &by_radius[..] };
+            let radius = fleet.agent(users[users.len() - 1]).planned_radius();
             let place = made.iter().position(|(other, _)| *other == radius).unwrap_or(made.len());
             if place == made.len() {
-                let adjacency = graph.edges_of(fleet, model, &sites)?;
+                let adjacency = graph.edges_of(fleet, users, &sites)?;
                 let reversed = adjacency.reversed();
                 if (made.len() + 1) * 2 * size_of_val(&adjacency.edges[..]) > memory {
                     return Ok(None);
@@ -151,9 +153,11 @@ impl Graph {
         })
     }
 
-    fn edges_of(&mut self, fleet: &Fleet, agent: usize, sites: &Sites) -> Result<Adjacency, Stopped> {
+    /// The edges that some agents share. These `users` are sorted by radius, and the widest comes last.
+    fn edges_of(&mut self, fleet: &Fleet, users: &[usize], sites: &Sites) -> Result<Adjacency, Stopped> {
+        let agent = users[users.len() - 1];
         let space = &fleet.spaces[agent];
-        let hazards = fleet.hazards(agent, fleet.obstacles);
+        let hazards = |agent: usize| fleet.hazards(agent, fleet.obstacles);
         let at_rest = fleet.instance.obstacles_rest_from();
         let reach = 2.0 * fleet.agent(agent).planned_radius();
         let vertices = (self.layout == Layout::ClearEdges).then(|| self.filed_sites(reach));
@@ -165,14 +169,21 @@ impl Graph {
             if space.can_stand(from.vertex) {
                 space.neighbours(from, Direction::Forward, &mut found);
             }
-            let ignores_obstacles = !hazards.has_traffic() || hazards.earliest_rest(from.point).is_none();
+            // The moves from here must be safe for the widest agent that may be here once the obstacles are at rest.
+            let can_rest = |&agent: &usize| hazards(agent).earliest_rest(from.point).is_some();
+            let widest_here = match hazards(agent).has_traffic() {
+                false => None,
+                true if can_rest(&agent) => Some(agent),
+                true => users[..users.partition_point(can_rest)].last().copied(),
+            };
             for &to in &found.locations {
                 let line = [from.point, to.point];
                 let way = to.point - from.point;
                 let is_side_step = way.x.abs() + way.y.abs() == 1.0;
                 let is_open = || {
-                    ignores_obstacles
-                        || hazards.earliest_departure(from.point, to.point, at_rest, at_rest).is_some()
+                    widest_here.is_none_or(|agent| {
+                        hazards(agent).earliest_departure(from.point, to.point, at_rest, at_rest).is_some()
+                    })
                 };
                 if to.vertex == from.vertex || (self.layout == Layout::Cells && !is_side_step) || !is_open() {
                     continue;
