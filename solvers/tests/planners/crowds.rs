@@ -156,5 +156,16 @@ fn a_thin_agent_keeps_off_a_resting_obstacle_that_a_wide_one_could_not_stand_bes
     let agents = vec![Agent::new([3, 1], [0, 1]).radius(0.1), Agent::new([0, 0], [1, 0])];
     let obstacle = Obstacle::new(0.4, Path::new([[2.3, 1.0, 0.0]]));
     let instance = Instance::new(Grid::from_rows(&["....."; 4]).unwrap(), agents, vec![obstacle]).unwrap();
-    assert!(solve(&instance, &lacam()).unwrap().status.has_plan());
+    let solution = solve(&instance, &lacam()).unwrap();
+    assert!(solution.status.has_plan() && solution.discarded.is_none(), "{solution:?}");
+}
+
+#[test]
+fn a_turn_that_follows_a_release_does_not_make_an_agent_late_for_its_tick() {
+    let vertices = [[3.0, 4.0], [2.5, 0.0], [5.0, 2.0], [3.0, 2.0]].map(Point::from).to_vec();
+    let map = Roadmap::new(vertices, vec![[0, 1], [2, 1], [1, 3]], false).unwrap();
+    let late = Agent::new(0, 2).radius(0.1).release(2.0).turn_speed(2.0).start_heading(-5.0);
+    let obstacle = Obstacle::new(0.5, Path::new([[4.0, 0.0, 2.0], [3.0, 4.0, 5.0], [1.0, -3.0, 13.0]]));
+    let instance = Instance::new(map, vec![late, Agent::new(0, 3).enters(true)], vec![obstacle]).unwrap();
+    assert_eq!(solve(&instance, &lacam()).unwrap().discarded, None);
 }

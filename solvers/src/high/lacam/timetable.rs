@@ -160,11 +160,11 @@ impl<'a> Timetable<'a> {
             let (from, to) = (request.from[agent], moves.to[agent]);
             let line = graph.line(from, to);
             let drive = self.drive(agent, line);
-            let departure = self.earliest_departure(
-                agent,
-                &drive,
-                clock.first_departure(request.tick).max(self.fleet.task(agent).start_time),
-            );
+            // The tick's time for turns is of no use to an agent that is released later. No journey has begun in the
+            // scratch timetable, so this is when the agent can have made its first turn.
+            let released = self.ready(agent, Heading::between(drive.from, drive.to));
+            let departure =
+                self.earliest_departure(agent, &drive, clock.first_departure(request.tick).max(released));
             let arrival = departure + drive.duration;
             let is_in_the_way = |&other: &usize| {
                 let reach =
