@@ -28,6 +28,9 @@ pub fn by_itself(run: &Run) -> Option<Finding> {
             return Some(finding);
         }
     };
+    if let Some(fault) = &solution.discarded {
+        return found(Kind::InvalidPlan, format!("a plan was discarded: {fault}"));
+    }
     if solution.status.has_plan()
         && let Some(fault) = validate(&run.case.instance, &solution.paths, run.case.moves).first()
     {
@@ -85,11 +88,11 @@ pub fn against_pp(run: &Run, pp: &Run) -> Option<Finding> {
     (bound < bound_of_pp - OPTIMAL).then(|| Finding::new(Kind::WeakBound, run, message()))
 }
 
-/// A run that ended by itself must have the same result on more threads.
+/// A run that ended by itself must have the same result on more threads, and with the tables of earlier solves.
 pub fn against_threads(run: &Run, parallel: &Run) -> Option<Finding> {
     let (one, two) = run.solution().zip(parallel.solution())?;
     let is_same = (one.status, &one.paths, one.lower_bound) == (two.status, &two.paths, two.lower_bound);
-    let message = || format!("{}; but on one thread {}", outline(parallel), outline(run));
+    let message = || format!("{}; but on one thread and a new planner {}", outline(parallel), outline(run));
     (!is_same).then(|| Finding::new(Kind::ThreadsDiffer, parallel, message()))
 }
 

@@ -2,7 +2,7 @@
 //!
 //! Its old path still fits among them, so the new one must exist and be no dearer.
 
-use anyangle_mapf_solvers::{Instance, InstanceError, Low, Obstacle, Path, Solver};
+use anyangle_mapf_solvers::{Instance, InstanceError, Low, Obstacle, Path, Planner, Solver};
 
 use crate::case::Case;
 use crate::claims::{self, Witness};
@@ -37,7 +37,7 @@ fn replan(subject: Subject, run: &Run, paths: &[Path], agent: usize) -> Option<F
     };
     let low = if agent.is_multiple_of(2) { Low::Ito } else { Low::Nto };
     let setting = Setting { low: Some(low), heuristic: run.setting.heuristic, ..Setting::of(Solver::Ccbs) };
-    let again = Run::new(subject, &case, &setting, POLL_LIMIT);
+    let again = Run::new(subject, &Planner::new(), &case, &setting, POLL_LIMIT);
     let against_old_path = || {
         let old = Witness { cost: paths[agent].cost(), source: String::new() };
         claims::against_witness(&again, &old)?;

@@ -23,7 +23,7 @@ pub enum Kind {
     SuboptimalityBroken,
     /// `ccbs` or `lns` has a weaker lower bound than `pp`.
     WeakBound,
-    /// A search that ended by itself has another result on two threads than on one.
+    /// A search that ended by itself has another result on two threads, and a planner that has been used before.
     ThreadsDiffer,
     /// Among the other paths of a plan, an agent is refused, shut out, or slower than on its own old path.
     Feedback,

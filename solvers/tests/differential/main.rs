@@ -50,7 +50,7 @@ fn the_solvers_agree_on_random_instances() {
     let seeds = first..first + variable("INSTANCES").unwrap_or(400);
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     let workers = variable("WORKERS").map_or(cores, |workers| workers.max(1) as usize);
-    let campaign = Campaign::run(&anyangle_mapf_solvers::solve, seeds, workers);
+    let campaign = Campaign::run(&anyangle_mapf_solvers::Planner::solve, seeds, workers);
     println!("{}", campaign.summary());
     for class in campaign.found.keys() {
         let (name, default) = if class.kind.is_fault() { ("EXAMPLES", 1) } else { ("UNPROVEN_EXAMPLES", 0) };

@@ -5,13 +5,13 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 use std::time::Duration;
 
-use anyangle_mapf_solvers::{Control, Instance, Options, Solution, SolveError};
+use anyangle_mapf_solvers::{Control, Instance, Options, Planner, Solution, SolveError};
 
 use crate::case::Case;
 use crate::setting::Setting;
 
 /// The solver under test.
-pub type Subject<'a> = &'a (dyn Fn(&Instance, &Options) -> Result<Solution, SolveError> + Sync);
+pub type Subject<'a> = &'a (dyn Fn(&Planner, &Instance, &Options) -> Result<Solution, SolveError> + Sync);
 
 pub struct Run<'a> {
     pub case: &'a Case,
@@ -29,10 +29,16 @@ pub enum Failure {
 }
 
 impl<'a> Run<'a> {
-    pub fn new(subject: Subject, case: &'a Case, setting: &Setting, poll_limit: u64) -> Self {
+    pub fn new(
+        subject: Subject,
+        planner: &Planner,
+        case: &'a Case,
+        setting: &Setting,
+        poll_limit: u64,
+    ) -> Self {
         let control = Control::with_poll_limit(poll_limit);
         let options = setting.apply(case.options()).time_limit(Duration::MAX).control(control);
-        let outcome = catch_quietly(|| subject(&case.instance, &options));
+        let outcome = catch_quietly(|| subject(planner, &case.instance, &options));
         let polls = poll_limit - options.control.polls_left().expect("there is a limit");
         let outcome = outcome.and_then(|result| result.map_err(Failure::Error));
         Self { case, setting: setting.clone(), options, outcome, polls }

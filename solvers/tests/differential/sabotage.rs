@@ -24,9 +24,9 @@ fn catch(subject: Subject, kind: Kind) -> (Trial, Finding) {
 /// The real solver, whose solutions are changed by `doctor`.
 fn doctored(
     doctor: impl Fn(&mut Solution, &Instance, &Options) + Sync,
-) -> impl Fn(&Instance, &Options) -> Result<Solution, SolveError> + Sync {
-    move |instance, options| {
-        let mut solution = solve(instance, options)?;
+) -> impl Fn(&Planner, &Instance, &Options) -> Result<Solution, SolveError> + Sync {
+    move |planner, instance, options| {
+        let mut solution = planner.solve(instance, options)?;
         doctor(&mut solution, instance, options);
         Ok(solution)
     }
@@ -40,9 +40,12 @@ fn call_infeasible(solution: &mut Solution) {
 #[test]
 fn doctored_solutions_are_caught() {
     type Doctor = fn(&mut Solution, &Instance, &Options);
-    let doctors: [(Kind, Doctor); 11] = [
+    let doctors: [(Kind, Doctor); 12] = [
         (Kind::Panic, |_, _, options| assert!(options.control.polls_left() != Some(0))),
         (Kind::InvalidPlan, |solution, _, _| solution.paths.reverse()),
+        (Kind::InvalidPlan, |solution, instance, options| {
+            solution.discarded = validate(instance, &[], options.moves).pop();
+        }),
         (Kind::Inconsistent, |solution, _, _| solution.lower_bound = None),
         (Kind::FalseOptimal, |solution, _, _| {
             if solution.status == Status::Feasible {
@@ -106,11 +109,11 @@ impl LowLevel for Boaster {
 
 #[test]
 fn the_reference_catches_a_fault_that_all_low_levels_share() {
-    let boaster = |instance: &Instance, options: &Options| match instance.agents() {
+    let boaster = |planner: &Planner, instance: &Instance, options: &Options| match instance.agents() {
         [agent] if agent.uses(Feature::Stops) || agent.uses(Feature::Turning) => {
-            Planner::new().solve_with(instance, options, Boaster::default)
+            planner.solve_with(instance, options, Boaster::default)
         }
-        _ => solve(instance, options),
+        _ => planner.solve(instance, options),
     };
     let quitter = doctored(|solution, instance, _| {
         if instance.uses(Feature::Stops) {

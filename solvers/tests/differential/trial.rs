@@ -1,6 +1,6 @@
 //! All that is done for one seed: a case is solved in several ways, and the results are checked.
 
-use anyangle_mapf_solvers::{Low, Solver, Status};
+use anyangle_mapf_solvers::{Low, Planner, Solver, Status};
 use rand::{RngExt, SeedableRng};
 
 use crate::case::Case;
@@ -32,7 +32,7 @@ pub struct Probe {
     pub setting: Setting,
     /// The solve is repeated, and cut short after each of these shares of the polls that it has used.
     pub cuts: Vec<f64>,
-    /// Whether it is repeated on two threads.
+    /// Whether it is repeated on two threads, by the planner that has made the solves that were cut short.
     pub compares_threads: bool,
     /// Whether its plan is fed back.
     pub feeds_back: bool,
@@ -71,10 +71,12 @@ impl Trial {
     }
 
     pub fn examine(&self, subject: Subject) -> Examination {
+        // A solve that is cut short must leave nothing half done in the tables that its planner keeps.
+        let used_planner = Planner::new();
         let mut examiner =
             Examiner { subject, case: &self.case, runs: Vec::new(), result: Examination::default() };
         for probe in &self.probes {
-            examiner.probe(probe);
+            examiner.probe(probe, &used_planner);
         }
         examiner.seek_proof();
         examiner.compare_all();
@@ -92,33 +94,35 @@ struct Examiner<'a> {
 
 impl<'a> Examiner<'a> {
     /// Makes a run, and returns it unless it shows a fault by itself.
-    fn run(&mut self, setting: &Setting, poll_limit: u64) -> Option<Run<'a>> {
-        let run = Run::new(self.subject, self.case, setting, poll_limit);
+    fn run(&mut self, planner: &Planner, setting: &Setting, poll_limit: u64) -> Option<Run<'a>> {
+        let run = Run::new(self.subject, planner, self.case, setting, poll_limit);
         let Some(finding) = claims::by_itself(&run) else { return Some(run) };
         self.result.findings.push(finding);
         None
     }
 
-    fn probe(&mut self, probe: &Probe) {
+    fn probe(&mut self, probe: &Probe, used_planner: &Planner) {
         let Probe { setting, cuts, compares_threads, feeds_back } = probe;
         let agents = self.case.instance.agents().len();
         let poll_limit = LEAST_POLLS + POLLS_PER_AGENT * agents as u64;
-        let Some(run) = self.run(setting, poll_limit) else { return };
+        let Some(run) = self.run(&Planner::new(), setting, poll_limit) else { return };
         self.result.statuses.extend(run.solution().map(|solution| solution.status));
         for share in cuts {
-            let cut = self.run(setting, (share * run.polls as f64) as u64);
+            let cut = self.run(used_planner, setting, (share * run.polls as f64) as u64);
             self.runs.extend(cut);
         }
         // Threads poll more often in all. Their limit only keeps a search that has gone astray from running for ever.
         if *compares_threads
             && !run.was_cut_short()
-            && let Some(parallel) = self.run(&Setting { threads: 2, ..setting.clone() }, 100 * poll_limit)
+            && let Some(parallel) =
+                self.run(used_planner, &Setting { threads: 2, ..setting.clone() }, 100 * poll_limit)
         {
             self.result.findings.extend(claims::against_threads(&run, &parallel));
         }
         if agents > 1
             && includes_pp(&run)
-            && let Some(pp) = self.run(&Setting { solver: Solver::Pp, ..setting.clone() }, poll_limit)
+            && let Some(pp) =
+                self.run(&Planner::new(), &Setting { solver: Solver::Pp, ..setting.clone() }, poll_limit)
         {
             self.result.findings.extend(claims::against_pp(&run, &pp));
             self.runs.push(pp);
@@ -140,7 +144,7 @@ impl<'a> Examiner<'a> {
             && default_runs().next().is_some()
             && !default_runs().any(is_proven)
             && self.runs.iter().any(|run| run.cost().is_some())
-            && let Some(run) = self.run(&setting, POLLS_FOR_A_PROOF)
+            && let Some(run) = self.run(&Planner::new(), &setting, POLLS_FOR_A_PROOF)
         {
             if !is_proven(&run) {
                 self.result.findings.push(Finding::new(Kind::Unproven, &run, claims::outline(&run)));
