@@ -64,3 +64,11 @@ pub(crate) fn escape(text: &str) -> String {
     }
     escaped
 }
+
+/// A piece of the user's text for a message: quoted, escaped and cut short.
+pub(crate) fn quote(text: &str) -> String {
+    match text.char_indices().nth(40) {
+        Some((end, _)) => format!("{:?}…", &text[..end]),
+        None => format!("{text:?}"),
+    }
+}

@@ -27,6 +27,8 @@
 mod common;
 
 // Each module uses only those listed before it.
+pub mod site;
+
 pub mod formats;
 
 pub mod generate;

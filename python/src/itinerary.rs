@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use anyangle_mapf::formats::{self, Frame};
+use anyangle_mapf::site::{Frame, Problem};
 use anyangle_mapf::{Agent, Path};
 use pyo3::prelude::*;
 
@@ -31,7 +31,7 @@ struct Stay {
 
 impl Itinerary {
     /// `path` is in the units of `problem.instance`.
-    pub fn new(problem: &formats::Problem, agent: &Agent, path: &Path) -> Self {
+    pub fn new(problem: &Problem, agent: &Agent, path: &Path) -> Self {
         let itinerary = anyangle_mapf::Itinerary::new(agent, problem.instance.map(), path);
         let names = problem.names_of_stays(agent, path);
         Self { itinerary, frame: problem.frame, names }

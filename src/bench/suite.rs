@@ -9,7 +9,8 @@ use xxhash_rust::xxh3::Xxh3;
 
 use super::Error;
 use super::row::printable;
-use crate::formats::{self, Problem};
+use crate::formats;
+use crate::site::Problem;
 use crate::{Agent, Instance, Map, Point};
 
 /// An instance of an experiment. Nothing in it but `path` depends on where its folder lies.

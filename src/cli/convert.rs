@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyangle_mapf::Feature;
-use anyangle_mapf::formats::{Input, Problem, SolutionFile, grid_to_movingai, read_solution};
+use anyangle_mapf::formats::{Input, SolutionFile, grid_to_movingai, read_solution};
+use anyangle_mapf::site::Problem;
 use anyhow::{Context, bail, ensure};
 
 use super::input::{InputArgs, load_solution, show_warnings};

@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyangle_mapf::dispatch::{Dispatcher, Error};
-use anyangle_mapf::formats::{Problem, SolutionFile};
+use anyangle_mapf::formats::SolutionFile;
+use anyangle_mapf::site::Problem;
 use anyhow::{Context, anyhow, bail, ensure};
 
 use super::input::{InputArgs, load_solution};

@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use anyangle_mapf::formats::{Input, Problem, SolutionFile};
+use anyangle_mapf::formats::{Input, SolutionFile};
+use anyangle_mapf::site::Problem;
 use anyhow::{bail, ensure};
 
 use super::output;

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyangle_mapf::dispatch::{Breakdown, Outcome, Simulation, SimulationOptions, Simulator};
-use anyangle_mapf::formats::Problem;
 use anyangle_mapf::render::Scene;
+use anyangle_mapf::site::Problem;
 use anyhow::{Context, anyhow, ensure};
 use itertools::Itertools;
 

@@ -4,8 +4,9 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::Duration;
 
-use anyangle_mapf::formats::{Problem, SolutionFile};
+use anyangle_mapf::formats::SolutionFile;
 use anyangle_mapf::render::{Scene, Theme};
+use anyangle_mapf::site::Problem;
 use anyhow::{bail, ensure};
 
 use super::input::{InputArgs, load_solution};

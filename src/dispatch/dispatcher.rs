@@ -14,7 +14,8 @@ use super::route::Route;
 use super::stretch::Dependency;
 use crate::Control;
 use crate::common::counted;
-use crate::formats::{Problem, SolutionFile};
+use crate::formats::SolutionFile;
+use crate::site::Problem;
 
 /// An allowance short of the whole route is rounded down to six decimals, so that it prints briefly.
 const STEPS_PER_UNIT: f64 = 1e6;

@@ -7,7 +7,8 @@ use super::route::{Route, describe_start, unit};
 use super::stretch::{Dependency, Stretches};
 use super::{instants, pairing};
 use crate::common::counted;
-use crate::formats::{Problem, SolutionFile};
+use crate::formats::SolutionFile;
+use crate::site::Problem;
 use crate::{Control, Path};
 
 /// The least margin: ten times the tolerance of the validator, which it has to outweigh. That tolerance holds for

@@ -12,7 +12,7 @@ use super::error::Error;
 use super::geometry::Segment;
 use super::route::{Route, describe_start};
 use crate::Control;
-use crate::formats::Problem;
+use crate::site::Problem;
 
 /// The validator does not compare two agents that are on the map together for at most this long.
 pub(super) const INSTANT: f64 = 1e-6;

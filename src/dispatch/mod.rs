@@ -12,7 +12,8 @@
 //!
 //! ```
 //! use anyangle_mapf::dispatch::Dispatcher;
-//! use anyangle_mapf::formats::{Problem, SolutionFile};
+//! use anyangle_mapf::formats::SolutionFile;
+//! use anyangle_mapf::site::Problem;
 //! use anyangle_mapf::{Agent, Grid, Instance, Options, solve};
 //!
 //! let agents = [Agent::new([0, 2], [4, 2]), Agent::new([2, 0], [2, 4])].map(|a| a.radius(0.4).margin(0.1));

@@ -175,7 +175,7 @@ mod tests {
     use rand_chacha::ChaCha8Rng;
 
     use super::*;
-    use crate::formats::Problem;
+    use crate::site::Problem;
     use crate::{Agent, Grid, Instance, Moves, Path, Point, Waypoint, validate};
 
     /// Robots that come and go, and wander among a few places, so that they often drive a stretch again.

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::TOLERANCE;
-use crate::formats::Problem;
+use crate::site::Problem;
 use crate::{Agent, Itinerary, Path, Point};
 
 /// The line that a robot drives along, and what it has to do on the way.

@@ -1,13 +1,14 @@
 //! Choosing a reader by what a file holds.
 
-use super::draft::{Draft, GraphChoice};
-use super::error::{Error, NOT_A_SOLUTION, NOT_AN_INSTANCE, Result, quote};
+use super::draft::Draft;
+use super::error::{Error, NOT_A_SOLUTION, NOT_AN_INSTANCE, Result};
+use super::files::source::Source;
 use super::plans::discrete;
-use super::problem::Problem;
-use super::solution::SolutionFile;
-use super::source::Source;
+use super::plans::solution::SolutionFile;
 use super::yaml::Outline;
 use super::{json, movingai, xml, yaml};
+use crate::common::quote;
+use crate::site::{GraphChoice, Problem};
 
 /// Keys of which every YAML file of another program has one, unless it holds only agents.
 const YAML_KEYS: [&str; 7] =

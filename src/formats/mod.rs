@@ -8,34 +8,12 @@ pub mod limits;
 
 mod error;
 
-mod source;
-
-mod output;
-
-mod frame;
-
-mod metres;
-mod snapping;
-
-mod twins;
-
-mod places;
-
-mod wording;
+mod files;
 
 mod draft;
 
-mod values;
-
-mod problem;
-
-mod solution;
-
 mod plans;
-mod routes;
 
-mod export;
-mod faults;
 mod json;
 mod movingai;
 mod xml;
@@ -43,18 +21,13 @@ mod yaml;
 
 mod detect;
 
-mod assemble;
-
-mod reading;
-
 mod input;
 
-mod text;
-
 pub use error::Error;
-pub use frame::Frame;
+pub use files::output::{check_writable, write_atomically};
 pub use input::{Input, read_instance, read_map, read_solution};
 pub use movingai::grid_to_movingai;
-pub use output::{check_writable, write_atomically};
-pub use problem::Problem;
-pub use solution::SolutionFile;
+pub use plans::solution::SolutionFile;
+
+#[doc(no_inline)]
+pub use crate::site::{Frame, Problem};

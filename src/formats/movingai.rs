@@ -2,9 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use super::draft::{AgentDraft, Discs, Draft, End, GraphChoice, MapDraft, MapSource, check_count, index_in};
-use super::error::{Result, listing, quote};
-use super::source::{Source, count, file_name, number};
+use super::draft::{AgentDraft, Discs, Draft, End, MapDraft, MapSource, check_count, index_in};
+use super::error::{Result, listing};
+use super::files::source::{Source, count, file_name, number};
+use crate::common::quote;
+use crate::site::GraphChoice;
 use crate::{Grid, Point, limits};
 
 /// A grid as the text of a MovingAI `.map` file.

@@ -7,7 +7,8 @@ use rayon::prelude::*;
 
 use super::{Error, ScenarioOptions, Scenarios};
 use crate::common::{setters, thread_pool};
-use crate::formats::{self, Problem};
+use crate::formats;
+use crate::site::Problem;
 
 /// How to write scenarios. Start from [`SaveOptions::default`], then set fields or chain their methods.
 #[derive(Clone, Debug)]

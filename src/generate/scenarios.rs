@@ -8,7 +8,7 @@ use rand_chacha::ChaCha8Rng;
 use super::region::{self, Vacancies};
 use super::{Error, ScenarioOptions};
 use crate::common::{counted, grouped};
-use crate::formats::Problem;
+use crate::site::Problem;
 use crate::{Agent, Instance, Low, Map, Obstacle, Options, Path, Place, Planner, Solver, Status};
 
 /// After this many trips in a row without a path, the map counts as full.

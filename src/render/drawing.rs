@@ -8,7 +8,7 @@ use indexmap::IndexMap;
 use super::Scene;
 use super::plan::{self, Plan};
 use super::track::Track;
-use crate::formats::Problem;
+use crate::site::Problem;
 use crate::{Agent, Feature, Instance, Moves, Place, Point};
 
 /// With more agents than this, whole paths would hide the map.

@@ -3,7 +3,8 @@
 //! Each is one self-contained text that needs no network and no other file.
 //!
 //! ```
-//! use anyangle_mapf::formats::{Problem, SolutionFile};
+//! use anyangle_mapf::formats::SolutionFile;
+//! use anyangle_mapf::site::Problem;
 //! use anyangle_mapf::render::Scene;
 //! use anyangle_mapf::{Agent, Grid, Instance, Moves, Path, Solution, Status};
 //!
@@ -31,7 +32,8 @@ use std::time::Duration;
 
 use crate::Path;
 use crate::common::escape;
-use crate::formats::{Problem, SolutionFile};
+use crate::formats::SolutionFile;
+use crate::site::Problem;
 use drawing::Drawing;
 pub use palette::Theme;
 use plan::Source;

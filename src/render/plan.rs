@@ -3,7 +3,8 @@
 use std::collections::HashSet;
 
 use super::track::Track;
-use crate::formats::{Problem, SolutionFile};
+use crate::formats::SolutionFile;
+use crate::site::Problem;
 use crate::{Agent, Fault, FaultKind, Instance, Map, Moves, Party, Path, Place, Point, Waypoint, validate};
 
 /// An invalid plan may hold any number. Nothing is drawn further away, in space or time, than this.

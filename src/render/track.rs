@@ -21,7 +21,7 @@ pub(super) struct Track {
     /// The time for which each stop is served. Those that an invalid plan never serves are missing at the end.
     pub services: Vec<Range<f64>>,
     /// The headings between which the agent turns uniformly. There are none if it turns in no time.
-    pub headings: Vec<Heading>,
+    pub headings: Vec<Keyframe>,
 }
 
 pub(super) struct Span {
@@ -41,8 +41,9 @@ pub(super) enum Activity {
     Waits,
 }
 
+/// The heading of an agent at one time.
 #[derive(Clone, Copy)]
-pub(super) struct Heading {
+pub(super) struct Keyframe {
     pub t: f64,
     /// In radians. It may leave the range from -π to π, so that no turn jumps by a whole circle.
     pub angle: f64,
@@ -69,7 +70,7 @@ impl Track {
     /// The track of an agent that has no plan, and is shown at its start.
     pub fn standing(agent: &Agent, start: Point) -> Self {
         let heading = agent.start_heading.filter(|_| agent.turn_speed.is_finite());
-        let headings = Vec::from_iter(heading.map(|angle| Heading { t: 0.0, angle }));
+        let headings = Vec::from_iter(heading.map(|angle| Keyframe { t: 0.0, angle }));
         Self { headings, ..Self::bare(Path::new([Waypoint::new(start, 0.0)]), false, false) }
     }
 
@@ -103,8 +104,8 @@ impl Track {
             track.spend(Activity::Waits, stay.departure);
             if agent.turn_speed.is_finite() && (n == 0 || stay.turn != 0.0) {
                 let angle = track.headings.last().map_or(stay.heading, |last| last.angle);
-                track.headings.push(Heading { t: within(stay.turning.start), angle });
-                track.headings.push(Heading { t: within(stay.turning.end), angle: angle + stay.turn });
+                track.headings.push(Keyframe { t: within(stay.turning.start), angle });
+                track.headings.push(Keyframe { t: within(stay.turning.end), angle: angle + stay.turn });
             }
         }
         track

@@ -14,7 +14,7 @@ use serde::Serialize;
 use super::dispatcher::Dispatcher;
 use super::error::Error;
 use crate::common::thread_pool;
-use crate::formats::Problem;
+use crate::site::Problem;
 use crate::{Path, Waypoint};
 use agenda::Agenda;
 pub use clearance::Clearance;

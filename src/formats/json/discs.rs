@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::formats::draft::values::{Keyed, List, Waypoints};
 use crate::formats::draft::{AgentDraft, End, ObstacleDraft, Settings, StopDraft};
-use crate::formats::values::{Keyed, List, Waypoints};
 use crate::limits;
 
 #[derive(Deserialize, Serialize)]

@@ -7,10 +7,10 @@ use super::discs::{AgentJson, ObstacleJson, first_present};
 use super::map::MapJson;
 use super::parse::{check_version, parse};
 use super::tree::top_keys;
+use crate::formats::draft::values::{List, Whole};
 use crate::formats::draft::{Discs, Draft, Settings};
 use crate::formats::error::{NOT_AN_INSTANCE, Result};
-use crate::formats::source::Source;
-use crate::formats::values::{List, Whole};
+use crate::formats::files::source::Source;
 use crate::limits;
 
 /// The newest version of this format. Version 2 adds tasks, turning, margins and the names of vertices.

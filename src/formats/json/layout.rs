@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use serde::Serialize;
 use serde_json::ser::{CompactFormatter, Formatter, Serializer};
 
-use crate::formats::source::whole;
+use crate::formats::files::source::whole;
 
 pub(super) fn to_string(value: &impl Serialize) -> String {
     let mut bytes = Vec::new();

@@ -5,13 +5,11 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::discs::first_present;
-use crate::formats::draft::{GraphChoice, MapDraft, MapSource};
+use crate::formats::draft::values::{List, METRES, Tuple, Whole, says_metres};
+use crate::formats::draft::{MapDraft, MapSource};
 use crate::formats::error::Result;
-use crate::formats::frame::Frame;
-use crate::formats::places::VertexNames;
-use crate::formats::problem::Problem;
-use crate::formats::source::Source;
-use crate::formats::values::{List, METRES, Tuple, Whole, says_metres};
+use crate::formats::files::source::Source;
+use crate::site::{Frame, GraphChoice, Problem, VertexNames};
 use crate::{Grid, InstanceError, Point, Roadmap, limits};
 
 #[derive(Default, Deserialize, Serialize)]

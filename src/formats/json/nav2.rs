@@ -4,10 +4,12 @@ use std::collections::HashMap;
 
 use super::tree::{self, Node};
 use crate::Point;
-use crate::formats::draft::{Draft, GraphChoice};
-use crate::formats::error::{Result, quote};
-use crate::formats::routes::{RouteGraph, is_bent};
-use crate::formats::source::Source;
+use crate::common::quote;
+use crate::formats::draft::Draft;
+use crate::formats::draft::route_graph::{RouteGraph, is_bent};
+use crate::formats::error::Result;
+use crate::formats::files::source::Source;
+use crate::site::GraphChoice;
 
 /// A speed limit is a percentage of the robot's speed, so this one limits nothing.
 const FULL_SPEED: f64 = 100.0;

@@ -3,9 +3,10 @@
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
-use crate::formats::error::{Error, Result, did_you_mean, nearest, plain_words, quote};
-use crate::formats::source::Source;
-use crate::formats::values::{KEYED, Whole};
+use crate::common::quote;
+use crate::formats::draft::values::{KEYED, Whole};
+use crate::formats::error::{Error, Result, did_you_mean, nearest, plain_words};
+use crate::formats::files::source::Source;
 
 /// The version of a file that does not parse as what was expected.
 #[derive(Default, Deserialize)]

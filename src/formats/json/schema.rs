@@ -8,7 +8,7 @@ use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use super::instance::InstanceJson;
 use super::solution::SolutionJson;
 use crate::formats::draft::End;
-use crate::formats::values::{Keyed, List, Tuple, Whole};
+use crate::formats::draft::values::{Keyed, List, Tuple, Whole};
 
 macro_rules! inline_schema {
     ([$($generics:tt)*] $type:ty, |$generator:pat_param| $schema:tt) => {

@@ -12,11 +12,12 @@ use strum::VariantNames;
 use super::layout;
 use super::parse::{check_version, parse};
 use super::tree::top_keys;
+use crate::common::quote;
 use crate::formats::draft::check_count;
-use crate::formats::error::{Error, NOT_A_SOLUTION, Result, quote};
-use crate::formats::solution::{Presence, SolutionFile, Stated};
-use crate::formats::source::Source;
-use crate::formats::values::{List, METRES, Waypoints, Whole, says_metres};
+use crate::formats::draft::values::{List, METRES, Waypoints, Whole, says_metres};
+use crate::formats::error::{Error, NOT_A_SOLUTION, Result};
+use crate::formats::files::source::Source;
+use crate::formats::plans::solution::{Presence, SolutionFile, Stated};
 use crate::{Moves, Solution, Stats, Status, limits};
 
 /// The version of this format that is written, and the newest that is read.

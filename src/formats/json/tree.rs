@@ -8,8 +8,8 @@ use serde_json::Value;
 
 use super::parse::explain;
 use crate::formats::error::{Error, Result};
+use crate::formats::files::source::{Source, number, whole};
 use crate::formats::limits::{NESTING, NODES};
-use crate::formats::source::{Source, number, whole};
 
 /// A value and the way to it. An absent value counts as null.
 #[derive(Clone)]

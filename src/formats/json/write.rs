@@ -5,9 +5,9 @@ use itertools::Itertools;
 use super::instance::InstanceJson;
 use super::layout;
 use super::map::MapJson;
+use crate::formats::draft::values::Whole;
 use crate::formats::draft::{AgentDraft, End, ObstacleDraft, Settings, StopDraft};
-use crate::formats::problem::Problem;
-use crate::formats::values::Whole;
+use crate::site::Problem;
 use crate::{Agent, Obstacle, Place};
 
 impl Problem {

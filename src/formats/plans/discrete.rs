@@ -6,10 +6,11 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use super::{ForeignPath, ForeignPlan, State, Units};
+use super::foreign::{ForeignPath, ForeignPlan, State, Units};
+use crate::common::quote;
 use crate::formats::draft::check_count;
-use crate::formats::error::{Result, quote};
-use crate::formats::source::{Source, count, number};
+use crate::formats::error::Result;
+use crate::formats::files::source::{Source, count, number};
 use crate::{Point, limits};
 
 /// What stands between one pair of brackets.

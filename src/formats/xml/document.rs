@@ -3,8 +3,8 @@
 use roxmltree::{Node, ParsingOptions};
 
 use crate::formats::error::{Error, Result};
+use crate::formats::files::source::{self, Source};
 use crate::formats::limits::{NESTING, NODES};
-use crate::formats::source::{self, Source};
 
 /// The parser compares each attribute of an element with all the others.
 const ATTRIBUTES: usize = 10_000;

@@ -3,10 +3,11 @@
 use std::collections::{HashMap, HashSet};
 
 use super::document::Element;
+use crate::common::quote;
 use crate::formats::draft::{Draft, MapDraft, index_in};
-use crate::formats::error::{Result, quote};
-use crate::formats::places::VertexNames;
-use crate::formats::source::number;
+use crate::formats::error::Result;
+use crate::formats::files::source::number;
+use crate::site::VertexNames;
 use crate::{Point, Roadmap};
 
 /// One attribute of nodes, edges or the graph. NetworkX declares a key for each type that its values have.

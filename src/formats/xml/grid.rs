@@ -6,7 +6,7 @@ use super::document::Element;
 use crate::Grid;
 use crate::formats::draft::MapDraft;
 use crate::formats::error::Result;
-use crate::formats::source::count;
+use crate::formats::files::source::count;
 
 pub(super) fn read(map: Element) -> Result<MapDraft> {
     let grid = map.child("grid")?.ok_or_else(|| map.error("<map> holds no <grid>"))?;

@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::document::Element;
 use super::tasks::{self, Ignored};
 use crate::formats::error::Result;
-use crate::formats::plans::{ForeignPath, ForeignPlan, State, Units};
+use crate::formats::plans::foreign::{ForeignPath, ForeignPlan, State, Units};
 
 pub(super) fn read(log: Element) -> Result<ForeignPlan> {
     let paths = log.children("agent").map(path).collect::<Result<Vec<_>>>()?;

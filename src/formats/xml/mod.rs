@@ -11,8 +11,8 @@ use document::{Document, Element};
 
 use super::draft::{Draft, MapSource};
 use super::error::{NOT_A_SOLUTION, NOT_AN_INSTANCE, Result};
-use super::plans::ForeignPlan;
-use super::source::Source;
+use super::files::source::Source;
+use super::plans::foreign::ForeignPlan;
 
 const SECTIONS: [&str; 6] = ["map", "agents", "dynamicobstacles", "algorithm", "options", "log"];
 const AGENT_LIST: [&str; 3] = ["agent", "defaultparameters", "number"];

@@ -6,7 +6,7 @@ use super::document::Element;
 use super::turning;
 use crate::formats::draft::{AgentDraft, Discs, End, ObstacleDraft, Settings, check_count};
 use crate::formats::error::{Result, check_stray_key, listing};
-use crate::formats::source::{Source, number};
+use crate::formats::files::source::{Source, number};
 use crate::{Agent, Path, Point, Waypoint, limits};
 
 /// The radius that Continuous-CBS gives its agents, √2/4.

@@ -4,8 +4,9 @@ use std::collections::BTreeSet;
 use std::f64::consts::PI;
 
 use super::document::Element;
+use crate::common::quote;
 use crate::formats::draft::{OptionalTurning, Settings, TurningSettings};
-use crate::formats::error::{Result, listing, quote};
+use crate::formats::error::{Result, listing};
 
 pub(super) const ATTRIBUTES: [&str; 3] = ["start.heading", "goal.heading", "rotationspeed"];
 

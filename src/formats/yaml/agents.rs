@@ -6,9 +6,9 @@ use serde_saphyr::Spanned;
 
 use super::parse::{Ignored, Strays};
 use super::values::{Number, PlaceYaml, value};
+use crate::formats::draft::values::List;
 use crate::formats::draft::{AgentDraft, Settings, StopDraft};
-use crate::formats::source::Source;
-use crate::formats::values::List;
+use crate::formats::files::source::Source;
 use crate::limits;
 
 const KEYS: [&str; 13] = [

@@ -7,11 +7,12 @@ use super::agents::AgentYaml;
 use super::parse::{Ignored, Strays, parse};
 use super::schedule::{self, Schedule};
 use super::values::{Count, Named, Number, line_of, value};
+use crate::common::quote;
+use crate::formats::draft::values::{List, Tuple};
 use crate::formats::draft::{Discs, Draft, MapDraft, MapSource, Settings};
-use crate::formats::error::{Result, quote};
-use crate::formats::places::VertexNames;
-use crate::formats::source::Source;
-use crate::formats::values::{List, Tuple};
+use crate::formats::error::Result;
+use crate::formats::files::source::Source;
+use crate::site::VertexNames;
 use crate::{Grid, Point, Roadmap, limits};
 
 const KEYS: [&str; 10] = [

@@ -12,10 +12,11 @@ use std::collections::BTreeMap;
 
 use values::Shape;
 
-use super::draft::{Draft, GraphChoice};
+use super::draft::Draft;
 use super::error::{NOT_A_SOLUTION, NOT_AN_INSTANCE, Result};
-use super::plans::ForeignPlan;
-use super::source::Source;
+use super::files::source::Source;
+use super::plans::foreign::ForeignPlan;
+use crate::site::GraphChoice;
 
 /// The keys at the top of a file, with the shapes of their values.
 pub(super) struct Outline(BTreeMap<String, Shape>);

@@ -5,9 +5,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::de::{DeserializeOwned, IgnoredAny};
 use serde_saphyr::{NonFiniteFloatPolicy, UserMessageFormatter};
 
-use crate::formats::error::{Error, Result, check_stray_key, listing, plain_words, quote};
+use crate::common::quote;
+use crate::formats::error::{Error, Result, check_stray_key, listing, plain_words};
+use crate::formats::files::source::Source;
 use crate::formats::limits::{NESTING, NODES};
-use crate::formats::source::Source;
 
 /// The keys of a mapping that its type does not name.
 pub(super) type Strays = BTreeMap<String, IgnoredAny>;

@@ -11,10 +11,12 @@ use serde_saphyr::Spanned;
 use super::parse::parse;
 use super::values::{Count, Named, Number, line_of, value};
 use crate::Point;
-use crate::formats::draft::{Draft, GraphChoice};
-use crate::formats::error::{Result, quote};
-use crate::formats::routes::{Choices, RouteGraph};
-use crate::formats::source::Source;
+use crate::common::quote;
+use crate::formats::draft::Draft;
+use crate::formats::draft::route_graph::{Choices, RouteGraph};
+use crate::formats::error::Result;
+use crate::formats::files::source::Source;
+use crate::site::GraphChoice;
 
 /// Keys of a level that only the traffic editor's own file has.
 const EDITOR_KEYS: [&str; 6] = ["drawing", "elevation", "floors", "layers", "measurements", "walls"];

@@ -8,11 +8,12 @@ use serde::Deserialize;
 
 use super::parse::{Ignored, Strays, parse};
 use super::values::{Number, value};
+use crate::common::quote;
+use crate::formats::draft::values::Tuple;
 use crate::formats::draft::{Draft, MapDraft};
-use crate::formats::error::{Error, Result, quote};
-use crate::formats::frame::Frame;
-use crate::formats::source::{Source, read_bytes};
-use crate::formats::values::Tuple;
+use crate::formats::error::{Error, Result};
+use crate::formats::files::source::{Source, read_bytes};
+use crate::site::Frame;
 use crate::{Grid, InstanceError};
 
 /// The `free_thresh` with which ROS saves a map, and under which the grey for unknown is not free.

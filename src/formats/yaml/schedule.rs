@@ -8,11 +8,11 @@ use serde_saphyr::Spanned;
 use super::parse::parse;
 use super::values::{Named, Number, line_of, value};
 use crate::formats::draft::ObstacleDraft;
+use crate::formats::draft::values::says_metres;
 use crate::formats::error::Result;
+use crate::formats::files::source::Source;
+use crate::formats::plans::foreign::{ForeignPath, ForeignPlan, State, Units};
 use crate::formats::plans::rounding::are_samples_of;
-use crate::formats::plans::{ForeignPath, ForeignPlan, State, Units};
-use crate::formats::source::Source;
-use crate::formats::values::says_metres;
 use crate::{Path, Point, Waypoint};
 
 /// The states of each disc, by its name.

@@ -8,10 +8,10 @@ use serde::de::value::SeqAccessDeserializer;
 use serde::de::{self, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_saphyr::Spanned;
 
+use crate::common::quote;
 use crate::formats::draft::End;
-use crate::formats::error::quote;
-use crate::formats::source::Source;
-use crate::formats::values::{List, Whole, position};
+use crate::formats::draft::values::{List, Whole, position};
+use crate::formats::files::source::Source;
 
 /// A number, which may be written in quotes. It need not be finite.
 #[derive(Clone, Copy, Default)]

@@ -8,7 +8,7 @@ use super::palette::{DARK, LIGHT, Theme};
 use super::plan::{self, Mark, Plan};
 use super::track::Track;
 use crate::common::escape;
-use crate::formats::Frame;
+use crate::site::Frame;
 use crate::{Grid, Path, Point, Roadmap};
 
 /// `page.css` is last, so that its rules for narrow screens win.

@@ -3,10 +3,10 @@
 use indexmap::IndexMap;
 use itertools::Itertools;
 
+use crate::formats::draft::route_graph::Choices;
 use crate::formats::error::Result;
+use crate::formats::files::source::Source;
 use crate::formats::json::tree::Node;
-use crate::formats::routes::Choices;
-use crate::formats::source::Source;
 
 /// One layout of the file.
 pub(super) struct Layout<'a> {

@@ -12,10 +12,12 @@ use itertools::Itertools;
 
 use super::tree::{self, Node};
 use crate::Point;
-use crate::formats::draft::{Draft, GraphChoice};
-use crate::formats::error::{Result, quote};
-use crate::formats::routes::{RouteGraph, is_bent};
-use crate::formats::source::Source;
+use crate::common::quote;
+use crate::formats::draft::Draft;
+use crate::formats::draft::route_graph::{RouteGraph, is_bent};
+use crate::formats::error::Result;
+use crate::formats::files::source::Source;
+use crate::site::GraphChoice;
 use vehicles::{EDGES, Kind, NODES};
 
 /// An orientation within this many radians of the edge's direction is that of driving forwards.

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use crate::formats::draft::route_graph::Choices;
 use crate::formats::error::Result;
+use crate::formats::files::source::Source;
 use crate::formats::json::tree::Node;
-use crate::formats::routes::Choices;
-use crate::formats::source::Source;
 
 /// Where a layout lists its nodes or its edges, and where each of them has its properties by vehicle type.
 pub(super) struct Kind {

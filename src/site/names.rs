@@ -5,13 +5,13 @@ use std::sync::OnceLock;
 
 use itertools::Itertools;
 
-use super::error::quote;
 use super::twins::Positions;
+use crate::common::quote;
 use crate::{Point, Roadmap};
 
 /// The name of each vertex that has one. It is empty for a grid, and for a roadmap without names.
 #[derive(Debug, Default)]
-pub(super) struct VertexNames {
+pub(crate) struct VertexNames {
     names: Vec<Option<String>>,
     /// The vertex of each name, or `None` for a name that several vertices share.
     vertices: HashMap<String, Option<usize>>,

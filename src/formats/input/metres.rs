@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::frame::Frame;
+use crate::site::Frame;
 use crate::{Agent, Grid, Point};
 
 /// Cell sizes such as 0.15 are not exact multiples of 0.05 in binary.

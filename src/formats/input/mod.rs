@@ -1,19 +1,23 @@
 //! Gathering an instance from one file or several.
 
+mod assemble;
+mod metres;
+mod reading;
+mod snapping;
+mod text;
+
 use std::path::{Path, PathBuf};
 
-use super::assemble::Parts;
 use super::detect;
-use super::draft::{
-    AgentDraft, Discs, Draft, GraphChoice, MapDraft, MapSource, ObstacleDraft, Refusal, Settings,
-};
+use super::draft::{AgentDraft, BadSetting, Discs, Draft, MapDraft, MapSource, ObstacleDraft, Settings};
 use super::error::{Error, Result};
-use super::metres::coarsen;
-use super::problem::Problem;
-use super::reading::Reading;
-use super::solution::SolutionFile;
-use super::source::{Source, name_of};
+use super::files::source::{Source, name_of};
+use super::plans::solution::SolutionFile;
 use crate::common::setters;
+use crate::site::{GraphChoice, Problem};
+use assemble::Parts;
+use metres::coarsen;
+use reading::Reading;
 
 /// The longest chain of files that each name another for their map. A longer one is a loop.
 const MAP_HOPS: usize = 8;
@@ -167,7 +171,7 @@ impl Input {
     }
 
     /// Joins the draft of the main file with the other files.
-    pub(super) fn complete(&self, mut main: Draft, mut reading: Reading) -> Result<Problem> {
+    fn complete(&self, mut main: Draft, mut reading: Reading) -> Result<Problem> {
         let mut of_map = self.other(self.map.as_deref(), &mut reading)?;
         let map = self.take_map(of_map.as_mut().unwrap_or(&mut main), &mut reading)?;
         let (agents, turning) = (main.agents.take(), main.turning.take());
@@ -311,5 +315,5 @@ fn check_choice(wanted: &GraphChoice, used: &GraphChoice) -> std::result::Result
 fn check_settings(file: &str, adjective: &str, settings: Settings) -> Result<()> {
     settings
         .check()
-        .map_err(|Refusal { key, cause }| Error::new(file, "", format!("the {adjective}{key} {cause}")))
+        .map_err(|BadSetting { key, cause }| Error::new(file, "", format!("the {adjective}{key} {cause}")))
 }

@@ -3,11 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use super::assemble::Parts;
-use super::detect;
-use super::draft::{AgentDraft, Discs, Draft, GraphChoice, MapDraft, OptionalTurning};
-use super::error::Result;
-use super::problem::Problem;
-use super::source::Source;
+use crate::formats::detect;
+use crate::formats::draft::{AgentDraft, Discs, Draft, MapDraft, OptionalTurning};
+use crate::formats::error::Result;
+use crate::formats::files::source::Source;
+use crate::site::{GraphChoice, Problem};
 
 /// What piles up while the files of one instance are read.
 #[derive(Default)]

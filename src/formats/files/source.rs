@@ -6,11 +6,12 @@ use std::path::{Path, PathBuf};
 
 use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
-use super::error::{Error, Result, quote};
-use super::limits::FILE_BYTES;
+use crate::common::quote;
+use crate::formats::error::{Error, Result};
+use crate::formats::limits::FILE_BYTES;
 
 /// The text of a file, whose lines end in `\n` however they were saved.
-pub(super) struct Source {
+pub(in crate::formats) struct Source {
     /// What messages call the file.
     pub name: String,
     pub text: String,
@@ -68,19 +69,19 @@ impl Source {
 }
 
 /// The last part of a path that was written on any system.
-pub(super) fn file_name(path: &str) -> &str {
+pub(in crate::formats) fn file_name(path: &str) -> &str {
     path.rsplit(['/', '\\']).next().unwrap_or(path)
 }
 
-pub(super) fn is_stdin(path: &Path) -> bool {
+pub(in crate::formats) fn is_stdin(path: &Path) -> bool {
     path == Path::new("-")
 }
 
-pub(super) fn name_of(path: &Path) -> String {
+pub(in crate::formats) fn name_of(path: &Path) -> String {
     if is_stdin(path) { "standard input".to_owned() } else { path.display().to_string() }
 }
 
-pub(super) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+pub(in crate::formats) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     let failed = |error| Error::io(name_of(path), "read", &error);
     let too_large =
         || Error::new(name_of(path), "", format!("the file is beyond the limit of {} MiB", FILE_BYTES >> 20));
@@ -152,7 +153,7 @@ fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
 }
 
 /// The finite number that `text` spells.
-pub(super) fn number(what: &str, text: &str) -> std::result::Result<f64, String> {
+pub(in crate::formats) fn number(what: &str, text: &str) -> std::result::Result<f64, String> {
     match text.trim().parse::<f64>() {
         Ok(value) if value.is_finite() => Ok(value),
         Err(_) if text.trim().replacen(',', ".", 1).parse::<f64>().is_ok() => {
@@ -163,12 +164,12 @@ pub(super) fn number(what: &str, text: &str) -> std::result::Result<f64, String>
 }
 
 /// The count or index that `text` spells, as `3` or as `3.0`.
-pub(super) fn count(what: &str, text: &str) -> std::result::Result<usize, String> {
+pub(in crate::formats) fn count(what: &str, text: &str) -> std::result::Result<usize, String> {
     let value = text.trim().parse().ok().and_then(whole).and_then(|value| usize::try_from(value).ok());
     value.ok_or_else(|| format!("{what} must be a whole number, 0 or more, not {}", quote(text)))
 }
 
 /// The integer that `value` is, if it is one exactly.
-pub(super) fn whole(value: f64) -> Option<i64> {
+pub(in crate::formats) fn whole(value: f64) -> Option<i64> {
     (value.fract() == 0.0 && value.abs() <= (1u64 << f64::MANTISSA_DIGITS) as f64).then_some(value as i64)
 }

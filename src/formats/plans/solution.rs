@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::problem::Problem;
+use crate::site::Problem;
 use crate::{Moves, Path, Solution};
 
 /// A solution as a file holds it: with the agents' names, and in metres if its instance is.
@@ -21,22 +21,22 @@ pub struct SolutionFile {
     pub is_foreign: bool,
     /// What was ignored or assumed in reading it, each a sentence that begins with the file. Show them to the user.
     pub warnings: Vec<String>,
-    pub(super) presence: Vec<Presence>,
+    pub(in crate::formats) presence: Vec<Presence>,
     /// For each path, the name of the vertex at each waypoint. A list is empty if none of them has a name.
-    pub(super) places: Vec<Vec<Option<String>>>,
-    pub(super) stated: Stated,
+    pub(in crate::formats) places: Vec<Vec<Option<String>>>,
+    pub(in crate::formats) stated: Stated,
 }
 
 /// Whether an agent is off the map before its first waypoint, and after its last.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) struct Presence {
+pub(in crate::formats) struct Presence {
     pub enters: bool,
     pub leaves: bool,
 }
 
 /// The figures of a file that follow from its paths, as the file gives them.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(super) struct Stated {
+pub(in crate::formats) struct Stated {
     pub sum_of_costs: Option<f64>,
     pub makespan: Option<f64>,
     pub costs: Vec<Option<f64>>,
@@ -56,7 +56,7 @@ impl SolutionFile {
     }
 
     /// A file that says nothing beyond the solution.
-    pub(super) fn bare(solution: Solution, moves: Moves) -> Self {
+    pub(in crate::formats) fn bare(solution: Solution, moves: Moves) -> Self {
         Self {
             solution,
             names: Vec::new(),
@@ -71,7 +71,7 @@ impl SolutionFile {
     }
 
     /// Takes from `problem` the agents' names, whether they enter and leave, and the names of their places.
-    pub(super) fn describe_agents(&mut self, problem: &Problem) {
+    pub(in crate::formats) fn describe_agents(&mut self, problem: &Problem) {
         let agents = || problem.instance.agents().iter().zip(&self.solution.paths);
         self.names = agents().map(|(agent, _)| agent.name.clone()).collect();
         self.places = agents().map(|(agent, path)| problem.names_along(agent, path)).collect();
@@ -79,12 +79,12 @@ impl SolutionFile {
     }
 
     /// Takes from `problem` whether the agents enter and leave, which a plan need not say.
-    pub(super) fn take_presence(&mut self, problem: &Problem) {
+    pub(in crate::formats) fn take_presence(&mut self, problem: &Problem) {
         let agents = problem.instance.agents().iter();
         self.presence = agents.map(|agent| Presence { enters: agent.enters, leaves: agent.leaves }).collect();
     }
 
-    pub(super) fn presence_of(&self, agent: usize) -> Presence {
+    pub(in crate::formats) fn presence_of(&self, agent: usize) -> Presence {
         self.presence.get(agent).copied().unwrap_or_default()
     }
 
@@ -96,19 +96,19 @@ impl SolutionFile {
         }
     }
 
-    pub(super) fn name(&self, agent: usize) -> Option<&str> {
+    pub(in crate::formats) fn name(&self, agent: usize) -> Option<&str> {
         self.names.get(agent)?.as_deref()
     }
 
     /// The name of the vertex at each waypoint of an agent's path, if any of them has one.
-    pub(super) fn places_along(&self, agent: usize) -> Option<&[Option<String>]> {
+    pub(in crate::formats) fn places_along(&self, agent: usize) -> Option<&[Option<String>]> {
         let (places, path) = (self.places.get(agent)?, self.solution.paths.get(agent)?);
         (!places.is_empty() && places.len() == path.waypoints().len()).then_some(places)
     }
 }
 
 /// The key of each agent in a schedule. An agent that shared its key would vanish, so it gets a suffix.
-pub(super) fn schedule_names<'a>(names: impl Iterator<Item = Option<&'a str>>) -> Vec<String> {
+pub(in crate::formats) fn schedule_names<'a>(names: impl Iterator<Item = Option<&'a str>>) -> Vec<String> {
     let mut taken = HashSet::new();
     let key = |(k, name): (usize, Option<&str>)| {
         let mut key = name.map_or_else(|| format!("agent{k}"), str::to_owned);

@@ -1,13 +1,13 @@
 //! Instances and solutions from JSON in memory, read by the same rules as files.
 
-use super::draft::{Draft, MapDraft, MapSource};
-use super::error::Result;
-use super::input::Input;
-use super::json;
-use super::problem::Problem;
+use super::Input;
 use super::reading::Reading;
-use super::solution::SolutionFile;
-use super::source::Source;
+use crate::formats::draft::{Draft, MapDraft, MapSource};
+use crate::formats::error::Result;
+use crate::formats::files::source::Source;
+use crate::formats::json;
+use crate::formats::plans::solution::SolutionFile;
+use crate::site::Problem;
 
 impl Problem {
     /// The instance in a JSON text. A map file that it names is relative to the working directory.

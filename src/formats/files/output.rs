@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
-use super::error::Error;
+use crate::formats::error::Error;
 
 /// As many as Linux follows.
 const SYMLINK_HOPS: usize = 40;

@@ -3,9 +3,8 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::draft::GraphChoice;
 use super::frame::Frame;
-use super::places::VertexNames;
+use super::names::VertexNames;
 use super::twins::Positions;
 use super::wording::Wording;
 use crate::{Agent, Instance, Path, Place, Point};
@@ -23,10 +22,17 @@ pub struct Problem {
     pub warnings: Vec<String>,
     /// Every file that was read, those named by other files included.
     pub files: Vec<PathBuf>,
-    pub(super) names: Arc<VertexNames>,
+    pub(crate) names: Arc<VertexNames>,
     /// Whether the map is a roadmap whose coordinates are metres.
-    pub(super) is_metric_roadmap: bool,
-    pub(super) choice: GraphChoice,
+    pub(crate) is_metric_roadmap: bool,
+    pub(crate) choice: GraphChoice,
+}
+
+/// The part to take from a file that holds several route graphs.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct GraphChoice {
+    pub level: Option<String>,
+    pub vehicle_type: Option<String>,
 }
 
 impl Problem {
@@ -67,7 +73,7 @@ impl Problem {
     }
 
     /// The positions of the vertices, if the map is a roadmap with names.
-    pub(super) fn positions(&self) -> Option<&Positions> {
+    pub(crate) fn positions(&self) -> Option<&Positions> {
         let roadmap = self.instance.map().as_roadmap().filter(|_| !self.names.is_empty())?;
         Some(self.names.positions(roadmap))
     }
@@ -90,7 +96,7 @@ impl Problem {
     }
 
     /// Where a place lies in the files' coordinates.
-    pub(super) fn position_in_file(&self, place: Place) -> Option<Point> {
+    pub(crate) fn position_in_file(&self, place: Place) -> Option<Point> {
         let point = self.instance.map().position(place)?;
         Some(self.frame.map_or(point, |frame| frame.to_metres(point)))
     }

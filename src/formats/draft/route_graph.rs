@@ -5,10 +5,11 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
-use super::draft::{Draft, GraphChoice, MapDraft};
-use super::error::{Result, quote};
-use super::places::VertexNames;
-use super::source::Source;
+use super::{Draft, MapDraft};
+use crate::common::quote;
+use crate::formats::error::Result;
+use crate::formats::files::source::Source;
+use crate::site::{GraphChoice, VertexNames};
 use crate::{Point, Roadmap, limits};
 
 /// The most alternatives that a message lists.
@@ -18,13 +19,13 @@ const LISTED: usize = 40;
 const STRAIGHT: f64 = 1e-3;
 
 /// A kind of part of which a file may hold several, and the flag that chooses one.
-pub(super) struct Choices {
+pub(in crate::formats) struct Choices {
     noun: &'static str,
     flag: &'static str,
 }
 
 /// A roadmap while it is being read.
-pub(super) struct RouteGraph<'a> {
+pub(in crate::formats) struct RouteGraph<'a> {
     source: &'a Source,
     choice: GraphChoice,
     points: Vec<Point>,
@@ -159,7 +160,7 @@ impl<'a> RouteGraph<'a> {
 }
 
 /// Whether any of the points that an edge runs through lies off the straight line between its ends.
-pub(super) fn is_bent(from: Point, through: &[Point], to: Point) -> bool {
+pub(in crate::formats) fn is_bent(from: Point, through: &[Point], to: Point) -> bool {
     let along = to - from;
     let projected = |offset: Point| offset.x * along.x + offset.y * along.y;
     through.iter().any(|&point| {

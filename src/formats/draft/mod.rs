@@ -1,16 +1,18 @@
 //! What one file says, in its own units and before it is checked against other files.
 
+pub(super) mod route_graph;
+pub(super) mod values;
+
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::error::Error;
-use super::frame::Frame;
-use super::places::VertexNames;
+use crate::site::{Frame, GraphChoice, VertexNames};
 use crate::{InstanceError, Map, Path, Point, limits};
 
 /// The parts of an instance that a file holds.
 #[derive(Default)]
-pub(super) struct Draft {
+pub(in crate::formats) struct Draft {
     pub map: Option<MapSource>,
     pub agents: Option<Discs<AgentDraft>>,
     pub obstacles: Option<Discs<ObstacleDraft>>,
@@ -21,19 +23,19 @@ pub(super) struct Draft {
     pub warnings: Vec<String>,
 }
 
-pub(super) struct OptionalTurning {
+pub(in crate::formats) struct OptionalTurning {
     /// A fault in these settings matters only if they are used.
     pub settings: Result<TurningSettings, Error>,
     pub warning_if_off: Option<String>,
 }
 
 /// Turn speeds and headings, as defaults and for each agent.
-pub(super) struct TurningSettings {
+pub(in crate::formats) struct TurningSettings {
     pub defaults: Settings,
     pub agents: Vec<Settings>,
 }
 
-pub(super) enum MapSource {
+pub(in crate::formats) enum MapSource {
     Inline(MapDraft),
     /// Another file holds the map. `named_in` is the file and `place` the spot that says so.
     File {
@@ -45,14 +47,7 @@ pub(super) enum MapSource {
     },
 }
 
-/// The part to take from a file that holds several route graphs.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(super) struct GraphChoice {
-    pub level: Option<String>,
-    pub vehicle_type: Option<String>,
-}
-
-pub(super) struct MapDraft {
+pub(in crate::formats) struct MapDraft {
     pub map: Map,
     pub frame: Option<Frame>,
     pub names: Arc<VertexNames>,
@@ -67,7 +62,7 @@ pub(super) struct MapDraft {
 }
 
 /// The agents or the obstacles of a file, with its defaults for them.
-pub(super) struct Discs<T> {
+pub(in crate::formats) struct Discs<T> {
     pub file: String,
     pub list: Vec<T>,
     /// Of these, obstacles take only the radius.
@@ -78,7 +73,7 @@ pub(super) struct Discs<T> {
 
 /// What an agent may state for itself, or else takes from the options or from its file's defaults.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Settings {
+pub(in crate::formats) struct Settings {
     pub radius: Option<f64>,
     pub speed: Option<f64>,
     pub margin: Option<f64>,
@@ -89,7 +84,7 @@ pub(super) struct Settings {
     pub leaves: Option<bool>,
 }
 
-pub(super) struct AgentDraft {
+pub(in crate::formats) struct AgentDraft {
     pub line: Option<usize>,
     pub name: Option<String>,
     pub start: End,
@@ -101,21 +96,21 @@ pub(super) struct AgentDraft {
     pub map_size: Option<[usize; 2]>,
 }
 
-pub(super) struct StopDraft {
+pub(in crate::formats) struct StopDraft {
     pub at: End,
     pub wait: f64,
 }
 
 /// A start, a stop or a goal.
 #[derive(Clone, Debug)]
-pub(super) enum End {
+pub(in crate::formats) enum End {
     /// A cell, or a position in metres.
     Point(Point),
     Index(usize),
     Name(String),
 }
 
-pub(super) struct ObstacleDraft {
+pub(in crate::formats) struct ObstacleDraft {
     pub line: Option<usize>,
     pub radius: Option<f64>,
     pub path: Path,
@@ -190,9 +185,9 @@ impl Settings {
     }
 
     /// Refuses a value that no agent can have, while it is still in the file's units.
-    pub fn check(&self) -> Result<(), Refusal> {
+    pub fn check(&self) -> Result<(), BadSetting> {
         let check = |key, value: Option<f64>, rule: fn(f64) -> Result<(), String>| {
-            value.map_or(Ok(()), rule).map_err(|cause| Refusal { key, cause })
+            value.map_or(Ok(()), rule).map_err(|cause| BadSetting { key, cause })
         };
         check("radius", self.radius, positive)?;
         check("speed", self.speed, positive)?;
@@ -204,13 +199,13 @@ impl Settings {
 }
 
 /// A key whose value is refused. The cause completes a sentence about that value.
-pub(super) struct Refusal {
+pub(in crate::formats) struct BadSetting {
     pub key: &'static str,
     pub cause: String,
 }
 
 /// Refuses a radius or a speed that no disc can have. The error completes a sentence about it.
-pub(super) fn positive(value: f64) -> Result<(), String> {
+pub(in crate::formats) fn positive(value: f64) -> Result<(), String> {
     require(value > 0.0 && value.is_finite(), "a finite number above 0", value)
 }
 
@@ -234,11 +229,11 @@ fn require(holds: bool, rule: impl std::fmt::Display, value: f64) -> Result<(), 
 }
 
 /// Refuses a list that has grown beyond its limit.
-pub(super) fn check_count(what: &str, count: usize, limit: usize) -> Result<(), String> {
+pub(in crate::formats) fn check_count(what: &str, count: usize, limit: usize) -> Result<(), String> {
     if count > limit { Err(format!("there are more {what} than the limit of {limit}")) } else { Ok(()) }
 }
 
 /// The first index in the place of an error: 2 for `agents[2].start`.
-pub(super) fn index_in(error: &InstanceError) -> Option<usize> {
+pub(in crate::formats) fn index_in(error: &InstanceError) -> Option<usize> {
     error.place.split(['[', ']']).nth(1)?.parse().ok()
 }

@@ -15,7 +15,7 @@ const SLACK: f64 = 1e-6;
 
 /// The vertices of a roadmap by their positions, and the edges of its twins.
 #[derive(Debug)]
-pub(super) struct Positions {
+pub(crate) struct Positions {
     vertices: FxHashMap<[u64; 2], Vec<usize>>,
     /// The ways to drive that begin or end at a twin, as pairs of vertices.
     arcs: FxHashSet<[usize; 2]>,

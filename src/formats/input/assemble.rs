@@ -2,12 +2,15 @@
 
 use itertools::Itertools;
 
-use super::draft::{AgentDraft, Discs, End, MapDraft, ObstacleDraft, Refusal, index_in, positive};
-use super::error::{Error, Result, quote};
 use super::metres::{centres_around, settle};
 use super::snapping::{self, Disc, Overlap};
-use super::source::whole;
-use super::wording::Wording;
+use crate::common::quote;
+use crate::formats::draft::{
+    AgentDraft, BadSetting, Discs, End, MapDraft, ObstacleDraft, index_in, positive,
+};
+use crate::formats::error::{Error, Result};
+use crate::formats::files::source::whole;
+use crate::site::Wording;
 use crate::{Agent, Instance, InstanceError, Obstacle, Place, Point, Stop, limits};
 
 /// The starts, stops and goals whose move to a cell centre is told one by one.
@@ -133,7 +136,7 @@ impl Parts {
         self.check_map_size(draft).map_err(|cause| error("start", cause))?;
 
         let settings = draft.settings.or(self.agents.defaults);
-        settings.check().map_err(|Refusal { key, cause }| refused(key, cause))?;
+        settings.check().map_err(|BadSetting { key, cause }| refused(key, cause))?;
         let speed = settings.speed.unwrap_or(Agent::DEFAULT_SPEED);
         self.check_speed_in_metres(speed).map_err(|cause| refused("speed", cause))?;
         let heading = |angle| self.map.frame.map_or(angle, |frame| frame.heading_to_cells(angle));

@@ -21,7 +21,7 @@ pub struct Frame {
 }
 
 impl Frame {
-    pub(super) fn new(cell_size: f64, origin: [f64; 3], rows: usize) -> Result<Self, String> {
+    pub(crate) fn new(cell_size: f64, origin: [f64; 3], rows: usize) -> Result<Self, String> {
         Self::check_cell_size(cell_size)?;
         if !origin.iter().all(|value| value.abs() <= limits::COORDINATE) {
             return Err(format!("the origin must be finite and within ±{:e}", limits::COORDINATE));
@@ -29,7 +29,7 @@ impl Frame {
         Ok(Self { cell_size, origin, rows })
     }
 
-    pub(super) fn check_cell_size(size: f64) -> Result<(), String> {
+    pub(crate) fn check_cell_size(size: f64) -> Result<(), String> {
         if CELL_SIZE.contains(&size) {
             return Ok(());
         }
@@ -82,11 +82,11 @@ impl Frame {
         format!("{metres:.14e}").parse().unwrap_or(metres)
     }
 
-    pub(super) fn path_to_metres(&self, path: &Path) -> Path {
+    pub(crate) fn path_to_metres(&self, path: &Path) -> Path {
         Path::new(path.waypoints().iter().map(|at| Waypoint::new(self.to_metres(at.point()), at.t)))
     }
 
-    pub(super) fn path_to_cells(&self, path: &Path) -> Path {
+    pub(crate) fn path_to_cells(&self, path: &Path) -> Path {
         Path::new(path.waypoints().iter().map(|at| Waypoint::new(self.to_cells(at.point()), at.t)))
     }
 }
@@ -97,6 +97,6 @@ fn turn(point: Point, angle: f64) -> Point {
 }
 
 /// Rounds to nine decimals, so that files say 0.3 and not 0.30000000000000004.
-pub(super) fn tidy(value: f64) -> f64 {
+pub(crate) fn tidy(value: f64) -> f64 {
     (value * 1e9).round() / 1e9 + 0.0
 }

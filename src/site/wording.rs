@@ -1,11 +1,11 @@
 //! Putting the solvers' messages in the terms of the files: metres, and the names of places.
 
 use super::frame::Frame;
-use super::places::VertexNames;
+use super::names::VertexNames;
 use crate::{Map, Point};
 
 /// The terms in which the files of an instance speak of its map.
-pub(super) struct Wording<'a> {
+pub(crate) struct Wording<'a> {
     pub map: &'a Map,
     pub frame: Option<&'a Frame>,
     pub names: &'a VertexNames,

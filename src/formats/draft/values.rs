@@ -7,14 +7,14 @@ use serde::de::value::MapAccessDeserializer;
 use serde::de::{self, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Serialize, Serializer};
 
-use super::draft::End;
-use super::error::quote;
-use super::source::whole;
+use super::End;
 use crate::Path;
+use crate::common::quote;
+use crate::formats::files::source::whole;
 
 /// A count or an index, which may be written `3` or `3.0`.
 #[derive(Clone, Copy, Debug, Default, Serialize)]
-pub(super) struct Whole(pub usize);
+pub(in crate::formats) struct Whole(pub usize);
 
 impl Whole {
     pub fn new<E: de::Error>(value: f64) -> Result<Self, E> {
@@ -31,7 +31,7 @@ impl<'de> Deserialize<'de> for Whole {
 
 /// A list of exactly `N` values, such as `[x, y, t]`.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Tuple<T, const N: usize>(pub [T; N]);
+pub(in crate::formats) struct Tuple<T, const N: usize>(pub [T; N]);
 
 impl<'de, T: Deserialize<'de> + Default, const N: usize> Deserialize<'de> for Tuple<T, N> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
@@ -65,7 +65,7 @@ impl<T: Serialize, const N: usize> Serialize for Tuple<T, N> {
 /// A list that is refused as soon as it passes `MOST` items, rather than once it has filled the memory.
 #[derive(Debug, Serialize)]
 #[serde(transparent)]
-pub(super) struct List<T, const MOST: usize>(pub Vec<T>);
+pub(in crate::formats) struct List<T, const MOST: usize>(pub Vec<T>);
 
 impl<'de, T: Deserialize<'de>, const MOST: usize> Deserialize<'de> for List<T, MOST> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
@@ -104,10 +104,10 @@ impl<T, const MOST: usize> FromIterator<T> for List<T, MOST> {
 /// the stop `[2, 4]` as a wait of 4 at vertex 2.
 #[derive(Serialize)]
 #[serde(transparent)]
-pub(super) struct Keyed<T>(pub T);
+pub(in crate::formats) struct Keyed<T>(pub T);
 
 /// What an error says that a [`Keyed`] expects.
-pub(super) const KEYED: &str = "an object with keys";
+pub(in crate::formats) const KEYED: &str = "an object with keys";
 
 impl<'de, T: Deserialize<'de>> Deserialize<'de> for Keyed<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
@@ -129,7 +129,7 @@ impl<'de, T: Deserialize<'de>> Visitor<'de> for KeyedVisitor<T> {
     }
 }
 
-pub(super) type Waypoints = List<Tuple<f64, 3>, { crate::limits::WAYPOINTS }>;
+pub(in crate::formats) type Waypoints = List<Tuple<f64, 3>, { crate::limits::WAYPOINTS }>;
 
 impl From<&Path> for Waypoints {
     fn from(path: &Path) -> Self {
@@ -177,7 +177,7 @@ impl<'de> Visitor<'de> for EndVisitor {
 }
 
 /// The position that a list of numbers gives.
-pub(super) fn position<E: de::Error>(numbers: &[f64]) -> Result<End, E> {
+pub(in crate::formats) fn position<E: de::Error>(numbers: &[f64]) -> Result<End, E> {
     let hint = if numbers.len() == 3 { "; a heading goes under start_heading or goal_heading" } else { "" };
     let point = <[f64; 2]>::try_from(numbers).map_err(|_| {
         E::custom(format!("a position is [x, y], but this has {} numbers{hint}", numbers.len()))
@@ -196,10 +196,10 @@ impl Serialize for End {
 }
 
 /// The spellings of the one value that `units` can have. The first is the one that is written.
-pub(super) const METRES: [&str; 5] = ["metres", "meters", "metre", "meter", "m"];
+pub(in crate::formats) const METRES: [&str; 5] = ["metres", "meters", "metre", "meter", "m"];
 
 /// Whether a file's `units`, which may be absent, says metres. Any other unit is refused.
-pub(super) fn says_metres(units: Option<&str>) -> Result<bool, String> {
+pub(in crate::formats) fn says_metres(units: Option<&str>) -> Result<bool, String> {
     match units {
         Some(word) if !METRES.iter().any(|known| word.trim().eq_ignore_ascii_case(known)) => {
             Err(format!("only {:?} is known, not {}", METRES[0], quote(word)))

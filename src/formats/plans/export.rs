@@ -2,12 +2,11 @@
 
 use std::f64::consts::{PI, TAU};
 
-use super::error::{Error, Result};
-use super::frame::tidy;
-use super::limits::SAMPLES;
-use super::plans::rounding::SAMPLE_ERROR;
-use super::problem::Problem;
+use super::rounding::SAMPLE_ERROR;
 use super::solution::{Presence, SolutionFile, schedule_names};
+use crate::formats::error::{Error, Result};
+use crate::formats::limits::SAMPLES;
+use crate::site::{Problem, tidy};
 use crate::{Itinerary, Path, Point, Waypoint};
 
 /// The precision of samples.

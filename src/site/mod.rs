@@ -1,0 +1,23 @@
+//! The site in its user's terms: metres, and the names of places.
+//!
+//! The solvers know only cells and vertex indices. A [`Problem`] keeps what is needed to return from those, whichever
+//! format it was read from.
+
+// Each module uses only those listed before it.
+mod frame;
+mod twins;
+
+mod names;
+
+mod wording;
+
+mod problem;
+
+mod faults;
+
+pub use frame::Frame;
+pub(crate) use frame::tidy;
+pub(crate) use names::VertexNames;
+pub(crate) use problem::GraphChoice;
+pub use problem::Problem;
+pub(crate) use wording::Wording;
