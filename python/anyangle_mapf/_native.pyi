@@ -16,12 +16,13 @@ __all__ = [
     "Solving",
     "generate_map",
     "generate_scenarios",
+    "render",
     "write",
 ]
 
 VERSION: str
 
-# The attributes that `Problem.render` reads from a `View`.
+# The attributes that `render` reads from a `View`.
 @type_check_only
 class _ViewSettings(Protocol):
     @property
@@ -53,9 +54,6 @@ class Problem:
     def warnings(self) -> list[str]: ...
     def to_json(self) -> str: ...
     def discs_to_json(self) -> str: ...
-    def render(
-        self, plans: Sequence[tuple[str, Plan | Recording]], view: _ViewSettings, form: str
-    ) -> str: ...
 
 @final
 class Plan:
@@ -118,4 +116,7 @@ class Recording:
 
 def generate_map(request: Mapping[str, object]) -> Problem: ...
 def generate_scenarios(map: Problem, request: Mapping[str, object]) -> list[Problem]: ...
+def render(
+    problem: Problem, plans: Sequence[tuple[str, Plan | Recording]], view: _ViewSettings, form: str
+) -> str: ...
 def write(file: File, text: str) -> None: ...

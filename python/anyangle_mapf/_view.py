@@ -38,11 +38,11 @@ class View:
 
     def html(self) -> str:
         """The interactive page, which needs no network and no other file."""
-        return self._problem.render(self._plans, self, "html")
+        return _native.render(self._problem, self._plans, self, "html")
 
     def svg(self) -> str:
         """The picture: still if `at` is given, and otherwise animated."""
-        return self._problem.render(self._plans, self, "svg")
+        return _native.render(self._problem, self._plans, self, "svg")
 
     def save(self, file: File) -> None:
         """Writes the page (`.html`) or the picture (`.svg`)."""
@@ -52,4 +52,4 @@ class View:
         _native.write(file, self.svg() if extension == ".svg" else self.html())
 
     def _repr_html_(self) -> str:
-        return self._problem.render(self._plans, self, "iframe")
+        return _native.render(self._problem, self._plans, self, "iframe")

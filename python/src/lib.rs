@@ -3,16 +3,23 @@
 //! Instances and solutions cross the border as the JSON of their files, so that Python gets the units,
 //! checks and messages of the file readers.
 
-mod dispatch;
+// Each module uses only those listed before it.
 mod errors;
-mod fork;
-mod generate;
-mod interrupt;
 mod itinerary;
+
+mod fork;
 mod options;
-mod plan;
-mod planner;
+
+mod interrupt;
 mod problem;
+
+mod generate;
+mod plan;
+
+mod dispatch;
+mod planner;
+
+mod view;
 
 #[pyo3::pymodule]
 mod _native {
@@ -28,6 +35,8 @@ mod _native {
     use crate::planner::{Planner, Solving};
     #[pymodule_export]
     use crate::problem::{Problem, write};
+    #[pymodule_export]
+    use crate::view::render;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

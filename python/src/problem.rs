@@ -1,19 +1,16 @@
-//! Instances: reading, writing and drawing them. A map is an instance without discs.
+//! Instances: reading and writing them. A map is an instance without discs.
 
 use std::path::PathBuf;
 
 use anyangle_mapf::formats::{self, Input};
-use anyangle_mapf::render::Scene;
+use anyangle_mapf::site;
 use pyo3::prelude::*;
 
-use crate::dispatch::Recording;
 use crate::errors::{self, OutputError};
-use crate::fork::with_live_pool;
-use crate::options::{count, one_of, seconds};
-use crate::plan::Plan;
+use crate::options::count;
 
 #[pyclass(frozen, eq, module = "anyangle_mapf._native")]
-pub struct Problem(pub formats::Problem);
+pub struct Problem(pub site::Problem);
 
 /// Whatever files the two came from.
 impl PartialEq for Problem {
@@ -41,23 +38,6 @@ struct Reading<'py> {
     cell_size: Option<f64>,
     level: Option<String>,
     vehicle_type: Option<String>,
-}
-
-/// What a `View` shows on the map.
-#[derive(FromPyObject)]
-enum Layer {
-    Plan(Py<Plan>),
-    Recording(Py<Recording>),
-}
-
-/// The attributes of a `View`.
-#[derive(FromPyObject)]
-struct View<'py> {
-    title: String,
-    at: Option<f64>,
-    duration: Option<Bound<'py, PyAny>>,
-    theme: Option<Bound<'py, PyAny>>,
-    height: u32,
 }
 
 #[pymethods]
@@ -90,7 +70,7 @@ impl Problem {
 
     #[staticmethod]
     fn from_json(py: Python<'_>, text: &str) -> PyResult<Self> {
-        py.detach(|| formats::Problem::from_json(text)).map(Self).map_err(errors::argument)
+        py.detach(|| site::Problem::from_json(text)).map(Self).map_err(errors::argument)
     }
 
     fn with_discs(&self, py: Python<'_>, text: &str) -> PyResult<Self> {
@@ -122,40 +102,6 @@ impl Problem {
     /// The JSON without the map, which can be large.
     fn discs_to_json(&self) -> String {
         self.0.to_json_with_map_file("")
-    }
-
-    /// `form` is `svg`, `iframe`, or else the page. The second of the labelled plans is the overlay.
-    fn render(
-        &self,
-        py: Python<'_>,
-        plans: Vec<(String, Layer)>,
-        view: View<'_>,
-        form: &str,
-    ) -> PyResult<String> {
-        let mut scene = Scene::new(&self.0).title(view.title);
-        for (k, (label, layer)) in plans.iter().enumerate() {
-            scene = match layer {
-                Layer::Plan(plan) if k == 0 => scene.solution(label, &plan.get().0),
-                Layer::Plan(plan) => scene.overlay(label, &plan.get().0),
-                Layer::Recording(run) => scene.recording(label, &run.get().in_cells),
-            };
-        }
-        if let Some(time) = view.at {
-            scene = scene.at(time);
-        }
-        if let Some(duration) = view.duration {
-            scene = scene.duration(seconds("duration", &duration)?);
-        }
-        if let Some(theme) = view.theme {
-            scene = scene.theme(one_of("theme", &theme)?);
-        }
-        let height = view.height;
-        let draw = || match form {
-            "svg" => scene.svg(),
-            "iframe" => scene.iframe(height),
-            _ => scene.html(),
-        };
-        py.detach(|| with_live_pool(draw))
     }
 }
 

@@ -1,4 +1,5 @@
 import ast
+import re
 from graphlib import TopologicalSorter
 
 PACKAGE = "anyangle_mapf"
@@ -26,4 +27,14 @@ def test_the_imports_of_the_package_form_no_circle(root):
     graph = {file.stem: set(imported_modules(file.read_text(), modules)) for file in files}
     assert {"_native", "_instance"} <= graph["_solve"]
     # This raises a CycleError that lists the modules of a circle.
+    TopologicalSorter(graph).prepare()
+
+
+def test_the_imports_of_the_native_part_form_no_circle(root):
+    sources = {file.stem: file.read_text() for file in (root / "python/src").glob("*.rs")}
+    graph = {
+        module: set(re.findall(r"\w+", " ".join(re.findall(r"crate::(\w+|{[^;]*})", text)))) & sources.keys()
+        for module, text in sources.items()
+    }
+    assert {"errors", "problem"} <= graph["planner"]
     TopologicalSorter(graph).prepare()
