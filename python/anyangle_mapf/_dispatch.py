@@ -15,6 +15,9 @@ from ._errors import InputWarning, ReportError
 from ._solution import Solution
 from ._types import Floats
 
+_Refusals = dict[int, tuple[str, str]]
+"""The code and the message of each refused entry, by agent."""
+
 
 @dataclass(frozen=True)
 class Corner:
@@ -86,11 +89,12 @@ class Dispatcher:
         known, unknown = self._sift(driven)
         return _unless_refused(*(({}, unknown) if unknown else self._native.resume(known)))
 
-    def _sift(self, driven: Mapping[int, float]) -> tuple[dict[int, float], dict[int, str]]:
-        """The entries of known agents, and a message for each of the others."""
+    def _sift(self, driven: Mapping[int, float]) -> tuple[dict[int, float], _Refusals]:
+        """The entries of known agents, and a refusal for each of the others."""
         entries = {operator.index(agent): float(distance) for agent, distance in driven.items()}
         cause = f"is unknown: the plan has {counted(self._count, 'agent')}, numbered from 0"
-        unknown = {agent: f"agent {agent} {cause}" for agent in entries if not 0 <= agent < self._count}
+        strangers = (agent for agent in entries if not 0 <= agent < self._count)
+        unknown = {agent: ("unknown_agent", f"agent {agent} {cause}") for agent in strangers}
         return {agent: distance for agent, distance in entries.items() if agent not in unknown}, unknown
 
     @property
@@ -131,7 +135,9 @@ class Dispatcher:
         return f"<Dispatcher: {counted(self._count, 'robot')}, {state}>"
 
 
-def _unless_refused(allowed: dict[int, float], refused: dict[int, str]) -> dict[int, float]:
+def _unless_refused(allowed: dict[int, float], refused: _Refusals) -> dict[int, float]:
     if refused:
-        raise ReportError("; ".join(refused.values()), refused, allowed)
+        codes = {agent: code for agent, (code, _) in refused.items()}
+        messages = {agent: message for agent, (_, message) in refused.items()}
+        raise ReportError("; ".join(messages.values()), messages, allowed, codes)
     return allowed

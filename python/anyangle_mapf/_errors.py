@@ -38,13 +38,21 @@ class ReportError(Error, ValueError):
     """A dispatcher has refused entries of a report. It can go on."""
 
     def __init__(
-        self, message: str, refused: dict[int, str] | None = None, allowed: dict[int, float] | None = None
+        self,
+        message: str,
+        refused: dict[int, str] | None = None,
+        allowed: dict[int, float] | None = None,
+        codes: dict[int, str] | None = None,
     ) -> None:
         super().__init__(message)
         self.refused = refused or {}
         """What is wrong with each refused entry, by agent."""
         self.allowed = allowed or {}
         """The allowances that the other entries have extended. Pass them on to the robots."""
+        self.codes = codes or {}
+        """The protocol's word for what is wrong with each refused entry, such as `backwards`, by agent."""
+        self.code = next(iter(self.codes.values()), "")
+        """The first of `codes`."""
 
 
 class InputWarning(UserWarning):

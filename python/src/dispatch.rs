@@ -15,8 +15,8 @@ use crate::problem::Problem;
 /// Distances by agent.
 type Distances = BTreeMap<usize, f64>;
 
-/// The messages of refused entries, by agent.
-type Refusals = BTreeMap<usize, String>;
+/// The code and the message of each refused entry, by agent.
+type Refusals = BTreeMap<usize, (&'static str, String)>;
 
 /// Its methods keep the GIL, so threads may share it.
 #[pyclass(module = "anyangle_mapf._native")]
@@ -33,7 +33,7 @@ struct Corner {
 }
 
 fn messages(refused: &[Refusal]) -> Refusals {
-    refused.iter().map(|refusal| (refusal.agent, refusal.to_string())).collect()
+    refused.iter().map(|refusal| (refusal.agent, (refusal.cause.code(), refusal.to_string()))).collect()
 }
 
 #[pymethods]

@@ -53,6 +53,8 @@ def test_a_refused_entry_loses_nothing_of_the_others(crossing):
         dispatcher.report({0: 5, 1: 3, -1: 0, 2**70: 0})
     error = pickle.loads(pickle.dumps(raised.value))
     assert (error.allowed, set(error.refused)) == ({1: 6}, {1, -1, 2**70})
+    assert error.codes == {1: "past_allowance", -1: "unknown_agent", 2**70: "unknown_agent"}
+    assert error.code == "unknown_agent"
     assert dispatcher.driven == {0: 5, 1: 0}
 
 

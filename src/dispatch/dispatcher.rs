@@ -4,18 +4,13 @@
 //! only the dependency with the least one ever has to be worked out again.
 
 use std::collections::{BTreeMap, BinaryHeap};
-use std::fmt;
 use std::sync::Arc;
 
 use super::TOLERANCE;
-use super::error::Error;
-use super::graph::Graph;
+use super::graph::DependencyGraph;
+use super::refusal::{Cause, Refusal};
 use super::route::Route;
 use super::stretch::Dependency;
-use crate::Control;
-use crate::common::counted;
-use crate::formats::SolutionFile;
-use crate::site::Problem;
 
 /// An allowance short of the whole route is rounded down to six decimals, so that it prints briefly.
 const STEPS_PER_UNIT: f64 = 1e6;
@@ -25,7 +20,7 @@ const STEPS_PER_UNIT: f64 = 1e6;
 /// Agents are named by their index in the instance. Clones share what they know of the plan, so they are cheap.
 #[derive(Clone, Debug)]
 pub struct Dispatcher {
-    pub(super) graph: Arc<Graph>,
+    pub(super) graph: Arc<DependencyGraph>,
     robots: Vec<Robot>,
     queues: Vec<Queue>,
     /// For each robot, those whose leader it is.
@@ -44,15 +39,6 @@ pub struct Reply {
     pub allowed: BTreeMap<usize, f64>,
     /// The entries of the report that were not accepted.
     pub refused: Vec<Refusal>,
-}
-
-/// An entry of a report that was not accepted. It prints as a sentence that names the agent and the cause.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Refusal {
-    /// The index that the entry gave, which may be that of no agent.
-    pub agent: usize,
-    message: String,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -76,23 +62,7 @@ struct Queue {
 }
 
 impl Dispatcher {
-    /// A dispatcher for robots that have yet to set out.
-    ///
-    /// # Errors
-    /// If an agent has no margin, or the plan is not valid for the problem.
-    pub fn new(problem: &Problem, plan: &SolutionFile) -> Result<Self, Error> {
-        Self::with_control(problem, plan, &Control::new())
-    }
-
-    /// As [`new`](Self::new), but another thread can end the work through `control`.
-    ///
-    /// # Errors
-    /// As for `new`, or [`Error::Cancelled`].
-    pub fn with_control(problem: &Problem, plan: &SolutionFile, control: &Control) -> Result<Self, Error> {
-        Ok(Self::at_start(Arc::new(Graph::new(problem, plan, control)?)))
-    }
-
-    pub(super) fn at_start(graph: Arc<Graph>) -> Self {
+    pub(super) fn at_start(graph: Arc<DependencyGraph>) -> Self {
         let robot = |route: &Route| {
             let start = (!route.agent.enters).then_some(0.0);
             // One that enters or leaves has to say so, even if it never moves.
@@ -216,37 +186,32 @@ impl Dispatcher {
     /// Refuses an unknown agent, and a distance that is not on the rest of its route.
     fn check_progress(&self, agent: usize, distance: f64) -> Result<(), Refusal> {
         let Some(robot) = self.robots.get(agent) else {
-            let agents = counted(self.robots.len(), "agent");
-            let message = format!("agent {agent} is unknown: the plan has {agents}, numbered from 0");
-            return Err(Refusal { agent, message });
+            return Err(self.refusal(agent, distance, Cause::UnknownAgent { agents: self.robots.len() }));
         };
         let (driven, length) = (robot.driven.unwrap_or(0.0), self.graph.routes[agent].length());
         let cause = if distance.is_nan() {
-            "is no distance".to_owned()
+            Cause::NotANumber
         } else if distance < driven - TOLERANCE {
-            format!("is backwards from {driven:?}")
+            Cause::Backwards { driven }
         } else if distance > length + TOLERANCE {
-            format!("is past its allowance, and past the end of its route at {length:?}")
+            Cause::PastEnd { length }
         } else {
             return Ok(());
         };
-        Err(self.refusal(agent, distance, &cause))
+        Err(self.refusal(agent, distance, cause))
     }
 
     /// Returns the allowance if the distance is within it.
     fn check_allowance(&self, agent: usize, distance: f64) -> Result<f64, Refusal> {
         let Robot { allowed, leader, .. } = self.robots[agent];
-        let cause = match allowed {
-            Some(allowed) if distance <= allowed + TOLERANCE => return Ok(allowed),
-            Some(allowed) => format!("is past its allowance of {allowed:?}"),
-            None => "is past its allowance, since it may not enter yet".to_owned(),
-        };
-        let order = leader.map(|leader| format!(": {} has to pass first", self.graph.label(leader)));
-        Err(self.refusal(agent, distance, &(cause + &order.unwrap_or_default())))
+        allowed.filter(|&allowed| distance <= allowed + TOLERANCE).ok_or_else(|| {
+            let leader = leader.map(|leader| self.graph.robot(leader));
+            self.refusal(agent, distance, Cause::PastAllowance { allowed, leader })
+        })
     }
 
-    fn refusal(&self, agent: usize, distance: f64, cause: &str) -> Refusal {
-        Refusal { agent, message: format!("{} reports {distance:?}, which {cause}", self.graph.label(agent)) }
+    fn refusal(&self, agent: usize, distance: f64, cause: Cause) -> Refusal {
+        Refusal { agent, name: self.graph.robot(agent).name, distance, cause }
     }
 
     /// Records a distance that is within the tolerance of the range from the robot's last to `most`.
@@ -322,11 +287,5 @@ impl Queue {
                 return Some(least);
             }
         }
-    }
-}
-
-impl fmt::Display for Refusal {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.message)
     }
 }

@@ -1,6 +1,9 @@
 //! Why a plan cannot be dispatched or simulated.
 
-/// Why a plan cannot be dispatched or simulated. Each message says what to do.
+use super::refusal::PlanRefusal;
+
+/// Why a plan cannot be dispatched or simulated. Each message says what to do. [`PlanRefusal`] has the particulars
+/// of a refused plan as data.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -24,5 +27,15 @@ pub enum Error {
 impl Error {
     pub(super) fn if_cancelled(control: &crate::Control) -> Result<(), Self> {
         if control.is_cancelled() { Err(Self::Cancelled) } else { Ok(()) }
+    }
+}
+
+impl From<PlanRefusal> for Error {
+    fn from(refusal: PlanRefusal) -> Self {
+        match refusal {
+            PlanRefusal::NoMargin { .. } => Self::Margin(refusal.to_string()),
+            PlanRefusal::Cancelled => Self::Cancelled,
+            _ => Self::Plan(refusal.to_string()),
+        }
     }
 }

@@ -8,9 +8,9 @@ use std::ops::Range;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::error::Error;
 use super::geometry::Segment;
-use super::route::{Route, describe_start};
+use super::refusal::{Location, PlanRefusal, RobotId};
+use super::route::Route;
 use crate::Control;
 use crate::site::Problem;
 
@@ -27,14 +27,18 @@ fn is_instant(route: &Route) -> bool {
 }
 
 /// Moves each visit of an instant to a time at which no other agent is near.
-pub(super) fn make_room(problem: &Problem, routes: &mut [Route], control: &Control) -> Result<(), Error> {
+pub(super) fn make_room(
+    problem: &Problem,
+    routes: &mut [Route],
+    control: &Control,
+) -> Result<(), PlanRefusal> {
     // Visitors of one size at one place find it taken at the same times.
     let mut known = FxHashMap::default();
     for k in 0..routes.len() {
         if !is_instant(&routes[k]) {
             continue;
         }
-        Error::if_cancelled(control)?;
+        PlanRefusal::if_cancelled(control)?;
         let (visitor, place) = (&routes[k], routes[k].goal().point);
         let key = [place.x, place.y, visitor.agent.radius, visitor.agent.margin].map(f64::to_bits);
         let spans = known.entry(key).or_insert_with(|| times_taken(visitor, routes));
@@ -42,12 +46,11 @@ pub(super) fn make_room(problem: &Problem, routes: &mut [Route], control: &Contr
         let next = spans.get(spans.partition_point(|taken| taken.end - planned <= INSTANT));
         let Some(taken) = next.filter(|taken| planned - taken.start > INSTANT) else { continue };
         let Some(time) = [taken.end, taken.start].into_iter().find(|time| time.is_finite()) else {
-            return Err(Error::Plan(format!(
-                "{} is on the map for only an instant, at {}, where there is never room for it; give it a stop with a \
-                 \"wait\" or leave it out, and solve again",
-                routes[k].agent.label(k),
-                describe_start(problem, &routes[k].agent)
-            )));
+            let agent = &routes[k].agent;
+            return Err(PlanRefusal::NoRoomForVisit {
+                robot: RobotId::new(k, agent),
+                at: Location::start_of(problem, agent),
+            });
         };
         for corner in &mut routes[k].corners {
             (corner.arrival, corner.departure) = (time, time);

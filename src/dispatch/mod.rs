@@ -12,16 +12,14 @@
 //!
 //! ```
 //! use anyangle_mapf::dispatch::Dispatcher;
-//! use anyangle_mapf::formats::SolutionFile;
 //! use anyangle_mapf::site::Problem;
-//! use anyangle_mapf::{Agent, Grid, Instance, Options, solve};
+//! use anyangle_mapf::{Agent, Control, Grid, Instance, Options, solve};
 //!
 //! let agents = [Agent::new([0, 2], [4, 2]), Agent::new([2, 0], [2, 4])].map(|a| a.radius(0.4).margin(0.1));
 //! let problem = Problem::from(Instance::new(Grid::from_rows(&["....."; 5])?, agents.into(), vec![])?);
-//! let options = Options::default();
-//! let plan = SolutionFile::new(&problem, &solve(&problem.instance, &options)?, options.moves);
+//! let solution = solve(&problem.instance, &Options::default())?;
 //!
-//! let mut dispatcher = Dispatcher::new(&problem, &plan)?;
+//! let mut dispatcher = Dispatcher::from_paths(&problem, &solution.paths, &Control::new())?;
 //! let mut allowed = dispatcher.allowances();
 //! while !dispatcher.all_finished() {
 //!     // These robots drive as far as they may before they report.
@@ -33,9 +31,12 @@
 //! ```
 
 // Each module uses only those listed before it.
-mod error;
 mod geometry;
+mod refusal;
 
+mod messages;
+
+mod error;
 mod route;
 
 mod instants;
@@ -48,14 +49,16 @@ mod graph;
 
 mod dispatcher;
 
+mod admission;
 mod holdups;
 
 mod protocol;
 mod simulate;
 
-pub use dispatcher::{Dispatcher, Refusal, Reply};
+pub use dispatcher::{Dispatcher, Reply};
 pub use error::Error;
 pub use holdups::Holdup;
+pub use refusal::{Cause, Location, PlanRefusal, Refusal, RobotId};
 pub use route::{Corner, Route};
 pub use simulate::{Breakdown, Clearance, Outcome, Run, Simulation, SimulationOptions, Simulator};
 

@@ -11,13 +11,12 @@
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::error::Error;
 use super::geometry::Bounds;
 use super::instants::INSTANT;
+use super::refusal::PlanRefusal;
 use super::route::Route;
 use super::stretch::{Dependency, Stretch, Stretches};
 use crate::Control;
-use crate::common::grouped;
 
 /// The most dependencies of a plan. They take 16 bytes each, so this many take 2 GiB.
 const DEPENDENCIES: usize = 1 << 27;
@@ -51,26 +50,22 @@ pub(super) fn dependencies(
     routes: &[Route],
     stretches: &Stretches,
     control: &Control,
-) -> Result<Vec<Vec<Dependency>>, Error> {
+) -> Result<Vec<Vec<Dependency>>, PlanRefusal> {
     let mut pairing = Pairing::new(routes, stretches);
     let (mut dependencies, mut count) = (vec![Vec::new(); routes.len()], 0);
     let begins = |index: &u32| stretches.get(*index).time.start;
     for index in (0..stretches.all().len() as u32).sorted_by(|a, b| begins(a).total_cmp(&begins(b))) {
-        Error::if_cancelled(control)?;
+        PlanRefusal::if_cancelled(control)?;
         for dependency in pairing.add(index) {
             dependencies[stretches.get(dependency.follower).agent as usize].push(dependency);
             count += 1;
         }
         if count > DEPENDENCIES {
-            return Err(Error::Plan(format!(
-                "the paths come near each other in more than {} places, which is the limit; dispatch fewer agents \
-                 or shorter paths at a time",
-                grouped(DEPENDENCIES)
-            )));
+            return Err(PlanRefusal::TooManyDependencies { limit: DEPENDENCIES });
         }
     }
     for list in &mut dependencies {
-        Error::if_cancelled(control)?;
+        PlanRefusal::if_cancelled(control)?;
         list.sort_unstable_by(|a, b| b.cmp(a));
         list.shrink_to_fit();
     }

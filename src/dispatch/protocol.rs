@@ -9,18 +9,13 @@ use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::{Value, json};
 
-use super::dispatcher::{Dispatcher, Refusal};
-use crate::common::grouped;
+use super::dispatcher::{Dispatcher, Reply};
+use super::messages::error_of_reply;
+use super::refusal::LineFault;
 
 /// A line may have this many bytes, and [`BYTES_PER_AGENT`] more for each agent.
 const LINE_BYTES: usize = 1 << 20;
 const BYTES_PER_AGENT: usize = 64;
-
-/// An error names at most this many entries of a line.
-const ERRORS_SHOWN: usize = 100;
-
-/// An error repeats at most this many characters of a key, a value, or the parser's message that holds one.
-const CHARACTERS_SHOWN: usize = 160;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -60,6 +55,12 @@ struct Response {
     allowed: BTreeMap<usize, f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     error: Option<String>,
+    /// The code of the first fault that `error` names.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    code: Option<&'static str>,
+    /// The code of each refused entry, by its agent.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    codes: BTreeMap<usize, &'static str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     waiting: Option<BTreeMap<usize, usize>>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -68,9 +69,20 @@ struct Response {
     robots: Option<Vec<Value>>,
 }
 
+impl Response {
+    fn with_faults(faults: &[LineFault], is_resuming: bool) -> Self {
+        Self {
+            error: (!faults.is_empty()).then(|| error_of_reply(faults, is_resuming)),
+            code: faults.first().map(LineFault::code),
+            codes: faults.iter().filter_map(|fault| Some((fault.agent()?, fault.code()))).collect(),
+            ..Self::default()
+        }
+    }
+}
+
 impl Dispatcher {
     /// Speaks the protocol of `mapf dispatch` until the input ends. It first writes every allowance, and then one reply
-    /// to each line. A bad line gets a reply with an `error`.
+    /// to each line. A bad line gets a reply with an `error` and its `code`.
     ///
     /// # Errors
     /// Only if reading or writing fails.
@@ -91,36 +103,28 @@ impl Dispatcher {
             line.pop_if(|last| *last == b'\n');
             let answer = if line.len() > longest {
                 input.skip_until(b'\n')?;
-                Err(format!("the line is too long: the limit is {} bytes", grouped(longest)))
+                Err(LineFault::TooLong { limit: longest })
             } else {
                 parse(&line).map(|request| self.answer(request))
             };
-            response = answer.unwrap_or_else(|error| Response { error: Some(error), ..Response::default() });
+            response = answer.unwrap_or_else(|fault| Response::with_faults(&[fault], false));
         }
     }
 
     fn answer(&mut self, request: Request) -> Response {
-        let mut response = Response::default();
         let is_resuming = request.resume.is_some();
-        let (driven, mut errors) = self.distances(request.resume.or(request.driven).unwrap_or_default());
-        let mut refused = Vec::new();
+        let (driven, mut faults) = self.distances(request.resume.or(request.driven).unwrap_or_default());
+        let (mut allowed, mut refused) = Default::default();
         if !is_resuming {
-            let reply = self.report(driven);
-            (response.allowed, refused) = (reply.allowed, reply.refused);
-        } else if errors.is_empty() {
+            Reply { allowed, refused } = self.report(driven);
+        } else if faults.is_empty() {
             match self.resume(driven) {
-                Ok(allowed) => response.allowed = allowed,
+                Ok(all) => allowed = all,
                 Err(refusals) => refused = refusals,
             }
         }
-        errors.extend(refused.iter().map(Refusal::to_string));
-        if !errors.is_empty() {
-            let more = errors.len().saturating_sub(ERRORS_SHOWN);
-            errors.truncate(ERRORS_SHOWN);
-            errors.extend((more > 0).then(|| format!("and {} more", grouped(more))));
-            errors.extend(is_resuming.then(|| "nothing was resumed".to_owned()));
-            response.error = Some(errors.join("; "));
-        }
+        faults.extend(refused.into_iter().map(LineFault::Refused));
+        let mut response = Response { allowed, ..Response::with_faults(&faults, is_resuming) };
         match request.ask.as_deref() {
             Some("waiting") => {
                 let holdups = self.holdups().into_iter().map(|holdup| {
@@ -138,27 +142,22 @@ impl Dispatcher {
         response
     }
 
-    /// The agents and distances of `driven` or `resume`, and an error for each agent or key that has none.
-    fn distances(&self, Entries(entries): Entries) -> (Vec<(usize, f64)>, Vec<String>) {
-        let (mut known, mut errors): (Vec<_>, Vec<_>) =
+    /// The agents and distances of `driven` or `resume`, and a fault for each agent or key that has none.
+    fn distances(&self, Entries(entries): Entries) -> (Vec<(usize, f64)>, Vec<LineFault>) {
+        let (mut known, mut faults): (Vec<_>, Vec<_>) =
             entries.iter().map(|(key, value)| index(key).map(|agent| (agent, value))).partition_result();
         known.sort_by_key(|&(agent, _)| agent);
-        let label = |agent: usize| {
-            self.routes().get(agent).map_or(format!("agent {agent}"), |route| route.agent.label(agent))
-        };
         let mut distances = Vec::new();
         for own in known.chunk_by(|a, b| a.0 == b.0) {
             let (agent, value) = own[0];
             match value.as_f64() {
-                _ if own.len() > 1 => errors.push(format!("{} is in the line more than once", label(agent))),
+                _ if own.len() > 1 => faults.push(LineFault::Repeated(self.graph.robot(agent))),
                 Some(distance) => distances.push((agent, distance)),
-                None => {
-                    let value = brief(&value.to_string());
-                    errors.push(format!("{} reports {value}, which is not a number", label(agent)));
-                }
+                None => faults
+                    .push(LineFault::NotANumber { robot: self.graph.robot(agent), value: value.clone() }),
             }
         }
-        (distances, errors)
+        (distances, faults)
     }
 
     /// What an operator needs to find a robot.
@@ -184,32 +183,24 @@ impl Dispatcher {
     }
 }
 
-fn index(key: &str) -> Result<usize, String> {
-    key.parse().ok().filter(|_| !key.starts_with('+')).ok_or_else(|| {
-        let key = brief(&format!("{key:?}"));
-        format!("agent {key} is unknown: a key is an agent's index, such as \"0\"")
-    })
+fn index(key: &str) -> Result<usize, LineFault> {
+    key.parse().ok().filter(|_| !key.starts_with('+')).ok_or_else(|| LineFault::KeyIsNoIndex(key.to_owned()))
 }
 
-fn parse(line: &[u8]) -> Result<Request, String> {
+fn parse(line: &[u8]) -> Result<Request, LineFault> {
     // The streams of .NET and PowerShell begin with a byte order mark.
     let line = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line);
-    let malformed = |cause: &str| format!("the line is malformed: {}", brief(cause));
     // Serde would also take the fields from an array.
     if !line.trim_ascii_start().starts_with(b"{") {
-        return Err(malformed(r#"expected a JSON object, such as {"driven": {"0": 1.5}}"#));
+        return Err(LineFault::NotAnObject);
     }
-    let request: Request = serde_json::from_slice(line)
-        .map_err(|error| malformed(&error.to_string().replace(" at line 1 column ", " at column ")))?;
+    let request: Request =
+        serde_json::from_slice(line).map_err(|error| LineFault::Unparsed(error.to_string()))?;
     if request.driven.is_some() && request.resume.is_some() {
-        return Err(malformed(r#"give either "driven" or "resume""#));
+        return Err(LineFault::DrivenAndResume);
     }
     match request.ask.as_deref() {
         None | Some("waiting" | "robots") => Ok(request),
-        Some(other) => Err(malformed(&format!(r#""ask" takes "waiting" or "robots", not {other:?}"#))),
+        Some(other) => Err(LineFault::UnknownQuestion(other.to_owned())),
     }
-}
-
-fn brief(text: &str) -> String {
-    text.char_indices().nth(CHARACTERS_SHOWN).map_or(text.to_owned(), |(end, _)| format!("{}…", &text[..end]))
 }

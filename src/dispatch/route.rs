@@ -42,11 +42,6 @@ pub(super) fn unit(problem: &Problem) -> f64 {
     problem.frame.map_or(1.0, |frame| frame.cell_size())
 }
 
-/// The start of an agent as the instance's files would give it, for a message.
-pub(super) fn describe_start(problem: &Problem, agent: &Agent) -> String {
-    problem.retell(&problem.instance.map().position(agent.start).unwrap_or_default().to_string())
-}
-
 impl Route {
     /// `agent` and its valid `path` are in the units of the solvers.
     pub(super) fn new(problem: &Problem, agent: &Agent, path: &Path) -> Self {

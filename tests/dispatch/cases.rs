@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use anyangle_mapf::dispatch::{Dispatcher, Error};
+use anyangle_mapf::dispatch::{Cause, Dispatcher, Error, PlanRefusal};
 use anyangle_mapf::{Control, Stop};
 
 use crate::fleet::Fleet;
@@ -155,4 +155,31 @@ fn building_can_be_cancelled() {
     let (plan, control) = (Plan::crossing(), Control::new());
     control.cancel();
     assert_eq!(Dispatcher::with_control(&plan.problem, &plan.file, &control).unwrap_err(), Error::Cancelled);
+}
+
+#[test]
+fn a_refused_entry_gives_its_robots_and_distances_as_data() {
+    let refused = Plan::crossing().dispatcher().report([(0, -1.0), (1, 3.0)]).refused;
+    assert_eq!((refused[0].distance, &refused[0].cause), (-1.0, &Cause::Backwards { driven: 0.0 }));
+    let Cause::PastAllowance { allowed, leader: Some(leader) } = &refused[1].cause else {
+        panic!("{refused:?}")
+    };
+    assert_eq!((*allowed, leader.agent, leader.name.as_deref()), (Some(2.1), 0, Some("cart")));
+}
+
+#[test]
+fn paths_alone_make_a_dispatcher_or_a_refusal_with_data() {
+    let build =
+        |plan: Plan| Dispatcher::from_paths(&plan.problem, &plan.file.solution.paths, &Control::new());
+    assert_eq!(allowances(&build(Plan::crossing()).unwrap()), [(0, 6.0), (1, 2.1)]);
+
+    let parked = || along(&[[3.0, 3.0, 0.0]]);
+    let refusal = |other| build(Plan::by_hand([parked(), other])).unwrap_err();
+    let through = along(&[[0.0, 3.0, 0.0], [6.0, 3.0, 6.0]]);
+    assert!(matches!(refusal(through.clone()), PlanRefusal::Invalid { faults } if faults.len() == 1));
+    let bare = refusal((through.0.margin(0.0), through.1));
+    assert!(matches!(bare, PlanRefusal::NoMargin { robot, margin: 0.0, others: 0, .. } if robot.agent == 1));
+    let overlap = refusal((parked().0.leaves(true), parked().1));
+    let PlanRefusal::OverlapAtStart { follower, leader, at } = overlap else { panic!("{overlap:?}") };
+    assert_eq!((follower.agent, leader.agent, at.point), (0, 1, [3.0, 3.0].into()));
 }

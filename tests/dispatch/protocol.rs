@@ -85,7 +85,7 @@ fn a_line_may_be_written_as_windows_does() {
 fn a_line_that_is_too_long_gets_one_reply() {
     let rest = &b"{\"driven\": {\"0\": 5}}\n{\"driven\": {}}\r\n{\"driven\": {\"0\": 5}}"[..];
     let replies = replies(&mut Plan::crossing().dispatcher(), io::repeat(b' ').take(20 << 20).chain(rest));
-    let too_long = json!({"allowed": {}, "error": "the line is too long: the limit is 1,048,704 bytes"});
+    let too_long = json!({"allowed": {}, "error": "the line is too long: the limit is 1,048,704 bytes", "code": "line_too_long"});
     assert_eq!(replies, [too_long, json!({"allowed": {}}), json!({"allowed": {"1": 6.0}})]);
 }
 
@@ -138,4 +138,26 @@ fn damaged_lines_neither_stop_the_dispatcher_nor_make_it_unsafe() {
         }
     }
     assert!(errors > 2000 && believed > 200, "{errors} errors, {believed} believed");
+}
+
+#[test]
+fn an_error_has_a_code_and_so_has_each_refused_entry() {
+    let cases = [
+        ("[]", "malformed", json!(null)),
+        (r#"{"ask": "why"}"#, "malformed", json!(null)),
+        (r#"{"driven": {"cart": 1}}"#, "unknown_agent", json!(null)),
+        (r#"{"driven": {"2": 1}}"#, "unknown_agent", json!({"2": "unknown_agent"})),
+        (r#"{"driven": {"0": 1, "0": 2}}"#, "repeated_agent", json!({"0": "repeated_agent"})),
+        (
+            r#"{"driven": {"0": -1, "1": null}}"#,
+            "not_a_number",
+            json!({"0": "backwards", "1": "not_a_number"}),
+        ),
+        (r#"{"driven": {"0": 7, "1": 3}}"#, "past_end", json!({"0": "past_end", "1": "past_allowance"})),
+        (r#"{"resume": {"0": 1, "1": 5}}"#, "past_allowance", json!({"1": "past_allowance"})),
+    ];
+    for (line, code, codes) in cases {
+        let reply = reply(&mut Plan::crossing().dispatcher(), line);
+        assert_eq!((&reply["code"], &reply["codes"]), (&json!(code), &codes), "{line}");
+    }
 }

@@ -1,0 +1,74 @@
+//! What a plan must be to get a dispatcher: valid, and with a margin for every agent.
+
+use std::sync::Arc;
+
+use super::dispatcher::Dispatcher;
+use super::error::Error;
+use super::graph::DependencyGraph;
+use super::refusal::{PlanRefusal, RobotId};
+use super::route::unit;
+use crate::formats::SolutionFile;
+use crate::site::Problem;
+use crate::{Control, Moves, Path, validate};
+
+/// The least margin: ten times the tolerance of the validator, which it has to outweigh. That tolerance holds for
+/// cells and for time, so the least margin grows with cells larger than 1 and with speeds above 1.
+const LEAST_MARGIN: f64 = 1e-5;
+
+impl Dispatcher {
+    /// A dispatcher for robots that have yet to set out along `paths`. These are in the units of `problem.instance`,
+    /// as a [`Solution`](crate::Solution) has them. Another thread can end the work through `control`.
+    ///
+    /// # Errors
+    /// If an agent has no margin, the paths are no valid plan for the problem, or no real robots could follow them.
+    pub fn from_paths(problem: &Problem, paths: &[Path], control: &Control) -> Result<Self, PlanRefusal> {
+        let faults = validate(&problem.instance, paths, Moves::Any);
+        admit(problem, paths, faults.iter().map(|fault| problem.describe(fault, paths)).collect(), control)
+    }
+
+    /// As [`from_paths`](Self::from_paths), for a plan in a file, whose stated moves and costs must be true as well.
+    ///
+    /// # Errors
+    /// If an agent has no margin, or the plan is not valid for the problem.
+    pub fn new(problem: &Problem, plan: &SolutionFile) -> Result<Self, Error> {
+        Self::with_control(problem, plan, &Control::new())
+    }
+
+    /// As [`new`](Self::new), but another thread can end the work through `control`.
+    ///
+    /// # Errors
+    /// As for `new`, or [`Error::Cancelled`].
+    pub fn with_control(problem: &Problem, plan: &SolutionFile, control: &Control) -> Result<Self, Error> {
+        Ok(admit(problem, &plan.paths_on(problem), plan.faults(problem, plan.moves), control)?)
+    }
+}
+
+/// A dispatcher for paths in which the validator has found these `faults`.
+fn admit(
+    problem: &Problem,
+    paths: &[Path],
+    faults: Vec<String>,
+    control: &Control,
+) -> Result<Dispatcher, PlanRefusal> {
+    check_margins(problem)?;
+    if !faults.is_empty() {
+        return Err(PlanRefusal::Invalid { faults });
+    }
+    Ok(Dispatcher::at_start(Arc::new(DependencyGraph::new(problem, paths, control)?)))
+}
+
+fn check_margins(problem: &Problem) -> Result<(), PlanRefusal> {
+    let (agents, unit) = (problem.instance.agents(), unit(problem));
+    let scale = agents.iter().map(|agent| agent.speed * unit).fold(unit.max(1.0), f64::max);
+    let least = LEAST_MARGIN * scale;
+    // The division of a margin in metres into cells may have rounded it down.
+    let mut lacking =
+        agents.iter().enumerate().filter(|(_, agent)| agent.margin * unit < least * (1.0 - 1e-9));
+    let Some((k, agent)) = lacking.next() else { return Ok(()) };
+    Err(PlanRefusal::NoMargin {
+        robot: RobotId::new(k, agent),
+        margin: agent.margin * unit,
+        least,
+        others: lacking.count(),
+    })
+}
