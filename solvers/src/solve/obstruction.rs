@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 
 use crate::control::{Budget, Stopped};
+use crate::geometry::tolerance::OBSTACLE_HANDOVER;
 use crate::hazards::ReservationTable;
 use crate::heuristic::{TableCache, TableKind};
 use crate::high::Fleet;
@@ -13,7 +14,11 @@ use crate::space::{Direction, Found, Location, Space};
 pub(super) fn obstruction(fleet: &Fleet, tables: &TableCache) -> Result<Option<String>, Stopped> {
     for agent in 0..fleet.len() {
         let task = fleet.task(agent);
-        let hazards = fleet.hazards(agent, fleet.obstacles).ignoring(&[ReservationTable::ENTRANCES]);
+        // Only an agent that is done as soon as it is released can hand its start over to an obstacle that enters.
+        let may_hand_over =
+            !task.rests() && fleet.straight_bound(agent) <= task.start_time + OBSTACLE_HANDOVER;
+        let ignored: &[_] = if may_hand_over { &[ReservationTable::ENTRANCES] } else { &[] };
+        let hazards = fleet.hazards(agent, fleet.obstacles).ignoring(ignored);
         let disc = fleet.agent(agent);
         fleet.budget.poll(agent as u64)?;
         let cause = if let Some(leg) = impassable_leg(fleet, agent, tables)? {
