@@ -286,6 +286,10 @@ impl States {
 /// [earliest end](Task::earliest_end) of its path. For any other agent it is `None`.
 pub(super) fn path_without_moves(query: &Query, earliest_end: f64) -> Option<Path> {
     let task = query.task;
+    // Such an agent may end on another vertex at the same position.
+    if task.is_never_on_map() {
+        return Some(task.unmoved_path(task.start_time));
+    }
     if task.start.vertex != task.goal.vertex || !task.stops.is_empty() {
         return None;
     }
@@ -294,7 +298,6 @@ pub(super) fn path_without_moves(query: &Query, earliest_end: f64) -> Option<Pat
     let ready = match task.ending {
         Ending::Rest if task.standing_since.is_some_and(|since| since < earliest_end) => return None,
         Ending::Rest => task.start_time.max(earliest_end),
-        _ if task.is_never_on_map() => task.start_time,
         _ => task.final_intervals(&query.hazards).find_map(can_end_in)?,
     };
     Some(task.finish(task.unmoved_path(ready)))
