@@ -51,6 +51,8 @@ pub(crate) struct Fleet<'a> {
     pool: &'a Pool,
     /// Each agent's solo path, once it has been planned.
     solos: Vec<OnceLock<Option<Path>>>,
+    /// The [heuristic bounds](Self::heuristic_bounds), once they are known.
+    bounds: OnceLock<Vec<f64>>,
 }
 
 impl<'a> Deref for Fleet<'a> {
@@ -65,12 +67,13 @@ impl<'a> Fleet<'a> {
     pub(crate) fn new(problem: Problem<'a>, pool: &'a Pool, tables: &'a DistanceTables) -> Self {
         let exact = pool.is_exact(problem.spaces);
         let solos = vec![OnceLock::new(); tables.len()];
-        Self { problem, tables, exact, pool, solos }
+        Self { problem, tables, exact, pool, solos, bounds: OnceLock::new() }
     }
 
     /// The same fleet under another budget.
     pub(crate) fn with_budget(&self, budget: &'a Budget) -> Self {
-        Self { problem: Problem { budget, ..self.problem }, solos: self.solos.clone(), ..*self }
+        let problem = Problem { budget, ..self.problem };
+        Self { problem, solos: self.solos.clone(), bounds: self.bounds.clone(), ..*self }
     }
 
     /// Whether two fleets have the same low level.
@@ -190,8 +193,12 @@ impl<'a> Fleet<'a> {
 
     /// [`bound`](Self::bound) for every agent.
     pub(crate) fn heuristic_bounds(&self) -> Result<Vec<f64>, Stopped> {
+        if let Some(known) = self.bounds.get() {
+            return Ok(known.clone());
+        }
         let agents: Vec<usize> = (0..self.len()).collect();
-        self.each(&agents, |&agent| self.budget.check().and_then(|()| self.bound(agent)))
+        let bounds = self.each(&agents, |&agent| self.budget.check().and_then(|()| self.bound(agent)))?;
+        Ok(self.bounds.get_or_init(|| bounds).clone())
     }
 
     /// A proven bound on the cost of an agent whose legs are at least `distance` long in all.

@@ -12,7 +12,9 @@ use crate::control::{Budget, Memory, Progress, Stopped, lock};
 use crate::hazards::{Lattice, ReservationTable};
 use crate::heuristic::TableCache;
 use crate::high::anytime::{self, Stages};
-use crate::high::{Effort, End, Fleet, Pool, Problem, Verdict, alone, ccbs, lacam, prioritized};
+use crate::high::{
+    Effort, End, Fleet, Pool, Problem, Verdict, alone, ccbs, is_within, lacam, prioritized, sum_of_costs,
+};
 use crate::model::Instance;
 use crate::options::{Low, Options, Solver};
 
@@ -97,10 +99,25 @@ fn search(problem: Problem, tables: &TableCache, lows: Lows) -> Result<Verdict, 
         _ if agents == 0 => Verdict { paths: Some(Vec::new()), end: End::Finished, ..Verdict::STOPPED },
         _ if agents == 1 => alone::solve(&chosen, &first),
         Solver::Pp => prioritized::solve(&first),
-        Solver::Lns => anytime::solve(stages),
+        Solver::Lns => with_bound_of_pp(anytime::solve(stages), &first),
         Solver::Lacam => lacam::solve(&first),
-        Solver::Ccbs => ccbs::solve(&chosen, stages),
+        Solver::Ccbs => with_bound_of_pp(ccbs::solve(&chosen, stages), &first),
     })
+}
+
+/// Raises the lower bound of a plan without a proof to the one that `pp` has. A search can end before prioritized
+/// planning has begun, as when LaCAM's first plan is good enough.
+fn with_bound_of_pp(mut verdict: Verdict, first: &Fleet) -> Verdict {
+    if verdict.end != End::Stopped
+        && verdict
+            .paths
+            .as_ref()
+            .is_some_and(|paths| !is_within(sum_of_costs(paths), 1.0, verdict.lower_bound))
+        && let Ok(bounds) = first.heuristic_bounds()
+    {
+        verdict.lower_bound = verdict.lower_bound.max(bounds.iter().sum());
+    }
+    verdict
 }
 
 fn reserve_obstacles(instance: &Instance, budget: &Budget) -> Result<ReservationTable, Stopped> {

@@ -12,6 +12,7 @@
 //! | `claims.rs`, `feedback.rs`, `reference/` | The checks. |
 //! | `finding.rs` | The kinds of fault. |
 //! | `shrink.rs`, `json.rs` | Make a failing trial small, and write its instance for `mapf solve`. |
+//! | `regressions.rs` | Shrunk instances whose faults have been mended. |
 //! | `sabotage.rs` | Tests of the tester, with solvers that are wrong on purpose. |
 //!
 //! | Variable | Meaning | Default |
@@ -31,6 +32,7 @@ mod finding;
 mod json;
 mod keys;
 mod reference;
+mod regressions;
 mod run;
 mod sabotage;
 mod setting;

@@ -1,0 +1,71 @@
+//! The shrunk instances of faults that the tester has found. A change to the way of drawing loses seeds, but not these.
+
+use anyangle_mapf_solvers::*;
+
+use crate::case::Case;
+use crate::setting::Setting;
+use crate::trial::{Probe, Trial};
+
+/// Makes every check with every solver and low level, with the other options of `setting`.
+#[track_caller]
+fn assert_no_fault(map: impl Into<Map>, agents: &[Agent], obstacles: &[Obstacle], setting: Setting) {
+    let instance = Instance::new(map, agents.to_vec(), obstacles.to_vec()).unwrap();
+    let mut probes = Vec::new();
+    for solver in [Solver::Ccbs, Solver::Pp, Solver::Lns, Solver::Lacam] {
+        for low in [Low::Ito, Low::Nto, Low::Aa] {
+            let setting = Setting { solver, low: Some(low), ..setting.clone() };
+            probes.push(Probe { setting, cuts: vec![0.5], compares_threads: true, feeds_back: true });
+        }
+    }
+    let trial = Trial { case: Case { instance, moves: Moves::Any }, probes };
+    for finding in trial.examine(&Planner::solve).findings {
+        assert!(!finding.class.kind.is_fault(), "{finding}");
+    }
+}
+
+fn plain() -> Setting {
+    Setting { iterations: Some(10), ..Setting::of(Solver::Ccbs) }
+}
+
+fn grid(rows: &[&str]) -> Grid {
+    Grid::from_rows(rows).unwrap()
+}
+
+fn roadmap(vertices: &[[f64; 2]], edges: &[[usize; 2]]) -> Roadmap {
+    Roadmap::new(vertices.iter().copied().map(Point::from).collect(), edges.to_vec(), false).unwrap()
+}
+
+fn obstacle(radius: f64, path: &[[f64; 3]]) -> Obstacle {
+    Obstacle::new(radius, Path::new(path.iter().copied()))
+}
+
+#[test]
+fn an_obstacle_enters_on_a_start_at_time_zero() {
+    let agents = [Agent::new([1, 1], [1, 0]), Agent::new([0, 0], [1, 1])];
+    assert_no_fault(grid(&["..", ".."]), &agents, &[obstacle(0.3, &[[0.0; 3]]).enters(true)], plain());
+}
+
+#[test]
+fn an_agent_is_never_on_the_map_although_its_goal_is_a_twin_of_its_start() {
+    let agents = [Agent::new(0, 1).leaves(true), Agent::new(1, 0).leaves(true)];
+    let map = roadmap(&[[3.0, 3.0]; 2], &[[0, 1]]);
+    assert_no_fault(map, &agents, &[obstacle(0.3, &[[3.0, 3.0, 0.0]])], plain());
+}
+
+#[test]
+fn a_search_ends_before_prioritized_planning_has_begun() {
+    let map = roadmap(&[[2.0, 3.0], [0.0, 2.0], [4.0, 0.0], [1.0, 1.0]], &[[0, 1], [0, 2], [1, 3]]);
+    assert_no_fault(
+        map,
+        &[Agent::new(2, 1), Agent::new(0, 3)],
+        &[],
+        Setting { suboptimality: 1.5, ..plain() },
+    );
+    let agents = [Agent::new([2, 1], [2, 1]), Agent::new([2, 0], [0, 1])];
+    assert_no_fault(
+        grid(&["...", ".@."]),
+        &agents,
+        &[],
+        Setting { without: vec![Technique::Incumbent], ..plain() },
+    );
+}
