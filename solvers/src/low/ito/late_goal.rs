@@ -14,7 +14,7 @@
 use super::backward::Finding;
 use super::tuning::{
     BACKWARD_BAND_WIDTHS, BACKWARD_SHARE, BACKWARD_SHARE_WITHOUT_PATH, BACKWARD_TURN_GROWTH, CELLS_PER_WORK,
-    FAR_OFF, FIRST_BACKWARD_TURN_WORK, LEAST_BACKWARD_MOVES, NEAR_MISS_DISTANCE,
+    FAR_OFF, FIRST_BACKWARD_TURN_WORK, LATE_SHARE_OF_TRIP, LEAST_BACKWARD_MOVES, NEAR_MISS_DISTANCE,
 };
 use super::{Ito, Search};
 use crate::control::Stopped;
@@ -92,11 +92,7 @@ impl Search<'_, '_> {
         let query = self.query;
         let forward_work = self.work() - self.backward_turns.other_work;
         let width = self.least_f() - self.start_f;
-        let has_path = self.goal.arrival < query.cost_limit;
-        let mut moves_left = match has_path {
-            true => LEAST_BACKWARD_MOVES.max((forward_work as f64 * BACKWARD_SHARE) as u64),
-            false => (forward_work as f64 * BACKWARD_SHARE_WITHOUT_PATH) as u64,
-        };
+        let mut moves_left = self.backward_moves(forward_work);
         while self.goal.arrival - self.start_f > FAR_OFF * width && self.goal.arrival > self.lower_bound {
             let to_beat = match self.goal.arrival < query.cost_limit {
                 true => self.goal.arrival,
@@ -124,6 +120,19 @@ impl Search<'_, '_> {
             due: FIRST_BACKWARD_TURN_WORK.max(forward_work * BACKWARD_TURN_GROWTH),
         };
         Ok(())
+    }
+
+    /// How many moves the backward search may look at in a turn. The likelier the goal is to be late, the more.
+    fn backward_moves(&self, forward_work: u64) -> u64 {
+        let least = forward_work as f64 * BACKWARD_SHARE_WITHOUT_PATH;
+        if self.goal.arrival >= self.query.cost_limit {
+            return least as u64;
+        }
+        let (trip, delay) = (self.start_f - self.query.task.start_time, self.goal.arrival - self.start_f);
+        let is_free_late = self.goal.safe.begin > self.start_f;
+        let lateness = if is_free_late { 1.0 } else { (delay / (LATE_SHARE_OF_TRIP * trip)).min(1.0) };
+        let most = (LEAST_BACKWARD_MOVES as f64).max(forward_work as f64 * BACKWARD_SHARE);
+        least.max(lateness * most) as u64
     }
 
     /// A count that grows with the time that the search takes.

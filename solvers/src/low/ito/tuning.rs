@@ -36,6 +36,10 @@ pub(super) const BACKWARD_SHARE_WITHOUT_PATH: f64 = 0.03;
 /// Once a path is known, a turn may look at this many moves however little work has been done.
 pub(super) const LEAST_BACKWARD_MOVES: u64 = 8192;
 
+/// If the goal itself is free in time, a turn gets all those moves only if the known path is delayed by this share of
+/// the trip, and fewer in proportion otherwise. A short delay is usually picked up in traffic along the way.
+pub(super) const LATE_SHARE_OF_TRIP: f64 = 0.5;
+
 /// While no path is known, the backward search looks for one whose cost is within this many band widths of the start's
 /// `f`.
 pub(super) const BACKWARD_BAND_WIDTHS: f64 = 64.0;
