@@ -1,8 +1,9 @@
-//! Feeds a plan back: one agent is planned again, exactly, with the paths of the others as moving obstacles.
+//! Feeds a plan back: some agents are planned again, with the paths of the others as moving obstacles.
 //!
-//! Its old path still fits among them, so the new one must exist and be no dearer.
+//! Their old paths still fit among those, so no claim of the new solve may contradict them. And if the new paths are
+//! cheaper, they make a cheaper plan for all, which no claim about the whole case may contradict.
 
-use anyangle_mapf_solvers::{Instance, InstanceError, Low, Obstacle, Path, Planner, Solver};
+use anyangle_mapf_solvers::{Instance, InstanceError, Low, Obstacle, Path, Planner, Solver, validate};
 
 use crate::case::Case;
 use crate::claims::{self, Witness};
@@ -11,58 +12,91 @@ use crate::run::{Run, Subject};
 use crate::setting::Setting;
 use crate::{json, reference};
 
-/// Enough polls for nearly every exact search on the maps that are drawn.
-const POLL_LIMIT: u64 = 2000;
+/// Enough polls for nearly every exact search of one agent on the maps that are drawn.
+const POLLS_FOR_ONE: u64 = 2000;
 
-/// No more agents of one plan are planned again than this. They are spread evenly over the fleet.
+/// The polls for a pair of agents.
+const POLLS_FOR_A_PAIR: u64 = 200;
+
+/// No more agents of one plan are planned again by themselves than this. They are spread evenly over the fleet.
 const MOST_AGENTS: usize = 4;
 
-/// The faults that the valid plan of `run` brings out.
-pub fn check(subject: Subject, run: &Run) -> Vec<Finding> {
+/// What has come of feeding a plan back.
+#[derive(Default)]
+pub struct Feedback {
+    pub findings: Vec<Finding>,
+    /// Plans for the whole case in which some paths are new.
+    pub witnesses: Vec<Witness>,
+}
+
+/// Plans single agents again with an exact low level, and one pair with the setting of `run`, whose plan is valid.
+pub fn check(subject: Subject, run: &Run) -> Feedback {
     let paths = run.solution().map_or(&[][..], |solution| &solution.paths);
-    let agents = (0..paths.len()).step_by(paths.len().div_ceil(MOST_AGENTS).max(1));
-    agents.filter_map(|agent| replan(subject, run, paths, agent)).collect()
+    let mut feedback = Feedback::default();
+    for agent in (0..paths.len()).step_by(paths.len().div_ceil(MOST_AGENTS).max(1)) {
+        let low = if agent.is_multiple_of(2) { Low::Ito } else { Low::Nto };
+        let setting =
+            Setting { low: Some(low), heuristic: run.setting.heuristic, ..Setting::of(Solver::Ccbs) };
+        feedback.replan(subject, run, &[agent], &setting);
+    }
+    if paths.len() > 2 {
+        feedback.replan(subject, run, &[0, paths.len() - 1], &run.setting);
+    }
+    feedback
 }
 
-fn replan(subject: Subject, run: &Run, paths: &[Path], agent: usize) -> Option<Finding> {
-    let case = match among_the_others(&run.case.instance, paths, agent) {
-        Ok(instance) => Case { instance, ..*run.case },
-        Err(error) => {
-            return Some(Finding::new(
-                Kind::Feedback,
-                run,
-                format!("its paths are refused as obstacles: {error}"),
-            ));
+impl Feedback {
+    fn replan(&mut self, subject: Subject, run: &Run, agents: &[usize], setting: &Setting) {
+        let mut plan = run.solution().expect("the run has a plan").paths.clone();
+        let case = match among_the_others(&run.case.instance, &plan, agents) {
+            Ok(instance) => Case { instance, ..*run.case },
+            Err(error) => {
+                let message = format!("its paths are refused as obstacles: {error}");
+                return self.findings.push(Finding::new(Kind::Feedback, run, message));
+            }
+        };
+        let polls = if agents.len() == 1 { POLLS_FOR_ONE } else { POLLS_FOR_A_PAIR };
+        let again = Run::new(subject, &Planner::new(), &case, setting, polls);
+        let old_paths: Vec<Path> = agents.iter().map(|&agent| plan[agent].clone()).collect();
+        // The reference is slow, so it sees one agent of each plan.
+        let finding = (claims::by_itself(&again).or_else(|| against_old_paths(&again, run, &old_paths)))
+            .or_else(|| (agents == [0]).then(|| against_reference(&again))?);
+        self.findings.extend(finding);
+
+        let new_paths = again.solution().map_or(&[][..], |solution| &solution.paths);
+        agents.iter().zip(new_paths).for_each(|(&agent, path)| plan[agent].clone_from(path));
+        if validate(&run.case.instance, &plan, case.moves).is_empty() {
+            let source = format!("planning again among the paths of the others, {}", json::plan(&plan));
+            self.witnesses.push(Witness { cost: run.case.cost(&plan), source });
         }
-    };
-    let low = if agent.is_multiple_of(2) { Low::Ito } else { Low::Nto };
-    let setting = Setting { low: Some(low), heuristic: run.setting.heuristic, ..Setting::of(Solver::Ccbs) };
-    let again = Run::new(subject, &Planner::new(), &case, &setting, POLL_LIMIT);
-    let against_old_path = || {
-        let old = Witness { cost: paths[agent].cost(), source: String::new() };
-        claims::against_witness(&again, &old)?;
-        let message = format!(
-            "{}; yet in the plan of `{}` it had the path {}",
-            claims::outline(&again),
-            run.flags(),
-            json::path(&paths[agent])
-        );
-        Some(Finding::new(Kind::Feedback, &again, message))
-    };
-    let against_reference = || match reference::witness(&again) {
-        Ok(witness) => claims::against_witness(&again, &witness?),
-        Err(finding) => Some(*finding),
-    };
-    // The reference is slow, so it sees one agent of each plan.
-    claims::by_itself(&again).or_else(against_old_path).or_else(|| (agent == 0).then(against_reference)?)
+    }
 }
 
-/// The instance of one agent, for which the others are obstacles that follow their paths.
-fn among_the_others(instance: &Instance, paths: &[Path], agent: usize) -> Result<Instance, InstanceError> {
-    let others = instance.agents().iter().zip(paths).enumerate().filter(|&(index, _)| index != agent);
+fn against_old_paths(again: &Run, first: &Run, paths: &[Path]) -> Option<Finding> {
+    let source = format!("`{}`, before the others became obstacles, {}", first.flags(), json::plan(paths));
+    let mut finding = claims::against_witness(again, &Witness { cost: again.case.cost(paths), source })?;
+    finding.class.kind = Kind::Feedback;
+    Some(finding)
+}
+
+fn against_reference(again: &Run) -> Option<Finding> {
+    match reference::witness(again) {
+        Ok(witness) => claims::against_witness(again, &witness?),
+        Err(finding) => Some(*finding),
+    }
+}
+
+/// The instance of some agents, for which the others are obstacles that follow their paths.
+fn among_the_others(
+    instance: &Instance,
+    paths: &[Path],
+    agents: &[usize],
+) -> Result<Instance, InstanceError> {
+    let others = instance.agents().iter().zip(paths).enumerate().filter(|(index, _)| !agents.contains(index));
     let others = others.map(|(_, (other, path))| {
         Obstacle::new(other.planned_radius(), path.clone()).enters(other.enters).leaves(other.leaves)
     });
     let obstacles = instance.obstacles().iter().cloned().chain(others).collect();
-    Instance::new(instance.map().clone(), vec![instance.agents()[agent].clone()], obstacles)
+    let agents = agents.iter().map(|&agent| instance.agents()[agent].clone()).collect();
+    Instance::new(instance.map().clone(), agents, obstacles)
 }

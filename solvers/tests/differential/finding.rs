@@ -25,7 +25,7 @@ pub enum Kind {
     WeakBound,
     /// A search that ended by itself has another result on two threads, and a planner that has been used before.
     ThreadsDiffer,
-    /// Among the other paths of a plan, an agent is refused, shut out, or slower than on its own old path.
+    /// Among the other paths of a plan, agents are refused, shut out, or slower than on their own old paths.
     Feedback,
     /// The validator rejects the path of the brute-force reference, so one of the two is wrong.
     ReferenceRejected,

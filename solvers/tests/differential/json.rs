@@ -41,6 +41,10 @@ fn obstacle(obstacle: &Obstacle) -> String {
     ])
 }
 
+pub fn plan(paths: &[Path]) -> String {
+    list(paths.iter().map(path))
+}
+
 pub fn path(path: &Path) -> String {
     list(path.waypoints().iter().map(|at| list([at.x, at.y, at.t].map(number))))
 }

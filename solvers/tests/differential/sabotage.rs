@@ -129,7 +129,7 @@ fn the_reference_catches_a_fault_that_all_low_levels_share() {
 /// A reference that often missed the optimum would let faults through.
 #[test]
 fn the_reference_finds_the_optimum() {
-    let cases = (0..1000).map(|seed| Trial::draw(seed).case).filter(|case| case.instance.agents().len() == 1);
+    let cases = (0..1000).map(|seed| Trial::draw(seed).case).filter(reference::is_in_reach);
     let mut plans = 0;
     for case in cases {
         let options = case.options().time_limit(std::time::Duration::MAX);

@@ -73,8 +73,13 @@ impl Trial {
     pub fn examine(&self, subject: Subject) -> Examination {
         // A solve that is cut short must leave nothing half done in the tables that its planner keeps.
         let used_planner = Planner::new();
-        let mut examiner =
-            Examiner { subject, case: &self.case, runs: Vec::new(), result: Examination::default() };
+        let mut examiner = Examiner {
+            subject,
+            case: &self.case,
+            runs: Vec::new(),
+            witnesses: Vec::new(),
+            result: Examination::default(),
+        };
         for probe in &self.probes {
             examiner.probe(probe, &used_planner);
         }
@@ -89,6 +94,8 @@ struct Examiner<'a> {
     case: &'a Case,
     /// The runs that show no fault by themselves.
     runs: Vec<Run<'a>>,
+    /// The valid plans that are not those of the runs.
+    witnesses: Vec<Witness>,
     result: Examination,
 }
 
@@ -128,7 +135,9 @@ impl<'a> Examiner<'a> {
             self.runs.push(pp);
         }
         if *feeds_back && agents > 1 {
-            self.result.findings.extend(feedback::check(self.subject, &run));
+            let feedback = feedback::check(self.subject, &run);
+            self.result.findings.extend(feedback.findings);
+            self.witnesses.extend(feedback.witnesses);
         }
         self.runs.push(run);
     }
@@ -153,13 +162,14 @@ impl<'a> Examiner<'a> {
         }
     }
 
-    /// Holds every run against the cheapest valid plan that anybody has found.
+    /// Holds every run against the valid plans that anybody has found.
     fn compare_all(&mut self) {
         let plans = self.runs.iter().filter_map(|run| Some((run.cost()?, run)));
         let cheapest = plans.min_by(|a, b| a.0.total_cmp(&b.0));
         let mut witnesses = Vec::from_iter(
             cheapest.map(|(cost, run)| Witness { cost, source: format!("`{}`", run.flags()) }),
         );
+        witnesses.append(&mut self.witnesses);
         match self.runs.first().map_or(Ok(None), reference::witness) {
             Ok(witness) => witnesses.extend(witness),
             Err(finding) => self.result.findings.push(*finding),

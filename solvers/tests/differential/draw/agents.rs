@@ -17,7 +17,6 @@ pub fn fleet(rng: &mut Rng, site: &Site, count: usize) -> Option<Vec<Agent>> {
         .iter()
         .map(|_| if rng.random_bool(share_of_keys) { pick(rng, &[0.5, 1.0]) } else { 0.0 })
         .collect();
-    let usual_radius = pick(rng, &[0.5, 0.5, 0.4, 0.35, 0.2]);
     let mut fleet: Vec<Agent> = Vec::new();
     for _ in 0..ATTEMPTS_PER_AGENT * count {
         let [start, goal] = [(); 2].map(|()| {
@@ -27,7 +26,7 @@ pub fn fleet(rng: &mut Rng, site: &Site, count: usize) -> Option<Vec<Agent>> {
             let other = &fleet[rng.random_range(0..fleet.len())];
             pick(rng, &[other.start, other.goal])
         });
-        let mut agent = Agent::new(start, goal).radius(usual_radius);
+        let mut agent = Agent::new(start, goal).radius(site.usual_radius);
         for (key, &share) in KEYS.iter().zip(&shares) {
             if rng.random_bool(share) {
                 agent = (key.draw)(agent, rng, site);

@@ -13,7 +13,7 @@ pub fn map(rng: &mut Rng, side: usize) -> Map {
 fn grid(rng: &mut Rng, side: usize) -> Grid {
     let (width, height) = (side + rng.random_range(0..=1), side - rng.random_range(0..=1));
     let [door_x, door_y] = [width, height].map(|side| rng.random_range(0..side));
-    let clutter = rng.random_range(0.05..0.35);
+    let clutter = rng.random_range(0.05..0.35) * pick(rng, &[1.0, 1.0, 0.2]);
     let grid = match rng.random_range(0..6) {
         // An open floor.
         0 => Grid::from_fn(width, height, |_, _| false),
@@ -25,9 +25,9 @@ fn grid(rng: &mut Rng, side: usize) -> Grid {
             1 => rng.random_bool(0.15),
             _ => true,
         }),
-        // Two rooms that are joined by a door or a passage, one or two cells wide.
+        // Two rooms that are joined by a door or a passage, one or more cells wide.
         3 => {
-            let (length, breadth) = (rng.random_range(1..=3), rng.random_range(1..=2));
+            let (length, breadth) = (rng.random_range(1..=3), rng.random_range(1..=2.max(side / 3)));
             let wall = door_x.max(1)..door_x.max(1) + length;
             Grid::from_fn(width + length, height, |x, y| {
                 wall.contains(&x) && !(door_y..door_y + breadth).contains(&y)
@@ -69,5 +69,9 @@ fn roadmap(rng: &mut Rng, side: usize) -> Roadmap {
         let ways_back: Vec<_> = edges.iter().filter(|_| rng.random_bool(0.7)).map(|&[a, b]| [b, a]).collect();
         edges.extend(ways_back);
     }
+    // Far from the origin, coordinates are rounded more coarsely.
+    let origin =
+        if rng.random_bool(0.1) { Point::new(-1e3, pick(rng, &[1e3, 5e6])) } else { Point::default() };
+    let vertices = vertices.into_iter().map(|point| origin + point).collect();
     Roadmap::new(vertices, edges, is_directed).expect("the edges join its vertices")
 }

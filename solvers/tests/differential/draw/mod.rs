@@ -19,6 +19,8 @@ pub struct Site {
     places: Vec<Place>,
     /// The time around which agents are released and obstacles move. It is 0, or very late.
     pub epoch: f64,
+    /// The radius of the agents that are given none of their own.
+    usual_radius: f64,
 }
 
 impl Site {
@@ -26,11 +28,21 @@ impl Site {
     pub fn place(&self, rng: &mut Rng) -> Place {
         pick(rng, &self.places)
     }
+
+    /// The least `y` of any place.
+    fn top(&self) -> f64 {
+        let points = self.places.iter().filter_map(|&place| self.map.position(place));
+        points.map(|point| point.y).fold(f64::INFINITY, f64::min)
+    }
 }
+
+/// On a map of at least this side, a few agents may be several cells wide and meet many obstacles.
+const ROOMY: usize = 10;
 
 pub fn case(rng: &mut Rng) -> Case {
     let (agents, side) = match rng.random_range(0..100) {
-        0..25 => (1, rng.random_range(3..=5)),
+        0..4 => (rng.random_range(1..=2), rng.random_range(ROOMY..=20)),
+        4..25 => (1, rng.random_range(3..=5)),
         25..65 => (2, rng.random_range(3..=5)),
         65..85 => (3, rng.random_range(3..=6)),
         85..99 => (rng.random_range(4..=8), rng.random_range(4..=7)),
@@ -39,12 +51,19 @@ pub fn case(rng: &mut Rng) -> Case {
     loop {
         let map = maps::map(rng, side);
         let epoch = if rng.random_bool(0.05) { pick(rng, &[1e3, 1e5, 1e6, 3e7]) } else { 0.0 };
-        let site = Site { places: places(&map), map, epoch };
+        let is_roomy = side >= ROOMY && agents <= 2;
+        let wide_radius = if is_roomy { pick(rng, &[0.75, 1.0, 1.5, 1.6, 2.2]) } else { 0.5 };
+        let usual_radius = pick(rng, &[wide_radius, wide_radius, 0.5, 0.4, 0.35, 0.2]);
+        let site = Site { places: places(&map), map, epoch, usual_radius };
         if site.places.len() <= agents {
             continue;
         }
         let Some(fleet) = agents::fleet(rng, &site, agents) else { continue };
-        let count = if agents == 1 { rng.random_range(0..=5) } else { pick(rng, &[0, 0, 0, 1, 1, 2, 3]) };
+        let count = match agents {
+            _ if is_roomy => rng.random_range(0..=12),
+            1 => rng.random_range(0..=5),
+            _ => pick(rng, &[0, 0, 0, 1, 1, 2, 3]),
+        };
         let obstacles = (0..count).map(|_| obstacles::obstacle(rng, &site)).collect();
         let has_fixed_moves = site.map.as_grid().is_some() && rng.random_bool(0.5);
         let moves = if has_fixed_moves { one_of(rng) } else { Moves::Any };

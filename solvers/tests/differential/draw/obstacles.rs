@@ -32,7 +32,7 @@ pub fn obstacle(rng: &mut Rng, site: &Site) -> Obstacle {
     let leaves = rng.random_bool(0.4);
     // An obstacle that comes to rest on the map often leaves no plan, so most drive off it.
     if !leaves && rng.random_bool(0.7) {
-        drive(&mut path, Point::new(draw_point(rng).x, -3.0), 0.0);
+        drive(&mut path, Point::new(draw_point(rng).x, site.top() - 3.0), 0.0);
     }
     let radius = if is_like_an_agent { pick(rng, &[0.5, 0.5, 0.25]) } else { rng.random_range(0.05..0.9) };
     Obstacle::new(radius, Path::new(path)).enters(rng.random_bool(0.5)).leaves(leaves)

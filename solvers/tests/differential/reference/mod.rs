@@ -11,6 +11,7 @@ mod traffic;
 use anyangle_mapf_solvers::validate;
 pub use search::earliest_path;
 
+use crate::case::Case;
 use crate::claims::Witness;
 use crate::finding::{Finding, Kind};
 use crate::json;
@@ -22,11 +23,15 @@ const MOST_VERTICES: usize = 36;
 /// Discs may overlap each other or a wall by this much, so that rounding does not turn touching into a collision.
 const TOUCHING: f64 = 1e-10;
 
-/// The reference's plan for the case of `run`, if that has one agent, a small map and a plan.
+/// Whether a case has one agent and a small map.
+pub fn is_in_reach(case: &Case) -> bool {
+    case.instance.agents().len() == 1 && case.vertex_count() <= MOST_VERTICES
+}
+
+/// The reference's plan for the case of `run`, if that is in reach and has a plan.
 pub fn witness(run: &Run) -> Result<Option<Witness>, Box<Finding>> {
     let case = run.case;
-    let is_in_reach = case.instance.agents().len() == 1 && case.vertex_count() <= MOST_VERTICES;
-    let Some(path) = is_in_reach.then(|| earliest_path(case)).flatten() else { return Ok(None) };
+    let Some(path) = is_in_reach(case).then(|| earliest_path(case)).flatten() else { return Ok(None) };
     let source = format!("the reference, {}", json::path(&path));
     let plan = [path];
     match validate(&case.instance, &plan, case.moves).first() {
