@@ -15,6 +15,7 @@
 mod mouths;
 mod moves;
 mod outline;
+mod porch;
 mod spread;
 mod stations;
 #[cfg(test)]
@@ -26,10 +27,11 @@ use rustc_hash::FxHashMap;
 use super::places::{Bits, bits};
 use super::{Location, Space};
 use crate::control::{Budget, Stopped};
-use crate::geometry::{Point, lesser};
+use crate::geometry::Point;
 use crate::model::gcd;
 use moves::MoveLister;
 use outline::Outline;
+use porch::Porch;
 use spread::CrossSection;
 use tuning::LEAST_LENGTH_IN_REACHES;
 
@@ -53,7 +55,7 @@ pub(crate) struct Corridor {
     /// A cross-section for each station that a vertex has, in order from mouth 0 to mouth 1.
     sections: Vec<CrossSection>,
     /// For each end of the outline, its *porch*: the vertices just beyond that end.
-    porches: [Vec<Point>; 2],
+    porches: [Porch; 2],
     on_grid: bool,
 }
 
@@ -98,7 +100,7 @@ impl Corridor {
             stations: vertices.iter().map(|at| (bits(at.point), f64::INFINITY)).collect(),
             through_moves: FxHashMap::default(),
             sections: Vec::new(),
-            porches,
+            porches: porches.map(|vertices| Porch::new(&vertices)),
             on_grid: thinner.map().as_grid().is_some(),
         };
         let mut moves = MoveLister::new(thinner, budget);
@@ -132,7 +134,7 @@ impl Corridor {
     }
 
     /// Whether a station lies at a mouth or between the two.
-    fn contains(&self, station: f64) -> bool {
+    pub(crate) fn contains(&self, station: f64) -> bool {
         self.mouths[0] <= station && station <= self.mouths[1]
     }
 
@@ -187,15 +189,7 @@ impl Corridor {
 
     /// The mouth by which a move from the outside vertex `outer` comes in: the one whose porch the move passes closer.
     fn entry_mouth(&self, outer: Point, inner: Point) -> usize {
-        let offset = inner - outer;
-        let distance_from_move = |&point: &Point| {
-            let share = ((point - outer).dot(offset) / offset.dot(offset)).clamp(0.0, 1.0);
-            point.distance(outer + offset * share)
-        };
-        let [low, high] = self
-            .porches
-            .each_ref()
-            .map(|porch| porch.iter().map(distance_from_move).fold(f64::INFINITY, lesser));
+        let [low, high] = self.porches.each_ref().map(|porch| porch.distance_from_move(outer, inner));
         usize::from(high < low)
     }
 
@@ -203,7 +197,11 @@ impl Corridor {
     pub(crate) fn bytes(&self) -> usize {
         let through_moves: usize = self.through_moves.values().map(FxHashMap::capacity).sum();
         let entries = self.stations.capacity() + through_moves;
-        size_of::<Self>() + size_of_val(&self.sections[..]) + entries * size_of::<(Bits, [f64; 2])>()
+        let porches: usize = self.porches.iter().map(Porch::bytes).sum();
+        size_of::<Self>()
+            + porches
+            + size_of_val(&self.sections[..])
+            + entries * size_of::<(Bits, [f64; 2])>()
     }
 }
 

@@ -34,7 +34,10 @@ impl<'a> MoveLister<'a> {
             if !self.space.few_prime_moves(from, &mut self.found) {
                 self.space.select(from, direction, &filter, &mut self.found);
             }
-            self.found.locations.iter().copied().filter(|to| to.vertex != from.vertex).for_each(&mut visit);
+            for (count, &to) in (0..).zip(self.found.locations.iter().filter(|to| to.vertex != from.vertex)) {
+                self.budget.poll(count)?;
+                visit(to);
+            }
         }
         Ok(())
     }

@@ -65,12 +65,15 @@ impl Outline {
         // For each vertex reached so far, the end whose search has reached it.
         let mut sides = FxHashMap::from_iter([(seed.vertex, 0), (next.vertex, 1)]);
         let mut ends = [seed, next].map(Advance::new);
+        let mut expanded = 0;
         while ends.iter().any(|end| !end.is_over) {
-            budget.poll(ends[0].fronts.len().max(ends[1].fronts.len()) as u64)?;
             for (side, end) in ends.iter_mut().enumerate().filter(|(_, end)| !end.is_over) {
-                let last = &end.fronts[end.fronts.len() - 1];
-                let mut front: Vec<Location> =
-                    last.iter().flat_map(|&from| neighbours(space, from, &mut found)).collect();
+                let mut front = Vec::new();
+                for &from in &end.fronts[end.fronts.len() - 1] {
+                    budget.poll(expanded)?;
+                    expanded += 1;
+                    front.extend(neighbours(space, from, &mut found));
+                }
                 if end.travelled >= reach && front.iter().any(|to| sides.get(&to.vertex) == Some(&(1 - side)))
                 {
                     // The two searches have met around a ring. Leaving out their last fronts cuts the ring open.

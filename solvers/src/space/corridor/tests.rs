@@ -1,9 +1,9 @@
 //! Tests the guarantees about stations and headways on which the corridor splits rely, on random grids.
 
 use super::Corridor;
-use crate::control::Budget;
+use crate::control::{Budget, meter};
 use crate::geometry::Point;
-use crate::model::{Map, Moves, Vertex};
+use crate::model::{Map, Moves, Roadmap, Vertex};
 use crate::space::Space;
 use crate::testing::{RngExt, free_cells, random_grid, rng, space};
 
@@ -69,4 +69,20 @@ fn stations_change_no_faster_than_an_agent_drives_and_discs_within_a_headway_ove
         }
     }
     assert!(tested > 2000, "only {tested} corridors were found");
+}
+
+#[test]
+fn a_corridor_that_ends_at_a_hub_is_found_with_little_work_between_polls() {
+    // A chain of ten edges leads to the hub, vertex 0, from which the spokes fan out.
+    let spokes = 5000;
+    let chain = (0..=10).map(|k| Point::new(-f64::from(k), 0.0));
+    let rim = (0..spokes).map(|k| Point::new(1000.0, k as f64 - 2500.0));
+    let edges = (1..=10).map(|k| [k - 1, k]).chain((0..spokes).map(|k| [0, 11 + k]));
+    let map = Map::from(Roadmap::new(chain.chain(rim).collect(), edges.collect(), false).unwrap());
+    let space = space(&map, 0.5, Moves::Any);
+    let find =
+        || Corridor::around([&space; 2], 1.0, space.location(5), Point::new(1.0, 0.0), &Budget::default());
+    let (corridor, reading) = meter::measure(u64::MAX, find);
+    assert_eq!(corridor.unwrap().unwrap().length(), 10.0);
+    assert!(reading.longest < 1000, "{reading:?}");
 }

@@ -14,6 +14,10 @@ pub(super) const CORE_SHARE: f64 = 0.25;
 pub(super) const THROUGH_BEGIN_SHARE: f64 = 0.25;
 pub(super) const THROUGH_END_SHARE: f64 = 0.75;
 
+/// A move is compared with at most this many vertices of a porch. A porch at a hub has thousands, and as many moves. A
+/// lower number is quicker there, but gives more moves to the wrong end, which shortens the corridor.
+pub(super) const PORCH_MAX_LANDMARKS: usize = 64;
+
 /// The number of bisection steps that find a headway. Each step halves the error, which must end well below the
 /// planners' tolerance.
 pub(super) const HEADWAY_BISECTIONS: usize = 40;
