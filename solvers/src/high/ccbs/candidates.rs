@@ -1,6 +1,8 @@
 //! Decides which kinds of [split](super::splits) are tried on a conflict. Every kind is called from this file.
 
-use super::corridor::{self, Corridors};
+use rustc_hash::FxHashMap;
+
+use super::corridor::Corridors;
 use super::route::Overlap;
 use super::splits::spot::Spot;
 use super::splits::{self, Case, crossing, one_move, shared_goal, shared_start, target};
@@ -15,6 +17,8 @@ use crate::options::Technique;
 pub(super) struct Candidates {
     spots: Spots,
     corridors: Corridors,
+    /// The least first turn of each agent that has had a conflict at a shared start.
+    first_turns: FxHashMap<usize, f64>,
 }
 
 impl Candidates {
@@ -35,7 +39,6 @@ impl Candidates {
         let conditions = pair.map(|id| variants.conditions(id));
         let tasks = agents.map(|agent| fleet.task(agent));
         if fleet.options.uses(Technique::Corridor)
-            && tasks.into_iter().all(corridor::applies_to)
             && let Some(cases) = self.corridors.split(fleet, agents, routes, conditions, deepest)?
         {
             return Ok(vec![cases]);
@@ -46,7 +49,7 @@ impl Candidates {
             // If a roadmap has two vertices at a goal, a move between them is an arrival that changes nothing.
             let is_only_vertex = |k: usize| fleet.spaces[agents[k]].vertex_at(tasks[k].goal.point).is_some();
             found.extend(shared_goal::cases(tasks, routes).filter(|_| (0..2).all(is_only_vertex)));
-            found.extend(shared_start::cases(tasks, routes, |k| variants.earliest_act(pair[k])));
+            found.extend(shared_start::cases(tasks, routes, |k| self.earliest_departure(variants, pair[k])));
             let at_goals = target::splits(tasks, routes, &overlaps);
             found.extend(at_goals.filter(|split| splits::excludes(split, routes, 0.0)).map(splits::cases));
         }
@@ -62,6 +65,13 @@ impl Candidates {
             found.truncate(1);
         }
         Ok(found)
+    }
+
+    /// A lower bound on the time at which a variant's agent leaves its start, if it can be there at all.
+    fn earliest_departure(&mut self, variants: &Variants, id: VariantId) -> Option<f64> {
+        let (fleet, agent) = (variants.fleet, variants[id].agent);
+        let least_turn = || shared_start::least_first_turn(fleet.task(agent), &fleet.spaces[agent]);
+        Some(variants.earliest_act(id)? + *self.first_turns.entry(agent).or_insert_with(least_turn))
     }
 
     /// The spot split on the deepest overlap, then the move splits, as far as each suits the place of that overlap.

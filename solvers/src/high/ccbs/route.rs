@@ -42,6 +42,18 @@ impl Overlap {
         })
     }
 
+    /// The time at which the discs have parted, or one of the two segments ends.
+    pub(super) fn end(&self, routes: [&Route; 2]) -> f64 {
+        let [a, b] = self.segments_of(routes);
+        let relative = Segment {
+            from: a.at(self.time),
+            velocity: a.velocity - b.velocity,
+            begin: self.time,
+            end: a.end.min(b.end),
+        };
+        relative.near(b.at(self.time), routes[0].radius + routes[1].radius).map_or(self.time, |near| near.end)
+    }
+
     /// The two segments themselves, given the routes in which the overlap was found.
     pub(super) fn segments_of(&self, routes: [&Route; 2]) -> [Segment; 2] {
         [0, 1].map(|k| routes[k].segments[self.segments[k]])

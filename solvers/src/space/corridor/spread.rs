@@ -7,6 +7,7 @@
 
 use super::Corridor;
 use super::tuning::HEADWAY_BISECTIONS;
+use crate::control::{Budget, Stopped};
 use crate::geometry::{Point, greater, lesser};
 
 /// The axis-parallel box around some points, by its corners.
@@ -94,7 +95,14 @@ impl Corridor {
     ///
     /// Think of a stretch of this length that slides along the corridor. Only the places at which one of its ends is at
     /// a cross-section are tested, since the diagonal of its box is convex from each of these places to the next.
-    pub(crate) fn headway_holds_to(&self, station: f64, mouth: usize, length: f64, apart: f64) -> f64 {
+    pub(crate) fn headway_holds_to(
+        &self,
+        station: f64,
+        mouth: usize,
+        length: f64,
+        apart: f64,
+        budget: &Budget,
+    ) -> Result<f64, Stopped> {
         let sign = Self::inward_sign(mouth);
         let mut fronts: Vec<f64> = self
             .sections
@@ -103,8 +111,15 @@ impl Corridor {
             .collect();
         fronts.retain(|&front| (front - station) * sign > 0.0 && self.contains(front));
         fronts.sort_by(|a, b| (a * sign).total_cmp(&(b * sign)));
-        let has_headway = |&front: &f64| self.headway(front, mouth, apart) >= length;
-        fronts.into_iter().take_while(has_headway).last().unwrap_or(station)
+        let mut last = station;
+        for (count, front) in (0..).zip(fronts) {
+            budget.poll(count)?;
+            if self.headway(front, mouth, apart) < length {
+                break;
+            }
+            last = front;
+        }
+        Ok(last)
     }
 
     /// A box around the points that have a given station between the mouths. It can be interpolated, because every

@@ -12,7 +12,7 @@
 //! - The [single-file split](single_file) keeps them apart at a moment when their order is known.
 //!
 //! Every valid plan keeps the constraints of at least one child. The argument assumes that each agent is on the map
-//! from time 0 on, and rests at its goal for ever: see [`applies_to`].
+//! from time 0 on, and rests at its goal for ever. [`applies_to`] says when it also holds for other tasks.
 
 pub(super) mod facts;
 mod passing;
@@ -29,22 +29,42 @@ use rustc_hash::FxHashMap;
 use super::condition::Condition;
 use super::route::{Overlap, Route};
 use super::splits::{self, Case};
-use crate::control::Stopped;
+use crate::control::{Budget, Stopped};
+use crate::geometry::tolerance::CORRIDOR_LENGTH;
 use crate::high::Fleet;
-use crate::space::{Bits, Corridor, bits};
+use crate::model::Itinerary;
+use crate::space::{Bits, Corridor, Location, bits};
 use crate::task::Task;
 use survey::Survey;
 use track::Track;
 use traveller::{Commitments, Traveller};
 use tuning::{SURVEY_MARGIN_IN_LENGTHS, SURVEY_RENEWAL_SHARE};
 
-/// Whether corridor reasoning is used for an agent with this task.
+/// Whether the splits hold in a corridor for an agent with this task.
 ///
-/// A path with a release time, turns or stops is also a path without them, so the splits lose no plan. They are left
-/// out for stops all the same, since they expect an agent to make one pass. The argument fails for an agent that enters
-/// or leaves, as another can get past it while it is off the map.
-pub(super) fn applies_to(task: &Task) -> bool {
-    !task.enters() && task.rests() && task.stops.is_empty()
+/// A path with a release time, turns or stops is also a path without them, so the splits lose no plan. An agent that
+/// enters counts as standing at its start until then, and one that leaves as resting at its goal. The argument needs no
+/// collision with a disc beyond a mouth, so it holds if that place is out there. Otherwise it fails, as another agent
+/// can get past the place while it is empty.
+fn applies_to(task: &Task, corridor: &Corridor) -> bool {
+    let is_beyond_mouths =
+        |place: Location| !corridor.station(place.point).is_some_and(|station| corridor.contains(station));
+    (!task.enters() || is_beyond_mouths(task.start)) && (task.rests() || is_beyond_mouths(task.goal))
+}
+
+/// Whether the stops of an agent take it to and fro along the corridor on its present route. The splits would hold, but
+/// their bounds expect one pass, and would be too weak to be of use.
+fn turns_back_for_stop(fleet: &Fleet, agent: usize, route: &Route, track: &Track) -> bool {
+    if fleet.task(agent).stops.is_empty() {
+        return false;
+    }
+    let itinerary = Itinerary::new(fleet.agent(agent), fleet.instance.map(), &route.path);
+    let at_stops =
+        itinerary.stays().iter().filter(|stay| !stay.served.is_empty()).map(|stay| track.at(stay.arrival));
+    let [start, goal] = track.ends();
+    let stations = [start].into_iter().chain(at_stops).chain([goal]);
+    let way: f64 = stations.clone().zip(stations.skip(1)).map(|(from, to)| (to - from).abs()).sum();
+    way > (goal - start).abs() + CORRIDOR_LENGTH
 }
 
 /// Two agents whose present routes collide in a corridor. The splits are its methods, and know an agent by its index
@@ -52,6 +72,7 @@ pub(super) fn applies_to(task: &Task) -> bool {
 struct Encounter<'a> {
     corridor: &'a Arc<Corridor>,
     travellers: [Traveller<'a>; 2],
+    budget: &'a Budget,
 }
 
 impl Encounter<'_> {
@@ -102,12 +123,20 @@ impl Corridors {
         overlap: Overlap,
     ) -> Result<Option<Vec<Case>>, Stopped> {
         let Some(corridor) = self.around(fleet, agents, routes, overlap)? else { return Ok(None) };
-        let start_times = agents.map(|agent| fleet.task(agent).first_moment());
-        let [Some(our_track), Some(their_track)] =
-            [0, 1].map(|k| Track::new(routes[k], start_times[k], &corridor))
-        else {
+        if !agents.iter().all(|&agent| applies_to(fleet.task(agent), &corridor)) {
+            return Ok(None);
+        }
+        let [Some(our_track), Some(their_track)] = [0, 1].map(|k| Track::new(routes[k], &corridor)) else {
             return Ok(None);
         };
+
+        if [&our_track, &their_track]
+            .into_iter()
+            .enumerate()
+            .any(|(k, track)| turns_back_for_stop(fleet, agents[k], routes[k], track))
+        {
+            return Ok(None);
+        }
 
         // If two agents are equally fast and need not change their order, neither has a reason to overtake.
         let [our_start, our_goal] = our_track.ends();
@@ -123,19 +152,12 @@ impl Corridors {
             let survey = self.survey(fleet, agents[k], routes[k], &corridor, track.ends())?;
             let commitments =
                 Commitments::read(conditions, &corridor, survey.ends, agents[1 - k], our_goal == their_goal);
-            Ok(Traveller {
-                agent: agents[k],
-                start_time: start_times[k],
-                route: routes[k],
-                track,
-                survey,
-                commitments,
-            })
+            Ok(Traveller { agent: agents[k], route: routes[k], track, survey, commitments })
         };
         let [our_conditions, their_conditions] = conditions;
         let travellers =
             [traveller(0, our_track, our_conditions)?, traveller(1, their_track, their_conditions)?];
-        let encounter = Encounter { corridor: &corridor, travellers };
+        let encounter = Encounter { corridor: &corridor, travellers, budget: fleet.budget };
 
         let order_is_settled =
             encounter.travellers.iter().any(|traveller| traveller.commitments.lead.is_some());
@@ -145,7 +167,7 @@ impl Corridors {
         {
             return Ok(Some(cases));
         }
-        Ok(encounter.single_file_split().map(splits::cases))
+        Ok(encounter.single_file_split()?.map(splits::cases))
     }
 
     /// The corridor in which two routes overlap, if there is one. It is looked for only once.
@@ -190,7 +212,7 @@ impl Corridors {
         let key =
             SurveyKey { agent, corridor_address: Arc::as_ptr(corridor).addr(), ends: ends.map(f64::to_bits) };
         // No path that arrives as early as the present route is longer than this.
-        let length = (route.path.cost() - fleet.task(agent).first_moment()) * route.speed;
+        let length = route.path.cost() * route.speed;
         let margin = SURVEY_MARGIN_IN_LENGTHS * corridor.length();
         let still_serves =
             |known: &&Survey| !known.is_cut_off || known.limit > length + margin * SURVEY_RENEWAL_SHARE;

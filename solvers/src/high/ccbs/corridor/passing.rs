@@ -109,7 +109,7 @@ impl Encounter<'_> {
                 corridor: self.corridor.clone(),
                 tip: leader.start_station(),
                 base: self.corridor.mouths[lead.far_mouth()],
-                during: Interval::new(f64::NEG_INFINITY, leader.earliest_after(0.0)),
+                during: Interval::new(f64::NEG_INFINITY, leader.drive_time(0.0)),
                 pace: [0.0, 1.0 / leader.route.speed],
             })
         })
@@ -217,7 +217,7 @@ impl Encounter<'_> {
             .has_way_around
             .then(|| Constraint::Wedge(Wedge::fence(self.corridor, survey.halfway(), always)));
         let long_path =
-            survey.limit.is_finite().then(|| Constraint::ArriveFrom(traveller.earliest_after(survey.limit)));
+            survey.limit.is_finite().then(|| Constraint::ArriveFrom(traveller.drive_time(survey.limit)));
         let case_with = |constraint: Constraint| {
             let mut case = Case::default();
             case[k] = vec![constraint.into()];

@@ -13,6 +13,7 @@ use super::tuning::{
     CONVOY_CROWDINGS, CONVOY_HEADWAY_SHARE, EQUAL_SHORTFALL_SHARE, GREATEST_GAP_IN_REACHES,
     LEADER_SHORTFALL_SHARE, LEAST_SHORTFALL_IN_REACHES,
 };
+use crate::control::Stopped;
 use crate::geometry::Interval;
 use crate::geometry::tolerance::{CONFLICT, SPLIT};
 use crate::hazards::{Constraint, Wedge};
@@ -56,18 +57,18 @@ impl Crowding {
 
 impl Encounter<'_> {
     /// The split on the most promising crowding, if there is one and each child excludes its agent's present route.
-    pub(super) fn single_file_split(&self) -> Option<Split> {
-        let crowdings = self.crowdings();
-        if let Some(first) = self.convoy_start(&crowdings) {
+    pub(super) fn single_file_split(&self) -> Result<Option<Split>, Stopped> {
+        let crowdings = self.crowdings()?;
+        if let Some(first) = self.convoy_start(&crowdings)? {
             // The leader of a convoy can seldom be any earlier, so the follower's child gets all of the shortfall.
             return self.split_at(first, SPLIT);
         }
-        let worst = self.worst_crowding(&crowdings)?;
+        let Some(worst) = self.worst_crowding(&crowdings) else { return Ok(None) };
         self.split_at(worst, worst.shortfall() * LEADER_SHORTFALL_SHARE)
     }
 
     /// The split on the tight stretch whose front lies `push` ahead of the leader's present station.
-    fn split_at(&self, crowding: Crowding, push: f64) -> Option<Split> {
+    fn split_at(&self, crowding: Crowding, push: f64) -> Result<Option<Split>, Stopped> {
         let corridor = self.corridor;
         let Crowding { time, mouth, order, .. } = crowding;
         let leader = crowding.leader();
@@ -91,20 +92,26 @@ impl Encounter<'_> {
         // front even if the stretch slides on at the leader's speed, so the follower must stay behind the sliding back.
         let leader_speed = routes[leader].speed;
         if routes[follower].speed > leader_speed {
-            let last_front = corridor.headway_holds_to(front, mouth, headway, corridor.reach - SPLIT / 2.0);
+            let last_front = corridor.headway_holds_to(
+                front,
+                mouth,
+                headway,
+                corridor.reach - SPLIT / 2.0,
+                self.budget,
+            )?;
             let time_left =
                 if order.is_final { f64::INFINITY } else { (order.during.end - during.end).max(0.0) };
             let slide = (last_front - front).abs().min(time_left * leader_speed);
             split[follower].push(wedge(back, back + sign * slide, [0.0, leader_speed.recip()]));
         }
-        splits::excludes(&split, routes, 0.0).then_some(split)
+        Ok(splits::excludes(&split, routes, 0.0).then_some(split))
     }
 
     /// The first crowding of a *convoy*, in which the agents stay too close while they drive a long way together.
-    fn convoy_start(&self, crowdings: &[Crowding]) -> Option<Crowding> {
+    fn convoy_start(&self, crowdings: &[Crowding]) -> Result<Option<Crowding>, Stopped> {
         let reach = self.corridor.reach;
         let full_headway = crowdings.iter().map(|crowding| crowding.headway).fold(0.0, f64::max).min(reach);
-        let begins_convoy = |&k: &usize| {
+        let begins_convoy = |k: usize| {
             let first = crowdings[k];
             let mut further_on = crowdings[k..]
                 .iter()
@@ -115,7 +122,13 @@ impl Encounter<'_> {
                 && first.headway > CONVOY_HEADWAY_SHARE * full_headway
                 && further_on.nth(CONVOY_CROWDINGS - 1).is_some()
         };
-        (0..crowdings.len()).find(begins_convoy).map(|k| crowdings[k])
+        for (k, &crowding) in crowdings.iter().enumerate() {
+            self.budget.poll(k as u64)?;
+            if begins_convoy(k) {
+                return Ok(Some(crowding));
+            }
+        }
+        Ok(None)
     }
 
     /// Of the crowdings that are bad enough for this split, the one with the greatest shortfall. Of nearly equal ones,
@@ -132,10 +145,10 @@ impl Encounter<'_> {
     }
 
     /// The crowdings at the knots of the two tracks, in order of time.
-    fn crowdings(&self) -> Vec<Crowding> {
+    fn crowdings(&self) -> Result<Vec<Crowding>, Stopped> {
         let orders: Vec<KnownOrder> = self.settled_order().into_iter().chain(self.starting_order()).collect();
         if orders.is_empty() {
-            return Vec::new();
+            return Ok(Vec::new());
         }
         let crowding = |time: f64| {
             let holds = |order: &&KnownOrder| {
@@ -144,7 +157,12 @@ impl Encounter<'_> {
             self.crowding_at(time, *orders.iter().find(holds)?)
         };
         let [ours, theirs] = &self.travellers;
-        ours.track.knot_times(&theirs.track).into_iter().filter_map(crowding).collect()
+        let mut crowdings = Vec::new();
+        for (count, time) in (0..).zip(ours.track.knot_times(&theirs.track)) {
+            self.budget.poll(count)?;
+            crowdings.extend(crowding(time));
+        }
+        Ok(crowdings)
     }
 
     /// The crowding at a time at which `order` holds, if both agents are strictly between the mouths and too close.
@@ -163,8 +181,7 @@ impl Encounter<'_> {
             .filter(|crowding| crowding.shortfall() > CONFLICT)
     }
 
-    /// The order of the starts, which holds until both agents can be at one mouth. This relies on both agents being on
-    /// the map from the same start time.
+    /// The order of the starts, which holds until both agents can be at one mouth.
     fn starting_order(&self) -> Option<KnownOrder> {
         let starts = self.travellers.each_ref().map(|traveller| traveller.start_station());
         let upper = usize::from(starts[1] > starts[0]);
@@ -183,7 +200,7 @@ impl Encounter<'_> {
         // If the agent has no time to come to this mouth before its last visit to the far one, it comes afterwards.
         let far_visit = traveller.last_visit(1 - mouth);
         let comes_afterwards = arrival + traveller.drive_time(self.corridor.length()) > far_visit.end;
-        both_there.max(if comes_afterwards { far_visit.begin } else { traveller.start_time })
+        both_there.max(if comes_afterwards { far_visit.begin } else { 0.0 })
     }
 
     /// The order that an earlier passing split has settled. If both agents leave by one mouth, its interval ends when

@@ -157,7 +157,8 @@ impl Survey {
             if !space.few_prime_moves(from, &mut found) {
                 space.select(from, Direction::Forward, &filter, &mut found);
             }
-            for &to in found.locations.iter().filter(|to| to.vertex != from.vertex) {
+            for (count, &to) in (0..).zip(found.locations.iter().filter(|to| to.vertex != from.vertex)) {
+                fleet.budget.poll(count)?;
                 let step = from.point.distance(to.point);
                 let goes_outside = corridor.station(to.point).is_none();
                 let mut next = history;

@@ -17,11 +17,11 @@ struct Knot {
 }
 
 impl Track {
-    /// The track of a route that begins at `start_time`, or `None` if no part of the route has a station.
-    pub(super) fn new(route: &Route, start_time: f64, corridor: &Corridor) -> Option<Self> {
+    /// The track of a route, or `None` if no part of the route has a station.
+    pub(super) fn new(route: &Route, corridor: &Corridor) -> Option<Self> {
         let waypoints = route.path.waypoints();
         let start_station = corridor.station(waypoints.first()?.point());
-        let mut knots = Vec::from_iter(start_station.map(|station| Knot { time: start_time, station }));
+        let mut knots = Vec::from_iter(start_station.map(|station| Knot { time: 0.0, station }));
         for pair in waypoints.windows(2).filter(|pair| pair[0].point() != pair[1].point()) {
             let time = |share: f64| pair[0].t + share * (pair[1].t - pair[0].t);
             for leg in corridor.legs(pair[0].point(), pair[1].point()) {

@@ -17,8 +17,6 @@ use crate::space::Corridor;
 pub(super) struct Traveller<'a> {
     /// The agent's index in the instance.
     pub agent: usize,
-    /// `t₀`, the time at which the agent's path begins.
-    pub start_time: f64,
     pub route: &'a Route,
     /// The station of the route over time.
     pub track: Track,
@@ -124,14 +122,9 @@ impl Traveller<'_> {
         (distance - CORRIDOR_LENGTH) / self.route.speed
     }
 
-    /// `t₀ + τ(d)`: a lower bound on the time by which the agent has driven a distance from its start.
-    pub(super) fn earliest_after(&self, distance: f64) -> f64 {
-        self.start_time + self.drive_time(distance)
-    }
-
     /// `in[m]`: on a direct path, the agent's centre has the station of a mouth no sooner than this.
     pub(super) fn earliest_in_mouth(&self, mouth: usize) -> f64 {
-        self.earliest_after(self.survey.before[mouth])
+        self.drive_time(self.survey.before[mouth])
     }
 
     /// `out[m]`: on a direct path, the agent is at a mouth or beyond it no sooner than this. Unlike

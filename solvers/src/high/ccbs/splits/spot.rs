@@ -30,9 +30,16 @@ impl Spot {
     ///
     /// An agent on its earliest path can be delayed, but not hurried. So the spot is moved from between the centres
     /// towards the discs' trailing edge, where it takes a longer delay to miss it.
+    ///
+    /// An agent that enters at the deepest moment would miss a spot there by entering an instant later. The spot is
+    /// then taken halfway to the end of the overlap, which is still at least half as deep.
     pub(in crate::high::ccbs) fn new(routes: [&Route; 2], overlap: Overlap) -> Self {
         let [a, b] = overlap.segments_of(routes);
-        let centres = [a.at(overlap.time), b.at(overlap.time)];
+        let is_entry = routes
+            .iter()
+            .any(|route| route.presence().is_some_and(|presence| presence.begin == overlap.time));
+        let time = if is_entry { f64::midpoint(overlap.time, overlap.end(routes)) } else { overlap.time };
+        let centres = [a.at(time), b.at(time)];
         let middle = centres[0]
             + (centres[1] - centres[0]) * (routes[0].radius / (routes[0].radius + routes[1].radius));
         // The ray points against the agents' common direction. Its "time" is only a measure along it.
@@ -46,7 +53,7 @@ impl Spot {
         } else {
             ray.at(SPOT_TRAILING_SHARE * leaves_disc(0).min(leaves_disc(1)))
         };
-        Self { point, time: overlap.time }
+        Self { point, time }
     }
 
     /// The split whose sides forbid each of the two agents to cover this spot. By itself it is sound only if there can

@@ -3,10 +3,12 @@
 use rand::seq::IndexedRandom;
 
 use super::trees::{assert_no_plan_is_lost, valid_plans};
-use super::{CLASSICAL, DISCS, Discs, Duties, Scene, Stage, TURNING_AND_LATE, on_grids, with_fleet};
+use super::{
+    CLASSICAL, DISCS, Discs, Duties, Scene, Stage, TURNING_AND_LATE, VISITING, on_grids, with_fleet,
+};
 use crate::geometry::Point;
 use crate::hazards::Constraint;
-use crate::model::{Agent, Instance, Moves, Place, Roadmap};
+use crate::model::{Agent, Instance, Moves, Place, Roadmap, Stop};
 use crate::testing::{Rng, free_cells, rng};
 
 /// The number of choices of starts and goals for each map and pair of discs.
@@ -157,4 +159,22 @@ fn no_plan_is_lost_on_a_roadmap() {
 #[test]
 fn no_plan_of_agents_that_turn_and_set_out_late_is_lost() {
     assert_sound(&on_grids(&NARROW), &[DISCS[0], DISCS[4]], TURNING_AND_LATE, Moves::Any);
+}
+
+#[test]
+fn no_plan_of_agents_that_come_and_go_is_lost() {
+    let late_visitors: Duties = |k, agent| VISITING(k, agent).release([3.0, 0.0][k]);
+    let one_enters_one_leaves: Duties = |k, agent| agent.enters(k == 0).leaves(k == 1);
+    for duties in [late_visitors, one_enters_one_leaves] {
+        assert_sound(&on_grids(&NARROW), &[DISCS[0], DISCS[4]], duties, Moves::Any);
+    }
+}
+
+#[test]
+fn no_plan_with_stops_is_lost() {
+    let errands: Duties = |k, agent| {
+        let stops = [Stop::new(agent.start).wait(1.5), Stop::new(agent.goal).wait(0.5)];
+        agent.stops(stops[k..].to_vec())
+    };
+    assert_sound(&on_grids(&NARROW), &[DISCS[0], DISCS[4]], errands, Moves::Any);
 }

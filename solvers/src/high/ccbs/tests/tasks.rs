@@ -59,8 +59,9 @@ fn no_plan_is_lost_at_a_shared_goal() {
 #[test]
 fn no_plan_is_lost_at_a_shared_start() {
     let one_enters: Duties = |k, agent| agent.enters(k == 1).release([0.5, 0.0][k]);
+    let faces_the_wall: Duties = |k, agent| agent.enters(k == 1).turn_speed(1.0).start_heading(3.0);
     let bars_entering = |added: &Constraint| matches!(added, Constraint::Avoid { segment, .. } if segment.rests() && segment.begin == 0.0);
-    assert_sound(&[ONE_START], &[VISITING, EVERYTHING, one_enters], bars_entering);
+    assert_sound(&[ONE_START], &[VISITING, EVERYTHING, one_enters, faces_the_wall], bars_entering);
 }
 
 #[test]
