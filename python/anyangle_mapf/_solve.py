@@ -18,6 +18,7 @@ Technique = Literal[
     "groups", "independence-detection",
     "incumbent",
     "crossing", "rectangle-reasoning",
+    "coupled",
 ]  # fmt: skip
 
 

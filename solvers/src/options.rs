@@ -105,6 +105,9 @@ pub enum Technique {
     /// parsed from `rectangle-reasoning`.
     #[strum(to_string = "crossing", serialize = "rectangle-reasoning")]
     Crossing,
+    /// The coupled search, which solves a few agents together over the order of their moves where splits are slow to
+    /// part them.
+    Coupled,
 }
 
 /// How to solve. Start from [`Options::default`], then set fields or chain the methods of the same names.

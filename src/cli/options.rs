@@ -188,7 +188,17 @@ mod tests {
         }
         assert!(help.contains("groups (or independence-detection)"), "{help}");
         assert!(Flags::try_parse_from(["mapf", "--without", "targets"]).is_err());
-        let names = ["spot", "goal", "corridor", "disjoint", "look-ahead", "groups", "incumbent", "crossing"];
+        let names = [
+            "spot",
+            "goal",
+            "corridor",
+            "disjoint",
+            "look-ahead",
+            "groups",
+            "incumbent",
+            "crossing",
+            "coupled",
+        ];
         assert_eq!(Technique::VARIANTS, names);
     }
 

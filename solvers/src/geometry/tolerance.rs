@@ -77,6 +77,10 @@ pub(crate) const BYPASS: f64 = 1e-8;
 /// The lower bounds of two nodes of the constraint tree count as equal if they are this close.
 pub(crate) const EQUAL_BOUNDS: f64 = 1e-6;
 
+/// A zone of the coupled search includes another if it asks for more by at most this share of the time by which a
+/// precedence may be missed. What a few such inclusions lose is thus still forgiven.
+pub(crate) const ZONE_INCLUSION_SHARE: f64 = 1.0 / 16.0;
+
 /// Corridor reasoning loosens the bounds that it gets from sums of lengths by this distance, for their rounding.
 pub(crate) const CORRIDOR_LENGTH: f64 = CONFLICT;
 

@@ -20,6 +20,7 @@ mod tests;
 mod timeline;
 mod tuning;
 mod wedge;
+mod windows;
 
 pub(crate) use constraint::Constraint;
 pub(crate) use constraint_set::ConstraintSet;

@@ -132,6 +132,11 @@ impl ReservationTable {
         self.len() == 0
     }
 
+    /// The pieces of the moving obstacles.
+    pub(super) fn obstacle_pieces(&self) -> &[Piece] {
+        &self.pieces[..self.obstacle_boxes.len()]
+    }
+
     /// Reserves the segments of a disc's motion for an agent, in addition to any that the agent already has.
     pub(crate) fn insert(&mut self, owner: Owner, radius: f64, segments: impl IntoIterator<Item = Segment>) {
         for segment in segments {

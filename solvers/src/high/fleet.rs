@@ -125,11 +125,20 @@ impl<'a> Fleet<'a> {
         let ignored = [hazards.ignored(), &[ReservationTable::ENTRANCES]].concat();
         let relaxed = self.ask(agent, hazards.ignoring(&ignored), costs.clone())?;
         let Some(path) = &relaxed.path else { return Ok(relaxed) };
+        if self.outstays_entrance(agent, hazards, path) {
+            self.ask(agent, hazards, costs)
+        } else {
+            Ok(relaxed)
+        }
+    }
+
+    /// Whether a path is where an obstacle enters, and does not end in that instant.
+    pub(crate) fn outstays_entrance(&self, agent: usize, hazards: Hazards, path: &Path) -> bool {
         let mut outstays = false;
         hazards.conflicts(self.task(agent).motion(path), |piece, _| {
             outstays |= piece.owner == ReservationTable::ENTRANCES && piece.segment.end < path.cost();
         });
-        if outstays { self.ask(agent, hazards, costs) } else { Ok(relaxed) }
+        outstays
     }
 
     /// One call to the low level.

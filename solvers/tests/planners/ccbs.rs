@@ -23,7 +23,7 @@ fn small_instance(seed: u64) -> (Instance, Moves) {
 #[test]
 fn one_cost_whichever_splits_and_exact_low_level() {
     use Technique::*;
-    let switched_off: [&[Technique]; 9] = [
+    let switched_off: [&[Technique]; 10] = [
         &[],
         &[Spot],
         &[Goal],
@@ -32,7 +32,8 @@ fn one_cost_whichever_splits_and_exact_low_level() {
         &[LookAhead],
         &[Groups],
         &[Crossing],
-        &[Goal, Corridor, Disjoint, LookAhead, Groups, Crossing],
+        &[Coupled],
+        &[Goal, Corridor, Disjoint, LookAhead, Groups, Crossing, Coupled],
     ];
     let mut proven = 0;
     for seed in 0..250 {
@@ -71,9 +72,10 @@ fn a_waiting_agent_loses_no_plan() {
     assert!((cost(&solution) - (4.0 + 2.0 + 2f64.sqrt())).abs() < 1e-4);
 }
 
-/// The nodes that it takes to prove the optimum.
+/// The nodes that it takes to prove the optimum by splits alone.
 fn nodes(instance: &Instance) -> u64 {
-    let solution = solve(instance, &options().memory_limit(1 << 27).without(Technique::Incumbent)).unwrap();
+    let options = options().memory_limit(1 << 27).without(Technique::Incumbent).without(Technique::Coupled);
+    let solution = solve(instance, &options).unwrap();
     assert_eq!(solution.status, Status::Optimal);
     solution.stats.nodes
 }
@@ -102,6 +104,17 @@ fn the_nodes_for_a_corridor_do_not_grow_with_its_length() {
             assert!(long < 2 * short, "meeting {kind}, radius {radius}: {short} and {long}");
         }
     }
+}
+
+#[test]
+fn the_nodes_for_a_corridor_do_not_grow_with_its_length_if_agents_come_and_go() {
+    let [short, long] = [20, 120].map(|length| {
+        let last = length as i64 + 5;
+        let trips = [Agent::new([0, 1], [last, 1]), Agent::new([last, 0], [0, 2])];
+        let agents = trips.map(|agent| agent.enters(true).leaves(true)).to_vec();
+        nodes(&Instance::new(Grid::from_rows(&rooms(length)).unwrap(), agents, Vec::new()).unwrap())
+    });
+    assert!(long < 2 * short, "{short} and {long}");
 }
 
 #[test]
@@ -177,6 +190,59 @@ fn three_agents_at_a_junction_take_few_nodes() {
 }
 
 #[test]
+fn an_agent_that_enters_in_the_way_of_another_takes_few_nodes() {
+    let grid = Grid::from_fn(20, 20, |_, _| false).unwrap();
+    for (goal, speed, release) in [([9, 12], 1.0, 1.3), ([11, 11], 0.5, 3.0), ([10, 14], 2.0, 0.7)] {
+        let passing = Agent::new([10, 8], goal).speed(speed);
+        let entering = Agent::new([10, 10], [12, 9]).enters(true).release(release);
+        let nodes = nodes(&Instance::new(grid.clone(), vec![passing, entering], Vec::new()).unwrap());
+        assert!(nodes < 1000, "speed {speed}: {nodes} nodes");
+    }
+}
+
+#[test]
+fn a_slow_turn_at_a_shared_start_takes_few_nodes() {
+    // The first agent turns round for 10π, and the other enters once that has driven its width.
+    let turning = Agent::new([0, 0], [5, 0]).turn_speed(0.1).start_heading(std::f64::consts::PI);
+    let agents = vec![turning, Agent::new([0, 0], [2, 0]).enters(true)];
+    let instance = Instance::new(Grid::from_rows(&["......"]).unwrap(), agents, Vec::new()).unwrap();
+    assert!(nodes(&instance) < 3);
+}
+
+/// Three lanes that meet in vertex 0: to vertex 1 in the west, to vertex 2 in the east, and a long siding to vertex 3.
+fn junction(siding: f64, agents: Vec<Agent>) -> Instance {
+    let vertices = [[0.0, 0.0], [-2.0, 0.0], [2.0, 0.0], [0.0, siding]].map(Point::from);
+    let map = Roadmap::new(vertices.to_vec(), vec![[0, 1], [0, 2], [0, 3]], false).unwrap();
+    Instance::new(map, agents, Vec::new()).unwrap()
+}
+
+fn thin_agent(start: usize, goal: usize) -> Agent {
+    Agent::new(Place::Vertex(start), Place::Vertex(goal)).radius(0.1)
+}
+
+#[test]
+fn giving_way_takes_no_more_nodes_for_a_longer_siding() {
+    for siding in [10.0, 100.0, 10_000.0] {
+        // One agent drives to the end of the siding and back. The other crosses the junction just behind it.
+        let agents = vec![thin_agent(1, 2).stops([Stop::new(Place::Vertex(0))]), thin_agent(2, 1)];
+        let solution = solve(&junction(siding, agents), &options().memory_limit(1 << 26)).unwrap();
+        assert_eq!(solution.status, Status::Optimal);
+        assert!((cost(&solution) - (8.0 + 2.0 * siding + 0.2 * 2f64.sqrt())).abs() < 1e-4);
+        assert!(solution.stats.nodes < 1000, "{siding}: {} nodes", solution.stats.nodes);
+    }
+}
+
+#[test]
+fn three_agents_give_way_to_each_other_on_any_number_of_threads() {
+    let agents = vec![thin_agent(1, 2).turn_speed(1.0), thin_agent(2, 1), thin_agent(3, 0).enters(true)];
+    let [one, three] = [1, 3].map(|threads| {
+        solve(&junction(20.0, agents.clone()), &options().memory_limit(1 << 26).threads(threads)).unwrap()
+    });
+    assert_eq!(one.status, Status::Optimal);
+    assert_eq!(one.paths, three.paths);
+}
+
+#[test]
 fn the_plan_does_not_depend_on_the_threads() {
     for (seed, agents, suboptimality) in [(1, 9, 1.0), (2, 9, 1.0), (3, 36, 1.3)] {
         let mut rng = rng(seed);
@@ -201,8 +267,14 @@ fn what_cannot_be_solved_is_named() {
     assert!(reason(&walled_off, options(), Status::Infeasible).starts_with("agent 1 cannot reach its goal"));
     let swap = on_rows(&["..@.."], 0.5, &[[[3, 0], [4, 0]], [[0, 0], [1, 0]], [[1, 0], [0, 0]]]);
     assert!(reason(&swap, brief(), Status::Infeasible).contains("agent 1 and agent 2"));
+    let no_corridors = brief().without(Technique::Corridor);
     assert!(
-        reason(&swap, brief().without(Technique::Corridor), Status::Timeout).contains("agent 1 and agent 2")
+        reason(&swap, no_corridors.clone().memory_limit(1 << 26), Status::Infeasible)
+            .contains("agent 1 and agent 2")
+    );
+    assert!(
+        reason(&swap, no_corridors.without(Technique::Coupled), Status::Timeout)
+            .contains("agent 1 and agent 2")
     );
     assert!(
         reason(&swap, options().solver(Solver::Pp), Status::Failed).contains("no path was found for agent")

@@ -20,6 +20,7 @@
 //! | What a constraint means to the low level | `hazards/constraint.rs`, outside this folder |
 //! | The high-level heuristic | `tree/heuristic.rs`, `tree/solved_groups.rs` |
 //! | Independence detection, meta-agents | `tree/independence.rs`, `tree/meta_agents.rs` |
+//! | The coupled search for a small meta-agent | `coupled/`, `tree/coupling.rs` |
 //! | Bypass | `tree/bypass.rs` |
 //!
 //! Three jobs have no counterpart in the papers:
@@ -49,6 +50,7 @@ mod candidates;
 mod choice;
 mod condition;
 mod corridor;
+mod coupled;
 mod explain;
 mod ids;
 mod incumbent;

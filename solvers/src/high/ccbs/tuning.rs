@@ -172,6 +172,33 @@ pub(super) const SPOT_BUCKETS_PER_DISTANCE: f64 = 0.5;
 /// little to be worth testing in the low level.
 pub(super) const POSITIVE_CONSTRAINT_MAX_DRIVE: f64 = 3.0;
 
+// The coupled search (`coupled/`, `tree/coupling.rs`).
+
+/// A meta-agent gets a coupled search only if it has at most this many members. The states grow exponentially with
+/// their number, and every zone has room for this many.
+pub(super) const COUPLED_MAX_MEMBERS: usize = 3;
+
+/// The tree works this much on a meta-agent before its coupled search begins. Most meta-agents are solved by then, and
+/// so pay nothing for it.
+pub(super) const COUPLED_HEAD_START_WORK: u64 = 20_000;
+
+/// From then on the coupled search does this many units of its own work, each of which is about one zone, for each unit
+/// of the tree's. That takes about as long. A higher value favours the coupled search.
+pub(super) const COUPLED_WORK_PER_TREE_WORK: u64 = 8;
+
+/// A coupled search gives up at a vertex with more moves than this. With any-angle moves that keeps it to small rooms
+/// and passages, since in the open it would try every pair of nearly equal moves.
+pub(super) const COUPLED_MAX_MOVES: usize = 48;
+
+/// The coupled searches give up when they take this share of the high level's memory, or this many bytes if that is
+/// less. Higher values solve more meta-agents, and waste more work on those that only the tree can solve.
+pub(super) const COUPLED_MEMORY_SHARE: f64 = 0.25;
+pub(super) const COUPLED_MAX_BYTES: usize = 256 << 20;
+
+/// One unit of its work is counted for comparing so many zones, or a move with so many pieces of obstacles.
+pub(super) const COUPLED_COMPARISONS_PER_WORK: usize = 16;
+pub(super) const COUPLED_PIECES_PER_WORK: usize = 8;
+
 // Replanning (`variants/replan.rs`) and bypass (`tree/bypass.rs`).
 
 /// How many of a variant's ancestors are searched for a path that can be reused without calling the low level. More

@@ -1,6 +1,7 @@
-//! Property tests of the soundness of each kind of split, and the fixtures that they share.
+//! Property tests of the soundness of each kind of split and of the coupled search, and the fixtures that they share.
 
 mod corridors;
+mod coupled;
 mod pairs;
 mod tasks;
 mod trees;
@@ -57,13 +58,21 @@ fn with_fleet((map, ends): &Stage, discs: Discs, duties: Duties, moves: Moves, t
     let agents =
         (0..2).map(|k| duties(k, Agent::new(ends[k][0], ends[k][1]).radius(discs[k].0).speed(discs[k].1)));
     let instance = Instance::new(map.clone(), agents.collect(), Vec::new()).unwrap();
-    let spaces = discs.map(|(radius, _)| Arc::new(space(map, radius, moves)));
+    with_instance(&instance, moves, test);
+}
+
+/// Runs a test on the fleet of an instance, with an exact low level.
+fn with_instance(instance: &Instance, moves: Moves, test: impl FnOnce(&Fleet)) {
+    let (map, agents) = (instance.map(), instance.agents());
+    let spaces: Vec<_> =
+        agents.iter().map(|agent| Arc::new(space(map, agent.planned_radius(), moves))).collect();
     let (options, budget, pool) = (Options::default(), Budget::default(), Pool::new(Ito::default));
-    let widest = discs[0].0.max(discs[1].0);
-    let obstacles = ReservationTable::new(Lattice::new(map, widest, 2, 0), widest);
-    let (tables, effort) = (TableCache::new(&instance, &spaces, &budget), Default::default());
+    let widest = instance.largest_radius();
+    let lattice = Lattice::new(map, widest, agents.len(), instance.obstacles().len());
+    let obstacles = ReservationTable::of(instance.obstacles(), lattice, widest, &budget).unwrap();
+    let (tables, effort) = (TableCache::new(instance, &spaces, &budget), Default::default());
     let problem = Problem {
-        instance: &instance,
+        instance,
         options: &options,
         budget: &budget,
         obstacles: &obstacles,

@@ -14,6 +14,7 @@
 
 mod branch;
 mod bypass;
+mod coupling;
 mod descent;
 mod heuristic;
 mod independence;
@@ -31,6 +32,7 @@ use crate::high::Fleet;
 use crate::model::Path;
 use crate::options::Technique;
 use bypass::Bypasses;
+use coupling::Coupling;
 use nodes::{Node, NodeState, TreeNodes};
 
 /// The state of the high-level search.
@@ -43,6 +45,8 @@ pub(super) struct ConstraintTree<'a> {
     choices: Choices,
     /// The cache of attempts to bypass a conflict.
     bypasses: Bypasses,
+    /// The small meta-agents of the root that are unsolved, with their coupled searches.
+    couplings: Vec<Coupling<'a>>,
     /// The variants without constraints of the agents that are planned so far. Once all are there, they form the root.
     solos: Vec<VariantId>,
     /// A proven lower bound on the cost of each of those agents, from its distance table. It is filled only for an
@@ -61,7 +65,7 @@ pub(super) struct ConstraintTree<'a> {
     gap: f64,
     /// How many descents have begun.
     descent_count: u32,
-    /// The work outside the low level: one unit for each step of a descent, and the work on distance tables.
+    /// The work outside the low level: that of descents, of coupled searches and on distance tables.
     own_work: u64,
     /// How many nodes have been split.
     pub split_count: u64,
@@ -76,6 +80,7 @@ impl<'a> ConstraintTree<'a> {
             variants: Variants::new(fleet),
             choices: Choices::default(),
             bypasses: Bypasses::default(),
+            couplings: Vec::new(),
             solos: Vec::new(),
             table_bounds: Vec::new(),
             shares_tables,
@@ -174,6 +179,7 @@ impl<'a> ConstraintTree<'a> {
 
     /// An estimate of the memory in use.
     fn bytes(&self) -> usize {
-        self.nodes.bytes + self.variants.bytes + self.choices.bytes() + self.bypasses.bytes()
+        let coupled: usize = self.couplings.iter().map(Coupling::bytes).sum();
+        self.nodes.bytes + self.variants.bytes + self.choices.bytes() + self.bypasses.bytes() + coupled
     }
 }

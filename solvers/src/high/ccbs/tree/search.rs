@@ -22,6 +22,7 @@ impl ConstraintTree<'_> {
                 self.plan_more_of_root()?;
                 continue;
             }
+            let work_before = self.work();
             // Take the best node, and then the others that are nearly as good (`descent.rs`).
             let mut descent = self.begin_descent(work_limit, incumbent_bytes);
             while let Some(id) = self.take_best_node(&mut descent)? {
@@ -30,6 +31,8 @@ impl ConstraintTree<'_> {
             // Split each queued conflict, and replan its agents under their new constraints (`../choice.rs`).
             self.choices.make(&mut self.variants, &std::mem::take(&mut self.unchosen))?;
             self.variants.resolve(std::mem::take(&mut self.unresolved))?;
+            // A few agents that the splits are slow to part are also searched together (`coupling.rs`).
+            self.run_coupled_searches(self.work() - work_before)?;
         }
         Ok(())
     }

@@ -19,6 +19,7 @@ use super::route::Route;
 use super::signature::hash;
 use crate::hazards::Constraint;
 use crate::high::Fleet;
+use crate::model::Path;
 
 /// The index of a variant in [`Variants`].
 pub(super) type VariantId = u32;
@@ -34,6 +35,8 @@ pub(super) struct Variant {
     /// Whether the low level gave up at a limit on the cost. The search is [finished](Variants::resolve) only if the
     /// constraint tree reaches a node with this variant, which for most deferred variants it never does.
     pub deferred: bool,
+    /// Whether no path under its constraints is cheaper. That fails only for the paths of a coupled search.
+    is_cheapest: bool,
     /// The path, which is empty if there is none or the variant is deferred.
     pub route: Arc<Route>,
     /// The variant whose conditions this one has too.
@@ -148,6 +151,14 @@ impl<'a> Variants<'a> {
             Some(&known) if self[known].route.path == self[id].route.path => known,
             _ => self.add_known(key, self.with_path_of(id, id), added),
         }
+    }
+
+    /// A variant with the same conditions and another path, which may be dearer. It serves only in a plan.
+    pub(super) fn with_path(&mut self, id: VariantId, path: Path) -> VariantId {
+        let agent = self[id].agent;
+        let (cost, path) = (path.cost(), self.fleet.entering_late(agent, path));
+        let route = Arc::new(Route::new(self.fleet.task(agent), path, self[id].route.radius));
+        self.add(Variant { cost, route, is_cheapest: false, ..self.with_path_of(id, id) }, &[])
     }
 
     /// The key of the variant that has the conditions of `parent` and those in `added`.

@@ -152,7 +152,8 @@ impl Variants<'_> {
         let constraints = added.iter().chain(inherited).filter_map(Condition::constraint).collect();
         let hazards = self.fleet.hazards(agent, self.fleet.obstacles).constrained(&constraints);
         // More constraints cannot make a path cheaper, so the parent's cost is a lower bound.
-        let least_cost = parent.map_or(0.0, |id| self[id].cost);
+        let is_cheapest = parent.is_none_or(|id| self[id].is_cheapest);
+        let least_cost = parent.filter(|_| is_cheapest).map_or(0.0, |id| self[id].cost);
         let Searched { path, iterations } =
             self.fleet.search_between(agent, hazards, least_cost..cost_limit)?;
         let cost = path.as_ref().map_or(f64::INFINITY, |path| path.cost());
@@ -165,6 +166,7 @@ impl Variants<'_> {
             agent,
             cost,
             deferred: false,
+            is_cheapest,
             route: Arc::new(route),
             parent,
             added: 0..0,
