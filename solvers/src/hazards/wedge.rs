@@ -50,19 +50,19 @@ impl Wedge {
 
     /// If departing on a move at `time` is forbidden, returns the end of the unsafe interval that `time` lies in.
     ///
-    /// The wedge is convex in station and time. So each leg of the move has one interval of unsafe departures, which
-    /// follows from the two ends of the leg's part within the wedge's stations.
+    /// The wedge is convex in station and time. So each hop of the move has one interval of unsafe departures, which
+    /// follows from the two ends of the hop's part within the wedge's stations.
     pub(super) fn blocks(&self, drive: &Drive, time: f64) -> Option<f64> {
         let longest = self.longest();
         if time >= longest.end || time + drive.duration <= longest.begin {
             return None;
         }
-        self.corridor.legs(drive.from, drive.to).find_map(|leg| {
-            let leg = leg.between(self.tip.min(self.base), self.tip.max(self.base))?;
-            // For each end of the leg, the departures that bring the agent there at a forbidden time.
+        self.corridor.hops(drive.from, drive.to).find_map(|hop| {
+            let hop = hop.between(self.tip.min(self.base), self.tip.max(self.base))?;
+            // For each end of the hop, the departures that bring the agent there at a forbidden time.
             let [first, last] = [0, 1].map(|k| {
-                let forbidden = self.at(leg.stations[k]);
-                let time_driven = leg.shares[k] * drive.duration;
+                let forbidden = self.at(hop.stations[k]);
+                let time_driven = hop.shares[k] * drive.duration;
                 Interval::new(forbidden.begin - time_driven, forbidden.end - time_driven)
             });
             let departures = Interval::new(first.begin.min(last.begin), first.end.max(last.end));

@@ -35,7 +35,7 @@ mod visibility;
 
 use std::sync::OnceLock;
 
-pub(crate) use corridor::{Corridor, Leg};
+pub(crate) use corridor::{Corridor, Hop};
 pub(crate) use field::Field;
 pub(crate) use filter::Filter;
 pub(crate) use inflated::NEIGHBOURS;

@@ -61,10 +61,10 @@ pub(crate) struct Corridor {
 
 /// A part of a move along which the station changes at a constant rate.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Leg {
-    /// The stations at which the leg begins and ends.
+pub(crate) struct Hop {
+    /// The stations at which the hop begins and ends.
     pub stations: [f64; 2],
-    /// Where the leg begins and ends, as shares of the move's length.
+    /// Where the hop begins and ends, as shares of the move's length.
     pub shares: [f64; 2],
 }
 
@@ -157,24 +157,24 @@ impl Corridor {
     /// The parts of a move that have stations. A move through the centres of other cells counts as a chain of moves
     /// from each centre to the next.
     #[inline]
-    pub(crate) fn legs(&self, from: Point, to: Point) -> impl Iterator<Item = Leg> {
+    pub(crate) fn hops(&self, from: Point, to: Point) -> impl Iterator<Item = Hop> {
         let offset = to - from;
         let count = if self.on_grid { gcd(offset.x as i64, offset.y as i64).max(1) } else { 1 };
         let step = Point::new(offset.x / count as f64, offset.y / count as f64);
         let centre = move |k: i64| if k == count { to } else { from + step * k as f64 };
         (0..count).filter_map(move |k| {
-            Some(Leg {
+            Some(Hop {
                 shares: [k, k + 1].map(|k| k as f64 / count as f64),
-                ..self.leg(centre(k), centre(k + 1))?
+                ..self.hop(centre(k), centre(k + 1))?
             })
         })
     }
 
-    /// A whole move as one leg, if one of its ends has a station or if it is a through move.
+    /// A whole move as one hop, if one of its ends has a station or if it is a through move.
     ///
     /// If just one end is outside, the station changes by the full length of the move, so that end is beyond a mouth.
     #[inline]
-    pub(crate) fn leg(&self, from: Point, to: Point) -> Option<Leg> {
+    pub(crate) fn hop(&self, from: Point, to: Point) -> Option<Hop> {
         let outer_station = |outer: Point, inner: Point, inner_station: f64| {
             inner_station - Self::inward_sign(self.entry_mouth(outer, inner)) * outer.distance(inner)
         };
@@ -184,7 +184,7 @@ impl Corridor {
             (None, Some(last)) => [outer_station(from, to, last), last],
             (None, None) => *self.through_moves.get(&bits(from))?.get(&bits(to))?,
         };
-        Some(Leg { stations, shares: [0.0, 1.0] })
+        Some(Hop { stations, shares: [0.0, 1.0] })
     }
 
     /// The mouth by which a move from the outside vertex `outer` comes in: the one whose porch the move passes closer.
@@ -205,8 +205,8 @@ impl Corridor {
     }
 }
 
-impl Leg {
-    /// The part of the leg whose stations are from `low` to `high`, if there is any.
+impl Hop {
+    /// The part of the hop whose stations are from `low` to `high`, if there is any.
     #[inline]
     pub(crate) fn between(self, low: f64, high: f64) -> Option<Self> {
         let Self { stations: [first, last], shares: [begin, end] } = self;

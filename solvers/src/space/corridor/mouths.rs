@@ -3,7 +3,7 @@
 
 use super::moves::MoveLister;
 use super::spread::{CrossSection, Spread};
-use super::{Corridor, Leg};
+use super::{Corridor, Hop};
 use crate::control::Stopped;
 use crate::geometry::tolerance::CORRIDOR_OVERLAP;
 use crate::space::{Location, Space};
@@ -35,7 +35,7 @@ impl Corridor {
         let radii_are_equal = wider.radius() == moves.space.radius();
         for &from in vertices {
             moves.each(from, |to| {
-                let Some(Leg { stations: [first, last], .. }) = self.leg(from.point, to.point) else {
+                let Some(Hop { stations: [first, last], .. }) = self.hop(from.point, to.point) else {
                     return;
                 };
                 // Each move is taken once: from its end in the outline if it has just one, or else from its lower end.

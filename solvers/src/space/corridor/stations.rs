@@ -95,7 +95,7 @@ impl Corridor {
                     [0.0, length].map(|driven| centre_station + sign * (driven - to_centre.dot(direction)));
                 let spans_outline = first.min(last) < highest * THROUGH_BEGIN_SHARE
                     && first.max(last) > highest * THROUGH_END_SHARE;
-                if spans_outline && self.leg(from.point, to.point).is_none() {
+                if spans_outline && self.hop(from.point, to.point).is_none() {
                     for (a, b, stations) in [(from, to, [first, last]), (to, from, [last, first])] {
                         ends.extend((!self.is_through_end(a.point)).then_some(a));
                         self.through_moves.entry(bits(a.point)).or_default().insert(bits(b.point), stations);

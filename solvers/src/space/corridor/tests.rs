@@ -20,8 +20,8 @@ fn all_moves(space: &Space) -> Vec<[Point; 2]> {
 fn points(corridor: &Corridor, moves: &[[Point; 2]], station: f64) -> Vec<Point> {
     let mut points = Vec::new();
     for &[from, to] in moves {
-        for leg in corridor.legs(from, to).filter_map(|leg| leg.between(station, station)) {
-            points.extend(leg.shares.map(|share| from + (to - from) * share));
+        for hop in corridor.hops(from, to).filter_map(|hop| hop.between(station, station)) {
+            points.extend(hop.shares.map(|share| from + (to - from) * share));
         }
     }
     points
@@ -52,11 +52,11 @@ fn stations_change_no_faster_than_an_agent_drives_and_discs_within_a_headway_ove
             else {
                 continue;
             };
-            for (from, to, leg) in
-                thin.iter().flat_map(|&[a, b]| corridor.legs(a, b).map(move |leg| (a, b, leg)))
+            for (from, to, hop) in
+                thin.iter().flat_map(|&[a, b]| corridor.hops(a, b).map(move |hop| (a, b, hop)))
             {
-                let length = (leg.shares[1] - leg.shares[0]) * from.distance(to);
-                assert!((leg.stations[1] - leg.stations[0]).abs() <= length + 1e-8, "round {round}: {leg:?}");
+                let length = (hop.shares[1] - hop.shares[0]) * from.distance(to);
+                assert!((hop.stations[1] - hop.stations[0]).abs() <= length + 1e-8, "round {round}: {hop:?}");
             }
             let station = corridor.mouths[0] + corridor.length() * rng.random::<f64>();
             let mouth = round % 2;

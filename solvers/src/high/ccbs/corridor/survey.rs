@@ -10,7 +10,7 @@ use crate::geometry::tolerance::TIE;
 use crate::high::Fleet;
 use crate::model::Vertex;
 use crate::queue::Queue;
-use crate::space::{Corridor, Direction, Field, Filter, Found, Leg, Location};
+use crate::space::{Corridor, Direction, Field, Filter, Found, Hop, Location};
 
 /// What holds for all of an agent's paths from its start to its goal. Lengths are distances, not times.
 ///
@@ -58,12 +58,12 @@ impl History {
     }
 
     /// The history after one more move. `is_outside` says for the move's first and last vertex whether it is outside.
-    fn after(self, leg: Leg, is_outside: [bool; 2], corridor: &Corridor, halfway: f64) -> Self {
-        let [entry, exit] = leg.stations.map(|station| usize::from(station > corridor.mouths[0]));
+    fn after(self, hop: Hop, is_outside: [bool; 2], corridor: &Corridor, halfway: f64) -> Self {
+        let [entry, exit] = hop.stations.map(|station| usize::from(station > corridor.mouths[0]));
         let strays = self.side == STRAYED || (is_outside[0] && self.side != entry);
         Self {
             side: if strays { STRAYED } else { usize::from(is_outside[1]) * exit },
-            was_halfway: self.was_halfway || leg.between(halfway, halfway).is_some(),
+            was_halfway: self.was_halfway || hop.between(halfway, halfway).is_some(),
         }
     }
 }
@@ -84,9 +84,9 @@ impl Survey {
     }
 
     /// Lowers `before` and `after` for each mouth whose station a move reaches.
-    fn note_mouths(&mut self, leg: Leg, corridor: &Corridor, lengths: LengthsAround) {
+    fn note_mouths(&mut self, hop: Hop, corridor: &Corridor, lengths: LengthsAround) {
         for (mouth, station) in corridor.mouths.into_iter().enumerate() {
-            if let Some(Leg { shares: [first, last], .. }) = leg.between(station, station) {
+            if let Some(Hop { shares: [first, last], .. }) = hop.between(station, station) {
                 self.before[mouth] = self.before[mouth].min(lengths.before + first * lengths.of_move);
                 self.after[mouth] = self.after[mouth].min((1.0 - last) * lengths.of_move + lengths.after);
             }
@@ -162,12 +162,12 @@ impl Survey {
                 let step = from.point.distance(to.point);
                 let goes_outside = corridor.station(to.point).is_none();
                 let mut next = history;
-                if let Some(leg) = corridor.leg(from.point, to.point) {
-                    next = history.after(leg, [is_outside, goes_outside], corridor, survey.halfway());
+                if let Some(hop) = corridor.hop(from.point, to.point) {
+                    next = history.after(hop, [is_outside, goes_outside], corridor, survey.halfway());
                     if next.side != STRAYED {
                         let around =
                             LengthsAround { before: length, of_move: step, after: heuristic.at(to)? };
-                        survey.note_mouths(leg, corridor, around);
+                        survey.note_mouths(hop, corridor, around);
                     }
                 }
                 let known = lengths.entry(key(to, next)).or_insert(f64::INFINITY);

@@ -24,9 +24,9 @@ impl Track {
         let mut knots = Vec::from_iter(start_station.map(|station| Knot { time: 0.0, station }));
         for pair in waypoints.windows(2).filter(|pair| pair[0].point() != pair[1].point()) {
             let time = |share: f64| pair[0].t + share * (pair[1].t - pair[0].t);
-            for leg in corridor.legs(pair[0].point(), pair[1].point()) {
-                let leg = leg.between(corridor.mouths[0], corridor.mouths[1]).unwrap_or(leg);
-                knots.extend([0, 1].map(|k| Knot { time: time(leg.shares[k]), station: leg.stations[k] }));
+            for hop in corridor.hops(pair[0].point(), pair[1].point()) {
+                let hop = hop.between(corridor.mouths[0], corridor.mouths[1]).unwrap_or(hop);
+                knots.extend([0, 1].map(|k| Knot { time: time(hop.shares[k]), station: hop.stations[k] }));
             }
         }
         knots.iter_mut().for_each(|knot| knot.station = corridor.clamp(knot.station));

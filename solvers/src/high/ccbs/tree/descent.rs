@@ -37,12 +37,22 @@ pub(super) struct Descent {
 #[derive(Clone, Copy)]
 struct Visit {
     node: NodeId,
-    /// The descent leaves the node once its lower bound is above this. Infinity means that no cutoff is set yet.
-    cutoff: f64,
+    cutoff: Cutoff,
+}
+
+/// When a descent leaves a node.
+#[derive(Clone, Copy)]
+enum Cutoff {
+    /// Not on account of the node's lower bound. A node below gets a [cutoff of its own](ConstraintTree::own_cutoff).
+    Unset,
+    /// Once the node's lower bound is above this.
+    Above(f64),
+    /// At once, since the descent has done enough.
+    TurnBack,
 }
 
 /// Where a descent goes after one step in a node.
-enum Heading {
+enum NextStep {
     /// It takes another step in the same node.
     Stay,
     /// It enters a child of the node, or the node of one of its meta-agents.
@@ -54,14 +64,14 @@ enum Heading {
 /// The outcome of one step in a node.
 struct NodeUpdate {
     state: NodeState,
-    heading: Heading,
+    next: NextStep,
 }
 
 impl ConstraintTree<'_> {
     /// Begins a descent at the root. The round ends when the tree's work reaches `work_limit`.
     pub(super) fn begin_descent(&mut self, work_limit: u64, incumbent_bytes: usize) -> Descent {
         self.descent_count += 1;
-        let stack = vec![Visit { node: ROOT, cutoff: f64::INFINITY }];
+        let stack = vec![Visit { node: ROOT, cutoff: Cutoff::Unset }];
         Descent { stack, taken: None, work_limit, incumbent_bytes }
     }
 
@@ -70,7 +80,7 @@ impl ConstraintTree<'_> {
     pub(super) fn take_best_node(&mut self, descent: &mut Descent) -> Result<Option<NodeId>, Stopped> {
         if let Some(expanded) = descent.taken.take() {
             let has_children = matches!(self.nodes[expanded].state, NodeState::Split(_));
-            self.follow(descent, if has_children { Heading::Stay } else { Heading::Up });
+            self.follow(descent, if has_children { NextStep::Stay } else { NextStep::Up });
         }
         while let Some(&Visit { node: id, cutoff }) = descent.stack.last() {
             self.own_work += 1;
@@ -78,19 +88,19 @@ impl ConstraintTree<'_> {
             // A descent that has done enough enters no more nodes, but still backs up the lower bounds on its way out.
             let must_turn_back = self.unchosen.len() + self.unresolved.len() >= DESCENT_MAX_CONFLICTS
                 || self.work() > descent.work_limit + DESCENT_OVERTIME_WORK;
-            let cutoff = if must_turn_back { f64::NEG_INFINITY } else { cutoff };
+            let cutoff = if must_turn_back { Cutoff::TurnBack } else { cutoff };
 
             let update = match std::mem::replace(&mut self.nodes[id].state, NodeState::New) {
                 NodeState::New if let Some(slot) = self.deferred_member(id) => {
                     match self.resolve_member(id, slot) {
                         Some(child) => {
-                            NodeUpdate { state: NodeState::Split([child].into()), heading: Heading::Stay }
+                            NodeUpdate { state: NodeState::Split([child].into()), next: NextStep::Stay }
                         }
-                        None => NodeUpdate { state: NodeState::New, heading: Heading::Up },
+                        None => NodeUpdate { state: NodeState::New, next: NextStep::Up },
                     }
                 }
                 NodeState::New if let Some(meta_agents) = self.begin_independence_detection(id) => {
-                    NodeUpdate { state: NodeState::Independent(meta_agents), heading: Heading::Stay }
+                    NodeUpdate { state: NodeState::Independent(meta_agents), next: NextStep::Stay }
                 }
                 NodeState::New | NodeState::AwaitingSplit => {
                     descent.taken = Some(id);
@@ -101,17 +111,17 @@ impl ConstraintTree<'_> {
                     self.step_among_meta_agents(id, meta_agents, cutoff)?
                 }
                 state @ (NodeState::Solved { .. } | NodeState::Stalled) => {
-                    NodeUpdate { state, heading: Heading::Up }
+                    NodeUpdate { state, next: NextStep::Up }
                 }
             };
             self.nodes[id].state = update.state;
-            self.follow(descent, update.heading);
+            self.follow(descent, update.next);
         }
         Ok(None)
     }
 
     /// A step in a node that has been split: backs up the least lower bound of its children, and picks the best child.
-    fn step_among_children(&mut self, id: NodeId, children: Box<[NodeId]>, cutoff: f64) -> NodeUpdate {
+    fn step_among_children(&mut self, id: NodeId, children: Box<[NodeId]>, cutoff: Cutoff) -> NodeUpdate {
         let least = children.iter().map(|&child| self.nodes[child].bound).fold(f64::INFINITY, f64::min);
         let bound = self.nodes[id].raise(least);
         let child_nodes = || children.iter().map(|&child| &self.nodes[child]);
@@ -124,35 +134,39 @@ impl ConstraintTree<'_> {
             {
                 return NodeUpdate {
                     state: NodeState::Solved { plan: plan.clone(), cost },
-                    heading: Heading::Up,
+                    next: NextStep::Up,
                 };
             }
         }
         if least < f64::INFINITY && child_nodes().all(|child| child.is_finished()) {
-            return NodeUpdate { state: NodeState::Stalled, heading: Heading::Up };
+            return NodeUpdate { state: NodeState::Stalled, next: NextStep::Up };
         }
 
+        let cutoff = match cutoff {
+            Cutoff::Unset => self.own_cutoff(id),
+            Cutoff::Above(cutoff) => cutoff,
+            Cutoff::TurnBack => return NodeUpdate { state: NodeState::Split(children), next: NextStep::Up },
+        };
         // A child whose lower bound is above that of a solved sibling cannot have a better plan.
         let solved_bounds = child_nodes().filter(|child| child.plan().is_some()).map(|child| child.bound);
-        let cutoff = solved_bounds.fold(self.visit(id, cutoff).cutoff, f64::min);
+        let cutoff = solved_bounds.fold(cutoff, f64::min);
         // A stalled child can hold this node's lower bound down for good, so each sibling gets a cutoff of its own.
         let has_stalled_child = child_nodes().any(|child| child.is_stalled());
-        let cutoff = if has_stalled_child && cutoff >= bound { f64::INFINITY } else { cutoff };
+        let shared_cutoff = if has_stalled_child && cutoff >= bound { None } else { Some(cutoff) };
 
         let is_worth_entering = |&child: &NodeId| {
             let node = &self.nodes[child];
             !node.is_finished()
                 && node.last_descent != self.descent_count
-                && node.bound <= cutoff
-                && bound <= cutoff + OPTIMAL
+                && shared_cutoff.is_none_or(|cutoff| node.bound <= cutoff && bound <= cutoff + OPTIMAL)
         };
         // Of children with equal lower bounds, the one with the fewest conflicts is the best.
         let rank = |&child: &NodeId| {
             OrderedFloat(self.nodes[child].bound + EQUAL_BOUNDS * self.nodes[child].conflicts.len() as f64)
         };
         let best = children.iter().copied().filter(is_worth_entering).min_by_key(rank);
-        let heading = best.map_or(Heading::Up, |child| Heading::Down(self.visit(child, cutoff)));
-        NodeUpdate { state: NodeState::Split(children), heading }
+        let next = best.map_or(NextStep::Up, |child| NextStep::Down(self.visit(child, shared_cutoff)));
+        NodeUpdate { state: NodeState::Split(children), next }
     }
 
     /// A step in a node under independence detection: backs up the sum of the lower bounds of its meta-agents, and
@@ -161,50 +175,57 @@ impl ConstraintTree<'_> {
         &mut self,
         id: NodeId,
         mut meta_agents: Box<MetaAgents>,
-        cutoff: f64,
+        cutoff: Cutoff,
     ) -> Result<NodeUpdate, Stopped> {
         self.collect_results(id, &mut meta_agents);
         let sum = meta_agents.total_bound();
-        if self.nodes[id].raise(sum) > cutoff || sum == f64::INFINITY {
-            return Ok(NodeUpdate { state: NodeState::Independent(meta_agents), heading: Heading::Up });
-        }
+        let bound = self.nodes[id].raise(sum);
+        // How far the sum may rise before it reaches the cutoff, if one is set.
+        let room = match cutoff {
+            Cutoff::Unset if sum < f64::INFINITY => None,
+            Cutoff::Above(cutoff) if sum < f64::INFINITY && bound <= cutoff => Some(cutoff - sum),
+            _ => return Ok(NodeUpdate { state: NodeState::Independent(meta_agents), next: NextStep::Up }),
+        };
         if meta_agents.unsolved.is_empty() {
             let state = self.merge_colliding(id, meta_agents)?;
             let is_finished = matches!(state, NodeState::Solved { .. } | NodeState::Stalled);
-            return Ok(NodeUpdate { state, heading: if is_finished { Heading::Up } else { Heading::Stay } });
+            return Ok(NodeUpdate { state, next: if is_finished { NextStep::Up } else { NextStep::Stay } });
         }
         // The meta-agent that has had the fewest steps goes first, so that a hard one does not starve the others. Its
         // lower bound may rise by as much as the sum is below the cutoff.
-        let next = meta_agents
+        let least_visited = meta_agents
             .unsolved
             .iter()
             .map(|meta_agent| meta_agent.node)
             .filter(|&node| self.nodes[node].last_descent != self.descent_count)
             .min_by_key(|&node| self.nodes[node].steps);
-        let enter = |node: NodeId| Heading::Down(self.visit(node, self.nodes[node].bound + (cutoff - sum)));
+        let enter =
+            |node: NodeId| NextStep::Down(self.visit(node, room.map(|room| self.nodes[node].bound + room)));
         Ok(NodeUpdate {
             state: NodeState::Independent(meta_agents),
-            heading: next.map_or(Heading::Up, enter),
+            next: least_visited.map_or(NextStep::Up, enter),
         })
     }
 
-    /// A visit to a node with this cutoff. If no cutoff is set yet, it is set a small margin above the node's lower
-    /// bound. The margin never reaches as far as plans that are dearer than the incumbent.
-    fn visit(&self, id: NodeId, cutoff: f64) -> Visit {
-        if cutoff < f64::INFINITY {
-            return Visit { node: id, cutoff };
-        }
+    /// A visit to a node with the cutoff that it inherits, or else with one of its own.
+    fn visit(&self, id: NodeId, inherited: Option<f64>) -> Visit {
+        Visit { node: id, cutoff: Cutoff::Above(inherited.unwrap_or_else(|| self.own_cutoff(id))) }
+    }
+
+    /// A cutoff that is a small margin above a node's lower bound. The margin never reaches as far as plans that are
+    /// dearer than the incumbent.
+    fn own_cutoff(&self, id: NodeId) -> f64 {
         let node = &self.nodes[id];
         let gain = (node.bound - self.variants.cost(&node.members)).clamp(0.0, DESCENT_MARGIN_MAX_GAIN);
-        Visit { node: id, cutoff: node.bound + (DESCENT_MARGIN_SHARE * gain).min(self.gap) + EQUAL_BOUNDS }
+        node.bound + (DESCENT_MARGIN_SHARE * gain).min(self.gap) + EQUAL_BOUNDS
     }
 
     /// Moves the descent on after a step, and counts the step for the node directly below the root that it is in.
-    fn follow(&mut self, descent: &mut Descent, heading: Heading) {
-        match heading {
-            Heading::Stay => {}
-            Heading::Down(visit) => descent.stack.push(visit),
-            Heading::Up => {
+    fn follow(&mut self, descent: &mut Descent, next: NextStep) {
+        match next {
+            NextStep::Stay => {}
+            NextStep::Down(visit) => descent.stack.push(visit),
+            NextStep::Up => {
                 if let Some(left) = descent.stack.pop() {
                     self.nodes[left.node].last_descent = self.descent_count;
                 }
