@@ -10,6 +10,7 @@
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
 
 use super::geometry::Bounds;
 use super::instants::INSTANT;
@@ -22,12 +23,12 @@ use crate::Control;
 const DEPENDENCIES: usize = 1 << 27;
 
 /// A stretch of average length crosses about this many buckets, unless those would be narrower than a robot.
-const BUCKETS_PER_STRETCH: f64 = 4.0;
+const BUCKETS_PER_STRETCH: f64 = 2.0;
 
 /// The stretches of one agent that touch one bucket, in order.
 struct Visits {
     agent: u32,
-    stretches: Vec<u32>,
+    stretches: SmallVec<[u32; 4]>,
 }
 
 struct Pairing<'a> {
@@ -103,7 +104,7 @@ impl<'a> Pairing<'a> {
             });
             match bucket.iter_mut().find(|visits| visits.agent == stretch.agent) {
                 Some(visits) => visits.stretches.push(index),
-                None => bucket.push(Visits { agent: stretch.agent, stretches: vec![index] }),
+                None => bucket.push(Visits { agent: stretch.agent, stretches: smallvec![index] }),
             }
             self.buckets.insert(key, bucket);
         }
@@ -118,6 +119,10 @@ impl<'a> Pairing<'a> {
 
     /// Pairs a stretch with those of another agent that still matter to it, and forgets those that matter to nobody.
     fn pair(&mut self, index: u32, visits: &mut Visits, found: &mut Vec<Dependency>) {
+        // This is by far the commonest case, since stretches that run alongside share many buckets.
+        if visits.stretches.iter().all(|&other| self.paired_with[other as usize] == index) {
+            return;
+        }
         let stretch = self.stretches.get(index);
         let awaited = self.latest_awaited[stretch.agent as usize].get(&visits.agent).copied().unwrap_or(0);
         let first = visits.stretches.partition_point(|&other| other < awaited);
