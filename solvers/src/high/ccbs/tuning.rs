@@ -178,13 +178,24 @@ pub(super) const POSITIVE_CONSTRAINT_MAX_DRIVE: f64 = 3.0;
 /// their number, and every zone has room for this many.
 pub(super) const COUPLED_MAX_MEMBERS: usize = 3;
 
-/// The tree works this much on a meta-agent before its coupled search begins. Most meta-agents are solved by then, and
-/// so pay nothing for it.
-pub(super) const COUPLED_HEAD_START_WORK: u64 = 20_000;
+/// How a meta-agent's time is divided between the tree and its coupled search.
+#[derive(Clone, Copy)]
+pub(super) struct CoupledPace {
+    /// The tree splits this many nodes before the coupled search begins. A meta-agent that is solved by then pays
+    /// nothing for it.
+    pub head_start_splits: u64,
+    /// From then on the coupled search does this many units of its own work for each unit of the tree's. Its unit is
+    /// about one zone, and takes a third to an eighth of the time.
+    pub work_per_tree_work: u64,
+}
 
-/// From then on the coupled search does this many units of its own work, each of which is about one zone, for each unit
-/// of the tree's. That takes about as long. A higher value favours the coupled search.
-pub(super) const COUPLED_WORK_PER_TREE_WORK: u64 = 8;
+/// The states of a coupled search grow with the map, so on a large one it waits until the splits clearly creep.
+pub(super) const COUPLED_PACE: CoupledPace = CoupledPace { head_start_splits: 1000, work_per_tree_work: 2 };
+
+/// On a map of at most this many vertices it nearly always finishes soon, so it begins earlier and gets more.
+pub(super) const COUPLED_SMALL_MAP_VERTICES: usize = 64;
+pub(super) const COUPLED_PACE_ON_SMALL_MAPS: CoupledPace =
+    CoupledPace { head_start_splits: 50, work_per_tree_work: 8 };
 
 /// A coupled search gives up at a vertex with more moves than this. With any-angle moves that keeps it to small rooms
 /// and passages, since in the open it would try every pair of nearly equal moves.

@@ -1,7 +1,7 @@
 //! Runs a [coupled search](crate::high::ccbs::coupled) beside the tree for each small meta-agent of the root that the
 //! splits are slow to solve.
 //!
-//! Neither is always the quicker. So the tree gets a head start, and from then on both get about the same time. The
+//! Neither is always the quicker. So the tree gets a head start, and from then on the two share the time. The
 //! meta-agent's node takes the higher of their lower bounds, and the plan of the one that finishes first.
 
 use super::ConstraintTree;
@@ -11,8 +11,8 @@ use crate::geometry::tolerance::OPTIMAL;
 use crate::high::ccbs::coupled::{CoupledSearch, Limits, Outcome};
 use crate::high::ccbs::ids::{NodeId, ROOT};
 use crate::high::ccbs::tuning::{
-    COUPLED_HEAD_START_WORK, COUPLED_MAX_BYTES, COUPLED_MAX_MEMBERS, COUPLED_MEMORY_SHARE,
-    COUPLED_WORK_PER_TREE_WORK,
+    COUPLED_MAX_BYTES, COUPLED_MAX_MEMBERS, COUPLED_MEMORY_SHARE, COUPLED_PACE, COUPLED_PACE_ON_SMALL_MAPS,
+    COUPLED_SMALL_MAP_VERTICES, CoupledPace,
 };
 use crate::high::ccbs::variants::VariantId;
 use crate::model::Path;
@@ -21,8 +21,10 @@ use crate::options::Technique;
 /// An unsolved meta-agent of the root that is small enough for a coupled search.
 pub(super) struct Coupling<'a> {
     node: NodeId,
-    /// Its share of the work that the tree has done since it was formed.
-    tree_work: u64,
+    /// Its share of the nodes that the tree has split since it was formed.
+    tree_splits: u64,
+    /// The work that its coupled search may have done by now.
+    allowance: u64,
     stage: Stage<'a>,
 }
 
@@ -41,12 +43,12 @@ impl Coupling<'_> {
 }
 
 impl<'a> ConstraintTree<'a> {
-    /// Gives the coupled searches their turn after a descent that has taken `work`.
-    pub(super) fn run_coupled_searches(&mut self, work: u64) -> Result<(), Stopped> {
+    /// Gives the coupled searches their turn after a descent that has taken `work` and split so many nodes.
+    pub(super) fn run_coupled_searches(&mut self, work: u64, splits: u64) -> Result<(), Stopped> {
         if !self.fleet.exact || !self.uses(Technique::Coupled) {
             return Ok(());
         }
-        let unsolved = self.unsolved_meta_agents();
+        let (pace, unsolved) = (self.coupled_pace(), self.unsolved_meta_agents());
         let mut earlier = std::mem::take(&mut self.couplings);
         let small: Vec<NodeId> = unsolved.iter().copied().filter(|&node| self.suits_coupling(node)).collect();
         let mut bytes_left =
@@ -54,17 +56,15 @@ impl<'a> ConstraintTree<'a> {
         for node in small {
             let mut coupling = match earlier.iter().position(|coupling| coupling.node == node) {
                 Some(index) => earlier.swap_remove(index),
-                None => Coupling { node, tree_work: 0, stage: Stage::Waiting },
+                None => Coupling { node, tree_splits: 0, allowance: 0, stage: Stage::Waiting },
             };
-            coupling.tree_work += work.div_ceil(unsolved.len() as u64);
-            coupling.stage = match coupling.tree_work.checked_sub(COUPLED_HEAD_START_WORK) {
-                Some(work) => {
-                    let cost = self.nodes[node].bound + self.gap;
-                    let limits = Limits { work: work * COUPLED_WORK_PER_TREE_WORK, bytes: bytes_left, cost };
-                    self.take_turn(node, coupling.stage, limits)?
-                }
-                None => coupling.stage,
-            };
+            coupling.tree_splits += splits.div_ceil(unsolved.len() as u64);
+            if coupling.tree_splits > pace.head_start_splits {
+                coupling.allowance += work.div_ceil(unsolved.len() as u64) * pace.work_per_tree_work;
+                let cost = self.nodes[node].bound + self.gap;
+                let limits = Limits { work: coupling.allowance, bytes: bytes_left, cost };
+                coupling.stage = self.take_turn(node, coupling.stage, limits)?;
+            }
             bytes_left = bytes_left.saturating_sub(coupling.bytes());
             self.couplings.push(coupling);
         }
@@ -81,6 +81,11 @@ impl<'a> ConstraintTree<'a> {
         };
         nodes.retain(|&node| !self.nodes[node].is_finished());
         nodes
+    }
+
+    fn coupled_pace(&self) -> CoupledPace {
+        let is_small = self.fleet.spaces[0].vertex_count() <= COUPLED_SMALL_MAP_VERTICES;
+        if is_small { COUPLED_PACE_ON_SMALL_MAPS } else { COUPLED_PACE }
     }
 
     fn suits_coupling(&self, node: NodeId) -> bool {
@@ -102,7 +107,7 @@ impl<'a> ConstraintTree<'a> {
         };
         let work_before = search.work();
         let outcome = search.run(limits);
-        self.own_work += (search.work() - work_before) / COUPLED_WORK_PER_TREE_WORK;
+        self.own_work += (search.work() - work_before) / self.coupled_pace().work_per_tree_work;
         self.nodes[node].raise(search.bound);
         match outcome? {
             Outcome::Paused => return Ok(Stage::Running(search)),

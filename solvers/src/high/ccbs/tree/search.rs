@@ -22,7 +22,7 @@ impl ConstraintTree<'_> {
                 self.plan_more_of_root()?;
                 continue;
             }
-            let work_before = self.work();
+            let (work_before, splits_before) = (self.work(), self.split_count);
             // Take the best node, and then the others that are nearly as good (`descent.rs`).
             let mut descent = self.begin_descent(work_limit, incumbent_bytes);
             while let Some(id) = self.take_best_node(&mut descent)? {
@@ -32,7 +32,7 @@ impl ConstraintTree<'_> {
             self.choices.make(&mut self.variants, &std::mem::take(&mut self.unchosen))?;
             self.variants.resolve(std::mem::take(&mut self.unresolved))?;
             // A few agents that the splits are slow to part are also searched together (`coupling.rs`).
-            self.run_coupled_searches(self.work() - work_before)?;
+            self.run_coupled_searches(self.work() - work_before, self.split_count - splits_before)?;
         }
         Ok(())
     }
