@@ -65,8 +65,9 @@ pub(crate) const NEGLIGIBLE_WAIT: f64 = 10.0 * PLAN;
 /// forgive, while a path that just keeps it overlaps too little to be a conflict.
 pub(crate) const SPLIT: f64 = CONFLICT / 5.0;
 
-/// A positive constraint lets the agent be this much further from its point than the argument for it says.
-pub(crate) const POSITIVE_CONSTRAINT: f64 = 10.0 * CONFLICT;
+/// A positive constraint lets the agent be this much further from its point than the argument for it says, on top
+/// of the rounding of times and coordinates. An agent may set out that much sooner, and so use up part of [`OBSTACLE`].
+pub(crate) const POSITIVE_CONSTRAINT: f64 = 10.0 * PLAN;
 
 /// The constraint of a spot split lasts for as long before and after its instant as it takes to drive this distance.
 pub(crate) const SPOT: f64 = 100.0 * PLAN;

@@ -11,7 +11,7 @@
 //! holds for an agent that turns or serves stops, which only makes it slower, and it says nothing of one that is off
 //! the map.
 
-use crate::geometry::{Interval, tolerance};
+use crate::geometry::{Interval, Point, tolerance};
 use crate::hazards::Constraint;
 use crate::high::ccbs::route::Route;
 use crate::high::ccbs::tuning::POSITIVE_CONSTRAINT_MAX_DRIVE;
@@ -24,11 +24,10 @@ pub(in crate::high::ccbs) fn positive_constraints(
     route: &Route,
     task: &Task,
 ) -> Vec<Constraint> {
-    let stay_near = |point, reach: f64, during: Interval| Constraint::Positive {
-        point,
-        reach: reach + tolerance::POSITIVE_CONSTRAINT,
-        during,
-        speed: route.speed,
+    let stay_near = |point: Point, reach: f64, during: Interval| {
+        let rounding = 4.0 * tolerance::rounding(during.begin * route.speed + point.length());
+        let reach = reach + tolerance::POSITIVE_CONSTRAINT + rounding;
+        Constraint::Positive { point, reach, during, speed: route.speed }
     };
     let be_near = |point, reach: f64, time: f64| stay_near(point, reach, Interval::new(time, time));
     match *broken {
