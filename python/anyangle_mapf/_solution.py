@@ -96,6 +96,12 @@ class Solution:
         return reason
 
     @property
+    def code(self) -> str | None:
+        """A word for the kind of reason, such as "time_limit". Unlike the sentence, it stays the same."""
+        code: str | None = self._keys.get("code")
+        return code
+
+    @property
     def sum_of_costs(self) -> float | None:
         """The sum of the agents' arrival times, if there is a plan."""
         return self._figure("sum_of_costs")

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from typing import Literal, NamedTuple, TypedDict, Unpack
 
 from . import _native
+from ._common import with_warnings
 from ._instance import Instance
 from ._solution import Solution
 from ._types import Moves
@@ -87,7 +88,7 @@ class Planner:
             raise TypeError(f"expected an Instance, such as load gives, not {type(instance).__name__}")
         solving = self._native.start(instance._native, dict(options))
         try:
-            return Solution._wrap(instance, _wait(solving, progress))
+            return Solution._wrap(instance, with_warnings(_wait(solving, progress)))
         except KeyboardInterrupt:
             interrupted = Interrupted()
         finally:

@@ -12,10 +12,12 @@ mod simd;
 mod model;
 
 mod options;
+mod reason;
 mod space;
 mod validate;
 
 mod hazards;
+mod wording;
 
 mod task;
 
@@ -33,10 +35,19 @@ mod testing;
 pub use control::{Control, Progress};
 pub use geometry::Point;
 pub use model::{
-    Agent, Feature, Grid, Instance, InstanceError, Itinerary, Map, Moves, Obstacle, Path, Place, Roadmap,
-    Stay, Stop, Waypoint, limits,
+    Agent, AgentRef, Feature, Grid, Instance, InstanceError, Itinerary, Map, Misplacement, Moves, Obstacle,
+    Path, Place, Roadmap, Stay, Stop, TaskPlace, Waypoint, limits,
 };
 pub use name::UnknownName;
 pub use options::{Heuristic, Low, Options, Order, Solver, Technique};
+pub use reason::{Barrier, Limit, Reason};
 pub use solve::{Planner, Solution, SolveError, Stats, Status, solve};
 pub use validate::{Fault, FaultKind, Party, validate};
+pub use wording::Terms;
+
+/// The geometry that the dispatcher of `anyangle-mapf` shares with the planners. It is no part of the public API, and
+/// may change in any release.
+#[doc(hidden)]
+pub mod plane {
+    pub use crate::geometry::{Buckets, Line};
+}

@@ -47,9 +47,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
 
     let file = SolutionFile::new(&problem, &solution, options.moves);
     output::note(summary(&file.solution));
-    if let Some(fault) = &solution.discarded {
-        output::note(format_args!("warning: {}", problem.describe_discarded(fault)));
-    }
+    file.warnings.iter().for_each(|warning| output::note(format_args!("warning: {warning}")));
     if let Some(frame) = problem.frame.filter(|_| solution.status == Status::Timeout) {
         output::note(format_args!(
             "a larger --cell-size than {} m makes planning quicker",

@@ -8,10 +8,10 @@ use std::ops::Range;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::geometry::Segment;
 use super::refusal::{Location, PlanRefusal, RobotId};
 use super::route::Route;
 use crate::Control;
+use crate::plane::Line;
 use crate::site::Problem;
 
 /// The validator does not compare two agents that are on the map together for at most this long.
@@ -87,8 +87,8 @@ fn times_near(other: &Route, visitor: &Route) -> impl Iterator<Item = Range<f64>
         let departure = if next.is_none() { presence.end } else { corner.departure };
         let standing = (corner.point.distance(place) < reach).then_some(arrival..departure);
         let driving = next.and_then(|next| {
-            let way = Segment::new(corner.point, next.point);
-            let near = way.near(&Segment::new(place, place), reach)?;
+            let way = Line::new(corner.point, next.point);
+            let near = way.near(&Line::new(place, place), reach)?;
             let time =
                 |along: f64| departure + (next.arrival - departure) * (along / way.length).clamp(0.0, 1.0);
             Some(time(near.start)..time(near.end))

@@ -31,7 +31,6 @@
 //! ```
 
 // Each module uses only those listed before it.
-mod geometry;
 mod refusal;
 
 mod messages;

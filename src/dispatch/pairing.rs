@@ -12,12 +12,12 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
-use super::geometry::Bounds;
 use super::instants::INSTANT;
 use super::refusal::PlanRefusal;
 use super::route::Route;
 use super::stretch::{Dependency, Stretch, Stretches};
 use crate::Control;
+use crate::plane::Buckets;
 
 /// The most dependencies of a plan. They take 16 bytes each, so this many take 2 GiB.
 const DEPENDENCIES: usize = 1 << 27;
@@ -34,8 +34,7 @@ struct Visits {
 struct Pairing<'a> {
     routes: &'a [Route],
     stretches: &'a Stretches,
-    bucket_side: f64,
-    buckets: FxHashMap<[i64; 2], Vec<Visits>>,
+    buckets: Buckets<Visits>,
     /// The latest stretch with each pair of ends and each radius.
     latest_alike: FxHashMap<[u64; 5], u32>,
     /// For each stretch, the time after which a later one like it stands in for it.
@@ -81,8 +80,7 @@ impl<'a> Pairing<'a> {
         Self {
             routes,
             stretches,
-            bucket_side: diameters.fold(mean_length / BUCKETS_PER_STRETCH, f64::max),
-            buckets: FxHashMap::default(),
+            buckets: Buckets::new(diameters.fold(mean_length / BUCKETS_PER_STRETCH, f64::max)),
             latest_alike: FxHashMap::default(),
             superseded_at: vec![f64::INFINITY; count],
             paired_with: vec![u32::MAX; count],
@@ -94,8 +92,8 @@ impl<'a> Pairing<'a> {
     fn add(&mut self, index: u32) -> Vec<Dependency> {
         let (stretches, stretch) = (self.stretches, self.stretches.get(index));
         let mut found = Vec::new();
-        for key in self.buckets_of(stretch) {
-            let mut bucket = self.buckets.remove(&key).unwrap_or_default();
+        for key in self.buckets.keys_along(&stretch.line, stretch.guarded_radius) {
+            let mut bucket = std::mem::take(self.buckets.list_mut(key));
             bucket.retain_mut(|visits| {
                 if visits.agent != stretch.agent {
                     self.pair(index, visits, &mut found);
@@ -106,7 +104,7 @@ impl<'a> Pairing<'a> {
                 Some(visits) => visits.stretches.push(index),
                 None => bucket.push(Visits { agent: stretch.agent, stretches: smallvec![index] }),
             }
-            self.buckets.insert(key, bucket);
+            *self.buckets.list_mut(key) = bucket;
         }
         for &Dependency { follower, leader, .. } in &found {
             let awaited = &mut self.latest_awaited[stretches.get(follower).agent as usize];
@@ -143,8 +141,8 @@ impl<'a> Pairing<'a> {
 
     /// Lets a stretch stand in for the last one like it, once the plan has it driven.
     fn supersede(&mut self, index: u32) {
-        let Stretch { segment, guarded_radius, time, agent, .. } = self.stretches.get(index);
-        let (from, to) = (segment.from, segment.at(segment.length));
+        let Stretch { line, guarded_radius, time, agent, .. } = self.stretches.get(index);
+        let (from, to) = (line.from, line.at(line.length));
         let key = [from.x, from.y, to.x, to.y, *guarded_radius].map(f64::to_bits);
         let Some(earlier) = self.latest_alike.insert(key, index) else { return };
         // The times of a handover may be out of order by an instant, and so do not tell who leads.
@@ -154,18 +152,6 @@ impl<'a> Pairing<'a> {
         {
             self.superseded_at[earlier as usize] = time.end + 2.0 * INSTANT;
         }
-    }
-
-    /// The buckets that a robot may touch on a stretch.
-    fn buckets_of(&self, Stretch { segment, guarded_radius, .. }: &Stretch) -> Vec<[i64; 2]> {
-        let pieces = (segment.length / self.bucket_side).ceil().max(1.0);
-        let point = |piece: usize| segment.at(segment.length * piece as f64 / pieces);
-        let line = |coordinate: f64| (coordinate / self.bucket_side).floor() as i64;
-        let keys = (0..pieces as usize).flat_map(|piece| {
-            let Bounds { low, high } = Bounds::around([point(piece), point(piece + 1)], *guarded_radius);
-            (line(low.x)..=line(high.x)).cartesian_product(line(low.y)..=line(high.y))
-        });
-        keys.map(|(column, row)| [column, row]).sorted_unstable().dedup().collect()
     }
 }
 

@@ -9,9 +9,9 @@ use std::ops::Range;
 
 use itertools::Itertools;
 
-use super::geometry::Segment;
 use super::instants::hands_over;
 use super::route::Route;
+use crate::plane::Line;
 
 /// Discs that overlap by less than this only touch. Robots in lanes that are exactly far enough apart do not wait for
 /// each other because of rounding.
@@ -22,7 +22,7 @@ const STRAIGHT: f64 = 2e-9;
 
 #[derive(Debug)]
 pub(super) struct Stretch {
-    pub segment: Segment,
+    pub line: Line,
     /// The distance along the route at which the stretch begins.
     begin: f64,
     /// When the plan has the agent leave the first point, and the last.
@@ -65,9 +65,9 @@ impl Stretches {
     pub fn dependency(&self, routes: &[Route], ours: u32, theirs: u32) -> Option<Dependency> {
         let (a, b) = (self.get(ours), self.get(theirs));
         // Any one pair of points that are too near shows the order for the whole region.
-        let near = a.segment.near(&b.segment, reach(a, b))?;
-        let along_a = near.start.max(0.0).midpoint(near.end.min(a.segment.length));
-        let along_b = b.segment.nearest(a.segment.at(along_a));
+        let near = a.line.near(&b.line, reach(a, b))?;
+        let along_a = near.start.max(0.0).midpoint(near.end.min(a.line.length));
+        let along_b = b.line.nearest(a.line.at(along_a));
         let (route_a, route_b) = (&routes[a.agent as usize], &routes[b.agent as usize]);
         let a_leads = match (hands_over(route_a, route_b), hands_over(route_b, route_a)) {
             (false, false) => {
@@ -87,11 +87,10 @@ impl Stretches {
     pub fn limit(&self, dependency: &Dependency, driven: f64) -> Option<f64> {
         let (leader, follower) = (self.get(dependency.leader), self.get(dependency.follower));
         // The end of a stretch is also the beginning of the next. The end of the route stays taken.
-        if driven - leader.begin >= leader.segment.length && !leader.is_last {
+        if driven - leader.begin >= leader.line.length && !leader.is_last {
             return None;
         }
-        let near =
-            follower.segment.near(&leader.segment.after(driven - leader.begin), reach(follower, leader))?;
+        let near = follower.line.near(&leader.line.after(driven - leader.begin), reach(follower, leader))?;
         let covers_start = follower.begin == 0.0 && near.start < 0.0;
         Some(if covers_start { -1.0 } else { follower.begin + near.start.max(0.0) })
     }
@@ -111,7 +110,7 @@ fn reach(a: &Stretch, b: &Stretch) -> f64 {
 fn stretches_of(agent: usize, route: &Route) -> Vec<Stretch> {
     let (mut stretches, mut rest) = (Vec::new(), route.corners());
     loop {
-        let line = Segment::new(rest[0].point, rest.get(1).unwrap_or(&rest[0]).point);
+        let line = Line::new(rest[0].point, rest.get(1).unwrap_or(&rest[0]).point);
         let goes_straight_on =
             |from, to| line.local(to).y.abs() < STRAIGHT && line.local(to).x > line.local(from).x;
         let onward =
@@ -119,7 +118,7 @@ fn stretches_of(agent: usize, route: &Route) -> Vec<Stretch> {
         let end = (1 + onward.count()).min(rest.len() - 1);
         let is_last = end == rest.len() - 1;
         stretches.push(Stretch {
-            segment: Segment::new(rest[0].point, rest[end].point),
+            line: Line::new(rest[0].point, rest[end].point),
             begin: rest[0].distance,
             time: rest[0].departure..rest[end].departure,
             guarded_radius: route.guarded_radius(),

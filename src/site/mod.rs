@@ -9,15 +9,15 @@ mod twins;
 
 mod names;
 
-mod wording;
+mod terms;
 
 mod problem;
 
-mod faults;
+mod retell;
 
 pub use frame::Frame;
 pub(crate) use frame::tidy;
 pub(crate) use names::VertexNames;
 pub(crate) use problem::GraphChoice;
 pub use problem::Problem;
-pub(crate) use wording::Wording;
+pub(crate) use terms::SiteTerms;

@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use super::frame::Frame;
 use super::names::VertexNames;
+use super::terms::SiteTerms;
 use super::twins::Positions;
-use super::wording::Wording;
-use crate::{Agent, Instance, Path, Place, Point};
+use crate::{Agent, Fault, Instance, Path, Place, Point, Terms};
 
 /// An instance together with what its files said beyond it.
 #[derive(Clone, Debug, PartialEq)]
@@ -101,10 +101,24 @@ impl Problem {
         Some(self.frame.map_or(point, |frame| frame.to_metres(point)))
     }
 
-    /// A message about the instance in the terms of the files: its points `(x, y)` and cells `[x, y]` are given in
-    /// metres on a grid with a frame, and with their names on a roadmap that has names.
-    pub fn retell(&self, message: &str) -> String {
-        Wording { map: self.instance.map(), frame: self.frame.as_ref(), names: &self.names }.retell(message)
+    /// The terms in which the files speak of the map: metres on a grid with a frame, and the names of a roadmap's
+    /// vertices. The `in_terms` of a [`Reason`](crate::Reason) or a [`Fault`] takes them.
+    pub fn terms(&self) -> impl Terms {
+        SiteTerms { map: self.instance.map(), frame: self.frame.as_ref(), names: &self.names }
+    }
+
+    /// A fault as a sentence in the units of this problem's files. The fault has all that it takes, so the paths that
+    /// were validated may be left empty.
+    pub fn describe(&self, fault: &Fault, _paths: &[Path]) -> String {
+        fault.in_terms(&self.terms())
+    }
+
+    /// The warning for a solution that has [discarded](crate::Solution::discarded) an invalid plan with this fault.
+    pub(crate) fn describe_discarded(&self, fault: &Fault) -> String {
+        format!(
+            "one part of the solver made an invalid plan, which is a bug; this is the best valid plan of the others ({})",
+            fault.in_terms(&self.terms())
+        )
     }
 }
 

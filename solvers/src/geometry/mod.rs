@@ -1,14 +1,19 @@
-//! Points, headings, intervals of time, discs in uniform motion, and the tolerances. Also quick forms of rounding,
+//! Points, lines and an index of them, headings, intervals of time, discs in uniform motion, and the tolerances. Also quick forms of rounding,
 //! `min` and `max`.
 
+mod buckets;
 mod heading;
 mod interval;
+mod line;
 mod point;
 mod segment;
 pub(crate) mod tolerance;
 
+pub use buckets::Buckets;
 pub(crate) use heading::Heading;
 pub use interval::Interval;
+pub use line::Line;
+pub(crate) use line::passes_through;
 pub use point::Point;
 pub(crate) use point::{Bits, bits};
 pub(crate) use segment::{Drive, Segment};

@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use crate::geometry::{Drive, Interval, Point};
-use crate::space::Corridor;
+use crate::space::corridor::Corridor;
 
 /// Forbids an agent's centre to have a station from `tip` to `base` at certain times. At a distance `d` from the tip,
 /// these times are the open interval from `during.begin - d * pace[0]` to `during.end + d * pace[1]`.

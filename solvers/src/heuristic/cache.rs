@@ -1,95 +1,108 @@
-//! The distance tables of all agents, kept within their share of memory.
+//! The distance tables of one map that outlive a solve, by space and goal.
+//!
+//! A solve takes the tables that it needs out of the cache, and puts them back when it ends: see
+//! [`loan`](super::loan), which also has the rule for their memory.
 
-use std::ops::Deref;
-use std::sync::Arc;
+use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::time::Duration;
+use std::sync::{Arc, Mutex};
 
-use super::{LegTables, TableKind};
-use crate::control::Budget;
-use crate::model::{Agent, Instance};
-use crate::space::Space;
-use crate::task::Task;
+use rustc_hash::FxHashMap;
 
-/// The tables of one solve: one of each kind for each agent. A table takes no memory until it is used.
+use super::table::{DistanceTable, TableKind};
+use crate::control::lock;
+use crate::model::Vertex;
+use crate::space::{Location, Space, SpaceKey};
+
+/// The tables that no solve is using.
+#[derive(Debug, Default)]
 pub(crate) struct TableCache {
-    euclid: DistanceTables,
-    octile: DistanceTables,
-    corners: DistanceTables,
-    exact: DistanceTables,
+    shelf: Mutex<Shelf>,
+    /// The memory of all tables on the shelf. It is changed only under the lock, but can be read without.
+    bytes: AtomicUsize,
 }
 
-/// The tables of one kind, indexed by agent. They are a cache: any of them can be freed and built again.
-pub(crate) struct DistanceTables {
-    tables: Vec<LegTables>,
-    /// The bytes that each table had when [`trim`](Self::trim) last counted it.
-    sizes: Vec<AtomicUsize>,
-    /// The sum of those sizes over all tables of the solve, of this kind and of the others.
-    total: Arc<AtomicUsize>,
+#[derive(Debug, Default)]
+struct Shelf {
+    /// Each table, with the number of the return that brought it here.
+    tables: FxHashMap<Key, (u64, Kept)>,
+    /// The keys by that number, so the table that has been idle for longest comes first.
+    by_age: BTreeMap<u64, Key>,
+    returns: u64,
+}
+
+/// What identifies a table on one map.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Key {
+    Distances { space: SpaceKey, kind: TableKind, goal: Vertex, start: Option<Vertex> },
+    Steps(StepKey),
+}
+
+/// What identifies one of LaCAM's tables, which counts the moves to a goal on a graph that is made from two spaces.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct StepKey {
+    /// The space whose vertices are the graph's.
+    pub vertices: SpaceKey,
+    /// The bits of the radius for which the edges are chosen, and a number for the rule that chooses them.
+    pub edges: (u64, u8),
+    pub goal: Vertex,
+}
+
+#[derive(Debug)]
+pub(super) enum Kept {
+    Distances(Arc<DistanceTable>),
+    Steps(Arc<[u16]>),
+}
+
+impl Key {
+    /// The key of the table for a leg.
+    ///
+    /// True distances with any-angle moves are quick to find only near the line between the two ends. A table that is
+    /// aimed elsewhere would take far longer than a new one, so these are kept by their start as well.
+    pub(super) fn of_leg(space: &Space, kind: TableKind, [start, goal]: [Location; 2]) -> Self {
+        let start = (kind == TableKind::Exact && space.is_any_angle()).then_some(start.vertex);
+        Self::Distances { space: space.key(), kind, goal: goal.vertex, start }
+    }
+}
+
+impl Kept {
+    fn bytes(&self) -> usize {
+        match self {
+            Self::Distances(table) => table.counted_bytes(),
+            Self::Steps(steps) => size_of_val(&steps[..]),
+        }
+    }
 }
 
 impl TableCache {
-    /// Empty tables for the agents of an instance. `spaces` holds each agent's space.
-    pub(crate) fn new(instance: &Instance, spaces: &[Arc<Space>], budget: &Budget) -> Self {
-        let total = Arc::new(AtomicUsize::new(0));
-        let task = |(agent, space): (&Agent, &Arc<Space>)| Arc::new(Task::new(agent, space));
-        let tasks: Vec<Arc<Task>> = instance.agents().iter().zip(spaces).map(task).collect();
-        let of_kind = |kind| {
-            let tables =
-                |(task, space): (&Arc<Task>, &Arc<Space>)| LegTables::new(kind, task.clone(), space, budget);
-            DistanceTables {
-                tables: tasks.iter().zip(spaces).map(tables).collect(),
-                sizes: spaces.iter().map(|_| AtomicUsize::new(0)).collect(),
-                total: total.clone(),
-            }
-        };
-        Self {
-            euclid: of_kind(TableKind::Euclid),
-            octile: of_kind(TableKind::Octile),
-            corners: of_kind(TableKind::Corners),
-            exact: of_kind(TableKind::Exact),
+    /// Takes a table out of the cache, if it is there.
+    pub(super) fn take(&self, key: Key) -> Option<Kept> {
+        self.remove(&mut lock(&self.shelf), key)
+    }
+
+    /// Puts a table into the cache. It replaces any that another solve has put there meanwhile.
+    pub(super) fn put(&self, key: Key, table: Kept) {
+        let shelf = &mut *lock(&self.shelf);
+        self.remove(shelf, key);
+        shelf.returns += 1;
+        self.bytes.fetch_add(table.bytes(), Relaxed);
+        shelf.by_age.insert(shelf.returns, key);
+        shelf.tables.insert(key, (shelf.returns, table));
+    }
+
+    /// Frees the tables that have been idle for longest, until the rest take no more than `bytes`.
+    pub(super) fn shrink_to(&self, bytes: usize) {
+        while self.bytes.load(Relaxed) > bytes {
+            let shelf = &mut *lock(&self.shelf);
+            let Some((_, &oldest)) = shelf.by_age.first_key_value() else { return };
+            self.remove(shelf, oldest);
         }
     }
 
-    pub(crate) fn of_kind(&self, kind: TableKind) -> &DistanceTables {
-        match kind {
-            TableKind::Euclid => &self.euclid,
-            TableKind::Octile => &self.octile,
-            TableKind::Corners => &self.corners,
-            TableKind::Exact => &self.exact,
-        }
-    }
-
-    /// The time spent on the tables, summed over threads.
-    pub(crate) fn time(&self) -> Duration {
-        [&self.octile, &self.corners, &self.exact]
-            .into_iter()
-            .flat_map(|tables| tables.iter())
-            .map(LegTables::time)
-            .sum()
-    }
-}
-
-impl DistanceTables {
-    /// Counts the memory of an agent's table, and frees the table if all tables together now take more than `share`
-    /// bytes. A table is kept, whatever its size, if no other takes any memory.
-    pub(crate) fn trim(&self, agent: usize, share: usize) {
-        let mut size = self.tables[agent].bytes();
-        let others = self.total.load(Relaxed).saturating_sub(self.sizes[agent].load(Relaxed));
-        if others > 0 && others + size > share {
-            self.tables[agent].forget();
-            size = 0;
-        }
-        let old_size = self.sizes[agent].swap(size, Relaxed);
-        // If the table has shrunk, the difference wraps around and the addition subtracts.
-        self.total.fetch_add(size.wrapping_sub(old_size), Relaxed);
-    }
-}
-
-impl Deref for DistanceTables {
-    type Target = [LegTables];
-
-    fn deref(&self) -> &[LegTables] {
-        &self.tables
+    fn remove(&self, shelf: &mut Shelf, key: Key) -> Option<Kept> {
+        let (age, table) = shelf.tables.remove(&key)?;
+        shelf.by_age.remove(&age);
+        self.bytes.fetch_sub(table.bytes(), Relaxed);
+        Some(table)
     }
 }

@@ -1,11 +1,12 @@
 //! An agent's task together with the distance tables of its legs.
 
 use std::sync::Arc;
-use std::time::Duration;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
-use super::{Approach, DistanceTable, TableKind, corners};
+use super::corners;
+use super::table::{Approach, DistanceTable, TableKind, TableView};
 use crate::control::{Budget, Stopped};
-use crate::space::Space;
+use crate::space::{Location, Space};
 use crate::task::Task;
 
 /// The bytes that a full table takes for each vertex.
@@ -16,30 +17,84 @@ pub(crate) const TABLE_BYTES_PER_VERTEX: usize = 12;
 pub(crate) struct LegTables {
     pub task: Arc<Task>,
     /// One for each leg, in order. An agent without stops has just one.
-    pub legs: Vec<DistanceTable>,
+    pub legs: Vec<LegTable>,
+}
+
+/// One leg's use of the distance table that leads to its end.
+#[derive(Debug)]
+pub(crate) struct LegTable {
+    start: Location,
+    pub(super) table: Arc<DistanceTable>,
+    /// How many steps of the table's search this leg has [followed](LegTables::approach).
+    steps_followed: AtomicUsize,
+    /// Whether its [distance](Self::distance) has been asked for, so that there is nothing left to approach.
+    is_measured: AtomicBool,
+}
+
+impl LegTable {
+    /// A view for one search. `space` must be the agent's own, and `budget` limits the work of extending the table.
+    pub(crate) fn view<'a>(&'a self, space: &'a Space, budget: &'a Budget) -> TableView<'a> {
+        self.table.view(self.start, space, budget)
+    }
+
+    /// The heuristic at the leg's start.
+    pub(crate) fn distance(&self, space: &Space, budget: &Budget) -> Result<f64, Stopped> {
+        self.view(space, budget).at(self.start).inspect(|_| self.is_measured.store(true, Relaxed))
+    }
+
+    /// Whether its values are the true distances, or nearly.
+    pub(crate) fn is_tight(&self) -> bool {
+        matches!(self.table.kind, TableKind::Corners | TableKind::Exact)
+    }
+
+    fn approach(&self, space: &Space, budget: &Budget, work: u64) -> Result<Approach, Stopped> {
+        if self.is_measured.load(Relaxed) {
+            return Ok(Approach { work: 0, distance: Some(self.distance(space, budget)?) });
+        }
+        let mut steps = self.steps_followed.load(Relaxed);
+        let approach = self.view(space, budget).approach_start(&mut steps, work)?;
+        self.steps_followed.store(steps, Relaxed);
+        Ok(approach)
+    }
 }
 
 impl LegTables {
-    /// Empty tables. A search needs all of them at once, so those that could outgrow its memory give the straight line.
-    pub(crate) fn new(kind: TableKind, task: Arc<Task>, space: &Space, budget: &Budget) -> Self {
+    /// The tables that `table_for` gives for each leg's kind and ends. A search needs all of them at once, so those
+    /// that could outgrow its memory are of the straight line.
+    pub(super) fn new(
+        kind: TableKind,
+        task: Arc<Task>,
+        space: &Space,
+        budget: &Budget,
+        table_for: impl Fn(TableKind, [Location; 2]) -> Arc<DistanceTable>,
+    ) -> Self {
         let affordable = budget.memory.search / (TABLE_BYTES_PER_VERTEX * space.vertex_count());
-        let table =
-            |(leg, ends)| DistanceTable::new(if leg <= affordable { kind } else { TableKind::Euclid }, ends);
+        let table = |(leg, ends): (usize, [Location; 2])| LegTable {
+            start: ends[0],
+            table: table_for(if leg <= affordable { kind } else { TableKind::Euclid }, ends),
+            steps_followed: AtomicUsize::new(0),
+            is_measured: AtomicBool::new(false),
+        };
         Self { legs: task.legs().enumerate().map(table).collect(), task }
     }
 
+    /// Empty tables that are no part of the cache, for distances that are needed only once.
+    pub(crate) fn scratch(kind: TableKind, task: Arc<Task>, space: &Space, budget: &Budget) -> Self {
+        Self::new(kind, task, space, budget, |kind, ends| Arc::new(DistanceTable::new(kind, ends)))
+    }
+
     pub(crate) fn kind(&self) -> TableKind {
-        self.legs[0].kind
+        self.legs[0].table.kind
     }
 
     /// The table of the leg that leads to the goal.
-    pub(crate) fn last(&self) -> &DistanceTable {
+    pub(crate) fn last(&self) -> &LegTable {
         &self.legs[self.legs.len() - 1]
     }
 
     /// The heuristic for the whole task: a lower bound on the length of all legs together.
     pub(crate) fn distance(&self, space: &Space, budget: &Budget) -> Result<f64, Stopped> {
-        self.legs.iter().try_fold(0.0, |sum, leg| Ok(sum + leg.view(space, budget).at(leg.start)?))
+        self.legs.iter().try_fold(0.0, |sum, leg| Ok(sum + leg.distance(space, budget)?))
     }
 
     /// The corner heuristic for the whole task, whatever the kind of the tables, and the work that it took. It is 0 if
@@ -63,24 +118,10 @@ impl LegTables {
     pub(crate) fn approach(&self, space: &Space, budget: &Budget, work: u64) -> Result<Approach, Stopped> {
         let mut total = Approach { work: 0, distance: Some(0.0) };
         for leg in &self.legs {
-            let step = leg.view(space, budget).approach_start(work.saturating_sub(total.work))?;
+            let step = leg.approach(space, budget, work.saturating_sub(total.work))?;
             total.work += step.work;
             total.distance = total.distance.zip(step.distance).map(|(sum, distance)| sum + distance);
         }
         Ok(total)
-    }
-
-    /// The time spent on the tables.
-    pub(crate) fn time(&self) -> Duration {
-        self.legs.iter().map(DistanceTable::time).sum()
-    }
-
-    pub(crate) fn bytes(&self) -> usize {
-        self.legs.iter().map(DistanceTable::bytes).sum()
-    }
-
-    /// Frees the tables. They are built again when they are next needed.
-    pub(crate) fn forget(&self) {
-        self.legs.iter().for_each(DistanceTable::forget);
     }
 }

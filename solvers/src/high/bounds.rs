@@ -6,7 +6,7 @@
 
 use std::time::Duration;
 
-use super::{Fleet, is_within};
+use super::{Router, is_within};
 use crate::control::{Budget, Stopped};
 use crate::heuristic::{Approach, LegTables, TableKind};
 use crate::model::Path;
@@ -26,7 +26,7 @@ const LEAST_WORK: u64 = 4_000;
 const VERTICES_PER_WORK: usize = 4;
 
 pub(super) struct Bounds<'a> {
-    fleet: &'a Fleet<'a>,
+    router: &'a Router<'a>,
     of_agents: Vec<f64>,
     /// The first agent whose way round the corners has not been measured.
     next_round_corners: usize,
@@ -37,11 +37,11 @@ pub(super) struct Bounds<'a> {
 }
 
 impl<'a> Bounds<'a> {
-    pub(super) fn new(fleet: &'a Fleet<'a>) -> Self {
-        let of_agents = (0..fleet.len()).map(|agent| fleet.straight_bound(agent)).collect();
+    pub(super) fn new(router: &'a Router<'a>) -> Self {
+        let of_agents = (0..router.len()).map(|agent| router.straight_bound(agent)).collect();
         let next_round_corners =
-            if fleet.spaces.first().is_some_and(|space| space.is_any_angle()) { 0 } else { fleet.len() };
-        Self { fleet, of_agents, next_round_corners, begun: Vec::new(), next: 0 }
+            if router.spaces.first().is_some_and(|space| space.is_any_angle()) { 0 } else { router.len() };
+        Self { router, of_agents, next_round_corners, begun: Vec::new(), next: 0 }
     }
 
     pub(super) fn sum(&self) -> f64 {
@@ -61,17 +61,17 @@ impl<'a> Bounds<'a> {
 
     /// Gives up on the true distances. The bounds can still be [raised](Self::raise) from outside.
     pub(super) fn leave_true_distances(&mut self) {
-        self.next = self.fleet.len();
+        self.next = self.router.len();
         self.begun.clear();
     }
 
     pub(super) fn can_tighten(&self) -> bool {
-        self.next.min(self.next_round_corners) < self.fleet.len() || !self.begun.is_empty()
+        self.next.min(self.next_round_corners) < self.router.len() || !self.begun.is_empty()
     }
 
     /// Tightens the bounds until they prove `cost` to be within the suboptimality, or are as tight as they can be.
     pub(super) fn try_to_prove(&mut self, cost: f64) -> Result<(), Stopped> {
-        while self.can_tighten() && !is_within(cost, self.fleet.options.suboptimality, self.sum()) {
+        while self.can_tighten() && !is_within(cost, self.router.options.suboptimality, self.sum()) {
             self.tighten()?;
         }
         Ok(())
@@ -79,7 +79,7 @@ impl<'a> Bounds<'a> {
 
     /// Takes one step towards the tight bounds, and returns the work done.
     pub(super) fn tighten(&mut self) -> Result<u64, Stopped> {
-        if self.next_round_corners < self.fleet.len() {
+        if self.next_round_corners < self.router.len() {
             self.measure_round_corners()
         } else {
             self.measure_true_distances()
@@ -87,21 +87,21 @@ impl<'a> Bounds<'a> {
     }
 
     fn measure_round_corners(&mut self) -> Result<u64, Stopped> {
-        let fleet = self.fleet;
+        let router = self.router;
         let mut work = 0;
-        while work < LEAST_WORK && self.next_round_corners < fleet.len() {
-            let agents: Vec<usize> = (self.next_round_corners..fleet.len()).take(AGENTS_AT_ONCE).collect();
+        while work < LEAST_WORK && self.next_round_corners < router.len() {
+            let agents: Vec<usize> = (self.next_round_corners..router.len()).take(AGENTS_AT_ONCE).collect();
             // A search that outgrows its memory ends the measuring, but not the solve.
-            let budget = fleet.budget.part(Duration::MAX);
+            let budget = router.budget.part(Duration::MAX);
             let measure =
-                |&agent: &usize| fleet.tables[agent].distance_round_corners(&fleet.spaces[agent], &budget);
-            let Ok(measured) = fleet.each(&agents, measure) else {
-                self.next_round_corners = fleet.len();
-                return fleet.budget.check().map(|()| work);
+                |&agent: &usize| router.tables[agent].distance_round_corners(&router.spaces[agent], &budget);
+            let Ok(measured) = router.each(&agents, measure) else {
+                self.next_round_corners = router.len();
+                return router.budget.check().map(|()| work);
             };
             for (agent, (distance, spent)) in agents.into_iter().zip(measured) {
-                fleet.trim(agent);
-                self.raise_to_tight(agent, fleet.bound_from_distance(agent, distance));
+                router.trim(agent);
+                self.raise_to_tight(agent, router.bound_from_distance(agent, distance));
                 work += spent + 1;
             }
         }
@@ -109,23 +109,23 @@ impl<'a> Bounds<'a> {
     }
 
     fn measure_true_distances(&mut self) -> Result<u64, Stopped> {
-        let fleet = self.fleet;
+        let router = self.router;
         let mut work = 0;
         while work < LEAST_WORK && self.can_tighten() {
-            while self.begun.len() < AGENTS_AT_ONCE && self.next < fleet.len() {
-                let task = fleet.tables[self.next].task.clone();
+            while self.begun.len() < AGENTS_AT_ONCE && self.next < router.len() {
+                let task = router.tables[self.next].task.clone();
                 self.begun.push((
                     self.next,
-                    LegTables::new(TableKind::Exact, task, &fleet.spaces[self.next], fleet.budget),
+                    LegTables::scratch(TableKind::Exact, task, &router.spaces[self.next], router.budget),
                 ));
                 self.next += 1;
             }
             // A table that outgrows its memory ends the tightening, but not the solve.
-            let budget = fleet.budget.part(Duration::MAX);
-            let Ok(steps) = fleet.each(&self.begun, |(agent, table)| step(fleet, *agent, table, &budget))
+            let budget = router.budget.part(Duration::MAX);
+            let Ok(steps) = router.each(&self.begun, |(agent, table)| step(router, *agent, table, &budget))
             else {
                 self.leave_true_distances();
-                return fleet.budget.check().map(|()| work);
+                return router.budget.check().map(|()| work);
             };
             for ((agent, table), (spent, bound)) in std::mem::take(&mut self.begun).into_iter().zip(steps) {
                 work += spent + 1;
@@ -141,19 +141,19 @@ impl<'a> Bounds<'a> {
 
 /// The work of one step for one agent, and its tight bound if the step has reached it.
 fn step(
-    fleet: &Fleet,
+    router: &Router,
     agent: usize,
     table: &LegTables,
     budget: &Budget,
 ) -> Result<(u64, Option<f64>), Stopped> {
     budget.check()?;
-    if fleet.exact {
-        let work = fleet.spaces[agent].vertex_count() / VERTICES_PER_WORK;
-        return Ok((work as u64, Some(fleet.solo(agent)?.map_or(f64::INFINITY, Path::cost))));
+    if router.exact {
+        let work = router.spaces[agent].vertex_count() / VERTICES_PER_WORK;
+        return Ok((work as u64, Some(router.solo(agent)?.map_or(f64::INFINITY, Path::cost))));
     }
-    if fleet.tables[agent].kind() == TableKind::Exact {
-        return Ok((0, Some(fleet.bound(agent)?)));
+    if router.tables[agent].kind() == TableKind::Exact {
+        return Ok((0, Some(router.bound(agent)?)));
     }
-    let Approach { work, distance } = table.approach(&fleet.spaces[agent], budget, WORK_PER_STEP)?;
-    Ok((work, distance.map(|distance| fleet.bound_from_distance(agent, distance))))
+    let Approach { work, distance } = table.approach(&router.spaces[agent], budget, WORK_PER_STEP)?;
+    Ok((work, distance.map(|distance| router.bound_from_distance(agent, distance))))
 }

@@ -1,24 +1,25 @@
-//! The high levels, which keep agents apart. None of them names a concrete low level: they reach it through [`Fleet`].
+//! The high levels, which keep agents apart. None of them names a concrete low level: they reach it through [`Router`].
 
 pub(crate) mod alone;
 pub(crate) mod anytime;
 mod bounds;
 pub(crate) mod ccbs;
-mod fleet;
 pub(crate) mod lacam;
 mod lns;
 mod plan;
 mod pool;
 pub(crate) mod prioritized;
 mod reserves;
+mod router;
 mod tidy;
 
-pub(crate) use fleet::{Effort, Fleet, Problem, Searched};
 pub(crate) use pool::Pool;
 pub(crate) use reserves::Reserves;
+pub(crate) use router::{Context, Effort, Router, Searched};
 
 use crate::geometry::tolerance::OPTIMAL;
 use crate::model::Path;
+use crate::reason::Reason;
 
 /// What a high level has found out.
 #[derive(Debug)]
@@ -29,7 +30,7 @@ pub(crate) struct Verdict {
     pub lower_bound: f64,
     pub end: End,
     /// What is known about why there is no plan, or no proof that the plan is good enough.
-    pub detail: Option<String>,
+    pub detail: Option<Reason>,
     /// The nodes that CCBS has split, or the neighbourhoods that LNS has replanned.
     pub nodes: u64,
     /// The plans to fall back on if `paths` is invalid after all.

@@ -4,7 +4,7 @@
 //! large one would take too long for that. In either case each part's best plan is kept, and the solve falls back on
 //! those if its final plan turns out to be invalid.
 
-use super::{Fleet, sum_of_costs, waypoints};
+use super::{Router, sum_of_costs, waypoints};
 use crate::model::{Path, Waypoint};
 use crate::validate::{Fault, validate};
 
@@ -32,9 +32,9 @@ impl Reserves {
     pub(super) const NONE: Self = Self { plans: [None, None, None], fault: None };
 
     /// Says whether a plan may be built on, and if so keeps a copy of it.
-    pub(super) fn admit(&mut self, fleet: &Fleet, maker: Maker, paths: &[Path]) -> bool {
+    pub(super) fn admit(&mut self, router: &Router, maker: Maker, paths: &[Path]) -> bool {
         if waypoints(paths) <= MOST_WAYPOINTS_VALIDATED_AT_ONCE
-            && let Some(fault) = validate(fleet.instance, paths, fleet.options.moves).into_iter().next()
+            && let Some(fault) = validate(router.instance, paths, router.options.moves).into_iter().next()
         {
             self.fault.get_or_insert(fault);
             return false;

@@ -1,7 +1,10 @@
 //! Takes pointless motion out of a path: of equally early paths, one that waits is better than one that
 //! wanders, and fewer waypoints are better than more.
 
-use super::Fleet;
+use std::ops::Range;
+
+use super::{Router, Searched};
+use crate::control::Stopped;
 use crate::geometry::{Heading, Interval, Point, tolerance};
 use crate::hazards::Hazards;
 use crate::model::{Itinerary, Path, Waypoint};
@@ -46,30 +49,41 @@ impl Halt {
 
 /// A path for an agent that is safe among the same hazards as `path`, no later and no longer. If the budget runs out,
 /// the rest of the path is left as it is.
-pub(super) fn tidy(fleet: &Fleet, agent: usize, path: &Path, hazards: &Hazards) -> Path {
+pub(super) fn tidy(router: &Router, agent: usize, path: &Path, hazards: &Hazards) -> Path {
     let mut tidier = Tidier {
-        halts: halts(fleet, agent, path),
-        task: fleet.task(agent),
-        space: &fleet.spaces[agent],
+        halts: halts(router, agent, path),
+        task: router.task(agent),
+        space: &router.spaces[agent],
         hazards,
     };
     let mut from = 0;
     for count in 0.. {
-        if from + 2 >= tidier.halts.len() || fleet.budget.poll(count).is_err() {
+        if from + 2 >= tidier.halts.len() || router.budget.poll(count).is_err() {
             break;
         }
         if !tidier.skip_ahead(from) {
             from += 1;
         }
     }
-    fleet.entering_late(agent, tidier.into_path())
+    router.entering_late(agent, tidier.into_path())
+}
+
+/// [`Router::search_between`], with the path tidied.
+pub(super) fn search_and_tidy(
+    router: &Router,
+    agent: usize,
+    hazards: Hazards,
+    costs: Range<f64>,
+) -> Result<Searched, Stopped> {
+    let Searched { path, iterations } = router.search_between(agent, hazards, costs)?;
+    Ok(Searched { path: path.map(|path| tidy(router, agent, &path, &hazards)), iterations })
 }
 
 /// The halts of a path. With any-angle moves, places that it drives straight through are left out.
-fn halts(fleet: &Fleet, agent: usize, path: &Path) -> Vec<Halt> {
-    let task = fleet.task(agent);
+fn halts(router: &Router, agent: usize, path: &Path) -> Vec<Halt> {
+    let task = router.task(agent);
     let has_service = !task.stops.is_empty() || task.start_time > 0.0;
-    let itinerary = has_service.then(|| Itinerary::new(fleet.agent(agent), fleet.instance.map(), path));
+    let itinerary = has_service.then(|| Itinerary::new(router.agent(agent), router.instance.map(), path));
     let mut halts: Vec<Halt> = Vec::new();
     for (place, visit) in path.waypoints().chunk_by(|a, b| a.point() == b.point()).enumerate() {
         let stay = itinerary.as_ref().map(|itinerary| &itinerary.stays()[place]);
@@ -84,7 +98,7 @@ fn halts(fleet: &Fleet, agent: usize, path: &Path) -> Vec<Halt> {
         };
         match &mut halts[..] {
             [.., before, last]
-                if fleet.spaces[agent].is_any_angle()
+                if router.spaces[agent].is_any_angle()
                     && last.is_driven_through(before, &halt, task.speed) =>
             {
                 *last = halt

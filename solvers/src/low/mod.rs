@@ -32,7 +32,7 @@ pub use nto::Nto;
 use crate::control::{Budget, Stopped};
 pub use crate::geometry::Interval;
 pub use crate::hazards::Hazards;
-use crate::heuristic::{DistanceTable, LegTables, TableView};
+use crate::heuristic::{LegTable, LegTables, TableView};
 pub use crate::model::Vertex;
 use crate::model::{Agent, Feature, Path};
 pub use crate::space::Space;
@@ -92,7 +92,7 @@ pub struct Query<'a> {
     agent: &'a Agent,
     task: &'a Task,
     /// The distance table of each leg of the task. They are the source of the heuristic.
-    tables: &'a [DistanceTable],
+    tables: &'a [LegTable],
     /// The limits on time and memory.
     budget: &'a Budget,
     speed: f64,

@@ -90,6 +90,36 @@ impl Stop {
     }
 }
 
+/// One of the places of an agent's task.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TaskPlace {
+    /// Its start.
+    Start(Place),
+    /// The stop with this index.
+    Stop(usize, Place),
+    /// Its goal.
+    Goal(Place),
+}
+
+impl TaskPlace {
+    /// Where it is on the map.
+    pub fn place(self) -> Place {
+        let (Self::Start(place) | Self::Stop(_, place) | Self::Goal(place)) = self;
+        place
+    }
+}
+
+/// The agent that a reason or a fault speaks of. It prints as `agent 3`, or `agent 3 ("cart")`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct AgentRef {
+    /// Its index in the instance.
+    pub index: usize,
+    /// Its name.
+    pub name: Option<String>,
+}
+
 impl Agent {
     /// The radius of a disc for which none is given.
     pub const DEFAULT_RADIUS: f64 = 0.5;
@@ -200,10 +230,12 @@ impl Agent {
 
     /// How messages refer to the agent at `index`: `agent 3`, or `agent 3 ("cart")`.
     pub fn label(&self, index: usize) -> String {
-        match &self.name {
-            Some(name) => format!("agent {index} ({name:?})"),
-            None => format!("agent {index}"),
-        }
+        self.reference(index).to_string()
+    }
+
+    /// This agent, which is at `index`, as a reason or a fault refers to it.
+    pub(crate) fn reference(&self, index: usize) -> AgentRef {
+        AgentRef { index, name: self.name.clone() }
     }
 
     /// Whether the agent has to move to get from its start through its stops to its goal.

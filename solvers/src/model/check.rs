@@ -1,32 +1,7 @@
-//! The checks that an instance must pass, and the messages that say why it is bad input.
+//! The checks that an instance must pass.
 
-use super::{Agent, Map, Obstacle, Place, Waypoint, limits};
+use super::{Agent, InstanceError, Map, Misplacement, Obstacle, Place, TaskPlace, Waypoint, limits};
 use crate::geometry::{Point, tolerance};
-
-/// Why a map or an instance is refused.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{place}: {cause}")]
-#[non_exhaustive]
-pub struct InstanceError {
-    /// The offending part, named as in an instance file: `agents[2].start`.
-    pub place: String,
-    /// What is wrong with it.
-    pub cause: String,
-}
-
-impl InstanceError {
-    pub(super) fn new(place: impl Into<String>, cause: impl Into<String>) -> Self {
-        Self { place: place.into(), cause: cause.into() }
-    }
-
-    /// Fails if `count` things called `what` are more than `limit`.
-    pub(super) fn check_count(place: &str, what: &str, count: usize, limit: usize) -> Result<(), Self> {
-        if count > limit {
-            return Err(Self::new(place, format!("{count} {what} are more than the limit of {limit}")));
-        }
-        Ok(())
-    }
-}
 
 /// Checks each agent by itself, and that no two agents must overlap at their starts or at their goals.
 ///
@@ -51,8 +26,8 @@ pub(super) fn agents(map: &Map, agents: &[Agent]) -> Result<(), InstanceError> {
         heading(agent.start_heading).map_err(at("start_heading"))?;
         heading(agent.goal_heading).map_err(at("goal_heading"))?;
         from_zero(agent.release, limits::TIME).map_err(at("release"))?;
-        let start = standing(map, agent.start, agent).map_err(at("start"))?;
-        let goal = standing(map, agent.goal, agent).map_err(at("goal"))?;
+        let start = standing(map, agent, index, TaskPlace::Start(agent.start))?;
+        let goal = standing(map, agent, index, TaskPlace::Goal(agent.goal))?;
         stops(map, agent, index)?;
         let disc = |centre| StandingDisc { agent: index, centre, radius: agent.planned_radius() };
         if !agent.enters && !is_gone_at_once(map, agent) {
@@ -62,20 +37,15 @@ pub(super) fn agents(map: &Map, agents: &[Agent]) -> Result<(), InstanceError> {
             goals.push(disc(goal));
         }
     }
-    let ends = [
-        ("start", starts, "to share a start, all but one must have `enters`, and so appear when it is free"),
-        ("goal", goals, "to share a goal, all but one must have `leaves`, and so vanish on arrival"),
-    ];
-    for (field, discs, advice) in ends {
-        if let Some([a, b]) = first_overlap(discs) {
-            let [first, second] = [a, b].map(|disc| agents[disc.agent].label(disc.agent));
-            let has_margin = agents[a.agent].margin + agents[b.agent].margin > 0.0;
-            let margins = if has_margin { ", with their margins" } else { "" };
-            let cause = format!(
-                "{first} and {second} overlap at their {field}s, {} and {}{margins}; {advice}",
-                a.centre, b.centre
-            );
-            return Err(InstanceError::new(format!("agents[{}].{field}", b.agent), cause));
+    for (field, discs, at_starts) in [("start", starts, true), ("goal", goals, false)] {
+        if let Some(pair) = first_overlap(discs) {
+            let overlap = Misplacement::Overlap {
+                agents: pair.map(|disc| agents[disc.agent].reference(disc.agent)),
+                centres: pair.map(|disc| disc.centre),
+                at_starts,
+                has_margin: pair.iter().any(|disc| agents[disc.agent].margin > 0.0),
+            };
+            return Err(InstanceError::misplaced(format!("agents[{}].{field}", pair[1].agent), overlap));
         }
     }
     Ok(())
@@ -97,18 +67,18 @@ fn stops(map: &Map, agent: &Agent, index: usize) -> Result<(), InstanceError> {
     InstanceError::check_count(&format!("agents[{index}].stops"), "stops", agent.stops.len(), limits::STOPS)?;
     let mut idle_time = agent.release;
     for (n, stop) in agent.stops.iter().enumerate() {
-        let error = |field: &str, subject: &str, cause: String| {
+        let error = |cause: String| {
             InstanceError::new(
-                format!("agents[{index}].stops[{n}].{field}"),
-                format!("{subject}stop {n} of {} {cause}", agent.label(index)),
+                format!("agents[{index}].stops[{n}].wait"),
+                format!("the wait at stop {n} of {} {cause}", agent.label(index)),
             )
         };
-        standing(map, stop.at, agent).map_err(|cause| error("at", "", cause))?;
-        from_zero(stop.wait, limits::TIME).map_err(|cause| error("wait", "the wait at ", cause))?;
+        standing(map, agent, index, TaskPlace::Stop(n, stop.at))?;
+        from_zero(stop.wait, limits::TIME).map_err(error)?;
         idle_time += stop.wait;
         if idle_time > limits::TIME {
             let cause = format!("brings its release and waits to more than the limit of {:e}", limits::TIME);
-            return Err(error("wait", "the wait at ", cause));
+            return Err(error(cause));
         }
     }
     Ok(())
@@ -130,8 +100,15 @@ pub(super) fn obstacles(obstacles: &[Obstacle]) -> Result<(), InstanceError> {
             ));
         }
         for (n, &waypoint) in path.iter().enumerate() {
-            step(path[n.saturating_sub(1)], waypoint)
-                .map_err(|cause| InstanceError::new(format!("obstacles[{k}].path[{n}]"), cause))?;
+            let (before, place) = (path[n.saturating_sub(1)], || format!("obstacles[{k}].path[{n}]"));
+            step(before, waypoint).map_err(|cause| InstanceError::new(place(), cause))?;
+            let points = [before.point(), waypoint.point()];
+            if points[0].distance(points[1]) > (waypoint.t - before.t) * limits::OBSTACLE_SPEED {
+                return Err(InstanceError::misplaced(
+                    place(),
+                    Misplacement::Jump { points, time: waypoint.t },
+                ));
+            }
         }
     }
     Ok(())
@@ -195,7 +172,7 @@ fn from_zero(value: f64, limit: f64) -> Result<(), String> {
     Err(format!("must be a finite number from 0 to {limit:e}, not {value:?}"))
 }
 
-/// Checks an obstacle's waypoint `to`, and its motion there from the previous waypoint `from`.
+/// Checks an obstacle's waypoint `to`, and that it is no earlier than the previous waypoint `from`.
 fn step(from: Waypoint, to: Waypoint) -> Result<(), String> {
     point(to.point())?;
     if !(-limits::TIME..=limits::TIME).contains(&to.t) {
@@ -205,48 +182,45 @@ fn step(from: Waypoint, to: Waypoint) -> Result<(), String> {
         Err(format!("a time must be a finite number within ±{:e}, not {:?}{advice}", limits::TIME, to.t))
     } else if to.t < from.t {
         Err(format!("time runs backwards, from {} to {}", from.t, to.t))
-    } else if from.point().distance(to.point()) > (to.t - from.t) * limits::OBSTACLE_SPEED {
-        Err(format!("the obstacle jumps from {} to {} at time {}", from.point(), to.point(), to.t))
     } else {
         Ok(())
     }
 }
 
-/// The position of a place, or else the reason why the agent cannot stand there.
-fn standing(map: &Map, place: Place, agent: &Agent) -> Result<Point, String> {
+/// The position of a place of the agent at `index`, unless the agent cannot stand there.
+fn standing(map: &Map, agent: &Agent, index: usize, at: TaskPlace) -> Result<Point, InstanceError> {
+    let key = || match at {
+        TaskPlace::Start(_) => format!("agents[{index}].start"),
+        TaskPlace::Stop(n, _) => format!("agents[{index}].stops[{n}].at"),
+        TaskPlace::Goal(_) => format!("agents[{index}].goal"),
+    };
+    let refuse = |what: &str| InstanceError::new(key(), format!("{} {what}", at.of(&agent.reference(index))));
     let radius = agent.planned_radius();
-    match (map, place) {
+    match (map, at.place()) {
+        (Map::Grid(grid), Place::Cell([x, y])) if grid.fits(x, y, radius) => {
+            Ok(Point::new(x as f64, y as f64))
+        }
         (Map::Grid(grid), Place::Cell([x, y])) => {
-            if grid.fits(x, y, radius) {
-                return Ok(Point::new(x as f64, y as f64));
-            }
-            let cause = if !grid.contains(x, y) {
-                format!("is outside the map of {} columns and {} rows", grid.width(), grid.height())
+            let (has_margin, agent) = (agent.margin > 0.0, agent.reference(index));
+            let swapped = grid.fits(y, x, radius).then_some(Place::Cell([y, x]));
+            let misplacement = if !grid.contains(x, y) {
+                Misplacement::OutsideGrid { agent, at, size: [grid.width(), grid.height()], swapped }
             } else if grid.is_blocked(x, y) {
-                "is on a wall".to_owned()
+                Misplacement::OnWall { agent, at, swapped }
             } else {
-                let margin = if agent.margin > 0.0 { ", which includes its margin," } else { "" };
-                return Err(format!(
-                    "at {place} is too near a wall or the map's edge: a disc of radius {radius}{margin} does not fit"
-                ));
+                Misplacement::TooNearWall { agent, at, radius, has_margin }
             };
-            if grid.fits(y, x, radius) {
-                return Err(format!(
-                    "at {place} {cause}; [{y}, {x}] is free, so x and y may be swapped (a cell is [column, row])"
-                ));
-            }
-            Err(format!("at {place} {cause}"))
+            Err(InstanceError::misplaced(key(), misplacement))
         }
         (Map::Roadmap(roadmap), Place::Vertex(k)) => {
             let last = roadmap.vertices().len() - 1;
-            map.position(place).ok_or_else(|| format!("is vertex {k}, but the vertices are 0 to {last}"))
+            map.position(at.place())
+                .ok_or_else(|| refuse(&format!("is vertex {k}, but the vertices are 0 to {last}")))
         }
         (Map::Grid(_), Place::Vertex(_)) => {
-            Err("must be a cell [x, y] on a grid, not a vertex index".to_owned())
+            Err(refuse("must be a cell [x, y] on a grid, not a vertex index"))
         }
-        (Map::Roadmap(_), Place::Cell(_)) => {
-            Err("must be a vertex index on a roadmap, not a cell".to_owned())
-        }
+        (Map::Roadmap(_), Place::Cell(_)) => Err(refuse("must be a vertex index on a roadmap, not a cell")),
     }
 }
 

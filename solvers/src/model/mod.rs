@@ -3,6 +3,7 @@
 mod agent;
 mod bits;
 mod check;
+mod error;
 mod grid;
 mod instance;
 mod itinerary;
@@ -13,9 +14,10 @@ mod roadmap;
 mod twins;
 mod walk;
 
-pub use agent::{Agent, Feature, Stop};
+pub use agent::{Agent, AgentRef, Feature, Stop, TaskPlace};
 pub(crate) use bits::BitRows;
-pub use check::InstanceError;
+pub use error::{InstanceError, Misplacement};
+
 pub use grid::Grid;
 pub use instance::{Instance, Obstacle};
 pub use itinerary::{Itinerary, Stay};

@@ -6,6 +6,7 @@ use crate::geometry::tolerance::{CONTRADICTION, OPTIMAL, rounding};
 use crate::high::{End, Verdict, is_within};
 use crate::model::{Agent, Instance};
 use crate::options::Options;
+use crate::reason::{Limit, Reason};
 
 /// The solution, without its statistics. A low level that `is_built_in` answers for its claims in the tests.
 pub(super) fn conclude(
@@ -23,43 +24,36 @@ pub(super) fn conclude(
             End::Finished => Status::Failed,
             End::Stopped | End::Iterations => Status::Timeout,
         };
-        let reason = limit.into_iter().chain(detail).reduce(|limit, detail| format!("{limit}: {detail}"));
+        let reason = match limit {
+            Some(limit) => Some(Reason::Limit { limit, held_up_by: detail.map(Box::new) }),
+            None => detail,
+        };
         let lower_bound = (status != Status::Infeasible).then_some(lower_bound);
-        return Solution { reason, lower_bound, ..Solution::new(status, Vec::new()) };
+        return Solution { lower_bound, ..Solution::new(status, Vec::new()) }.because(reason);
     };
     let solution = Solution::new(Status::Feasible, paths);
     let cost = solution.sum_of_costs().unwrap_or_default();
     let claimed = if end == End::Infeasible { f64::INFINITY } else { lower_bound };
     if contradicts(claimed, cost, instance) {
-        let reason = format!(
-            "the search proved a lower bound of {claimed}, yet this valid plan costs {cost}: \
-             that is a bug in the solver or its low level, so nothing is claimed"
-        );
+        let reason = Reason::Contradiction { lower_bound: claimed, cost };
         debug_assert!(!is_built_in, "{reason}");
-        return Solution {
-            reason: Some(reason),
-            lower_bound: Some(straight_bound(instance).min(cost)),
-            ..solution
-        };
+        return Solution { lower_bound: Some(straight_bound(instance).min(cost)), ..solution }
+            .because(Some(reason));
     }
     let status = if is_within(cost, 1.0, lower_bound) { Status::Optimal } else { Status::Feasible };
+    let limit = limit.map(|limit| Reason::Limit { limit, held_up_by: None });
     let reason = limit.or(detail).filter(|_| !is_within(cost, options.suboptimality, lower_bound));
     // What is cut off the bound here is rounding.
-    Solution { status, reason, lower_bound: Some(lower_bound.min(cost)), ..solution }
+    Solution { status, lower_bound: Some(lower_bound.min(cost)), ..solution }.because(reason)
 }
 
-fn limit_reached(verdict: &Verdict, options: &Options, budget: &Budget) -> Option<String> {
+fn limit_reached(verdict: &Verdict, options: &Options, budget: &Budget) -> Option<Limit> {
     Some(match verdict.end {
         End::Finished | End::Infeasible => return None,
-        End::Iterations => format!("the limit of {} iterations was reached", verdict.nodes),
-        End::Stopped if options.control.is_cancelled() => "the search was interrupted".to_owned(),
-        End::Stopped if budget.is_out_of_memory() => {
-            format!(
-                "the memory limit of {} MiB was reached",
-                options.memory_limit as f64 / f64::from(1 << 20)
-            )
-        }
-        End::Stopped => format!("the time limit of {} s was reached", options.time_limit.as_secs_f64()),
+        End::Iterations => Limit::Iterations(verdict.nodes),
+        End::Stopped if options.control.is_cancelled() => Limit::Interrupted,
+        End::Stopped if budget.is_out_of_memory() => Limit::Memory(options.memory_limit),
+        End::Stopped => Limit::Time(options.time_limit),
     })
 }
 

@@ -1,10 +1,10 @@
 //! From an instance and options to a solution.
 
 mod conclude;
+mod map_cache;
 mod obstruction;
 mod run;
 mod solution;
-mod space_cache;
 mod table_kind;
 #[cfg(test)]
 mod tests;
@@ -22,8 +22,8 @@ use crate::model::limits::THREADS;
 use crate::model::{Feature, Instance, Moves};
 use crate::options::{Heuristic, Low, Options, Solver};
 use crate::validate::Fault;
+use map_cache::MapCache;
 use run::{LowChoice, Lows};
-use space_cache::SpaceCache;
 
 /// With more agents than this, AA-SIPP under the `auto` heuristic is weighted A*, which trades a little cost for time.
 const MOST_AGENTS_UNWEIGHTED: usize = 32;
@@ -43,11 +43,15 @@ pub enum SolveError {
     InvalidPlan(Box<Fault>),
 }
 
-/// Solves instances, and keeps the tables of the latest map and its searches' memory for the next one.
+/// Solves instances, and keeps what it has learnt of the latest map for the next one: which cells are in sight of each
+/// other, and the distance table of each goal. Each solve holds what is kept to its own memory limit.
+///
+/// A table that was made for a trip from another start may round its distances differently, and so break a tie between
+/// two paths the other way. Apart from that, the plans are those of [`solve`].
 ///
 /// Many threads may use one planner at once.
 pub struct Planner {
-    spaces: Mutex<SpaceCache>,
+    map: Mutex<MapCache>,
     ito: Pool,
     nto: Pool,
     aa: Pool,
@@ -60,7 +64,7 @@ impl Planner {
     /// A planner without tables.
     pub fn new() -> Self {
         Self {
-            spaces: Mutex::default(),
+            map: Mutex::default(),
             ito: Pool::new(Ito::default),
             nto: Pool::new(Nto::default),
             aa: Pool::new(AaSipp::default),
@@ -119,7 +123,7 @@ impl Planner {
             asked => asked,
         };
         let threads = asked.min(Memory::most_threads(options.memory_limit));
-        let run_with = |options: &Options| run::run(instance, options, &self.spaces, lows, clock, threads);
+        let run_with = |options: &Options| run::run(instance, options, &self.map, lows, clock, threads);
         let run = || match run_with(options) {
             // The constraint tree has made an invalid plan before the other parts had their turn.
             Solution { discarded: fault @ Some(_), status: Status::Failed, .. }

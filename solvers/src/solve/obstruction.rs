@@ -5,60 +5,43 @@ use std::collections::VecDeque;
 use crate::control::{Budget, Stopped};
 use crate::geometry::tolerance::OBSTACLE_HANDOVER;
 use crate::hazards::ReservationTable;
-use crate::heuristic::{TableCache, TableKind};
-use crate::high::Fleet;
-use crate::model::Vertex;
+use crate::heuristic::{SolveTables, TableKind};
+use crate::high::Router;
+use crate::model::{TaskPlace, Vertex};
+use crate::reason::{Barrier, Reason};
 use crate::space::{Direction, Found, Location, Space};
 
 /// A reason why there is no plan, if there is one that needs no search in time.
-pub(super) fn obstruction(fleet: &Fleet, tables: &TableCache) -> Result<Option<String>, Stopped> {
-    for agent in 0..fleet.len() {
-        let task = fleet.task(agent);
+pub(super) fn obstruction(router: &Router, tables: &SolveTables) -> Result<Option<Reason>, Stopped> {
+    for agent in 0..router.len() {
+        let task = router.task(agent);
         // Only an agent that is done as soon as it is released can hand its start over to an obstacle that enters.
         let may_hand_over =
-            !task.rests() && fleet.straight_bound(agent) <= task.start_time + OBSTACLE_HANDOVER;
+            !task.rests() && router.straight_bound(agent) <= task.start_time + OBSTACLE_HANDOVER;
         let ignored: &[_] = if may_hand_over { &[ReservationTable::ENTRANCES] } else { &[] };
-        let hazards = fleet.hazards(agent, fleet.obstacles).ignoring(ignored);
-        let disc = fleet.agent(agent);
-        fleet.budget.poll(agent as u64)?;
-        let cause = if let Some(leg) = impassable_leg(fleet, agent, tables)? {
-            let name = |place: usize| match place.checked_sub(1) {
-                None => format!("its start {}", disc.start),
-                Some(stop) if stop < disc.stops.len() => format!("stop {stop} at {}", disc.stops[stop].at),
-                Some(_) => format!("its goal {}", disc.goal),
-            };
-            let why = if fleet.instance.map().as_grid().is_some() {
-                format!("there is no way for a disc of radius {}", disc.planned_radius())
-            } else {
-                let ends = task.legs().nth(leg).expect("the leg is one of the task's");
-                gap_in_roadmap(&fleet.spaces[agent], ends, fleet.budget)?
-            };
-            format!("cannot reach {} from {}: {why}", name(leg + 1), name(leg))
+        let hazards = router.hazards(agent, router.obstacles).ignoring(ignored);
+        let disc = router.agent(agent);
+        router.budget.poll(agent as u64)?;
+        if let Some(leg) = impassable_leg(router, agent, tables)? {
+            return unreachable(router, agent, leg).map(Some);
         } else if task.is_overrun_at_start(&hazards) {
-            let when = if disc.release > 0.0 {
-                format!("by its release at {}", disc.release)
-            } else {
-                "at time 0".to_owned()
-            };
-            format!("is covered by a moving obstacle at its start {} {when}", disc.start)
-        } else if fleet.earliest_end(agent).is_none() {
-            let deed = if disc.leaves { "get to" } else { "stay at" };
-            format!("cannot {deed} its goal {}: an obstacle comes to rest on it", disc.goal)
-        } else {
-            continue;
-        };
-        return Ok(Some(format!("{} {cause}", fleet.label(agent))));
+            let agent = router.reference(agent);
+            return Ok(Some(Reason::StartCovered { agent, start: disc.start, release: disc.release }));
+        } else if router.earliest_end(agent).is_none() {
+            let agent = router.reference(agent);
+            return Ok(Some(Reason::GoalCovered { agent, goal: disc.goal, leaves: disc.leaves }));
+        }
     }
     Ok(None)
 }
 
 /// The first leg of an agent's task that walls or missing edges make impossible, if there is one.
-fn impassable_leg(fleet: &Fleet, agent: usize, tables: &TableCache) -> Result<Option<usize>, Stopped> {
-    let space = &fleet.spaces[agent];
-    for (leg, [from, to]) in fleet.task(agent).legs().enumerate() {
+fn impassable_leg(router: &Router, agent: usize, tables: &SolveTables) -> Result<Option<usize>, Stopped> {
+    let space = &router.spaces[agent];
+    for (leg, [from, to]) in router.task(agent).legs().enumerate() {
         let is_reachable_by = |kind| {
-            let distance = tables.of_kind(kind)[agent].legs[leg].view(space, fleet.budget).at(from);
-            tables.of_kind(kind).trim(agent, fleet.budget.memory.tables);
+            let distance = tables.of_kind(kind)[agent].legs[leg].distance(space, router.budget);
+            tables.of_kind(kind).trim(agent);
             distance.map(f64::is_finite)
         };
         let is_reachable = match space.reaches(from, to) {
@@ -75,11 +58,28 @@ fn impassable_leg(fleet: &Fleet, agent: usize, tables: &TableCache) -> Result<Op
     Ok(None)
 }
 
-/// Why no edges lead from one vertex of a roadmap to another, as the end of a sentence.
+/// The reason for a leg that is impassable.
+fn unreachable(router: &Router, agent: usize, leg: usize) -> Result<Reason, Stopped> {
+    let disc = router.agent(agent);
+    let place = |number: usize| match number.checked_sub(1) {
+        None => TaskPlace::Start(disc.start),
+        Some(stop) if stop < disc.stops.len() => TaskPlace::Stop(stop, disc.stops[stop].at),
+        Some(_) => TaskPlace::Goal(disc.goal),
+    };
+    let barrier = if router.instance.map().as_grid().is_some() {
+        Barrier::Walls { radius: disc.planned_radius() }
+    } else {
+        let ends = router.task(agent).legs().nth(leg).expect("the leg is one of the task's");
+        gap_in_roadmap(&router.spaces[agent], ends, router.budget)?
+    };
+    Ok(Reason::Unreachable { agent: router.reference(agent), from: place(leg), to: place(leg + 1), barrier })
+}
+
+/// Why no edges lead from one vertex of a roadmap to another.
 ///
 /// The search goes along edges for as long as it can. Only then does it go against one, so the first such edge on its
 /// way to the target is one that shuts the agent in.
-fn gap_in_roadmap(space: &Space, [from, to]: [Location; 2], budget: &Budget) -> Result<String, Stopped> {
+fn gap_in_roadmap(space: &Space, [from, to]: [Location; 2], budget: &Budget) -> Result<Barrier, Stopped> {
     let mut is_reached = vec![false; space.vertex_count()];
     let mut open = VecDeque::from([(from, None::<[Vertex; 2]>)]);
     let mut found = Found::default();
@@ -90,10 +90,8 @@ fn gap_in_roadmap(space: &Space, [from, to]: [Location; 2], budget: &Budget) -> 
         if std::mem::replace(&mut is_reached[at.vertex as usize], true) {
             continue;
         }
-        if let Some([tail, head]) = wrong_way.filter(|_| at.vertex == to.vertex) {
-            return Ok(format!(
-                "every way goes against a one-way edge, such as that from vertex {tail} to vertex {head}"
-            ));
+        if let Some(edge) = wrong_way.filter(|_| at.vertex == to.vertex) {
+            return Ok(Barrier::OneWayEdge(edge.map(|end| end as usize)));
         }
         space.neighbours(at, Direction::Forward, &mut found);
         found.locations.iter().for_each(|&next| open.push_front((next, wrong_way)));
@@ -105,12 +103,5 @@ fn gap_in_roadmap(space: &Space, [from, to]: [Location; 2], budget: &Budget) -> 
         let others = twins.vertices_at(space.position(vertex as Vertex));
         Some([vertex, *others.iter().find(|&&other| !is_reached[other])?])
     });
-    Ok(match cut_off_twin {
-        Some([a, b]) => {
-            format!(
-                "no edges connect them; vertex {a} and vertex {b} lie at one position, but no edge joins the two"
-            )
-        }
-        None => "no edges connect them".to_owned(),
-    })
+    Ok(Barrier::NoEdges { twins: cut_off_twin })
 }

@@ -4,16 +4,16 @@ use std::sync::Mutex;
 use std::time::Instant;
 
 use super::conclude::conclude;
+use super::map_cache::{MapCache, MapTables};
 use super::obstruction::obstruction;
-use super::space_cache::SpaceCache;
 use super::vet::vet;
 use super::{Solution, Stats, table_kind};
 use crate::control::{Budget, Memory, Progress, Stopped, lock};
 use crate::hazards::{Lattice, ReservationTable};
-use crate::heuristic::TableCache;
+use crate::heuristic::SolveTables;
 use crate::high::anytime::{self, Stages};
 use crate::high::{
-    Effort, End, Fleet, Pool, Problem, Verdict, alone, ccbs, is_within, lacam, prioritized, sum_of_costs,
+    Context, Effort, End, Pool, Router, Verdict, alone, ccbs, is_within, lacam, prioritized, sum_of_costs,
 };
 use crate::model::Instance;
 use crate::options::{Low, Options, Solver};
@@ -40,7 +40,7 @@ pub(super) struct Lows<'a> {
 pub(super) fn run(
     instance: &Instance,
     options: &Options,
-    cache: &Mutex<SpaceCache>,
+    cache: &Mutex<MapCache>,
     lows: Lows,
     clock: Instant,
     threads: usize,
@@ -51,10 +51,10 @@ pub(super) fn run(
     options.control.report(|progress| *progress = Progress::default());
     let effort = Mutex::default();
     let mut stats = Stats::default();
-    let spaces = lock(cache).spaces(instance, options, &budget);
-    let verdict = spaces.and_then(|spaces| {
+    let kept = lock(cache).tables_for(instance, options.moves, &budget);
+    let verdict = kept.and_then(|MapTables { spaces, tables }| {
         let obstacles = reserve_obstacles(instance, &budget)?;
-        let problem = Problem {
+        let context = Context {
             instance,
             options,
             budget: &budget,
@@ -62,10 +62,10 @@ pub(super) fn run(
             spaces: &spaces,
             effort: &effort,
         };
-        let tables = TableCache::new(instance, &spaces, &budget);
+        let tables = SolveTables::new(tables, instance, &spaces, &budget);
         stats.tables = clock.elapsed();
-        let verdict = search(problem, &tables, lows);
-        stats.tables += tables.time();
+        let verdict = search(context, &tables, lows);
+        stats.tables += tables.hand_back();
         verdict
     });
     let mut verdict = verdict.unwrap_or(Verdict::STOPPED);
@@ -83,14 +83,14 @@ pub(super) fn run(
 }
 
 /// Runs the high level that the options choose, unless the instance is plainly infeasible.
-fn search(problem: Problem, tables: &TableCache, lows: Lows) -> Result<Verdict, Stopped> {
-    let Problem { instance, options, .. } = problem;
+fn search(context: Context, tables: &SolveTables, lows: Lows) -> Result<Verdict, Stopped> {
+    let Context { instance, options, .. } = context;
     let tables_for =
-        |low: LowChoice, replans_often| tables.of_kind(table_kind::choose(problem, low.kind, replans_often));
+        |low: LowChoice, replans_often| tables.of_kind(table_kind::choose(context, low.kind, replans_often));
     let agents = instance.agents().len();
-    let chosen = Fleet::new(problem, lows.chosen.pool, tables_for(lows.chosen, agents > 1));
-    let first = Fleet::new(problem, lows.first.pool, tables_for(lows.first, false));
-    let improving = Fleet::new(problem, lows.improving.pool, tables_for(lows.improving, true));
+    let chosen = Router::new(context, lows.chosen.pool, tables_for(lows.chosen, agents > 1));
+    let first = Router::new(context, lows.first.pool, tables_for(lows.first, false));
+    let improving = Router::new(context, lows.improving.pool, tables_for(lows.improving, true));
     if let Some(obstruction) = obstruction(&chosen, tables)? {
         return Ok(Verdict { end: End::Infeasible, detail: Some(obstruction), ..Verdict::STOPPED });
     }
@@ -107,7 +107,7 @@ fn search(problem: Problem, tables: &TableCache, lows: Lows) -> Result<Verdict, 
 
 /// Raises the lower bound of a plan without a proof to the one that `pp` has. A search can end before prioritized
 /// planning has begun, as when LaCAM's first plan is good enough.
-fn with_bound_of_pp(mut verdict: Verdict, first: &Fleet) -> Verdict {
+fn with_bound_of_pp(mut verdict: Verdict, first: &Router) -> Verdict {
     if verdict.end != End::Stopped
         && verdict
             .paths

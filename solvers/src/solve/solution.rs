@@ -6,6 +6,7 @@ use strum::{Display, EnumString, VariantNames};
 
 use crate::model::Path;
 use crate::name::{UnknownName, unknown};
+use crate::reason::Reason;
 use crate::validate::Fault;
 
 /// How a solve ended.
@@ -33,6 +34,8 @@ pub struct Solution {
     pub status: Status,
     /// Why there is no plan, or why the plan is not proven to be as good as was asked. `None` if it is.
     pub reason: Option<String>,
+    /// The same as a value, which has the agents and the places as data, and a stable [code](Reason::code).
+    pub cause: Option<Reason>,
     /// One path for each agent if the status has a plan, and none otherwise.
     pub paths: Vec<Path>,
     /// A proven bound on the least sum of costs. `None` if the instance is infeasible.
@@ -73,7 +76,19 @@ impl Status {
 impl Solution {
     /// A solution with these paths and nothing else known, as a reader of files begins one.
     pub fn new(status: Status, paths: Vec<Path>) -> Self {
-        Self { status, reason: None, paths, lower_bound: None, stats: Stats::default(), discarded: None }
+        Self {
+            status,
+            reason: None,
+            cause: None,
+            paths,
+            lower_bound: None,
+            stats: Stats::default(),
+            discarded: None,
+        }
+    }
+
+    pub(super) fn because(self, cause: Option<Reason>) -> Self {
+        Self { reason: cause.as_ref().map(Reason::to_string), cause, ..self }
     }
 
     /// The sum of the agents' arrival times, if there is a plan.

@@ -2,7 +2,7 @@
 
 use super::MOST_AGENTS_UNWEIGHTED;
 use crate::heuristic::{TABLE_BYTES_PER_VERTEX, TableKind};
-use crate::high::Problem;
+use crate::high::Context;
 use crate::model::{Grid, Moves};
 use crate::options::{Heuristic, Low};
 
@@ -21,8 +21,8 @@ const CELLS_PER_RUN_OF_WALLS: usize = 24;
 const MOST_CORNER_ENTRIES: usize = 1 << 25;
 
 /// The kind of distance table for a low level, which is `None` if it is a user's own.
-pub(super) fn choose(problem: Problem, low: Option<Low>, replans_often: bool) -> TableKind {
-    let Problem { instance, options, budget, .. } = problem;
+pub(super) fn choose(context: Context, low: Option<Low>, replans_often: bool) -> TableKind {
+    let Context { instance, options, budget, .. } = context;
     let any_angle = options.moves == Moves::Any && instance.map().as_grid().is_some();
     match options.heuristic {
         Heuristic::Euclid => return TableKind::Euclid,

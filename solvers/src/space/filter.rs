@@ -3,8 +3,8 @@
 //! The cells are tested [`WIDTH`] at a time in single precision. Every limit is loosened by more than the rounding
 //! error, so no cell that meets the conditions is lost. The caller tests what passes again, exactly.
 
-use super::Location;
 use super::field::Field;
+use super::location::Location;
 use super::primes::is_prime;
 use super::shadows::{Span, Window};
 use super::tuning::CHORD_MIN_COLUMNS;

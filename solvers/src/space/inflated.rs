@@ -2,8 +2,8 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::Location;
-use super::strips::Strips;
+use super::location::Location;
+use super::strips::{StripWall, Strips};
 use crate::control::{Budget, Stopped, meter};
 use crate::geometry::{Point, ceil, floor};
 use crate::model::{BitRows, Grid, Vertex};
@@ -26,7 +26,7 @@ pub(crate) struct InflatedGrid {
     /// The cells on which the disc does not fit.
     pub unfit: BitRows,
     /// The walls near each pair of rows. Only a disc wider than a cell needs them.
-    pub(super) strips: Strips,
+    strips: Strips,
     /// The walls transposed, so that a steep line is tested as quickly as a shallow one. They are made on first use.
     columns: OnceLock<BitRows>,
 }
@@ -37,7 +37,7 @@ impl InflatedGrid {
         let pad = Grid::half_width(clearance, 0);
         let unfit =
             if pad == 0 { grid.walls.clone() } else { inflate(&grid, clearance, pad as usize, budget)? };
-        let strips = Strips::new(if pad == 0 { 0 } else { grid.height() });
+        let strips = Strips::new(grid.clone(), clearance, pad);
         Ok(Self { grid, clearance, pad, unfit, strips, columns: OnceLock::new() })
     }
 
@@ -54,6 +54,18 @@ impl InflatedGrid {
     #[inline]
     pub(super) fn location(&self, [x, y]: [i64; 2]) -> Location {
         Location::on_grid((y * self.width() + x) as Vertex, [x, y])
+    }
+
+    /// The walls that may reach into a [strip](super::strips) between the columns `left` and `right`. The disc must be
+    /// wider than a cell, and stay inside the grid on both of the strip's rows.
+    #[inline]
+    pub(super) fn walls_in_strip(
+        &self,
+        strip: i64,
+        left: i64,
+        right: i64,
+    ) -> impl Iterator<Item = &StripWall> {
+        self.strips.walls(strip, left, right)
     }
 
     /// Whether the cell is inside the grid and the disc can stand on it.

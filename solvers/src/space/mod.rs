@@ -13,12 +13,14 @@
 //! | Which cells are connected, and how far apart are they at least? | [`regions`], [`trail`], [`slabs`] |
 //! | Where can agents not pass each other? | [`doorway`], [`corridor`] |
 
-mod corridor;
+pub(crate) mod corridor;
 mod doorway;
 mod edges;
 mod field;
 mod filter;
+mod found;
 mod inflated;
+mod location;
 mod places;
 mod primes;
 mod regions;
@@ -35,13 +37,13 @@ mod visibility;
 
 use std::sync::OnceLock;
 
-pub(crate) use corridor::{Corridor, Hop};
 pub(crate) use field::Field;
 pub(crate) use filter::Filter;
+pub(crate) use found::{Direction, Found};
 pub(crate) use inflated::NEIGHBOURS;
-pub(crate) use places::{Bits, bits};
+pub(crate) use location::Location;
+
 pub(crate) use slabs::{Corner, Slabs};
-pub(crate) use successors::{Direction, Found};
 pub(crate) use trail::Trails;
 pub(crate) use visibility::Allowance;
 
@@ -63,13 +65,13 @@ use visibility::VisibilityCache;
 #[derive(Debug)]
 pub struct Space {
     map: Map,
-    graph: Graph,
+    tables: Tables,
 }
 
 /// The tables for each kind of map.
 #[derive(Debug)]
-enum Graph {
-    Grid(Box<GridGraph>),
+enum Tables {
+    Grid(Box<GridTables>),
     Roadmap {
         /// The edges that leave each vertex.
         forward: Edges,
@@ -82,7 +84,7 @@ enum Graph {
 
 /// The tables of a grid, for one radius and one set of moves.
 #[derive(Debug)]
-struct GridGraph {
+struct GridTables {
     radius: f64,
     inflated: InflatedGrid,
     moves: Moves,
@@ -98,22 +100,16 @@ struct GridGraph {
     trails: Trails,
 }
 
-/// A vertex together with its position, which on a grid would take a division to work out again.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Location {
-    pub vertex: Vertex,
-    pub point: Point,
+/// What tells the spaces of one map apart. On a roadmap there is only one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct SpaceKey {
+    radius_bits: u64,
+    moves: Moves,
 }
 
-impl Location {
-    fn on_grid(vertex: Vertex, [x, y]: [i64; 2]) -> Self {
-        Self { vertex, point: Point::new(x as f64, y as f64) }
-    }
-
-    /// The column and row. They have a meaning only on a grid.
-    #[inline]
-    pub(crate) fn cell(self) -> [i64; 2] {
-        [self.point.x as i64, self.point.y as i64]
+impl SpaceKey {
+    pub(crate) fn new(map: &Map, radius: f64, moves: Moves) -> Self {
+        map.as_grid().map_or_else(Self::default, |_| Self { radius_bits: radius.to_bits(), moves })
     }
 }
 
@@ -126,12 +122,12 @@ impl Space {
         allowance: &Allowance,
         budget: &Budget,
     ) -> Result<Self, Stopped> {
-        let graph = match map {
+        let tables = match map {
             Map::Grid(grid) => {
                 let inflated = InflatedGrid::new(grid.clone(), radius, budget)?;
                 let visibility = (moves == Moves::Any)
                     .then(|| VisibilityCache::new(grid.width() * grid.height(), allowance.clone()));
-                Graph::Grid(Box::new(GridGraph {
+                Tables::Grid(Box::new(GridTables {
                     radius,
                     moves,
                     steps: Steps::new(&inflated, moves),
@@ -143,18 +139,22 @@ impl Space {
                     inflated,
                 }))
             }
-            Map::Roadmap(roadmap) => Graph::Roadmap {
+            Map::Roadmap(roadmap) => Tables::Roadmap {
                 forward: Edges::new(map.vertex_count(), roadmap.arcs(), budget)?,
                 backward: Edges::new(map.vertex_count(), roadmap.arcs().map(|[a, b]| [b, a]), budget)?,
                 places: Places::new(roadmap, budget)?,
             },
         };
-        Ok(Self { map: map.clone(), graph })
+        Ok(Self { map: map.clone(), tables })
     }
 
     /// The map.
     pub fn map(&self) -> &Map {
         &self.map
+    }
+
+    pub(crate) fn key(&self) -> SpaceKey {
+        self.grid().map_or_else(SpaceKey::default, |grid| SpaceKey::new(&self.map, grid.radius, grid.moves))
     }
 
     /// The radius of the disc. It is `None` on a roadmap, whose edges are the same for every disc.
@@ -195,12 +195,12 @@ impl Space {
     /// On a grid, the cell nearest to a point, if the disc fits on it. On a roadmap, the vertex exactly at the point,
     /// if there is just one.
     pub(crate) fn vertex_at(&self, point: Point) -> Option<Location> {
-        match &self.graph {
-            Graph::Grid(grid) => {
+        match &self.tables {
+            Tables::Grid(grid) => {
                 let cell = nearest_cell(point);
                 grid.inflated.fits(cell).then(|| grid.inflated.location(cell))
             }
-            Graph::Roadmap { places, .. } => Some(self.location(places.get(point)?)),
+            Tables::Roadmap { places, .. } => Some(self.location(places.get(point)?)),
         }
     }
 
@@ -249,15 +249,15 @@ impl Space {
     /// The slabs in which the corner heuristic measures its distances. Only a grid has them, unless it is very
     /// cluttered.
     pub(crate) fn slabs(&self) -> Option<Slabs<'_>> {
-        let GridGraph { inflated, slabs, .. } = self.grid()?;
+        let GridTables { inflated, slabs, .. } = self.grid()?;
         Some(slabs.get_or_init(|| SlabCache::new(inflated)).as_ref()?.view(inflated))
     }
 
     #[inline]
-    fn grid(&self) -> Option<&GridGraph> {
-        match &self.graph {
-            Graph::Grid(grid) => Some(grid),
-            Graph::Roadmap { .. } => None,
+    fn grid(&self) -> Option<&GridTables> {
+        match &self.tables {
+            Tables::Grid(grid) => Some(grid),
+            Tables::Roadmap { .. } => None,
         }
     }
 

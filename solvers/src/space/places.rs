@@ -3,8 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::control::{Budget, Stopped};
-use crate::geometry::Point;
-pub(crate) use crate::geometry::{Bits, bits};
+use crate::geometry::{Bits, Point, bits};
 use crate::model::{Roadmap, Vertex};
 
 /// The vertex at each position of a roadmap. A position that several vertices share maps to `None`.

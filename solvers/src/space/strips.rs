@@ -4,14 +4,20 @@
 //! below it matter, since a further one reaches into no part of the strip that the nearer one does not. Each strip's
 //! list is made when [shadow casting](super::shadows) first needs it.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
-use super::inflated::InflatedGrid;
 use crate::model::{BitRows, Grid};
 
 /// The lists of one grid and radius. Strip `y` lies between the rows `y - 1` and `y`.
 #[derive(Debug)]
-pub(super) struct Strips(Vec<OnceLock<Box<[StripWall]>>>);
+pub(super) struct Strips {
+    grid: Arc<Grid>,
+    /// The distance that the disc's centre keeps from walls, and how many rows it overlaps on either side of its own.
+    clearance: f64,
+    pad: i64,
+    /// There are none for a disc no wider than a cell.
+    lists: Vec<OnceLock<Box<[StripWall]>>>,
+}
 
 /// Some walls side by side in one row, which reach into a strip once they are inflated.
 #[derive(Clone, Copy, Debug)]
@@ -26,22 +32,15 @@ pub(super) struct StripWall {
 }
 
 impl Strips {
-    pub(super) fn new(count: usize) -> Self {
-        Self((0..count).map(|_| OnceLock::new()).collect())
+    pub(super) fn new(grid: Arc<Grid>, clearance: f64, pad: i64) -> Self {
+        let lists = vec![OnceLock::new(); if pad == 0 { 0 } else { grid.height() }];
+        Self { grid, clearance, pad, lists }
     }
-}
 
-impl InflatedGrid {
-    /// The walls that may reach into a strip between the columns `left` and `right`. The disc must be wider than a
-    /// cell, and stay inside the grid on both of the strip's rows.
+    /// The walls that may reach into a strip between the columns `left` and `right`.
     #[inline]
-    pub(super) fn walls_in_strip(
-        &self,
-        strip: i64,
-        left: i64,
-        right: i64,
-    ) -> impl Iterator<Item = &StripWall> {
-        let walls = self.strips.0[strip as usize].get_or_init(|| self.list_walls(strip));
+    pub(super) fn walls(&self, strip: i64, left: i64, right: i64) -> impl Iterator<Item = &StripWall> {
+        let walls = self.lists[strip as usize].get_or_init(|| self.list_walls(strip));
         walls[walls.partition_point(|wall| i64::from(wall.furthest_so_far) < left)..]
             .iter()
             .take_while(move |wall| i64::from(wall.extent[0]) <= right)

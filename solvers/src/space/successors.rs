@@ -4,11 +4,11 @@
 //! any-angle moves every cell in sight is a successor. There can be thousands, so a search usually does not ask for
 //! [all](Space::all) of them, but [selects](Space::select) those that pass a filter.
 
-use std::cell::RefCell;
-
+use super::filter::Filter;
+use super::found::{Direction, Found};
+use super::location::Location;
 use super::primes::{PrimeMoveTree, is_prime};
-use super::shadows::ShadowCaster;
-use super::{Filter, Graph, GridGraph, Location, Space};
+use super::{GridTables, Space, Tables};
 use crate::control::meter;
 use crate::geometry::Point;
 use crate::model::{Moves, Vertex};
@@ -19,32 +19,6 @@ const FIXED_MOVE_LENGTH_LIMIT: f64 = 4.0;
 
 /// For the [`meter`], filtering this many spans counts as one unit of work.
 const SPANS_PER_METERED_WORK: usize = 16;
-
-/// Whether to list the moves that leave a vertex or those that enter it. They differ only on a directed roadmap.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Direction {
-    Forward,
-    Backward,
-}
-
-/// A reusable buffer for listing moves. Each call that takes one replaces its contents.
-#[derive(Debug, Default)]
-pub(crate) struct Found {
-    /// The vertex at the far end of each move.
-    pub locations: Vec<Location>,
-    /// How many cells the filters have tested, in all calls together.
-    pub cells_filtered: u64,
-    /// Scratch memory for finding the cells in sight.
-    caster: ShadowCaster,
-}
-
-impl Found {
-    /// Lends this thread's buffer to a caller that has nowhere to keep one. Calls must not nest.
-    pub(crate) fn with<T>(work: impl FnOnce(&mut Self) -> T) -> T {
-        thread_local!(static FOUND: RefCell<Found> = RefCell::default());
-        FOUND.with_borrow_mut(work)
-    }
-}
 
 impl Space {
     /// Every vertex that is one straight move from `from`. There is none if the disc cannot stand there.
@@ -64,15 +38,15 @@ impl Space {
     /// Whether one straight move leads from `from` to `to`. The disc must fit on both.
     #[inline]
     pub(crate) fn joins(&self, from: Location, to: Location) -> bool {
-        match &self.graph {
-            Graph::Grid(grid) if grid.moves == Moves::Any => {
+        match &self.tables {
+            Tables::Grid(grid) if grid.moves == Moves::Any => {
                 from.vertex != to.vertex && grid.inflated.slides(from.cell(), to.cell())
             }
-            Graph::Grid(grid) => {
+            Tables::Grid(grid) => {
                 from.point.distance(to.point) < FIXED_MOVE_LENGTH_LIMIT
                     && grid.steps(from.cell()).any(|step| step.vertex == to.vertex)
             }
-            Graph::Roadmap { forward, .. } => forward.from(from.vertex).binary_search(&to.vertex).is_ok(),
+            Tables::Roadmap { forward, .. } => forward.from(from.vertex).binary_search(&to.vertex).is_ok(),
         }
     }
 
@@ -97,9 +71,9 @@ impl Space {
     pub(crate) fn neighbours(&self, from: Location, direction: Direction, found: &mut Found) {
         meter::count(1);
         found.locations.clear();
-        match &self.graph {
-            Graph::Grid(grid) => found.locations.extend(grid.steps(from.cell())),
-            Graph::Roadmap { forward, backward, .. } => {
+        match &self.tables {
+            Tables::Grid(grid) => found.locations.extend(grid.steps(from.cell())),
+            Tables::Roadmap { forward, backward, .. } => {
                 let edges = if direction == Direction::Forward { forward } else { backward };
                 found.locations.extend(edges.from(from.vertex).iter().map(|&vertex| self.location(vertex)));
             }
@@ -147,7 +121,7 @@ impl Space {
     /// walls leave the cell only short moves. If this returns false, the contents of `found` are of no use.
     #[inline]
     pub(crate) fn few_prime_moves(&self, from: Location, found: &mut Found) -> bool {
-        let Some(GridGraph { inflated, prime_moves, moves: Moves::Any, .. }) = self.grid() else {
+        let Some(GridTables { inflated, prime_moves, moves: Moves::Any, .. }) = self.grid() else {
             return false;
         };
         let [x, y] = from.cell();
@@ -165,7 +139,7 @@ impl Space {
     }
 }
 
-impl GridGraph {
+impl GridTables {
     /// The far ends of the fixed moves that are open from a cell.
     #[inline]
     fn steps(&self, cell: [i64; 2]) -> impl Iterator<Item = Location> {

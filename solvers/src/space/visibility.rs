@@ -6,13 +6,14 @@
 use std::sync::atomic::{AtomicU8, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
+use super::filter::Filter;
 use super::inflated::InflatedGrid;
+use super::location::Location;
 use super::shadows::{ShadowCaster, Span};
 use super::tuning::{
     CACHED_RANGE, CELLS_PER_PAGE, CORRIDOR_MAX_CELLS, MOST_WINDOW_CASTS, SMALL_WINDOW_DIVISOR,
     WHOLE_VIEW_MAX_SIDE,
 };
-use super::{Filter, Location};
 
 /// The count of the cells in sight if the view may go on beyond the cached range.
 const CLIPPED: u32 = u32::MAX;
@@ -20,9 +21,16 @@ const CLIPPED: u32 = u32::MAX;
 /// The bytes that the allocator is taken to need for an entry, besides its spans.
 const ENTRY_OVERHEAD: usize = 32;
 
-/// The bytes that the caches of one map may still take. The caches for all radii hold clones of one allowance.
-#[derive(Clone, Debug)]
-pub(crate) struct Allowance(Arc<AtomicUsize>);
+/// The memory that the caches of one map may take. The caches for all radii hold clones of one allowance.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Allowance(Arc<Account>);
+
+/// In bytes.
+#[derive(Debug, Default)]
+struct Account {
+    limit: AtomicUsize,
+    spent: AtomicUsize,
+}
 
 #[derive(Debug)]
 pub(super) struct VisibilityCache {
@@ -52,15 +60,25 @@ pub(super) struct InSight<'a> {
 
 impl Allowance {
     pub(crate) fn new(bytes: usize) -> Self {
-        Self(Arc::new(AtomicUsize::new(bytes)))
+        Self(Arc::new(Account { limit: bytes.into(), spent: 0.into() }))
+    }
+
+    /// Changes the limit, unless that would lower it below what has been spent. Says whether it has.
+    pub(crate) fn try_set_limit(&self, bytes: usize) -> bool {
+        // The last entry of a full cache overdraws the allowance a little, which is no reason to refuse the same limit.
+        let fits = bytes >= self.0.spent.load(Relaxed).min(self.0.limit.load(Relaxed));
+        if fits {
+            self.0.limit.store(bytes, Relaxed);
+        }
+        fits
     }
 
     fn has_room(&self) -> bool {
-        self.0.load(Relaxed) > 0
+        self.0.spent.load(Relaxed) < self.0.limit.load(Relaxed)
     }
 
     fn spend(&self, bytes: usize) {
-        self.0.update(Relaxed, Relaxed, |left| left.saturating_sub(bytes));
+        self.0.spent.fetch_add(bytes, Relaxed);
     }
 }
 
@@ -176,4 +194,18 @@ fn cast_for_cache(inflated: &InflatedGrid, cell: [i64; 2], caster: &mut ShadowCa
         caster.cast(inflated, cell, side);
     }
     if caster.clipped { CLIPPED } else { caster.cells() }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_allowance_follows_a_new_limit_unless_more_has_been_spent() {
+        let allowance = Allowance::new(100);
+        allowance.spend(110);
+        assert!(allowance.try_set_limit(100) && !allowance.has_room());
+        assert!(allowance.try_set_limit(500) && allowance.has_room());
+        assert!(allowance.try_set_limit(200) && !allowance.try_set_limit(50));
+    }
 }

@@ -7,7 +7,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Fault, FaultKind, Nearest, Party, nearest};
+use super::{Breach, Fault, Nearest, Party, nearest};
 use crate::geometry::Point;
 use crate::geometry::tolerance::{VALID, rounding};
 use crate::model::{Instance, Waypoint};
@@ -72,32 +72,21 @@ impl Stretch {
 /// Adds a fault for each collision of an agent with another disc. Agents come first in `discs`.
 pub(super) fn find(instance: &Instance, discs: &[TracedDisc], faults: &mut Vec<Fault>) {
     let motions: Vec<Vec<Stretch>> = discs.iter().map(stretches).collect();
-    let label = |party| match party {
-        Party::Agent(k) => instance.agents()[k].label(k),
-        Party::Obstacle(k) => format!("obstacle {k}"),
-    };
+    let reference = |agent: usize| instance.agents()[agent].reference(agent);
     for (a, b) in suspects(discs, &motions) {
         let Party::Agent(agent) = discs[a].party else { continue };
-        let other = discs[b].party;
+
         if is_handover(&motions[a], &motions[b]) {
             continue;
         }
         for DeepestMoment { time, depth, place } in
             collisions(&motions[a], &motions[b], discs[a].radius, discs[b].radius)
         {
-            let message = format!(
-                "{} collides with {} at time {time:.4} at {place}, {depth:.6} deep",
-                label(discs[a].party),
-                label(other)
-            );
-            faults.push(Fault {
-                kind: FaultKind::Collision,
-                agent,
-                other: Some(other),
-                time,
-                place,
-                message,
-            });
+            let breach = match discs[b].party {
+                Party::Agent(other) => Breach::HitsAgent { other: reference(other), depth },
+                Party::Obstacle(obstacle) => Breach::HitsObstacle { obstacle, depth },
+            };
+            faults.push(Fault::new(reference(agent), Waypoint::new(place, time), breach));
         }
     }
 }

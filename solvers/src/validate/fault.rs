@@ -1,8 +1,9 @@
 //! What the validator reports.
 
-use std::fmt;
+use strum::IntoStaticStr;
 
 use crate::geometry::Point;
+use crate::model::{AgentRef, Moves, Place, Waypoint};
 
 /// One way in which a plan breaks the rules. It prints as a sentence with the agents, time and place.
 #[derive(Clone, Debug, PartialEq)]
@@ -18,11 +19,13 @@ pub struct Fault {
     pub time: f64,
     /// Where the fault occurs. For a collision, this is a point inside both discs.
     pub place: Point,
-    pub(super) message: String,
+    pub(crate) subject: AgentRef,
+    pub(crate) breach: Box<Breach>,
 }
 
 /// The rule that a [`Fault`] breaks.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, IntoStaticStr)]
+#[strum(serialize_all = "snake_case")]
 #[non_exhaustive]
 pub enum FaultKind {
     /// The agent has no path, or the path has no agent.
@@ -59,8 +62,80 @@ pub enum Party {
     Obstacle(usize),
 }
 
-impl fmt::Display for Fault {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.message)
+/// What exactly is wrong, beyond the agent, the time and the place of a [`Fault`].
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Breach {
+    TooManyPaths { paths: usize },
+    NoPath,
+    NotFinite { waypoint: usize },
+    WrongStart { start: Point, enters: bool },
+    WrongGoal { goal: Point },
+    BackInTime { to: Waypoint },
+    WrongSpeed { to: Waypoint, speed: f64, due: f64 },
+    BadMove { from: Waypoint, to: Point, why: BadMove },
+    BeforeRelease { deed: Deed, release: f64 },
+    ShortStay { duration: f64, angle: f64, turn_time: f64 },
+    StopNotServed { stop: usize, wait: f64 },
+    EdgeOfTwin { from: usize, to: Point },
+    GoalAtTwin { end: usize, goal: usize },
+    StopAtTwin { stop: usize, at: Place },
+    HitsAgent { other: AgentRef, depth: f64 },
+    HitsObstacle { obstacle: usize, depth: f64 },
+}
+
+/// The rule of the map that a move breaks.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum BadMove {
+    NotAnEdge,
+    AgainstOneWayEdge,
+    OffCentres,
+    LeavesMap,
+    NotAmong(Moves),
+    HitsWall([i64; 2]),
+}
+
+/// The first thing that an agent does.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Deed {
+    Enters,
+    SetsOut,
+    Finishes,
+}
+
+impl Fault {
+    pub(super) fn new(subject: AgentRef, at: Waypoint, breach: Breach) -> Self {
+        let kind = match breach {
+            Breach::TooManyPaths { .. } | Breach::NoPath => FaultKind::Count,
+            Breach::NotFinite { .. } | Breach::BackInTime { .. } => FaultKind::Time,
+            Breach::WrongStart { .. } => FaultKind::Start,
+            Breach::WrongGoal { .. } | Breach::GoalAtTwin { .. } => FaultKind::Goal,
+            Breach::WrongSpeed { .. } => FaultKind::Speed,
+            Breach::BadMove { why: BadMove::LeavesMap | BadMove::HitsWall(_), .. } => FaultKind::Wall,
+            Breach::BadMove { .. } | Breach::EdgeOfTwin { .. } => FaultKind::Move,
+            Breach::BeforeRelease { .. } => FaultKind::Release,
+            Breach::ShortStay { .. } => FaultKind::Turn,
+            Breach::StopNotServed { .. } | Breach::StopAtTwin { .. } => FaultKind::Stop,
+            Breach::HitsAgent { .. } | Breach::HitsObstacle { .. } => FaultKind::Collision,
+        };
+        let other = match breach {
+            Breach::HitsAgent { ref other, .. } => Some(Party::Agent(other.index)),
+            Breach::HitsObstacle { obstacle, .. } => Some(Party::Obstacle(obstacle)),
+            _ => None,
+        };
+        Self {
+            kind,
+            agent: subject.index,
+            other,
+            time: at.t,
+            place: at.point(),
+            subject,
+            breach: Box::new(breach),
+        }
+    }
+
+    /// A word for the rule that is broken, such as `collision`. Unlike the sentence, it stays the same in later
+    /// versions.
+    pub fn code(&self) -> &'static str {
+        self.kind.into()
     }
 }

@@ -11,10 +11,11 @@ mod route;
 mod stays;
 mod twins;
 
+pub(crate) use fault::{BadMove, Breach, Deed};
 pub use fault::{Fault, FaultKind, Party};
 
 use crate::geometry::Point;
-use crate::model::{Instance, Moves, Path};
+use crate::model::{AgentRef, Instance, Moves, Path, Waypoint};
 use collisions::TracedDisc;
 use twins::TwinRule;
 
@@ -46,15 +47,8 @@ pub fn validate(instance: &Instance, paths: &[Path], moves: Moves) -> Vec<Fault>
     }
     let agents = instance.agents().len();
     if paths.len() > agents {
-        let message = format!("the number of paths is {}, but that of agents is {agents}", paths.len());
-        faults.push(Fault {
-            kind: FaultKind::Count,
-            agent: agents,
-            other: None,
-            time: 0.0,
-            place: Point::default(),
-            message,
-        });
+        let (beyond, at) = (AgentRef { index: agents, name: None }, Waypoint::new(Point::default(), 0.0));
+        faults.push(Fault::new(beyond, at, Breach::TooManyPaths { paths: paths.len() }));
     }
     let obstacles = instance.obstacles().iter().enumerate();
     traceable.extend(obstacles.map(|(k, obstacle)| TracedDisc {

@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Fault, FaultKind, nearest};
+use super::{BadMove, Breach, Fault, nearest};
 use crate::geometry::tolerance::{VALID, rounding};
 use crate::geometry::{Bits, Point, bits};
 use crate::model::{Agent, Grid, Map, Moves, Path, Waypoint};
@@ -15,15 +15,6 @@ pub(super) struct Rules<'a> {
     /// The roadmap's edges between vertices that the plan visits. They are keyed by the positions of their ends, since
     /// a path names no vertices.
     edges: FxHashSet<[Bits; 2]>,
-}
-
-/// What is wrong with one move.
-struct BadMove {
-    kind: FaultKind,
-    /// How far along the move the fault lies, from 0 to 1.
-    share: f64,
-    /// The clause that ends the fault's message.
-    clause: String,
 }
 
 /// A blocked cell that a moving disc overlaps.
@@ -55,103 +46,64 @@ impl<'a> Rules<'a> {
         path: &[Waypoint],
         faults: &mut Vec<Fault>,
     ) -> bool {
-        let mut report = |kind, at: Waypoint, what: String| {
-            let message = format!("{} {what}", agent.label(index));
-            faults.push(Fault { kind, agent: index, other: None, time: at.t, place: at.point(), message });
-        };
+        let mut report = |at, breach| faults.push(Fault::new(agent.reference(index), at, breach));
         let [start, goal] =
             [agent.start, agent.goal].map(|place| self.map.position(place).unwrap_or_default());
         let (Some(&first), Some(&last)) = (path.first(), path.last()) else {
-            report(FaultKind::Count, Waypoint::new(start, 0.0), "has no path".to_owned());
+            report(Waypoint::new(start, 0.0), Breach::NoPath);
             return false;
         };
-        if let Some(n) = path.iter().position(|w| !(w.x.is_finite() && w.y.is_finite() && w.t.is_finite())) {
-            report(
-                FaultKind::Time,
-                Waypoint::new(start, 0.0),
-                format!("has a number that is not finite in waypoint {n}"),
-            );
+        if let Some(waypoint) =
+            path.iter().position(|w| !(w.x.is_finite() && w.y.is_finite() && w.t.is_finite()))
+        {
+            report(Waypoint::new(start, 0.0), Breach::NotFinite { waypoint });
             return false;
         }
         if first.point().distance(start) > VALID || (first.t != 0.0 && !agent.enters) {
-            let when = if agent.enters { "" } else { " at time 0" };
-            report(
-                FaultKind::Start,
-                first,
-                format!("begins at {} at time {}, not at its start {start}{when}", first.point(), first.t),
-            );
+            report(first, Breach::WrongStart { start, enters: agent.enters });
         }
         if last.point().distance(goal) > VALID {
-            report(
-                FaultKind::Goal,
-                last,
-                format!("ends at {} at time {:.4}, not at its goal {goal}", last.point(), last.t),
-            );
+            report(last, Breach::WrongGoal { goal });
         }
         let mut traceable = true;
         for (&from, &to) in path.iter().zip(&path[1..]) {
             let (a, b) = (from.point(), to.point());
-            let duration = to.t - from.t;
-            let drives = || format!("drives from {a} to {b} at time {:.4}", from.t);
+            let (duration, due) = (to.t - from.t, a.distance(b) / agent.speed);
             if duration < 0.0 {
-                report(
-                    FaultKind::Time,
-                    from,
-                    format!("goes back in time at {b}, from {:.4} to {:.4}", from.t, to.t),
-                );
+                report(from, Breach::BackInTime { to });
                 traceable = false;
-            } else if a != b && (a.distance(b) / agent.speed - duration).abs() > VALID.max(rounding(to.t)) {
-                let due = a.distance(b) / agent.speed;
-                report(
-                    FaultKind::Speed,
-                    from,
-                    format!(
-                        "{} in {duration:.7}, but at its speed of {} that takes {due:.7}",
-                        drives(),
-                        agent.speed
-                    ),
-                );
+            } else if a != b && (due - duration).abs() > VALID.max(rounding(to.t)) {
+                report(from, Breach::WrongSpeed { to, speed: agent.speed, due });
             }
             if a != b
-                && let Some(BadMove { kind, share, clause }) = self.check_move(a, b, agent.planned_radius())
+                && let Some((why, share)) = self.check_move(a, b, agent.planned_radius())
             {
-                report(
-                    kind,
-                    Waypoint::new(a + (b - a) * share, from.t + duration * share),
-                    format!("{}, {clause}", drives()),
-                );
+                let at = Waypoint::new(a + (b - a) * share, from.t + duration * share);
+                report(at, Breach::BadMove { from, to: b, why });
             }
         }
         traceable
     }
 
-    /// The first rule of the map that a disc breaks by moving from `a` to `b`, if it breaks any.
-    fn check_move(&self, a: Point, b: Point, radius: f64) -> Option<BadMove> {
-        let from_outset = |kind, clause: &str| BadMove { kind, share: 0.0, clause: clause.to_owned() };
-        let Some(grid) = self.map.as_grid() else {
-            let clause = match [key(a, b), key(b, a)].map(|edge| self.edges.contains(&edge)) {
-                [true, _] => return None,
-                [false, true] => "against the direction of a one-way edge",
-                [false, false] => "which is not an edge",
-            };
-            return Some(from_outset(FaultKind::Move, clause));
+    /// The first rule of the map that a disc breaks by moving from `a` to `b`, if it breaks any, and how far along the
+    /// move it does so, from 0 to 1.
+    fn check_move(&self, a: Point, b: Point, radius: f64) -> Option<(BadMove, f64)> {
+        let from_outset = match self.map.as_grid() {
+            None if self.edges.contains(&key(a, b)) => return None,
+            None if self.edges.contains(&key(b, a)) => BadMove::AgainstOneWayEdge,
+            None => BadMove::NotAnEdge,
+            Some(_) if [a.x, a.y, b.x, b.y].iter().any(|value| value.fract() != 0.0) => BadMove::OffCentres,
+            Some(grid) if [a, b].iter().any(|end| !grid.contains(end.x as i64, end.y as i64)) => {
+                BadMove::LeavesMap
+            }
+            Some(_) if !self.moves.allows((b.x - a.x) as i64, (b.y - a.y) as i64) => {
+                BadMove::NotAmong(self.moves)
+            }
+            Some(grid) => {
+                return first_wall(grid, a, b, radius).map(|hit| (BadMove::HitsWall(hit.cell), hit.share));
+            }
         };
-        if [a.x, a.y, b.x, b.y].iter().any(|value| value.fract() != 0.0) {
-            return Some(from_outset(FaultKind::Move, "which does not join cell centres"));
-        }
-        if [a, b].iter().any(|end| !grid.contains(end.x as i64, end.y as i64)) {
-            return Some(from_outset(FaultKind::Wall, "which leaves the map"));
-        }
-        if !self.moves.allows((b.x - a.x) as i64, (b.y - a.y) as i64) {
-            let clause = format!("which is not one of the {} moves allowed", self.moves);
-            return Some(from_outset(FaultKind::Move, &clause));
-        }
-        let WallHit { cell: [x, y], share } = first_wall(grid, a, b, radius)?;
-        Some(BadMove {
-            kind: FaultKind::Wall,
-            share,
-            clause: format!("and hits the blocked cell [{x}, {y}]"),
-        })
+        Some((from_outset, 0.0))
     }
 }
 

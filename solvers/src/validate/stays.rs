@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use super::{Fault, FaultKind};
+use super::{Breach, Deed, Fault};
 use crate::geometry::tolerance::{VALID, rounding};
 use crate::model::{Agent, Map, Waypoint};
 
@@ -38,20 +38,16 @@ pub(super) fn of(agent: &Agent, path: &[Waypoint]) -> impl Iterator<Item = Timed
 
 /// Adds the faults of the stays of the agent at `index`. Its path has a waypoint, and its times do not run backwards.
 pub(super) fn check(map: &Map, index: usize, agent: &Agent, path: &[Waypoint], faults: &mut Vec<Fault>) {
-    let mut report = |kind, at: Waypoint, what: String| {
-        let message = format!("{} {what}", agent.label(index));
-        faults.push(Fault { kind, agent: index, other: None, time: at.t, place: at.point(), message });
-    };
+    let mut report = |at, breach| faults.push(Fault::new(agent.reference(index), at, breach));
     let (first, last) = (path[0], path[path.len() - 1]);
     let first_move = path.iter().zip(&path[1..]).find(|(from, to)| from.point() != to.point());
     let (deed, first_deed) = match first_move {
-        _ if agent.enters => ("enters", first),
-        Some((&from, _)) => ("sets out", from),
-        None => ("finishes", last),
+        _ if agent.enters => (Deed::Enters, first),
+        Some((&from, _)) => (Deed::SetsOut, from),
+        None => (Deed::Finishes, last),
     };
     if first_deed.t < agent.release - VALID && (agent.enters || agent.release > 0.0) {
-        let what = format!("{deed} at time {:.4}, before its release at {}", first_deed.t, agent.release);
-        report(FaultKind::Release, first_deed, what);
+        report(first_deed, Breach::BeforeRelease { deed, release: agent.release });
     }
     if agent.stops.is_empty() && agent.turn_speed.is_infinite() {
         return;
@@ -61,12 +57,7 @@ pub(super) fn check(map: &Map, index: usize, agent: &Agent, path: &[Waypoint], f
     for TimedStay { end, duration, angle, mut spare } in of(agent, path) {
         let turn_time = angle / agent.turn_speed;
         if turn_time > duration + VALID.max(rounding(end.t)) {
-            let what = format!(
-                "stays at {} for {duration:.7} until time {:.4}, but its turn of {angle:.4} radians takes {turn_time:.7}",
-                end.point(),
-                end.t
-            );
-            report(FaultKind::Turn, end, what);
+            report(end, Breach::ShortStay { duration, angle, turn_time });
         }
 
         while let Some((_, stop)) =
@@ -77,10 +68,6 @@ pub(super) fn check(map: &Map, index: usize, agent: &Agent, path: &[Waypoint], f
     }
     if let Some((n, stop)) = stops.next() {
         let point = map.position(stop.at).unwrap_or_default();
-        let wait =
-            if stop.wait > 0.0 { format!(" for {}, apart from any turn", stop.wait) } else { String::new() };
-        let order = if n > 0 { format!(", after it has served stop {}", n - 1) } else { String::new() };
-        let what = format!("does not serve stop {n}: it never stands at {point}{wait}{order}");
-        report(FaultKind::Stop, Waypoint::new(point, last.t), what);
+        report(Waypoint::new(point, last.t), Breach::StopNotServed { stop: n, wait: stop.wait });
     }
 }

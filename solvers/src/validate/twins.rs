@@ -8,9 +8,9 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::stays::TimedStay;
-use super::{Fault, FaultKind};
+use super::{Breach, Fault};
 use crate::geometry::{Point, bits};
-use crate::model::{Agent, Path, Place, Roadmap, Waypoint};
+use crate::model::{Agent, Path, Place, Roadmap};
 
 /// The part of a roadmap that a plan visits, if there are twins in it.
 pub(super) struct TwinRule<'a> {
@@ -39,11 +39,7 @@ impl<'a> TwinRule<'a> {
 
     /// The first fault of the agent at `index`, whose path keeps all other rules and has these stays.
     pub(super) fn check(&self, index: usize, agent: &Agent, stays: &[TimedStay]) -> Option<Fault> {
-        let fault = |kind, at: Waypoint, what: String| {
-            let message =
-                format!("{} {what}: that is another vertex at the same position", agent.label(index));
-            Some(Fault { kind, agent: index, other: None, time: at.t, place: at.point(), message })
-        };
+        let fault = |at, breach| Some(Fault::new(agent.reference(index), at, breach));
         let (Place::Vertex(start), Place::Vertex(goal)) = (agent.start, agent.goal) else { return None };
         let mut standings = Standings::from([(start, 0)]);
         for (stay, next) in stays.iter().zip(&stays[1..]) {
@@ -57,33 +53,15 @@ impl<'a> TwinRule<'a> {
                 }
             }
             if arrivals.is_empty() {
-                let (to, time) = (next.end.point(), stay.end.t);
-                let what = format!(
-                    "drives from vertex {here} to {to} at time {time:.4}, by an edge that begins elsewhere"
-                );
-                return fault(FaultKind::Move, stay.end, what);
+                return fault(stay.end, Breach::EdgeOfTwin { from: here, to: next.end.point() });
             }
             standings = arrivals;
         }
         let last = stays.last()?;
         let standings = self.within(agent, last, &standings);
         match standings.get(&goal) {
-            None => {
-                let here = standings.keys().next()?;
-                fault(
-                    FaultKind::Goal,
-                    last.end,
-                    format!("ends at vertex {here}, not at its goal vertex {goal}"),
-                )
-            }
-            Some(&served) => {
-                let stop = agent.stops.get(served)?.at;
-                fault(
-                    FaultKind::Stop,
-                    last.end,
-                    format!("does not serve stop {served} at {stop}, but stands elsewhere"),
-                )
-            }
+            None => fault(last.end, Breach::GoalAtTwin { end: *standings.keys().next()?, goal }),
+            Some(&stop) => fault(last.end, Breach::StopAtTwin { stop, at: agent.stops.get(stop)?.at }),
         }
     }
 

@@ -107,3 +107,20 @@ fn an_agent_with_no_time_to_turn_escapes_straight_ahead() {
         Instance::new(Grid::from_fn(10, 10, |_, _| false).unwrap(), vec![agent], vec![chaser]).unwrap();
     assert!(solve(&instance, &options().low(Low::Aa)).unwrap().status.has_plan());
 }
+
+#[test]
+fn a_planner_that_has_its_tables_does_the_same_work_as_a_new_one() {
+    let mut rng = rng(3);
+    let map = random_grid(&mut rng, 70, 0.1);
+    let instance = populate(&mut rng, map, 70, 12, 0, &[(0.4, 1.0)]);
+    let planner = Planner::new();
+    for solver in [Solver::Ccbs, Solver::Lns, Solver::Lacam] {
+        let options = options().solver(solver).iterations(20).suboptimality(1.001);
+        let outcome = |solution: Solution| (solution.paths, solution.stats.iterations, solution.lower_bound);
+        let cold = outcome(solve(&instance, &options).unwrap());
+        assert!(!cold.0.is_empty());
+        for _ in 0..2 {
+            assert_eq!(outcome(planner.solve(&instance, &options).unwrap()), cold, "{solver}");
+        }
+    }
+}

@@ -58,6 +58,10 @@ fn a_one_way_or_missing_edge_is_named() {
     let one_way = reason(ring(&[], Agent::new(2, 1)));
     assert!(one_way.ends_with("one-way edge, such as that from vertex 1 to vertex 2"), "{one_way}");
 
+    let cause = solve(&ring(&[], Agent::new(2, 1)), &options()).unwrap().cause.unwrap();
+    assert!(matches!(cause, Reason::Unreachable { barrier: Barrier::OneWayEdge([1, 2]), .. }));
+    assert_eq!(cause.code(), "unreachable");
+
     let vertices = [[0.0, 0.0], [3.0, 0.0], [3.0, 0.0], [3.0, 4.0], [9.0, 9.0]].map(Point::from).to_vec();
     let halves = Roadmap::new(vertices, vec![[0, 1], [2, 3]], false).unwrap();
     let trip = |from: usize, to: usize| {

@@ -8,8 +8,8 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 use serde::Serialize;
 
+use super::sweep::{Bounds, Sweep};
 use crate::dispatch::error::Error;
-use crate::dispatch::geometry::{Bounds, Segment, Sweep};
 use crate::dispatch::route::Route;
 use crate::{Control, Path, Point};
 
@@ -85,14 +85,14 @@ fn closest(traces: &[Trace], agents: [usize; 2], begin: f64, end: f64) -> Option
         [begin].into_iter().chain(a.times_within(begin, end).merge(b.times_within(begin, end))).chain([end]);
     let approaches =
         times.map(|time| (time, a.at(time) - b.at(time))).tuple_windows().map(|((t0, from), (t1, to))| {
-            let offset = Segment::new(from, to);
-            let along = offset.nearest(Point::default());
-            let time = if along > 0.0 { t0 + (t1 - t0) * along / offset.length } else { t0 };
-            Clearance {
-                distance: offset.at(along).distance(Point::default()) - a.radius - b.radius,
-                agents,
-                time,
-            }
+            let (way, square) = (to - from, from.distance(to).powi(2));
+            let share = if square > 0.0 {
+                (-(from.x * way.x + from.y * way.y) / square).clamp(0.0, 1.0)
+            } else {
+                0.0
+            };
+            let distance = (from + way * share).distance(Point::default()) - a.radius - b.radius;
+            Clearance { distance, agents, time: t0 + (t1 - t0) * share }
         });
     approaches.min_by(|p, q| p.distance.total_cmp(&q.distance))
 }

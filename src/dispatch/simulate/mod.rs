@@ -4,6 +4,7 @@ mod agenda;
 mod clearance;
 mod options;
 mod robot;
+mod sweep;
 
 use std::sync::Arc;
 

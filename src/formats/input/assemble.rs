@@ -4,13 +4,14 @@ use itertools::Itertools;
 
 use super::metres::{centres_around, settle};
 use super::snapping::{self, Disc, Overlap};
+use crate::Misplacement;
 use crate::common::quote;
 use crate::formats::draft::{
     AgentDraft, BadSetting, Discs, End, MapDraft, ObstacleDraft, index_in, positive,
 };
 use crate::formats::error::{Error, Result};
 use crate::formats::files::source::whole;
-use crate::site::Wording;
+use crate::site::SiteTerms;
 use crate::{Agent, Instance, InstanceError, Obstacle, Place, Point, Stop, limits};
 
 /// The starts, stops and goals whose move to a cell centre is told one by one.
@@ -313,11 +314,13 @@ impl Parts {
     /// Puts a refusal by the model in the terms of the file that earned it.
     fn blame(&self, error: InstanceError) -> Error {
         let index = index_in(&error);
-        let wording = Wording { map: &self.map.map, frame: self.map.frame.as_ref(), names: &self.map.names };
-        let cause = wording.retell(&error.cause);
+        let terms = SiteTerms { map: &self.map.map, frame: self.map.frame.as_ref(), names: &self.map.names };
+        let misplacement = error.misplacement.as_deref();
+        let cause = misplacement.map_or(error.cause, |misplacement| misplacement.in_terms(&terms));
         // Scenarios for one agent at a time repeat their starts.
         let is_scenario = self.agents.list.first().is_some_and(|agent| agent.map_size.is_some());
-        let hint = index.filter(|_| is_scenario && cause.contains(" overlap "));
+        let hint =
+            index.filter(|_| is_scenario && matches!(misplacement, Some(Misplacement::Overlap { .. })));
         let flag = if error.place.ends_with("start") { "--enter" } else { "--leave" };
         let hint = hint
             .map(|k| format!("; give {flag}, or take only the first {k} with --agents {k}"))

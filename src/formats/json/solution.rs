@@ -37,6 +37,9 @@ pub(super) struct SolutionJson {
     /// Why there is no plan, or which limit ended the search for a better one.
     #[serde(skip_serializing_if = "Option::is_none")]
     reason: Option<String>,
+    /// A word for the kind of that reason. Unlike the sentence, it stays the same in later versions.
+    #[serde(default, deserialize_with = "if_ours", skip_serializing_if = "Option::is_none")]
+    code: Option<String>,
     /// The sum of the agents' costs.
     #[serde(skip_serializing_if = "Option::is_none")]
     sum_of_costs: Option<f64>,
@@ -144,7 +147,15 @@ pub(in crate::formats) fn read(source: &Source) -> Result<SolutionFile> {
     solution.lower_bound = file.lower_bound;
     solution.stats = file.stats.unwrap_or_default().into_stats(source)?;
     let stated = Stated { sum_of_costs: file.sum_of_costs, makespan: file.makespan, costs };
-    Ok(SolutionFile { names, in_metres, places, presence, stated, ..SolutionFile::bare(solution, moves) })
+    Ok(SolutionFile {
+        code: file.code,
+        names,
+        in_metres,
+        places,
+        presence,
+        stated,
+        ..SolutionFile::bare(solution, moves)
+    })
 }
 
 /// The value of a key that other programs may use for something else. It is passed over unless it has our form.
@@ -178,6 +189,7 @@ impl SolutionFile {
             version: Some(Whole(VERSION)),
             status: Some(solution.status.to_string()),
             reason: solution.reason.clone(),
+            code: self.code.clone(),
             sum_of_costs: solution.sum_of_costs(),
             makespan: solution.makespan(),
             lower_bound: solution.lower_bound,

@@ -11,6 +11,8 @@ use crate::{Moves, Path, Solution};
 pub struct SolutionFile {
     /// The solution, in the file's units. [`paths_on`](Self::paths_on) gives its paths in the solvers'.
     pub solution: Solution,
+    /// The stable [code](crate::Reason::code) of the solution's reason, if the file has one.
+    pub code: Option<String>,
     /// The name that goes with each path.
     pub names: Vec<Option<String>>,
     /// The moves that were allowed.
@@ -19,7 +21,8 @@ pub struct SolutionFile {
     pub in_metres: bool,
     /// Whether the file that was read has another planner's format.
     pub is_foreign: bool,
-    /// What was ignored or assumed in reading it, each a sentence that begins with the file. Show them to the user.
+    /// What was ignored or assumed in reading it, each a sentence that begins with the file, or else what went wrong in
+    /// the solve. Show them to the user.
     pub warnings: Vec<String>,
     pub(in crate::formats) presence: Vec<Presence>,
     /// For each path, the name of the vertex at each waypoint. A list is empty if none of them has a name.
@@ -49,8 +52,13 @@ impl SolutionFile {
         if let Some(frame) = &problem.frame {
             solution.paths = solution.paths.iter().map(|path| frame.path_to_metres(path)).collect();
         }
-        solution.reason = solution.reason.map(|reason| problem.retell(&reason));
-        let mut file = Self { in_metres: problem.in_metres(), ..Self::bare(solution, moves) };
+        // A file has the reason only as a sentence and a code.
+        let cause = solution.cause.take().filter(|cause| solution.reason == Some(cause.to_string()));
+        solution.reason = cause.as_ref().map(|cause| cause.in_terms(&problem.terms())).or(solution.reason);
+        let code = cause.map(|cause| cause.code().to_owned());
+        let warnings =
+            Vec::from_iter(solution.discarded.as_ref().map(|fault| problem.describe_discarded(fault)));
+        let mut file = Self { code, warnings, in_metres: problem.in_metres(), ..Self::bare(solution, moves) };
         file.describe_agents(problem);
         file
     }
@@ -59,6 +67,7 @@ impl SolutionFile {
     pub(in crate::formats) fn bare(solution: Solution, moves: Moves) -> Self {
         Self {
             solution,
+            code: None,
             names: Vec::new(),
             moves,
             in_metres: false,

@@ -7,8 +7,9 @@
 //! That *quick* run plans with [`Stages::first`]. If the two stages differ, a *careful* run may then plan all agents
 //! afresh with [`Stages::improving`].
 //!
-//! This file takes the steps, and [`turns`] decides whose step is next.
+//! This file takes the steps, [`phase`] names the states, and [`turns`] decides whose step is next.
 
+mod phase;
 mod turns;
 
 use super::bounds::Bounds;
@@ -17,44 +18,33 @@ use super::lns::Lns;
 use super::plan::Plan;
 use super::prioritized::{Prioritized, Step};
 use super::reserves::{Maker, Reserves};
-use super::{End, Fleet, Verdict, alone, is_within, sum_of_costs, waypoints};
+use super::{End, Router, Verdict, alone, is_within, sum_of_costs, waypoints};
 use crate::control::Stopped;
-use crate::model::{Path, Waypoint};
+use crate::model::Path;
+use crate::reason::Reason;
+use phase::{Best, Phase, Run};
 use turns::{Part, Turns};
 
 /// The low levels of the two stages.
 #[derive(Clone, Copy)]
 pub(crate) struct Stages<'a> {
     /// For prioritized planning. By default this is AA-SIPP, which for a large fleet is weighted A*.
-    pub first: &'a Fleet<'a>,
+    pub first: &'a Router<'a>,
     /// For LNS. By default this is AA-SIPP too, but for a large fleet with a lower weight.
-    pub improving: &'a Fleet<'a>,
+    pub improving: &'a Router<'a>,
 }
 
 pub(super) struct Anytime<'a> {
-    fleet: &'a Fleet<'a>,
-    /// The prioritized run, until it has ended.
-    prioritized: Option<Prioritized<'a>>,
-    /// Whether that is no longer the run of `pp`, but a second one with the low level of LNS.
-    is_careful_run: bool,
+    router: &'a Router<'a>,
+    phase: Phase<'a>,
+    prioritized: Run<'a>,
     /// LaCAM, for as long as it may yet find a first plan or a better one.
     lacam: Option<Lacam<'a>>,
-    best: Option<Best<'a>>,
     pub bounds: Bounds<'a>,
-    /// An agent that finds no path even with no other agent about.
-    hopeless: Option<usize>,
     /// The neighbourhoods that LNS has replanned.
     neighbourhoods: u64,
     turns: Turns,
     pub reserves: Reserves,
-}
-
-/// The cheapest plan so far.
-enum Best<'a> {
-    /// LaCAM's plan. It gets a reservation table only when LNS first needs one, since a better plan may come before
-    /// then.
-    Bare(Vec<Path>),
-    Improving(Box<Lns<'a>>),
 }
 
 /// The solver `lns`.
@@ -80,9 +70,9 @@ pub(crate) fn solve(stages: Stages) -> Verdict {
             break End::Stopped;
         }
     };
-    let (end, detail) = match anytime.hopeless {
-        Some(agent) => alone::hopeless(stages.first, agent),
-        None => (end, anytime.who_is_stuck()),
+    let (end, detail) = match anytime.phase {
+        Phase::Hopeless(agent) => alone::hopeless(stages.first, agent),
+        _ => (end, anytime.who_is_stuck()),
     };
     let lower_bound = anytime.bounds.sum();
     let nodes = anytime.neighbourhoods;
@@ -93,13 +83,13 @@ pub(crate) fn solve(stages: Stages) -> Verdict {
 impl<'a> Anytime<'a> {
     pub(super) fn new(stages: Stages<'a>) -> Self {
         Self {
-            fleet: stages.improving,
-            prioritized: Some(Prioritized::new(stages.first)),
-            is_careful_run: false,
+            router: stages.improving,
+            phase: Phase::SeekingFirstPlan,
+            prioritized: Run::Quick(Prioritized::new(stages.first)),
             lacam: Some(Lacam::new(stages.improving)),
-            best: None,
+
             bounds: Bounds::new(stages.improving),
-            hopeless: None,
+
             neighbourhoods: 0,
             turns: Turns::new(stages.improving),
             reserves: Reserves::NONE,
@@ -108,20 +98,24 @@ impl<'a> Anytime<'a> {
 
     /// Takes one step with the part whose turn it is. LNS replans at most `limit` neighbourhoods in it.
     pub(super) fn step(&mut self, limit: u64) -> Result<(), Stopped> {
-        self.fleet.check_memory(self.bytes())?;
+        self.router.check_memory(self.bytes())?;
         let part = self.next_part();
-        let had_plan = self.best.is_some();
+        let had_plan = self.has_plan();
         let work = match part {
             Part::Prioritized => self.step_prioritized()?,
-            Part::Lacam => self.step_lacam()?,
+            Part::Lacam => self.step_lacam().inspect(|_| self.phase.stop_awaiting())?,
             Part::Bounds => self.bounds.tighten()?,
             Part::Lns => self.step_lns(limit)?,
         };
         self.turns.charge(part, work);
-        if !had_plan && self.best.is_some() {
+        if !had_plan && self.has_plan() {
+            self.turns.note_first_plan();
             // In a congested plan guided runs gain more than a careful run, and LNS gains far more from their plans.
-            let guided_run_comes_first = part == Part::Lacam || (self.is_careful_run && self.is_congested());
-            self.turns.note_first_plan(guided_run_comes_first && self.lacam.is_some());
+            let guided_run_comes_first =
+                part == Part::Lacam || (self.prioritized.is_careful() && self.is_congested());
+            if guided_run_comes_first && self.lacam.is_some() {
+                self.phase.await_guided_run();
+            }
         }
         Ok(())
     }
@@ -129,7 +123,10 @@ impl<'a> Anytime<'a> {
     /// Plans one more agent of the prioritized run, and returns the work. Without a plan, the run goes on where `pp`
     /// would give up.
     fn step_prioritized(&mut self) -> Result<u64, Stopped> {
-        let planner = self.prioritized.as_mut().expect("only a running planner gets a turn");
+        let (has_plan, is_careful) = (self.has_plan(), self.prioritized.is_careful());
+        let (Run::Quick(planner) | Run::Careful(planner)) = &mut self.prioritized else {
+            unreachable!("only a running planner gets a turn")
+        };
         let work_before = planner.work;
         let step = planner.step();
         if work_before == 0 {
@@ -138,10 +135,10 @@ impl<'a> Anytime<'a> {
         let work = planner.work - work_before;
         match step? {
             Step::Complete => self.finish_prioritized_run(),
-            Step::Hopeless(agent) if self.best.is_none() => self.hopeless = Some(agent),
-            Step::Hopeless(_) => self.prioritized = None,
-            Step::Unfinished if self.is_careful_run && planner.restarts > 0 => self.prioritized = None,
-            Step::Unfinished if self.best.is_some() && planner.has_given_up() => self.prioritized = None,
+            Step::Hopeless(agent) if !has_plan => self.phase = Phase::Hopeless(agent),
+            Step::Hopeless(_) => self.prioritized = Run::Over,
+            Step::Unfinished if is_careful && planner.restarts > 0 => self.prioritized = Run::Over,
+            Step::Unfinished if has_plan && planner.has_given_up() => self.prioritized = Run::Over,
             Step::Unfinished => {}
         }
         Ok(work)
@@ -150,21 +147,23 @@ impl<'a> Anytime<'a> {
     /// Takes the plan of a prioritized run if it is the cheapest. If the run was a quick one, a careful one then
     /// follows, since that gains more for its work than LNS does.
     fn finish_prioritized_run(&mut self) {
-        let Prioritized { plan, restarts, .. } =
-            self.prioritized.take().expect("the run has just taken a step");
-        let paths = plan.to_paths().expect("the run is complete");
-        if !self.reserves.admit(self.fleet, Maker::Prioritized, &paths)
-            || self.cost().is_some_and(|best| plan.cost() >= Some(best))
+        let (Run::Quick(planner) | Run::Careful(planner)) =
+            std::mem::replace(&mut self.prioritized, Run::Over)
+        else {
+            unreachable!("the run has just taken a step")
+        };
+        let paths = planner.plan.to_paths().expect("the run is complete");
+        if !self.reserves.admit(self.router, Maker::Prioritized, &paths)
+            || self.cost().is_some_and(|best| sum_of_costs(&paths) >= best)
         {
             return;
         }
-        if restarts == 0 && !plan.fleet.plans_like(self.fleet) {
-            self.prioritized = Some(Prioritized::new(self.fleet));
-            self.is_careful_run = true;
+        if planner.restarts == 0 && !planner.router.plans_like(self.router) {
+            self.prioritized = Run::Careful(Prioritized::new(self.router));
         }
-        self.best = Some(Best::Improving(Box::new(Lns::new(plan.handed_to(self.fleet)))));
+        self.phase.set_best(Best::InLns(Box::new(Lns::new(self.router, planner.plan))));
         if !self.is_congested() {
-            self.turns.stop_awaiting_guided_run();
+            self.phase.stop_awaiting();
         }
     }
 
@@ -174,10 +173,10 @@ impl<'a> Anytime<'a> {
         let lacam = self.lacam.as_mut().expect("LaCAM gets a turn only while it is of use");
         let work_before = lacam.work();
         let paths = if best_cost.is_none() { lacam.find_first_plan()? } else { lacam.find_better_plan()? };
-        let work = lacam.work() - work_before;
-        if paths.as_ref().is_some_and(|paths| !self.reserves.admit(self.fleet, Maker::Lacam, paths)) {
+        let work = lacam.work() - work_before + 1;
+        if paths.as_ref().is_some_and(|paths| !self.reserves.admit(self.router, Maker::Lacam, paths)) {
             self.lacam = None;
-            return Ok(work + 1);
+            return Ok(work);
         }
         let cost = paths.as_ref().map_or(f64::INFINITY, sum_of_costs);
         let is_of_use = match best_cost {
@@ -187,71 +186,70 @@ impl<'a> Anytime<'a> {
         if !is_of_use {
             self.lacam = None;
         }
-        if cost < best_cost.unwrap_or(f64::INFINITY) {
-            self.fleet.budget.set_aside_time_for(waypoints(paths.iter().flatten()));
-            self.best = paths.map(Best::Bare);
-            self.prioritized.take_if(|_| self.is_careful_run);
+        if let Some(paths) = paths.filter(|_| cost < best_cost.unwrap_or(f64::INFINITY)) {
+            self.router.budget.set_aside_time_for(waypoints(&paths));
+            self.phase.set_best(Best::Bare(paths));
+            if self.prioritized.is_careful() {
+                self.prioritized = Run::Over;
+            }
         }
-        Ok(work + 1)
+        Ok(work)
     }
 
     /// Gives LNS one round, and returns the work.
     fn step_lns(&mut self, limit: u64) -> Result<u64, Stopped> {
-        if let Some(Best::Bare(paths)) = &mut self.best {
-            let mut plan = Plan::of(self.fleet, std::mem::take(paths)).map_err(|returned| {
+        if let Phase::Improving(Best::Bare(paths)) = &mut self.phase {
+            let mut plan = Plan::of(self.router, std::mem::take(paths)).map_err(|returned| {
                 *paths = returned;
                 Stopped
             })?;
-            plan.tidy();
-            self.best = Some(Best::Improving(Box::new(Lns::new(plan))));
+            plan.tidy(self.router);
+            self.phase.set_best(Best::InLns(Box::new(Lns::new(self.router, plan))));
         }
-        let Some(Best::Improving(lns)) = &mut self.best else {
-            unreachable!("LNS gets a turn only with a plan")
+        let Phase::Improving(Best::InLns(lns)) = &mut self.phase else {
+            unreachable!("LNS gets a turn only while the plan is being improved")
         };
         let round = lns.improve(limit)?;
         self.neighbourhoods += round.neighbourhoods;
         Ok(round.work)
     }
 
+    fn has_plan(&self) -> bool {
+        self.phase.best().is_some()
+    }
+
     /// The sum of costs of the best plan, once there is one.
     pub(super) fn cost(&self) -> Option<f64> {
-        match self.best.as_ref()? {
-            Best::Bare(paths) => Some(sum_of_costs(paths)),
-            Best::Improving(lns) => Some(lns.best_cost()),
-        }
+        self.phase.best().map(Best::cost)
     }
 
     pub(super) fn into_paths(self) -> Option<Vec<Path>> {
-        match self.best? {
-            Best::Bare(paths) => Some(paths),
-            Best::Improving(lns) => Some(lns.into_best_paths()),
-        }
+        self.phase.into_paths()
     }
 
     /// Whether further steps are of no use: the low level finds no path for some agent, or no part is left to find a
     /// first plan.
     pub(super) fn is_hopeless(&self) -> bool {
-        self.hopeless.is_some() || (self.best.is_none() && self.prioritized.is_none() && self.lacam.is_none())
+        matches!(
+            (&self.phase, &self.prioritized, &self.lacam),
+            (Phase::Hopeless(_), _, _) | (Phase::SeekingFirstPlan, Run::Over, None)
+        )
     }
 
     /// Whether the solver `pp` would still be at work.
     pub(super) fn is_behind_pp(&self) -> bool {
-        !self.is_hopeless()
-            && !self.is_careful_run
-            && self.prioritized.as_ref().is_some_and(|planner| !planner.has_given_up())
+        !self.is_hopeless() && matches!(&self.prioritized, Run::Quick(planner) if !planner.has_given_up())
     }
 
     /// Whether there is no plan yet, but LaCAM may still find one.
     pub(super) fn has_first_plan_to_come(&self) -> bool {
-        !self.is_hopeless() && self.best.is_none() && self.lacam.is_some()
+        matches!(self.phase, Phase::SeekingFirstPlan) && self.lacam.is_some()
     }
 
     /// Whether there is no plan yet, and prioritized planning is still in its first pass. For most instances that pass,
     /// or LaCAM's first run beside it, finds the first plan.
     pub(super) fn is_in_first_pass(&self) -> bool {
-        !self.is_hopeless()
-            && self.best.is_none()
-            && self.prioritized.as_ref().is_some_and(|planner| planner.restarts == 0)
+        matches!((&self.phase, &self.prioritized), (Phase::SeekingFirstPlan, Run::Quick(planner)) if planner.restarts == 0)
     }
 
     /// All the work so far, in low-level iterations.
@@ -260,18 +258,14 @@ impl<'a> Anytime<'a> {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        let best = match &self.best {
-            None => 0,
-            Some(Best::Bare(paths)) => waypoints(paths) * size_of::<Waypoint>(),
-            Some(Best::Improving(lns)) => lns.bytes(),
-        };
-        best + self.prioritized.as_ref().map_or(0, |planner| planner.plan.bytes())
+        self.phase.best().map_or(0, Best::bytes)
+            + self.prioritized.planner().map_or(0, |planner| planner.plan.bytes())
             + self.lacam.as_ref().map_or(0, Lacam::bytes)
             + self.reserves.bytes()
     }
 
-    /// A sentence that names an agent without a path, while there is no plan.
-    pub(super) fn who_is_stuck(&self) -> Option<String> {
-        self.prioritized.as_ref().filter(|_| self.best.is_none())?.who_is_stuck()
+    /// A reason that names an agent without a path, while there is no plan.
+    pub(super) fn who_is_stuck(&self) -> Option<Reason> {
+        self.prioritized.planner().filter(|_| !self.has_plan())?.who_is_stuck()
     }
 }

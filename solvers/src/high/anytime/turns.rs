@@ -4,7 +4,8 @@
 //! low-level iterations and not in seconds, so the plan depends neither on the clock nor on the threads.
 
 use super::Anytime;
-use crate::high::{Fleet, lacam};
+use super::phase::{Phase, Run};
+use crate::high::{Router, lacam};
 use crate::model::Vertex;
 
 // Tuning.
@@ -64,9 +65,6 @@ pub(super) struct Turns {
     /// The work of each [`Part`] since the first plan, or from the beginning while there is none.
     work: [u64; 4],
     total: u64,
-    /// Whether LNS, the bounds and a careful run wait for the next round of LaCAM. That usually betters the plan by
-    /// far, so their work on it would be lost.
-    awaits_guided_run: bool,
 }
 
 /// Whether LaCAM is worth another round after one that has given a plan of this cost.
@@ -75,35 +73,28 @@ pub(super) fn is_competitive(cost: f64, best_cost: f64) -> bool {
 }
 
 impl Turns {
-    pub(super) fn new(fleet: &Fleet) -> Self {
-        let lacam_run = lacam::expected_work(fleet);
-        let space = &fleet.spaces[0];
+    pub(super) fn new(router: &Router) -> Self {
+        let lacam_run = lacam::expected_work(router);
+        let space = &router.spaces[0];
         let mut free_vertices = (0..space.vertex_count() as Vertex).filter(|&vertex| space.can_stand(vertex));
-        let is_crowded = free_vertices.nth((fleet.len() as f64 / CROWDED) as usize).is_none();
-        let head_start = if is_crowded || fleet.len() > LARGE_FLEET {
+        let is_crowded = free_vertices.nth((router.len() as f64 / CROWDED) as usize).is_none();
+        let head_start = if is_crowded || router.len() > LARGE_FLEET {
             0
         } else {
             HEAD_START_IN_LACAM_RUNS * lacam_run + LEAST_HEAD_START
         };
-        Self { lacam_run, head_start, work: [0; 4], total: 0, awaits_guided_run: false }
+        Self { lacam_run, head_start, work: [0; 4], total: 0 }
     }
 
     pub(super) fn charge(&mut self, part: Part, work: u64) {
         self.work[part as usize] += work;
         self.total += work;
-        self.awaits_guided_run &= part != Part::Lacam;
     }
 
     /// Begins the accounts afresh, now that there is a first plan.
-    pub(super) fn note_first_plan(&mut self, awaits_guided_run: bool) {
+    pub(super) fn note_first_plan(&mut self) {
         self.work = [0; 4];
         self.work[Part::Lacam as usize] = self.lacam_run;
-        self.awaits_guided_run = awaits_guided_run;
-    }
-
-    /// Lets LNS, the bounds and a careful run go on without waiting for LaCAM.
-    pub(super) fn stop_awaiting_guided_run(&mut self) {
-        self.awaits_guided_run = false;
     }
 
     pub(super) fn total_work(&self) -> u64 {
@@ -134,19 +125,21 @@ impl Anytime<'_> {
 
     /// A part's share of the work, unless it has nothing to do.
     fn share_of(&self, part: Part) -> Option<f64> {
-        let can_improve = self.best.is_some() && !self.turns.awaits_guided_run;
-        let wants_proof = self.fleet.options.suboptimality > 1.0;
+        let can_improve = matches!(self.phase, Phase::Improving(_));
+        let wants_proof = self.router.options.suboptimality > 1.0;
         match part {
-            Part::Prioritized if self.is_careful_run => {
-                (can_improve && self.prioritized.is_some()).then_some(CAREFUL_RUN_SHARE)
-            }
-            Part::Prioritized => self
-                .prioritized
-                .as_ref()
-                .map(|planner| if planner.restarts == 0 { FIRST_PASS_SHARE } else { LATER_PASS_SHARE }),
-            Part::Lacam if self.best.is_none() => self.lacam.as_ref().map(|_| 1.0),
-            Part::Lacam => (self.lacam.is_some() && (self.turns.awaits_guided_run || self.is_congested()))
-                .then_some(GUIDED_SHARE),
+            Part::Prioritized => match &self.prioritized {
+                Run::Quick(planner) if planner.restarts == 0 => Some(FIRST_PASS_SHARE),
+                Run::Quick(_) => Some(LATER_PASS_SHARE),
+                Run::Careful(_) => can_improve.then_some(CAREFUL_RUN_SHARE),
+                Run::Over => None,
+            },
+            Part::Lacam => match self.phase {
+                _ if self.lacam.is_none() => None,
+                Phase::SeekingFirstPlan | Phase::Hopeless(_) => Some(1.0),
+                Phase::AwaitingGuidedRun(_) => Some(GUIDED_SHARE),
+                Phase::Improving(_) => self.is_congested().then_some(GUIDED_SHARE),
+            },
             Part::Bounds if can_improve && self.bounds.can_tighten() => {
                 Some(if wants_proof { BOUNDS_SHARE_FOR_PROOF } else { BOUNDS_SHARE })
             }

@@ -29,7 +29,7 @@ impl Candidates {
         variants: &Variants,
         pair: [VariantId; 2],
     ) -> Result<Vec<Vec<Case>>, Stopped> {
-        let fleet = variants.fleet;
+        let router = variants.router;
         let agents = pair.map(|id| variants[id].agent);
         let routes = pair.map(|id| &*variants[id].route);
         let overlaps = splits::overlaps(routes);
@@ -37,23 +37,23 @@ impl Candidates {
 
         // Where corridor reasoning applies, no other kind of split is tried.
         let conditions = pair.map(|id| variants.conditions(id));
-        let tasks = agents.map(|agent| fleet.task(agent));
-        if fleet.options.uses(Technique::Corridor)
-            && let Some(cases) = self.corridors.split(fleet, agents, routes, conditions, deepest)?
+        let tasks = agents.map(|agent| router.task(agent));
+        if router.options.uses(Technique::Corridor)
+            && let Some(cases) = self.corridors.split(router, agents, routes, conditions, deepest)?
         {
             return Ok(vec![cases]);
         }
 
         let mut found = Vec::new();
-        if fleet.options.uses(Technique::Goal) {
+        if router.options.uses(Technique::Goal) {
             // If a roadmap has two vertices at a goal, a move between them is an arrival that changes nothing.
-            let is_only_vertex = |k: usize| fleet.spaces[agents[k]].vertex_at(tasks[k].goal.point).is_some();
+            let is_only_vertex = |k: usize| router.spaces[agents[k]].vertex_at(tasks[k].goal.point).is_some();
             found.extend(shared_goal::cases(tasks, routes).filter(|_| (0..2).all(is_only_vertex)));
             found.extend(shared_start::cases(tasks, routes, |k| self.earliest_departure(variants, pair[k])));
             let at_goals = target::splits(tasks, routes, &overlaps);
             found.extend(at_goals.filter(|split| splits::excludes(split, routes, 0.0)).map(splits::cases));
         }
-        if fleet.options.uses(Technique::Crossing) && fleet.spaces[agents[0]].is_any_angle() {
+        if router.options.uses(Technique::Crossing) && router.spaces[agents[0]].is_any_angle() {
             found.extend(
                 crossing::cases(routes, deepest).filter(|cases| splits::all_cases_exclude(cases, routes)),
             );
@@ -61,7 +61,7 @@ impl Candidates {
         found.extend(self.spot_and_move_splits(variants, pair, &overlaps, deepest));
 
         // If conflicts are not prioritized, the splits of one conflict are not compared either.
-        if !fleet.options.uses(Technique::LookAhead) {
+        if !router.options.uses(Technique::LookAhead) {
             found.truncate(1);
         }
         Ok(found)
@@ -69,8 +69,8 @@ impl Candidates {
 
     /// A lower bound on the time at which a variant's agent leaves its start, if it can be there at all.
     fn earliest_departure(&mut self, variants: &Variants, id: VariantId) -> Option<f64> {
-        let (fleet, agent) = (variants.fleet, variants[id].agent);
-        let least_turn = || shared_start::least_first_turn(fleet.task(agent), &fleet.spaces[agent]);
+        let (router, agent) = (variants.router, variants[id].agent);
+        let least_turn = || shared_start::least_first_turn(router.task(agent), &router.spaces[agent]);
         Some(variants.earliest_act(id)? + *self.first_turns.entry(agent).or_insert_with(least_turn))
     }
 
@@ -88,9 +88,9 @@ impl Candidates {
     ) -> Vec<Vec<Case>> {
         let agents = pair.map(|id| variants[id].agent);
         let routes = pair.map(|id| &*variants[id].route);
-        let spaces = agents.map(|agent| &variants.fleet.spaces[agent]);
+        let spaces = agents.map(|agent| &variants.router.spaces[agent]);
         let segments = deepest.segments_of(routes);
-        let may_use_spot = variants.fleet.options.uses(Technique::Spot)
+        let may_use_spot = variants.router.options.uses(Technique::Spot)
             && deepest.depth > SPOT_MIN_DEPTH_SHARE * (routes[0].radius + routes[1].radius);
         let is_between_walls = (0..2).any(|k| spaces[k].is_narrow(segments[k].at(deepest.time)));
         let has_only_side_steps = is_between_walls
@@ -105,7 +105,7 @@ impl Candidates {
             );
         }
         if may_use_spot && (found.is_empty() || !has_only_side_steps) {
-            let tasks = agents.map(|agent| variants.fleet.task(agent));
+            let tasks = agents.map(|agent| variants.router.task(agent));
             let spot = self.spots.reuse_or_add(agents, routes, Spot::new(routes, deepest));
             let mut cases = splits::cases(spot.split(tasks, routes));
             cases.extend(spot.handovers(tasks, routes));

@@ -67,7 +67,7 @@ impl Choices {
         let mut candidates = Vec::new();
         let mut extensions = Vec::new();
         for &pair in pairs {
-            variants.fleet.budget.check()?;
+            variants.router.budget.check()?;
             self.known.insert(pair, None);
             for cases in self.candidates.for_pair(variants, pair)? {
                 candidates.push((pair, cases.len()));

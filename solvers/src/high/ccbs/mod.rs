@@ -69,21 +69,21 @@ mod variants;
 use super::anytime::Stages;
 use super::plan::tidy_all;
 use super::reserves::Maker;
-use super::{Fleet, Verdict, is_within, sum_of_costs};
+use super::{Router, Verdict, is_within, sum_of_costs};
 use crate::model::Path;
 use crate::options::Technique;
 use explain::explain;
 use rounds::Rounds;
 
-/// Solves with CCBS. The constraint tree plans with `fleet`, and the incumbent plans with `stages`, whose low levels
+/// Solves with CCBS. The constraint tree plans with `router`, and the incumbent plans with `stages`, whose low levels
 /// may be quicker and inexact.
-pub(crate) fn solve<'a>(fleet: &'a Fleet<'a>, stages: Stages<'a>) -> Verdict {
-    let mut rounds = Rounds::new(fleet, stages);
+pub(crate) fn solve<'a>(router: &'a Router<'a>, stages: Stages<'a>) -> Verdict {
+    let mut rounds = Rounds::new(router, stages);
     let outcome = rounds.run();
     let Rounds { tree, mut incumbent, lower_bound, .. } = rounds;
-    let (end, detail) = explain(fleet, &tree, outcome);
+    let (end, detail) = explain(router, &tree, outcome);
     let detail = detail
-        .or_else(|| incumbent.anytime.who_is_stuck().filter(|_| fleet.options.uses(Technique::Incumbent)));
+        .or_else(|| incumbent.anytime.who_is_stuck().filter(|_| router.options.uses(Technique::Incumbent)));
     // The incumbent is returned whenever it is cheaper than the tree's solution. With an exact low level only a bug
     // can cause that, and the cheaper plan then exposes the false lower bound to the caller.
     let is_best =
@@ -92,7 +92,7 @@ pub(crate) fn solve<'a>(fleet: &'a Fleet<'a>, stages: Stages<'a>) -> Verdict {
     let is_tree_best = solution.as_ref().is_some_and(is_best);
     let mut reserves = std::mem::take(&mut incumbent.anytime.reserves);
     let (paths, runner_up) = match is_tree_best {
-        true => (solution.map(|paths| tidy_all(fleet, paths)), incumbent.into_paths()),
+        true => (solution.map(|paths| tidy_all(router, paths)), incumbent.into_paths()),
         false => (incumbent.into_paths(), solution),
     };
     runner_up.inspect(|paths| reserves.keep(Maker::RunnerUp, paths));

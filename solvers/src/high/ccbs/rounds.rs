@@ -9,12 +9,12 @@ use super::shares::{Schedule, Shares, Standing};
 use super::tree::ConstraintTree;
 use crate::control::Stopped;
 use crate::high::anytime::Stages;
-use crate::high::{Fleet, is_within, sum_of_costs};
+use crate::high::{Router, is_within, sum_of_costs};
 
 /// The two sides of one solve, and the lower bound that they have proven together.
 pub(super) struct Rounds<'a> {
-    /// The fleet with which the constraint tree plans.
-    fleet: &'a Fleet<'a>,
+    /// The router with which the constraint tree plans.
+    router: &'a Router<'a>,
     pub tree: ConstraintTree<'a>,
     pub incumbent: Incumbent<'a>,
     /// The best lower bound on the sum of costs. It never relies on the paths of an inexact low level.
@@ -22,13 +22,13 @@ pub(super) struct Rounds<'a> {
 }
 
 impl<'a> Rounds<'a> {
-    pub(super) fn new(fleet: &'a Fleet<'a>, stages: Stages<'a>) -> Self {
+    pub(super) fn new(router: &'a Router<'a>, stages: Stages<'a>) -> Self {
         let shares_tables =
-            [stages.first, stages.improving].iter().any(|stage| std::ptr::eq(fleet.tables, stage.tables));
+            [stages.first, stages.improving].iter().any(|stage| std::ptr::eq(router.tables, stage.tables));
         Self {
-            fleet,
-            tree: ConstraintTree::new(fleet, shares_tables),
-            incumbent: Incumbent::new(stages, fleet.exact),
+            router,
+            tree: ConstraintTree::new(router, shares_tables),
+            incumbent: Incumbent::new(stages, router.exact),
             lower_bound: 0.0,
         }
     }
@@ -39,7 +39,7 @@ impl<'a> Rounds<'a> {
     /// as the budget allows, so that CCBS does no worse than the solver `pp`.
     pub(super) fn run(&mut self) -> Result<(), Stopped> {
         let outcome = self.run_rounds();
-        let has_answer = self.fleet.exact && (self.tree.solution().is_some() || self.tree.has_failed());
+        let has_answer = self.router.exact && (self.tree.solution().is_some() || self.tree.has_failed());
         if has_answer || self.is_good_enough() {
             return outcome;
         }
@@ -53,20 +53,20 @@ impl<'a> Rounds<'a> {
     fn prove_by_distances(&mut self) -> Result<(), Stopped> {
         let costs =
             self.tree.solution().map(|paths| sum_of_costs(&paths)).into_iter().chain(self.incumbent.cost());
-        match costs.reduce(f64::min).filter(|_| self.fleet.options.suboptimality > 1.0) {
+        match costs.reduce(f64::min).filter(|_| self.router.options.suboptimality > 1.0) {
             Some(cost) => self.incumbent.anytime.bounds.try_to_prove(cost),
             None => Ok(()),
         }
     }
 
     fn run_rounds(&mut self) -> Result<(), Stopped> {
-        let mut schedule = Schedule::new(self.fleet);
+        let mut schedule = Schedule::new(self.router);
         while !self.is_over() {
             let outcome = self.run_round(schedule.next(self.standing()));
             self.update_lower_bound();
             // A round that ends the search counts even if the budget ran out during it.
             if !self.is_over() {
-                outcome.and(self.fleet.budget.check())?;
+                outcome.and(self.router.budget.check())?;
             }
         }
         Ok(())
@@ -77,7 +77,7 @@ impl<'a> Rounds<'a> {
         let incumbent_bytes = self.incumbent.anytime.bytes();
         let mut prove = || shares.tree.map_or(Ok(()), |work| self.tree.search(work, incumbent_bytes));
         let mut improve = || shares.incumbent.map_or(Ok(()), |work| self.incumbent.advance(work));
-        if self.fleet.options.threads == 1 || shares.tree.is_none() || shares.incumbent.is_none() {
+        if self.router.options.threads == 1 || shares.tree.is_none() || shares.incumbent.is_none() {
             let improved = improve();
             let proved = prove();
             proved.and(improved)
@@ -97,7 +97,7 @@ impl<'a> Rounds<'a> {
     fn is_good_enough(&self) -> bool {
         self.incumbent
             .cost()
-            .is_some_and(|cost| is_within(cost, self.fleet.options.suboptimality, self.lower_bound))
+            .is_some_and(|cost| is_within(cost, self.router.options.suboptimality, self.lower_bound))
     }
 
     fn standing(&self) -> Standing {
@@ -113,17 +113,17 @@ impl<'a> Rounds<'a> {
     /// also passed on to the incumbent, which judges by them how congested its plan is. The incumbent's cost goes to
     /// the tree.
     fn update_lower_bound(&mut self) {
-        let fleet = self.fleet;
+        let router = self.router;
         let agent_bounds = &mut self.incumbent.anytime.bounds;
         for (agent, bound) in self.tree.proven_solo_bounds().enumerate() {
             agent_bounds.raise_to_tight(agent, bound);
         }
-        let tree_bound = if fleet.exact { self.tree.bound() } else { 0.0 };
+        let tree_bound = if router.exact { self.tree.bound() } else { 0.0 };
         self.lower_bound = self.lower_bound.max(agent_bounds.sum()).max(tree_bound);
         if let Some(cost) = self.incumbent.cost() {
             self.tree.prune_from(cost);
         }
-        fleet.budget.control.report(|progress| {
+        router.budget.control.report(|progress| {
             progress.lower_bound = self.lower_bound;
             progress.cost = self.incumbent.cost();
             progress.nodes = self.tree.split_count;

@@ -11,7 +11,7 @@ use super::tuning::{
     HEAD_START_MAX_AGENTS, HEAD_START_WORK, HEAD_START_WORK_WITHOUT_ROOT, INCUMBENT_HALVINGS,
     INCUMBENT_ITERATION_COST, MAX_ROUND_WORK,
 };
-use crate::high::Fleet;
+use crate::high::Router;
 
 /// The work that each side may do in one round. A side without a share sits the round out.
 #[derive(Clone, Copy)]
@@ -66,11 +66,11 @@ impl RecentGain {
 }
 
 impl Schedule {
-    pub(super) fn new(fleet: &Fleet) -> Self {
-        let wants_proof = fleet.options.suboptimality == 1.0 && fleet.len() <= HEAD_START_MAX_AGENTS;
-        let vertices = fleet.spaces[0].vertex_count();
-        let tree_goes_first = fleet.len() * vertices <= CHEAP_TABLES_MAX_ENTRIES
-            && (vertices <= CHEAP_TABLES_MAX_ANY_ANGLE_VERTICES || !fleet.spaces[0].is_any_angle());
+    pub(super) fn new(router: &Router) -> Self {
+        let wants_proof = router.options.suboptimality == 1.0 && router.len() <= HEAD_START_MAX_AGENTS;
+        let vertices = router.spaces[0].vertex_count();
+        let tree_goes_first = router.len() * vertices <= CHEAP_TABLES_MAX_ENTRIES
+            && (vertices <= CHEAP_TABLES_MAX_ANY_ANGLE_VERTICES || !router.spaces[0].is_any_angle());
         Self {
             round_work: FIRST_ROUND_WORK,
             halvings: 0,

@@ -12,11 +12,11 @@ use super::graph::{Graph, Layout, Site, is_on_map};
 use super::tuning::{MOVES_PER_TICK, WARNING_TICKS};
 use crate::geometry::{Interval, tolerance::PLAN};
 use crate::hazards::Hazards;
-use crate::high::Fleet;
+use crate::high::Router;
 use crate::model::Feature;
 
 pub(super) struct Clock<'a> {
-    fleet: &'a Fleet<'a>,
+    router: &'a Router<'a>,
     graph: &'a Graph,
     tick_duration: f64,
     /// The longest that any turn takes.
@@ -31,26 +31,26 @@ pub(super) struct Clock<'a> {
 /// Whether an agent can always enter a site at the moment at which another leaves it, in any direction.
 ///
 /// On a grid, the two centres then come within √2/2 of each other at a corner.
-pub(super) fn can_follow_freely(fleet: &Fleet, graph: &Graph) -> bool {
+pub(super) fn can_follow_freely(router: &Router, graph: &Graph) -> bool {
     graph.layout == Layout::Cells
-        && 2.0 * fleet.instance.largest_radius() <= std::f64::consts::FRAC_1_SQRT_2 + PLAN
-        && fleet.instance.agents().iter().all(|agent| agent.speed == fleet.agent(0).speed)
-        && !fleet.instance.uses(Feature::Entering)
-        && !fleet.instance.uses(Feature::Leaving)
+        && 2.0 * router.instance.largest_radius() <= std::f64::consts::FRAC_1_SQRT_2 + PLAN
+        && router.instance.agents().iter().all(|agent| agent.speed == router.agent(0).speed)
+        && !router.instance.uses(Feature::Entering)
+        && !router.instance.uses(Feature::Leaving)
 }
 
 impl<'a> Clock<'a> {
-    pub(super) fn new(fleet: &'a Fleet<'a>, graph: &'a Graph) -> Self {
-        let slowest = fleet.instance.agents().iter().map(|agent| agent.speed).fold(f64::INFINITY, f64::min);
-        let moves = if can_follow_freely(fleet, graph) { 1.0 } else { MOVES_PER_TICK };
-        let widest_radius = fleet.instance.largest_radius();
+    pub(super) fn new(router: &'a Router<'a>, graph: &'a Graph) -> Self {
+        let slowest = router.instance.agents().iter().map(|agent| agent.speed).fold(f64::INFINITY, f64::min);
+        let moves = if can_follow_freely(router, graph) { 1.0 } else { MOVES_PER_TICK };
+        let widest_radius = router.instance.largest_radius();
         let turning_time =
-            (0..fleet.len()).map(|agent| fleet.task(agent).half_turn_time()).fold(0.0, f64::max);
+            (0..router.len()).map(|agent| router.task(agent).half_turn_time()).fold(0.0, f64::max);
         let tick_duration = turning_time + moves * graph.longest_edge.max(widest_radius.min(1.0)) / slowest;
-        let sites = if fleet.instance.obstacles().is_empty() { 0 } else { graph.points.len() };
-        let last_tick = (fleet.instance.obstacles_rest_from() / tick_duration).ceil() as u64;
+        let sites = if router.instance.obstacles().is_empty() { 0 } else { graph.points.len() };
+        let last_tick = (router.instance.obstacles_rest_from() / tick_duration).ceil() as u64;
         Self {
-            fleet,
+            router,
             graph,
             tick_duration,
             turning_time,
@@ -84,7 +84,7 @@ impl<'a> Clock<'a> {
     /// Whether obstacles and its release let an agent enter in a tick.
     pub(super) fn may_enter(&self, agent: usize, tick: u64) -> bool {
         let (span, start) = (self.span(tick), self.graph.starts[agent]);
-        self.fleet.task(agent).start_time < span.end
+        self.router.task(agent).start_time < span.end
             && (self.safe.is_empty() || self.safe_until(agent, start, span.begin) >= span.end)
     }
 
@@ -98,12 +98,13 @@ impl<'a> Clock<'a> {
             holding.map_or(f64::NEG_INFINITY, |safe| safe.end)
         };
         let point = self.graph.point(site);
-        let for_widest = || Hazards::new(self.widest_radius, 1.0, self.fleet.obstacles).safe_intervals(point);
+        let for_widest =
+            || Hazards::new(self.widest_radius, 1.0, self.router.obstacles).safe_intervals(point);
         let until = end(self.safe[site as usize].get_or_init(for_widest));
-        if until == f64::INFINITY || self.fleet.agent(agent).planned_radius() == self.widest_radius {
+        if until == f64::INFINITY || self.router.agent(agent).planned_radius() == self.widest_radius {
             return until;
         }
-        end(&self.fleet.hazards(agent, self.fleet.obstacles).safe_intervals(point))
+        end(&self.router.hazards(agent, self.router.obstacles).safe_intervals(point))
     }
 
     /// How urgent it is to leave a site at the beginning of a tick: [`WARNING_TICKS`] if an obstacle comes within the

@@ -7,15 +7,14 @@
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
-use super::buckets::{Buckets, passes_through};
+use super::generator::{Generator, Request, Setting, Successor};
 use super::graph::{LegId, NOT_ENTERED, Site, UNREACHABLE, is_on_map};
-use super::search::{Generator, Request, Search, Successor};
 use super::tuning::{DISC_DECISIONS_PER_WORK, LONGEST_PUSH, WARNING_TICKS};
 use crate::control::{Stopped, meter};
-use crate::geometry::Point;
+use crate::geometry::{Buckets, Point, passes_through};
 
 pub(super) struct DiscPibt<'a> {
-    search: &'a Search<'a>,
+    setting: Setting<'a>,
     widest_radius: f64,
     /// The agents, by where they stood when the tick began or they entered.
     agents: Buckets<u32>,
@@ -45,7 +44,7 @@ impl Generator for DiscPibt<'_> {
     fn generate(&mut self, request: &Request, rng: &mut ChaCha8Rng) -> Result<Option<Successor>, Stopped> {
         self.agents.clear();
         for (agent, &site) in (0..).zip(request.from).filter(|&(_, &site)| is_on_map(site)) {
-            self.agents.file([self.search.graph.point(site); 2], |list| list.push(agent));
+            self.agents.file([self.setting.graph.point(site); 2], |list| list.push(agent));
         }
         self.sites = request.from.to_vec();
         request.legs.clone_into(&mut self.legs);
@@ -58,7 +57,7 @@ impl Generator for DiscPibt<'_> {
             .for_each(|(&agent, &site)| self.forced[agent as usize] = Some(site));
         self.tick = request.tick;
         for &agent in request.order {
-            self.search.fleet.budget.poll(self.decisions)?;
+            self.setting.router.budget.poll(self.decisions)?;
             if !self.has_had_turn[agent as usize] {
                 self.take_turn(agent as usize, None, rng);
             }
@@ -78,16 +77,16 @@ impl Generator for DiscPibt<'_> {
 }
 
 impl<'a> DiscPibt<'a> {
-    pub(super) fn new(search: &'a Search<'a>) -> Self {
-        let widest_radius = search.fleet.instance.largest_radius();
+    pub(super) fn new(setting: Setting<'a>) -> Self {
+        let widest_radius = setting.router.instance.largest_radius();
         Self {
-            search,
+            setting,
             widest_radius,
-            agents: Buckets::new(2.0 * (widest_radius + search.graph.longest_edge)),
+            agents: Buckets::new(2.0 * (widest_radius + setting.graph.longest_edge)),
             sites: Vec::new(),
             legs: Vec::new(),
-            has_had_turn: vec![false; search.fleet.len()],
-            forced: vec![None; search.fleet.len()],
+            has_had_turn: vec![false; setting.router.len()],
+            forced: vec![None; setting.router.len()],
             movers: Vec::new(),
             tick: 0,
             decisions: 0,
@@ -102,8 +101,8 @@ impl<'a> DiscPibt<'a> {
         let here = self.sites[agent];
         let depth = pushed_by.map_or(0, |push| push.depth) + 1;
         for site in self.candidates(agent, pushed_by, rng).into_iter().take_while(|&site| site != here) {
-            let line = self.search.graph.line(here, site);
-            let push = Push { line, radius: self.search.fleet.agent(agent).planned_radius(), depth };
+            let line = self.setting.graph.line(here, site);
+            let push = Push { line, radius: self.setting.router.agent(agent).planned_radius(), depth };
             let blockers = self.blockers(agent, push);
             if blockers.iter().any(|&other| self.has_had_turn[other] || depth > LONGEST_PUSH) {
                 continue;
@@ -132,7 +131,7 @@ impl<'a> DiscPibt<'a> {
         if let Some(site) = self.forced[agent] {
             return vec![site];
         }
-        let Search { graph, clock, .. } = self.search;
+        let Setting { graph, clock, .. } = self.setting;
         let here = self.sites[agent];
         if here == NOT_ENTERED {
             return Vec::from_iter(
@@ -162,7 +161,7 @@ impl<'a> DiscPibt<'a> {
 
     /// The other agents that stand in the way of an agent's move.
     fn blockers(&self, agent: usize, push: Push) -> Vec<usize> {
-        let reach = push.radius + self.widest_radius + self.search.graph.longest_edge;
+        let reach = push.radius + self.widest_radius + self.setting.graph.longest_edge;
         let near = self.agents.near(push.line, reach).flatten().map(|&other| other as usize);
         near.filter(|&other| other != agent && self.is_in_the_way(other, self.sites[other], push)).collect()
     }
@@ -170,8 +169,8 @@ impl<'a> DiscPibt<'a> {
     fn is_in_the_way(&self, agent: usize, site: Site, push: Push) -> bool {
         passes_through(
             push.line,
-            self.search.graph.point(site),
-            push.radius + self.search.fleet.agent(agent).planned_radius(),
+            self.setting.graph.point(site),
+            push.radius + self.setting.router.agent(agent).planned_radius(),
         )
     }
 }

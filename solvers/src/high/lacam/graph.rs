@@ -5,13 +5,13 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::buckets::{Buckets, passes_through};
 use super::tuning::{DISTANCES_MEMORY, DISTANCES_PER_WORK};
 use crate::control::Stopped;
-use crate::geometry::Point;
-use crate::high::Fleet;
+use crate::geometry::{Buckets, Point, passes_through};
+use crate::heuristic::{Loan, StepKey};
+use crate::high::Router;
 use crate::model::Vertex;
-use crate::space::{Direction, Found, Location};
+use crate::space::{Direction, Found, Location, SpaceKey};
 
 /// A vertex on which an agent can stand. Sites are numbered without the walls, to keep the tables small.
 pub(super) type Site = u32;
@@ -72,7 +72,10 @@ pub(super) struct Graph {
     adjacency: Vec<Arc<Adjacency>>,
     /// For each leg, each site's distance to its end. Legs with the same end and the same edges share a table.
     distances: Vec<Arc<[Distance]>>,
-    table_count: usize,
+    /// The same tables, each once. They go to the planner's cache when the graph is dropped, unless they have no key
+    /// because obstacles have shaped them.
+    tables: Vec<(Option<StepKey>, Arc<[Distance]>)>,
+    loan: Arc<Loan>,
     /// For each leg, the moves of its agent's later legs, and one more for each stop to serve and for leaving.
     steps_after: Vec<u32>,
 }
@@ -83,15 +86,16 @@ impl Graph {
     ///
     /// Moves that an obstacle blocks once it has come to rest are left out, except those that lead away from under it.
     /// A site counts as under it only if none of the agents that share the edges can rest there.
-    pub(super) fn new(fleet: &Fleet, layout: Layout, memory: usize) -> Result<Option<Self>, Stopped> {
-        let Some(sites) = Sites::new(fleet, memory)? else { return Ok(None) };
+    pub(super) fn new(router: &Router, layout: Layout, memory: usize) -> Result<Option<Self>, Stopped> {
+        let Some(sites) = Sites::new(router, memory)? else { return Ok(None) };
         let mut graph = Self {
             layout,
             points: sites.locations.iter().map(|location| location.point).collect(),
-            starts: (0..fleet.len()).map(|agent| sites.of(fleet.task(agent).start)).collect(),
+            starts: (0..router.len()).map(|agent| sites.of(router.task(agent).start)).collect(),
             first_legs: vec![0],
             targets: Vec::new(),
-            table_count: 0,
+            tables: Vec::new(),
+            loan: router.tables.loan.clone(),
             steps_after: Vec::new(),
             lacks_edges: false,
             longest_edge: 0.0,
@@ -99,20 +103,20 @@ impl Graph {
             distances: Vec::new(),
         };
         // Except under `Layout::Discs`, all agents take the edges of the widest one.
-        let mut by_radius: Vec<usize> = (0..fleet.len()).collect();
+        let mut by_radius: Vec<usize> = (0..router.len()).collect();
         by_radius
-            .sort_by(|&a, &b| fleet.agent(a).planned_radius().total_cmp(&fleet.agent(b).planned_radius()));
+            .sort_by(|&a, &b| router.agent(a).planned_radius().total_cmp(&router.agent(b).planned_radius()));
         let mut made: Vec<(f64, [Arc<Adjacency>; 2])> = Vec::new();
         // The tables to make, each by its reversed edges and its origin, and which of them each leg uses.
         let mut backward = Vec::new();
         let mut known_tables = FxHashMap::default();
         let mut tables_of_legs = Vec::new();
-        for agent in 0..fleet.len() {
+        for agent in 0..router.len() {
             let users = if layout == Layout::Discs { &[agent] } else { &by_radius[..] };
-            let radius = fleet.agent(users[users.len() - 1]).planned_radius();
+            let radius = router.agent(users[users.len() - 1]).planned_radius();
             let place = made.iter().position(|(other, _)| *other == radius).unwrap_or(made.len());
             if place == made.len() {
-                let adjacency = graph.edges_of(fleet, users, &sites)?;
+                let adjacency = graph.edges_of(router, users, &sites)?;
                 let reversed = adjacency.reversed();
                 if (made.len() + 1) * 2 * size_of_val(&adjacency.edges[..]) > memory {
                     return Ok(None);
@@ -121,29 +125,33 @@ impl Graph {
             }
             let [ours, reversed] = made[place].1.clone();
             graph.adjacency.push(ours);
-            for target in fleet.task(agent).places().skip(1).map(|place| sites.of(place)) {
+            for target in router.task(agent).places().skip(1).map(|place| sites.of(place)) {
                 graph.targets.push(target);
                 tables_of_legs.push(*known_tables.entry((place, target)).or_insert_with(|| {
-                    backward.push((reversed.clone(), target));
+                    let goal = sites.locations[target as usize].vertex;
+                    let key =
+                        StepKey { vertices: sites.space, edges: (radius.to_bits(), layout as u8), goal };
+                    backward.push((reversed.clone(), target, router.obstacles.is_empty().then_some(key)));
                     backward.len() - 1
                 }));
             }
             graph.first_legs.push(graph.targets.len() as LegId);
         }
-        let tables: Vec<Arc<[Distance]>> = fleet.each(&backward, |(edges, target)| {
-            fleet.budget.check().map(|()| edges.distances_from(*target).into())
+        graph.tables = router.each(&backward, |&(ref edges, target, key)| {
+            router.budget.check()?;
+            let kept = key.and_then(|key| router.tables.loan.take_steps(key));
+            Ok((key, kept.unwrap_or_else(|| edges.distances_from(target).into())))
         })?;
-        graph.table_count = tables.len();
-        graph.distances = tables_of_legs.into_iter().map(|table| tables[table].clone()).collect();
-        Ok(graph.count_steps(fleet).then_some(graph))
+        graph.distances = tables_of_legs.into_iter().map(|table| graph.tables[table].1.clone()).collect();
+        Ok(graph.count_steps(router).then_some(graph))
     }
 
     /// Fills in the steps after each leg, and says whether every leg can be driven.
-    fn count_steps(&mut self, fleet: &Fleet) -> bool {
+    fn count_steps(&mut self, router: &Router) -> bool {
         self.steps_after = vec![0; self.targets.len()];
-        (0..fleet.len()).all(|agent| {
+        (0..router.len()).all(|agent| {
             let legs = self.legs(agent);
-            let mut steps = u32::from(!fleet.task(agent).rests());
+            let mut steps = u32::from(!router.task(agent).rests());
             legs.clone().rev().all(|leg| {
                 self.steps_after[leg as usize] = steps;
                 let from = if leg == legs.start { self.starts[agent] } else { self.target(leg - 1) };
@@ -154,17 +162,17 @@ impl Graph {
     }
 
     /// The edges that some agents share. These `users` are sorted by radius, and the widest comes last.
-    fn edges_of(&mut self, fleet: &Fleet, users: &[usize], sites: &Sites) -> Result<Adjacency, Stopped> {
+    fn edges_of(&mut self, router: &Router, users: &[usize], sites: &Sites) -> Result<Adjacency, Stopped> {
         let agent = users[users.len() - 1];
-        let space = &fleet.spaces[agent];
-        let hazards = |agent: usize| fleet.hazards(agent, fleet.obstacles);
-        let at_rest = fleet.instance.obstacles_rest_from();
-        let reach = 2.0 * fleet.agent(agent).planned_radius();
+        let space = &router.spaces[agent];
+        let hazards = |agent: usize| router.hazards(agent, router.obstacles);
+        let at_rest = router.instance.obstacles_rest_from();
+        let reach = 2.0 * router.agent(agent).planned_radius();
         let vertices = (self.layout == Layout::ClearEdges).then(|| self.filed_sites(reach));
         let mut adjacency = Adjacency { firsts: vec![0], edges: Vec::new() };
         let mut found = Found::default();
         for (site, &from) in (0..).zip(&sites.locations) {
-            fleet.budget.poll(u64::from(site))?;
+            router.budget.poll(u64::from(site))?;
             found.locations.clear();
             if space.can_stand(from.vertex) {
                 space.neighbours(from, Direction::Forward, &mut found);
@@ -272,17 +280,27 @@ impl Graph {
 
     /// The work that making the graph has taken.
     pub(super) fn work(&self) -> u64 {
-        (self.table_count * self.points.len()) as u64 / DISTANCES_PER_WORK
+        (self.tables.len() * self.points.len()) as u64 / DISTANCES_PER_WORK
     }
 
     pub(super) fn bytes(&self) -> usize {
-        self.points.len() * (BYTES_PER_SITE + self.table_count * size_of::<Distance>())
+        self.points.len() * (BYTES_PER_SITE + self.tables.len() * size_of::<Distance>())
+    }
+}
+
+impl Drop for Graph {
+    fn drop(&mut self) {
+        for (key, table) in self.tables.drain(..) {
+            if let Some(key) = key {
+                self.loan.keep_steps(key, table);
+            }
+        }
     }
 }
 
 /// Whether the distance tables of a fleet fit in their share of memory.
-pub(super) fn fits_in_memory(fleet: &Fleet) -> Result<bool, Stopped> {
-    Ok(Sites::new(fleet, fleet.budget.memory.high_level_share(DISTANCES_MEMORY))?.is_some())
+pub(super) fn fits_in_memory(router: &Router) -> Result<bool, Stopped> {
+    Ok(Sites::new(router, router.budget.memory.high_level_share(DISTANCES_MEMORY))?.is_some())
 }
 
 /// The memory for a site and its edges, without the distance tables.
@@ -290,25 +308,28 @@ const BYTES_PER_SITE: usize = 128;
 
 /// The vertices on which the thinnest agent can stand.
 struct Sites {
+    /// That agent's space.
+    space: SpaceKey,
     locations: Vec<Location>,
     of_vertex: Vec<Site>,
 }
 
 impl Sites {
     /// There are none if a graph on them would take more than `memory` bytes.
-    fn new(fleet: &Fleet, memory: usize) -> Result<Option<Self>, Stopped> {
-        let thinnest = (0..fleet.len())
-            .min_by(|&a, &b| fleet.agent(a).planned_radius().total_cmp(&fleet.agent(b).planned_radius()));
-        let space = &fleet.spaces[thinnest.unwrap_or(0)];
+    fn new(router: &Router, memory: usize) -> Result<Option<Self>, Stopped> {
+        let thinnest = (0..router.len())
+            .min_by(|&a, &b| router.agent(a).planned_radius().total_cmp(&router.agent(b).planned_radius()));
+        let space = &router.spaces[thinnest.unwrap_or(0)];
         let tables_of = |agent: usize| {
-            let radius = fleet.agent(agent).planned_radius().to_bits();
-            fleet.task(agent).places().skip(1).map(move |target| (radius, target.vertex))
+            let radius = router.agent(agent).planned_radius().to_bits();
+            router.task(agent).places().skip(1).map(move |target| (radius, target.vertex))
         };
-        let tables = (0..fleet.len()).flat_map(tables_of).collect::<FxHashSet<_>>().len();
+        let tables = (0..router.len()).flat_map(tables_of).collect::<FxHashSet<_>>().len();
         let most = memory / (BYTES_PER_SITE + tables * size_of::<Distance>());
-        let mut sites = Self { locations: Vec::new(), of_vertex: vec![0; space.vertex_count()] };
+        let mut sites =
+            Self { space: space.key(), locations: Vec::new(), of_vertex: vec![0; space.vertex_count()] };
         for vertex in (0..space.vertex_count() as Vertex).filter(|&vertex| space.can_stand(vertex)) {
-            fleet.budget.poll(sites.locations.len() as u64)?;
+            router.budget.poll(sites.locations.len() as u64)?;
             if sites.locations.len() == most {
                 return Ok(None);
             }

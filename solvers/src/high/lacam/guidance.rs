@@ -13,8 +13,8 @@ use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
 use super::clock::{Clock, can_follow_freely};
+use super::generator::{Request, Setting};
 use super::graph::{Edge, Graph, LegId, Site, UNREACHABLE, is_on_map};
-use super::search::{Request, Search};
 use super::tuning::{CORNER_COST, FIRST_COLLISION_COST, LAST_COLLISION_COST, STEP_COST, WARNING_TICKS};
 use crate::control::{Budget, Stopped, meter};
 
@@ -74,15 +74,14 @@ impl<'a> Guidance<'a> {
         graph.points.len() * SLOTS * (size_of::<GuideCounts>() + size_of::<State>())
     }
 
-    pub(super) fn new(search: &Search<'a>, window: usize) -> Self {
-        let Search { fleet, graph, clock, .. } = *search;
+    pub(super) fn new(Setting { router, graph, clock }: Setting<'a>, window: usize) -> Self {
         Self {
             graph,
             clock,
-            budget: fleet.budget,
+            budget: router.budget,
             window,
-            corner_cost: if can_follow_freely(fleet, graph) { 0 } else { CORNER_COST },
-            paths: vec![VecDeque::new(); fleet.len()],
+            corner_cost: if can_follow_freely(router, graph) { 0 } else { CORNER_COST },
+            paths: vec![VecDeque::new(); router.len()],
             now: 0,
             counts: vec![GuideCounts::default(); graph.points.len() * SLOTS],
             states: vec![State::default(); graph.points.len() * SLOTS],

@@ -2,22 +2,25 @@
 //!
 //! | Part | File |
 //! |---|---|
-//! | LaCAM's search over configurations | [`search`] |
+//! | LaCAM's search over configurations | [`search`], with its [`node`]s |
 //! | Its successors: PIBT with the swap rule, where discs fit the graph | [`pibt`] |
 //! | Guide paths for PIBT | [`guidance`] |
 //! | Its successors for any other discs | [`discs`] |
+//! | Moving obstacles | [`obstacles`], [`clock`] |
 //! | Stops, entering and leaving | [`services`] |
 //! | A* over joint positions, for what LaCAM cannot do | [`joint`] |
-//! | From an order of moves to continuous time | [`timetable`], and [`clock`] for moving obstacles |
+//! | From an order of moves to continuous time | [`timetable`] |
 //!
 //! This file chooses among them, round by round. The plans are valid, but not optimal.
 
-mod buckets;
 mod clock;
 mod discs;
+mod generator;
 mod graph;
 mod guidance;
 mod joint;
+mod node;
+mod obstacles;
 mod pibt;
 mod search;
 mod services;
@@ -28,23 +31,26 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
 use super::plan::tidy_all;
-use super::{End, Fleet, Verdict, sum_of_costs, waypoints};
+use super::{End, Router, Verdict, sum_of_costs, waypoints};
 use crate::control::Stopped;
-use crate::model::{Feature, Path};
+use crate::model::Path;
+use crate::reason::Reason;
 use crate::task::Task;
 use clock::Clock;
 use discs::DiscPibt;
+use generator::{Generator, Setting};
 use graph::{Graph, Layout};
 use guidance::Guidance;
 use joint::JointSearch;
 use pibt::Pibt;
-use search::{Finding, Generator, Search};
+use search::{RunOutcome, Search};
+use services::Services;
 use tuning::*;
 
 /// Looks for a plan, a round at a time. A round is one or two runs of LaCAM, and perhaps a turn of the joint search.
 /// A round's result does not depend on the threads.
 pub(super) struct Lacam<'a> {
-    fleet: &'a Fleet<'a>,
+    router: &'a Router<'a>,
     /// The graph for PIBT and the one for any discs, while runs on them can still find a plan.
     pibt_graph: Option<Graph>,
     disc_graph: Option<Graph>,
@@ -66,32 +72,30 @@ enum Run {
 }
 
 /// The solver `lacam`: a first plan, a better one from guided runs if they are quick, and then tidying.
-pub(crate) fn solve(fleet: &Fleet) -> Verdict {
+pub(crate) fn solve(router: &Router) -> Verdict {
     let mut best = None;
-    let mut lower_bound = (0..fleet.len()).map(|agent| fleet.straight_bound(agent)).sum();
-    let outcome = search_alone(fleet, &mut best).and_then(|()| {
-        lower_bound = fleet.heuristic_bounds()?.iter().sum();
-        best = best.take().map(|paths| tidy_all(fleet, paths));
-        fleet.budget.check()
+    let mut lower_bound = (0..router.len()).map(|agent| router.straight_bound(agent)).sum();
+    let outcome = search_alone(router, &mut best).and_then(|()| {
+        lower_bound = router.heuristic_bounds()?.iter().sum();
+        best = best.take().map(|paths| tidy_all(router, paths));
+        router.budget.check()
     });
     let detail = match best {
-        Some(_) => "lacam does not search for the cheapest plan; lns and ccbs do",
-        None if graph::fits_in_memory(fleet) == Ok(false) => {
-            "the distance tables of lacam need a higher memory limit"
-        }
-        None => "no order of single moves was found that brings all agents to their goals",
+        Some(_) => Reason::LacamFirstPlan,
+        None if graph::fits_in_memory(router) == Ok(false) => Reason::LacamOutOfMemory,
+        None => Reason::LacamExhausted,
     };
     let end = if outcome.is_ok() { End::Finished } else { End::Stopped };
-    Verdict { paths: best, lower_bound, end, detail: Some(detail.to_owned()), ..Verdict::STOPPED }
+    Verdict { paths: best, lower_bound, end, detail: Some(detail), ..Verdict::STOPPED }
 }
 
-fn search_alone(fleet: &Fleet, best: &mut Option<Vec<Path>>) -> Result<(), Stopped> {
-    let mut lacam = Lacam::new(fleet);
+fn search_alone(router: &Router, best: &mut Option<Vec<Path>>) -> Result<(), Stopped> {
+    let mut lacam = Lacam::new(router);
     while best.is_none() && lacam.can_find_first_plan() {
         *best = lacam.find_first_plan()?;
     }
-    fleet.budget.set_aside_time_for(waypoints(best.iter().flatten()));
-    fleet.budget.control.report(|progress| progress.cost = best.as_ref().map(sum_of_costs));
+    router.budget.set_aside_time_for(waypoints(best.iter().flatten()));
+    router.budget.control.report(|progress| progress.cost = best.as_ref().map(sum_of_costs));
     if best.is_some() && lacam.work() < MOST_WORK_BEFORE_GUIDED_RUN {
         let better = lacam.find_better_plan()?;
         *best = cheapest(best.take().into_iter().chain(better));
@@ -100,10 +104,10 @@ fn search_alone(fleet: &Fleet, best: &mut Option<Vec<Path>>) -> Result<(), Stopp
 }
 
 /// About how much work the first round takes, in low-level iterations.
-pub(super) fn expected_work(fleet: &Fleet) -> u64 {
-    let vertices = fleet.spaces[0].vertex_count() as u64;
+pub(super) fn expected_work(router: &Router) -> u64 {
+    let vertices = router.spaces[0].vertex_count() as u64;
     let ticks = TRIES_PER_STEP_OF_LONGEST_TRIP * vertices.isqrt();
-    fleet.len() as u64 * (vertices / DISTANCES_PER_WORK + ticks / DECISIONS_PER_WORK)
+    router.len() as u64 * (vertices / DISTANCES_PER_WORK + ticks / DECISIONS_PER_WORK)
 }
 
 fn cheapest(plans: impl IntoIterator<Item = Vec<Path>>) -> Option<Vec<Path>> {
@@ -111,13 +115,13 @@ fn cheapest(plans: impl IntoIterator<Item = Vec<Path>>) -> Option<Vec<Path>> {
 }
 
 impl<'a> Lacam<'a> {
-    pub(super) fn new(fleet: &'a Fleet<'a>) -> Self {
-        let rng = ChaCha8Rng::seed_from_u64(fleet.options.seed);
+    pub(super) fn new(router: &'a Router<'a>) -> Self {
+        let rng = ChaCha8Rng::seed_from_u64(router.options.seed);
         Self {
-            fleet,
+            router,
             pibt_graph: None,
             disc_graph: None,
-            joint: JointSearch::new(fleet),
+            joint: JointSearch::new(router),
             rounds: 0,
             work: 0,
             rng,
@@ -141,7 +145,7 @@ impl<'a> Lacam<'a> {
 
     /// Whether the joint search is still looking for the plan that it would find for few agents.
     pub(super) fn has_unfinished_search(&self) -> bool {
-        self.fleet.len() <= FEW_AGENTS && !self.joint.is_over()
+        self.router.len() <= FEW_AGENTS && !self.joint.is_over()
     }
 
     /// One round in search of any plan. The first is a single quick run. Each later one may take twice as long as the
@@ -162,7 +166,7 @@ impl<'a> Lacam<'a> {
         if plan.is_some() || self.rounds == 1 {
             return Ok(plan);
         }
-        let share = if self.fleet.len() <= FEW_AGENTS { JOINT_SHARE_FOR_FEW } else { 1 };
+        let share = if self.router.len() <= FEW_AGENTS { JOINT_SHARE_FOR_FEW } else { 1 };
         self.joint.advance((share * (self.work - work_before)).max(LEAST_JOINT_WORK))
     }
 
@@ -182,7 +186,7 @@ impl<'a> Lacam<'a> {
             .flatten()
             .flatten();
         if guided.is_none() && joint.is_none() {
-            self.fleet.budget.check()?;
+            self.router.budget.check()?;
         }
         Ok(cheapest(guided.into_iter().chain(joint)))
     }
@@ -204,17 +208,17 @@ impl<'a> Lacam<'a> {
     }
 
     fn make_pibt_graph(&mut self) -> Result<Option<Graph>, Stopped> {
-        match self.fleet.instance.map().as_grid() {
+        match self.router.instance.map().as_grid() {
             None => self.make_graph(Layout::ClearEdges),
-            Some(_) if self.fleet.instance.largest_radius() <= 0.5 => self.make_graph(Layout::Cells),
+            Some(_) if self.router.instance.largest_radius() <= 0.5 => self.make_graph(Layout::Cells),
             Some(_) => Ok(None),
         }
     }
 
     fn make_graph(&mut self, layout: Layout) -> Result<Option<Graph>, Stopped> {
         let taken = self.pibt_graph.as_ref().map_or(0, Graph::bytes);
-        let memory = self.fleet.budget.memory.high_level_share(DISTANCES_MEMORY).saturating_sub(taken);
-        let graph = Graph::new(self.fleet, layout, memory)?;
+        let memory = self.router.budget.memory.high_level_share(DISTANCES_MEMORY).saturating_sub(taken);
+        let graph = Graph::new(self.router, layout, memory)?;
         self.work += graph.as_ref().map_or(0, Graph::work);
         Ok(graph)
     }
@@ -225,57 +229,45 @@ impl<'a> Lacam<'a> {
         let jobs: Vec<(Run, ChaCha8Rng)> =
             runs.iter().map(|&run| (run, ChaCha8Rng::from_rng(&mut self.rng))).collect();
         // A plan that one run has found is kept even if the budget stops the other.
-        let results = self.fleet.each(&jobs, |(run, rng)| Ok(self.run(*run, &mut rng.clone())))?;
+        let results = self.router.each(&jobs, |(run, rng)| Ok(self.run(*run, &mut rng.clone())))?;
         let mut plans = Vec::new();
-        for (run, (finding, work)) in runs.iter().zip(results) {
+        for (run, (outcome, work)) in runs.iter().zip(results) {
             self.work += work + 1;
-            match (finding, run) {
-                (Ok(Finding::Plan(paths)), _) => plans.push(paths),
+            match (outcome, run) {
+                (Ok(RunOutcome::Plan(paths)), _) => plans.push(paths),
                 // Among moving obstacles a run gives up on configurations early, so it has not tried everything.
-                (Ok(Finding::Exhausted), _) if self.fleet.instance.obstacles_rest_from() > 0.0 => {}
-                (Ok(Finding::Exhausted), Run::Discs) => self.disc_graph = None,
-                (Ok(Finding::Exhausted), _) => self.pibt_graph = None,
-                (Ok(Finding::Unfinished) | Err(Stopped), _) => {}
+                (Ok(RunOutcome::Exhausted), _) if self.router.instance.obstacles_rest_from() > 0.0 => {}
+                (Ok(RunOutcome::Exhausted), Run::Discs) => self.disc_graph = None,
+                (Ok(RunOutcome::Exhausted), _) => self.pibt_graph = None,
+                (Ok(RunOutcome::Unfinished) | Err(Stopped), _) => {}
             }
         }
-        cheapest(plans).map_or_else(|| self.fleet.budget.check().map(|()| None), |plan| Ok(Some(plan)))
+        cheapest(plans).map_or_else(|| self.router.budget.check().map(|()| None), |plan| Ok(Some(plan)))
     }
 
     /// What one run finds, and its work.
-    fn run(&self, run: Run, rng: &mut ChaCha8Rng) -> (Result<Finding, Stopped>, u64) {
+    fn run(&self, run: Run, rng: &mut ChaCha8Rng) -> (Result<RunOutcome, Stopped>, u64) {
         let graph = if matches!(run, Run::Discs) { &self.disc_graph } else { &self.pibt_graph };
         let graph = graph.as_ref().expect("runs are chosen for the graphs that exist");
-        let memory = self.fleet.budget.memory.high_level.saturating_sub(self.bytes()) / RUN_MEMORY_DIVISOR;
+        let memory = self.router.budget.memory.high_level.saturating_sub(self.bytes()) / RUN_MEMORY_DIVISOR;
         let has_room = matches!(run, Run::Guided(_)) && 2 * Guidance::bytes(graph) <= memory;
         let memory = if has_room { memory - Guidance::bytes(graph) } else { memory };
-        let fleet = self.fleet;
-        let mut entrants: Vec<usize> = (0..fleet.len()).filter(|&agent| fleet.task(agent).enters()).collect();
-        entrants.sort_by(|&a, &b| fleet.task(a).start_time.total_cmp(&fleet.task(b).start_time));
-        let search = Search {
-            fleet,
-            graph,
-            clock: &Clock::new(fleet, graph),
-            memory,
-            has_services: fleet.instance.uses(Feature::Stops) || fleet.instance.uses(Feature::Leaving),
-            entrants: &entrants,
-            most_entrants: (graph.points.len() / SITES_PER_ENTRANT)
-                .min(entrants.len())
-                .unbounded_shr(self.rounds - 1)
-                .max(1),
-        };
+        let router = self.router;
+        let setting = Setting { router, graph, clock: &Clock::new(router, graph) };
+        let search = Search { setting, services: Services::new(setting, self.rounds - 1), memory };
         // Agents may have to take turns at a place where they enter, serve a stop or leave.
         let turns_at_places =
             |task: &Task| usize::from(task.enters()) + task.stops.len() + usize::from(!task.rests());
-        let turns: usize = (0..fleet.len()).map(|agent| turns_at_places(fleet.task(agent))).sum();
+        let turns: usize = (0..router.len()).map(|agent| turns_at_places(router.task(agent))).sum();
         let tries = (TRIES_PER_STEP_OF_LONGEST_TRIP * (u64::from(graph.longest_trip()) + turns as u64)
             + LEAST_TRIES)
             << (self.rounds - 1).min(MOST_ROUNDS);
         let mut generator: Box<dyn Generator> = match run {
             Run::Guided(window) if has_room => {
-                Box::new(Pibt::new(&search, Some(Guidance::new(&search, window))))
+                Box::new(Pibt::new(setting, Some(Guidance::new(setting, window))))
             }
-            Run::Guided(_) | Run::Pibt => Box::new(Pibt::new(&search, None)),
-            Run::Discs => Box::new(DiscPibt::new(&search)),
+            Run::Guided(_) | Run::Pibt => Box::new(Pibt::new(setting, None)),
+            Run::Discs => Box::new(DiscPibt::new(setting)),
         };
         (search.run(generator.as_mut(), tries, rng), generator.work())
     }

@@ -10,20 +10,19 @@
 
 use rustc_hash::FxHashMap;
 
-use super::buckets::{Buckets, passes_through};
 use super::clock::{Clock, can_follow_freely};
+use super::generator::{Request, Successor};
 use super::graph::{Graph, Layout, Site, is_on_map};
-use super::search::{Request, Successor};
 use crate::geometry::tolerance::{LATE, PLAN, rounding, tied_with};
-use crate::geometry::{Drive, Heading, Point, Segment};
-use crate::high::Fleet;
+use crate::geometry::{Buckets, Drive, Heading, Point, Segment, passes_through};
+use crate::high::Router;
 use crate::model::{Path, Waypoint};
 
 /// A bucket's side is at least the longest move divided by this, so that no move is filed in very many.
 const BUCKETS_PER_LONGEST_MOVE: f64 = 8.0;
 
 pub(super) struct Timetable<'a> {
-    fleet: &'a Fleet<'a>,
+    router: &'a Router<'a>,
     graph: Option<&'a Graph>,
     journeys: Vec<Journey>,
     widest_radius: f64,
@@ -63,12 +62,12 @@ struct EarlierMove {
 
 impl<'a> Timetable<'a> {
     /// An empty timetable for moves on a graph, or for any moves.
-    pub(super) fn new(fleet: &'a Fleet<'a>, graph: Option<&'a Graph>) -> Self {
-        let widest_radius = fleet.instance.largest_radius();
+    pub(super) fn new(router: &'a Router<'a>, graph: Option<&'a Graph>) -> Self {
+        let widest_radius = router.instance.largest_radius();
         let earlier = match graph {
             Some(graph) if graph.layout == Layout::Cells => EarlierMoves::OutOfCell {
                 exits: FxHashMap::default(),
-                can_follow_freely: can_follow_freely(fleet, graph),
+                can_follow_freely: can_follow_freely(router, graph),
             },
             Some(graph) => EarlierMoves::Anywhere(Buckets::new(
                 (4.0 * widest_radius).max(graph.longest_edge / BUCKETS_PER_LONGEST_MOVE),
@@ -76,7 +75,7 @@ impl<'a> Timetable<'a> {
             None => EarlierMoves::Anywhere(Buckets::new(f64::MAX)),
         };
         let journey = |agent: usize| {
-            let task = fleet.task(agent);
+            let task = router.task(agent);
             let has_begun = !task.enters() || task.is_never_on_map();
             let waypoints =
                 Vec::from_iter(has_begun.then(|| Waypoint::new(task.start.point, task.first_moment())));
@@ -88,16 +87,16 @@ impl<'a> Timetable<'a> {
                 is_at_stop: false,
             }
         };
-        Self { fleet, graph, journeys: (0..fleet.len()).map(journey).collect(), widest_radius, earlier }
+        Self { router, graph, journeys: (0..router.len()).map(journey).collect(), widest_radius, earlier }
     }
 
     pub(super) fn into_paths(self) -> Vec<Path> {
         let path = |agent: usize| {
             let mut path = Path::new(self.journeys[agent].waypoints.iter().copied());
-            path.wait_until(self.ready(agent, self.fleet.task(agent).goal_heading));
+            path.wait_until(self.ready(agent, self.router.task(agent).goal_heading));
             path
         };
-        (0..self.fleet.len()).map(path).collect()
+        (0..self.router.len()).map(path).collect()
     }
 
     /// Adds a move along `line` that departs at `not_before` or as soon after as it can.
@@ -111,7 +110,7 @@ impl<'a> Timetable<'a> {
 
     /// Has an agent serve its next stop, at which it stands, or leave from its goal if it has served them all.
     pub(super) fn serve_or_leave(&mut self, agent: usize) {
-        let (task, journey) = (self.fleet.task(agent), &mut self.journeys[agent]);
+        let (task, journey) = (self.router.task(agent), &mut self.journeys[agent]);
         if let Some(stop) = task.stops.get(journey.served) {
             journey.idle_from += stop.wait;
             journey.served += 1;
@@ -168,10 +167,10 @@ impl<'a> Timetable<'a> {
             let arrival = departure + drive.duration;
             let is_in_the_way = |&other: &usize| {
                 let reach =
-                    self.fleet.agent(agent).planned_radius() + self.fleet.agent(other).planned_radius();
+                    self.router.agent(agent).planned_radius() + self.router.agent(other).planned_radius();
                 passes_through(line, graph.point(request.from[other]), reach)
             };
-            let hazards = self.fleet.hazards(agent, self.fleet.obstacles);
+            let hazards = self.router.hazards(agent, self.router.obstacles);
             let can_move = arrival <= tied_with(span.end)
                 && !held.iter().any(is_in_the_way)
                 && clock.safe_until(agent, from, span.begin) >= departure
@@ -185,25 +184,25 @@ impl<'a> Timetable<'a> {
             }
             can_move
         });
-        let mut standing = (0..self.fleet.len()).filter(|&agent| moves.to[agent] == request.from[agent]);
+        let mut standing = (0..self.router.len()).filter(|&agent| moves.to[agent] == request.from[agent]);
         standing
             .all(|agent| clock.safe_until(agent, request.from[agent], span.begin) >= span.end)
             .then_some(moves)
     }
 
     fn drive(&self, agent: usize, [from, to]: [Point; 2]) -> Drive {
-        Drive::new(from, to, from.distance(to) / self.fleet.agent(agent).speed)
+        Drive::new(from, to, from.distance(to) / self.router.agent(agent).speed)
     }
 
     /// The time from which an agent can face this way after all that it has done so far.
     fn ready(&self, agent: usize, heading: Heading) -> f64 {
         let journey = &self.journeys[agent];
-        journey.idle_from + self.fleet.task(agent).turn_time(journey.heading, heading)
+        journey.idle_from + self.router.task(agent).turn_time(journey.heading, heading)
     }
 
     /// The first time from `not_before` on at which a move stays behind all earlier ones.
     fn earliest_departure(&self, agent: usize, drive: &Drive, not_before: f64) -> f64 {
-        let radius = self.fleet.agent(agent).planned_radius();
+        let radius = self.router.agent(agent).planned_radius();
         let behind = |segment: &Segment, other_radius: f64| {
             segment
                 .clear_from(drive, radius + other_radius - PLAN)
@@ -226,7 +225,7 @@ impl<'a> Timetable<'a> {
                         } else if earlier.agent != agent && earlier.segment.end > departure {
                             departure = departure.max(behind(
                                 &earlier.segment,
-                                self.fleet.agent(earlier.agent).planned_radius(),
+                                self.router.agent(earlier.agent).planned_radius(),
                             ));
                         }
                     }
@@ -252,7 +251,7 @@ impl<'a> Timetable<'a> {
 
     /// Appends a move to an agent's path. With any-angle moves, a straight run of them becomes one.
     fn extend_path(&mut self, agent: usize, drive: &Drive, departure: f64) {
-        let may_join = self.fleet.spaces[agent].is_any_angle() && departure < LATE;
+        let may_join = self.router.spaces[agent].is_any_angle() && departure < LATE;
         let Journey { waypoints, idle_from, heading, is_at_stop, .. } = &mut self.journeys[agent];
         let onward = Heading::between(drive.from, drive.to);
         if waypoints.last().is_some_and(|last| departure > last.t) {

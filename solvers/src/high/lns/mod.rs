@@ -12,13 +12,16 @@
 
 mod bandit;
 mod neighbourhood;
+mod recipe;
 mod tuning;
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rustc_hash::FxHashMap;
 
+use super::Router;
 use super::plan::Plan;
+use super::tidy::search_and_tidy;
 use crate::control::Stopped;
 use crate::hazards::Owner;
 use crate::model::Path;
@@ -27,8 +30,9 @@ use neighbourhood::{Chooser, Neighbourhood};
 use tuning::*;
 
 pub(super) struct Lns<'a> {
+    router: &'a Router<'a>,
     /// The present plan, which is complete.
-    plan: Plan<'a>,
+    plan: Plan,
     /// The cost of the cheapest plan so far, and those of its paths that the present plan no longer has.
     best_cost: f64,
     best_paths: FxHashMap<usize, Path>,
@@ -60,6 +64,12 @@ enum Source {
     Recipe(usize),
 }
 
+/// One neighbourhood of a round, with random numbers of its own so that it does not matter which thread takes it.
+struct Draw {
+    source: Source,
+    rng: ChaCha8Rng,
+}
+
 /// What has come of replanning one neighbourhood.
 struct Attempt {
     /// The delayed agent around which the neighbourhood was made.
@@ -72,56 +82,49 @@ struct Attempt {
 }
 
 impl<'a> Lns<'a> {
-    /// One round of at most `limit` neighbourhoods: choose them, replan them, and accept what is good enough.
+    /// One round of at most `limit` neighbourhoods. Each is destroyed and repaired, and accepted if it is good enough.
     pub(super) fn improve(&mut self, limit: u64) -> Result<Round, Stopped> {
-        let fleet = self.plan.fleet;
         let mut work = self.plan_solo_paths()?;
-        let neighbourhoods = (fleet.len() as u64 / AGENTS_PER_NEIGHBOURHOOD)
+        let draws = self.draw(limit);
+        let chooser = Chooser::new(self.router, &self.plan, &self.solo_costs, &self.wasted_work);
+        let attempts = self.router.each(&draws, |Draw { source, rng }| {
+            let mut rng = rng.clone();
+            let neighbourhood = destroy(&chooser, *source, &mut rng)?;
+            self.repair(&neighbourhood, &mut rng)
+        })?;
+        for (draw, attempt) in draws.iter().zip(attempts) {
+            self.router.budget.check()?;
+            let gain = self.accept(attempt.paths, attempt.allowed_loss);
+            self.learn(draw.source, attempt.seed_agent, gain, attempt.work);
+            work += attempt.work;
+        }
+        Ok(Round { neighbourhoods: draws.len() as u64, work })
+    }
+
+    /// Draws the sources of a round's neighbourhoods, of which there are at most `limit`.
+    fn draw(&mut self, limit: u64) -> Vec<Draw> {
+        let count = (self.router.len() as u64 / AGENTS_PER_NEIGHBOURHOOD)
             .clamp(*NEIGHBOURHOODS_PER_ROUND.start(), *NEIGHBOURHOODS_PER_ROUND.end())
             .min(limit);
         let draw = |place: u64| {
-            let may_be_unblocked = (place as f64) < UNBLOCKED_SHARE * neighbourhoods as f64;
+            let may_be_unblocked = (place as f64) < UNBLOCKED_SHARE * count as f64;
             let source = match self.unblocked.pop_if(|_| may_be_unblocked) {
                 Some(agent) => Source::Unblocked(agent),
                 None => Source::Recipe(self.bandit.choose(&mut self.rng)),
             };
-            (source, ChaCha8Rng::from_rng(&mut self.rng))
+            Draw { source, rng: ChaCha8Rng::from_rng(&mut self.rng) }
         };
-        let draws: Vec<(Source, ChaCha8Rng)> = (0..neighbourhoods).map(draw).collect();
-        let chooser = Chooser::new(&self.plan, &self.solo_costs, &self.wasted_work);
-        let attempts = fleet.each(&draws, |(source, rng)| {
-            let mut rng = rng.clone();
-            let neighbourhood = match *source {
-                Source::Unblocked(agent) => Neighbourhood { seed_agent: agent, agents: vec![agent] },
-                Source::Recipe(recipe) => chooser.neighbourhood(RECIPES[recipe], &mut rng)?,
-            };
-            self.replan(&neighbourhood, &mut rng)
-        })?;
-        for (&(source, _), attempt) in draws.iter().zip(attempts) {
-            fleet.budget.check()?;
-            let gain = self.accept(attempt.paths, attempt.allowed_loss);
-            if let Source::Recipe(recipe) = source {
-                self.bandit.reward(recipe, gain.max(0.0), attempt.work);
-            }
-            let wasted = &mut self.wasted_work[attempt.seed_agent];
-            *wasted = if gain > LEAST_GAIN * fleet.width_time(attempt.seed_agent) {
-                *wasted / 2.0
-            } else {
-                *wasted + attempt.work as f64
-            };
-            work += attempt.work;
-        }
-        Ok(Round { neighbourhoods, work })
+        (0..count).map(draw).collect()
     }
 
     /// Plans a neighbourhood's agents again, in its order. It gives up as soon as they cannot come out cheap enough.
-    fn replan(
+    fn repair(
         &self,
         Neighbourhood { seed_agent, agents }: &Neighbourhood,
         rng: &mut ChaCha8Rng,
     ) -> Result<Attempt, Stopped> {
-        let fleet = self.plan.fleet;
-        let allowed_loss = -TEMPERATURE * fleet.width_time(*seed_agent) * (1.0 - rng.random::<f64>()).ln();
+        let router = self.router;
+        let allowed_loss = -TEMPERATURE * router.width_time(*seed_agent) * (1.0 - rng.random::<f64>()).ln();
         let mut attempt = Attempt { seed_agent: *seed_agent, allowed_loss, paths: Vec::new(), work: 1 };
         // The delay that the agents still to be planned may have between them.
         let mut spare_delay = allowed_loss
@@ -129,8 +132,8 @@ impl<'a> Lns<'a> {
         // The new paths. Until an agent has one, its start is kept free for a moment, so that it can get away.
         let mut new_paths = self.plan.reservations.blank();
         for &agent in agents {
-            let moment = fleet.task(agent).stay_at_start(fleet.width_time(agent));
-            new_paths.insert(agent as Owner, fleet.agent(agent).planned_radius(), moment);
+            let moment = router.task(agent).stay_at_start(router.width_time(agent));
+            new_paths.insert(agent as Owner, router.agent(agent).planned_radius(), moment);
         }
         let ignored: Vec<Owner> = agents.iter().map(|&agent| agent as Owner).collect();
         for &agent in agents {
@@ -138,9 +141,10 @@ impl<'a> Lns<'a> {
             let solo_cost = self.solo_costs[agent];
             let mut limit = solo_cost + spare_delay;
             if attempt.paths.is_empty() {
-                limit = limit.min(self.cost_of(agent) + FIRST_AGENT_LOSS * fleet.width_time(agent));
+                limit = limit.min(self.cost_of(agent) + FIRST_AGENT_LOSS * router.width_time(agent));
             }
-            let searched = self.plan.search(
+            let searched = search_and_tidy(
+                router,
                 agent,
                 self.plan.hazards(agent, &ignored).plus(&new_paths),
                 solo_cost.min(limit)..limit,
@@ -150,8 +154,8 @@ impl<'a> Lns<'a> {
             spare_delay -= path.cost() - solo_cost;
             new_paths.insert(
                 agent as Owner,
-                fleet.agent(agent).planned_radius(),
-                fleet.task(agent).motion(&path),
+                router.agent(agent).planned_radius(),
+                router.task(agent).motion(&path),
             );
             attempt.paths.push((agent, path));
         }
@@ -182,17 +186,27 @@ impl<'a> Lns<'a> {
         gain
     }
 
+    /// Notes what a neighbourhood has gained for its work, so that later rounds choose better.
+    fn learn(&mut self, source: Source, seed_agent: usize, gain: f64, work: u64) {
+        if let Source::Recipe(recipe) = source {
+            self.bandit.reward(recipe, gain.max(0.0), work);
+        }
+        let is_success = gain > LEAST_GAIN * self.router.width_time(seed_agent);
+        let wasted = &mut self.wasted_work[seed_agent];
+        *wasted = if is_success { *wasted / 2.0 } else { *wasted + work as f64 };
+    }
+
     /// Notes the delayed agents that were just behind an agent on its `old` path, and are not on its present one.
     fn note_unblocked(&mut self, agent: usize, old: &Path) {
-        let fleet = self.plan.fleet;
+        let router = self.router;
         let just_behind = |path: &Path| -> Vec<usize> {
-            let later = path.delayed(JUST_BEHIND * fleet.width_time(agent));
+            let later = path.delayed(JUST_BEHIND * router.width_time(agent));
             self.plan.colliders(agent, &later).iter().map(|other| other.agent).collect()
         };
         let still_behind = self.plan.path(agent).map(just_behind).unwrap_or_default();
         for other in just_behind(old) {
             let is_delayed =
-                self.cost_of(other) > self.solo_costs[other] + LEAST_GAIN * fleet.width_time(other);
+                self.cost_of(other) > self.solo_costs[other] + LEAST_GAIN * router.width_time(other);
             if is_delayed && !still_behind.contains(&other) && !self.unblocked.contains(&other) {
                 self.unblocked.push(other);
             }
@@ -200,15 +214,16 @@ impl<'a> Lns<'a> {
     }
 
     /// Begins with a plan that must be complete.
-    pub(super) fn new(plan: Plan<'a>) -> Self {
+    pub(super) fn new(router: &'a Router<'a>, plan: Plan) -> Self {
         Self {
             best_cost: plan.cost().expect("the plan is complete"),
             best_paths: FxHashMap::default(),
             solo_costs: Vec::new(),
-            wasted_work: vec![0.0; plan.fleet.len()],
+            wasted_work: vec![0.0; router.len()],
             unblocked: Vec::new(),
             bandit: Bandit::new(RECIPES.len()),
-            rng: ChaCha8Rng::seed_from_u64(plan.fleet.options.seed),
+            rng: ChaCha8Rng::seed_from_u64(router.options.seed),
+            router,
             plan,
         }
     }
@@ -230,17 +245,25 @@ impl<'a> Lns<'a> {
 
     /// Works out the solo costs if this is the first round, and returns the work.
     fn plan_solo_paths(&mut self) -> Result<u64, Stopped> {
-        let fleet = self.plan.fleet;
-        let agents: Vec<usize> = (self.solo_costs.len()..fleet.len()).collect();
+        let router = self.router;
+        let agents: Vec<usize> = (self.solo_costs.len()..router.len()).collect();
         let solo_cost = |&agent: &usize| {
-            Ok(fleet.solo(agent)?.map_or(f64::INFINITY, Path::cost).min(self.cost_of(agent)))
+            Ok(router.solo(agent)?.map_or(f64::INFINITY, Path::cost).min(self.cost_of(agent)))
         };
-        let costs = fleet.each(&agents, solo_cost)?;
+        let costs = router.each(&agents, solo_cost)?;
         self.solo_costs.extend(costs);
         Ok(agents.len() as u64 * WORK_PER_SOLO_PATH)
     }
 
     fn cost_of(&self, agent: usize) -> f64 {
         self.plan.path(agent).map_or(0.0, Path::cost)
+    }
+}
+
+/// Chooses the agents whose paths are to be replaced. The plan is left as it is, since other threads are reading it.
+fn destroy(chooser: &Chooser, source: Source, rng: &mut ChaCha8Rng) -> Result<Neighbourhood, Stopped> {
+    match source {
+        Source::Unblocked(agent) => Ok(Neighbourhood { seed_agent: agent, agents: vec![agent] }),
+        Source::Recipe(recipe) => chooser.neighbourhood(RECIPES[recipe], rng),
     }
 }

@@ -8,28 +8,12 @@ use rand::seq::{IndexedRandom, SliceRandom};
 use rand_chacha::ChaCha8Rng;
 
 use super::bandit::{roulette, running_totals};
+use super::recipe::{Company, Recipe};
 use super::tuning::{LEAD, PATIENCE_WORK, SEED_GOES_FIRST, SHORTEST_TRIP};
 use crate::control::Stopped;
+use crate::high::Router;
 use crate::high::plan::Plan;
 use crate::model::Path;
-
-/// How to make a neighbourhood of at most `size` agents.
-#[derive(Clone, Copy)]
-pub(super) struct Recipe {
-    pub company: Company,
-    pub size: usize,
-}
-
-/// Who joins an agent that is in the neighbourhood.
-#[derive(Clone, Copy)]
-pub(super) enum Company {
-    /// Nobody does.
-    Alone,
-    /// Those in the way of its solo path do. This is the paper's agent-based neighbourhood.
-    InTheWay,
-    /// Those to which it yields on its present path do.
-    JustAhead,
-}
 
 pub(super) struct Neighbourhood {
     pub seed_agent: usize,
@@ -38,20 +22,26 @@ pub(super) struct Neighbourhood {
 }
 
 pub(super) struct Chooser<'a> {
-    plan: &'a Plan<'a>,
+    router: &'a Router<'a>,
+    plan: &'a Plan,
     /// The running totals of the agents' chances to be drawn as the seed.
     chances: Vec<f64>,
 }
 
 impl<'a> Chooser<'a> {
-    pub(super) fn new(plan: &'a Plan<'a>, solo_costs: &[f64], wasted_work: &[f64]) -> Self {
+    pub(super) fn new(
+        router: &'a Router<'a>,
+        plan: &'a Plan,
+        solo_costs: &[f64],
+        wasted_work: &[f64],
+    ) -> Self {
         let chance = |agent: usize| {
             let delay = (plan.path(agent).map_or(0.0, Path::cost) - solo_costs[agent]).max(0.0);
-            let trip = (solo_costs[agent] / plan.fleet.width_time(agent)).max(SHORTEST_TRIP);
+            let trip = (solo_costs[agent] / router.width_time(agent)).max(SHORTEST_TRIP);
             let discouragement = 1.0 + wasted_work[agent] / PATIENCE_WORK;
             delay / (discouragement * (discouragement * trip).sqrt())
         };
-        Self { plan, chances: running_totals((0..solo_costs.len()).map(chance)) }
+        Self { router, plan, chances: running_totals((0..solo_costs.len()).map(chance)) }
     }
 
     pub(super) fn neighbourhood(
@@ -84,7 +74,7 @@ impl<'a> Chooser<'a> {
 
     /// Who is in the way if an agent drives its solo path, setting out at some time at which it would still gain.
     fn in_the_way_of(&self, agent: usize, rng: &mut ChaCha8Rng) -> Result<Vec<usize>, Stopped> {
-        let (Some(solo), Some(path)) = (self.plan.fleet.solo(agent)?, self.plan.path(agent)) else {
+        let (Some(solo), Some(path)) = (self.router.solo(agent)?, self.plan.path(agent)) else {
             return Ok(Vec::new());
         };
         // The product of two draws favours early times, which gain the most.
@@ -97,7 +87,7 @@ impl<'a> Chooser<'a> {
     /// Who is in the way if an agent drives its own path a little sooner. Half the time, the last of them come first.
     fn just_ahead_of(&self, agent: usize, rng: &mut ChaCha8Rng) -> Vec<usize> {
         let Some(path) = self.plan.path(agent) else { return Vec::new() };
-        let lead = rng.random_range(LEAD) * self.plan.fleet.width_time(agent);
+        let lead = rng.random_range(LEAD) * self.router.width_time(agent);
         let mut others = self.colliders(agent, path, -lead);
         if rng.random_bool(0.5) {
             others.reverse();

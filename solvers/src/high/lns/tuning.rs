@@ -1,7 +1,7 @@
 //! The tuning of LNS. Times are in widths: the time in which an agent drives its own width, or one cell if that is
 //! more.
 
-use super::neighbourhood::{Company, Recipe};
+use super::recipe::{Company, Recipe};
 
 /// The kinds of neighbourhood, each with the most agents in it. Larger ones can undo more, but seldom gain and take
 /// longer.

@@ -24,20 +24,20 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
 use super::plan::{Collider, Plan};
-use super::{End, Fleet, Searched, Verdict, alone};
+use super::tidy::search_and_tidy;
+use super::{End, Router, Searched, Verdict, alone};
 use crate::control::Stopped;
 use crate::hazards::{Owner, ReservationTable};
 use crate::model::Path;
+use crate::reason::Reason;
 use passes::Pass;
-
-/// The reason given for a plan that is not proven to be optimal.
-const FIRST_PLAN_ONLY: &str = "pp stops at its first plan; lns and ccbs go on to improve it";
 
 /// The state of prioritized planning. It advances one agent at a time, so that a caller can do other work between
 /// the steps.
 pub(super) struct Prioritized<'a> {
+    pub router: &'a Router<'a>,
     /// The paths of the agents that have one.
-    pub plan: Plan<'a>,
+    pub plan: Plan,
     /// A proven lower bound on each agent's cost.
     pub bounds: Vec<f64>,
     /// The low-level iterations of all searches against the plan so far, and one more for each search.
@@ -69,12 +69,12 @@ pub(super) enum Step {
 }
 
 /// The solver `pp`: takes steps until every agent has a path, the planner gives up, or the budget runs out.
-pub(crate) fn solve(fleet: &Fleet) -> Verdict {
-    let mut planner = Prioritized::new(fleet);
+pub(crate) fn solve(router: &Router) -> Verdict {
+    let mut planner = Prioritized::new(router);
     let (end, detail) = loop {
         match planner.step() {
-            Ok(Step::Complete) => break (End::Finished, Some(FIRST_PLAN_ONLY.to_owned())),
-            Ok(Step::Hopeless(agent)) => break alone::hopeless(fleet, agent),
+            Ok(Step::Complete) => break (End::Finished, Some(Reason::PpFirstPlan)),
+            Ok(Step::Hopeless(agent)) => break alone::hopeless(router, agent),
             Ok(Step::Unfinished) if planner.has_given_up() => break (End::Finished, planner.who_is_stuck()),
             Ok(Step::Unfinished) => {}
             Err(Stopped) => break (End::Stopped, planner.who_is_stuck()),
@@ -92,7 +92,7 @@ impl<'a> Prioritized<'a> {
             self.choose_first_order()?;
         }
         let Some(&agent) = self.waiting.front() else { return Ok(Step::Complete) };
-        self.plan.fleet.check_memory(self.plan.bytes())?;
+        self.router.check_memory(self.plan.bytes())?;
 
         let work_before = self.work;
         let found = self.search_around_all(agent)?;
@@ -101,7 +101,7 @@ impl<'a> Prioritized<'a> {
             let path = self.shorten_detour(agent, path, search_work)?;
             self.plan.set(agent, Some(path));
             self.waiting.pop_front();
-        } else if let Some(solo) = self.plan.fleet.solo(agent)? {
+        } else if let Some(solo) = self.router.solo(agent)? {
             self.reorder(agent, solo, search_work)?;
         } else {
             return Ok(Step::Hopeless(agent));
@@ -116,18 +116,19 @@ impl<'a> Prioritized<'a> {
     }
 
     /// A planner in which every agent is waiting. It does no search before its first step.
-    pub(super) fn new(fleet: &'a Fleet<'a>) -> Self {
+    pub(super) fn new(router: &'a Router<'a>) -> Self {
         Self {
-            plan: Plan::new(fleet),
-            bounds: (0..fleet.len()).map(|agent| fleet.straight_bound(agent)).collect(),
+            router,
+            plan: Plan::new(router),
+            bounds: (0..router.len()).map(|agent| router.straight_bound(agent)).collect(),
             work: 0,
             restarts: 0,
-            waiting: (0..fleet.len()).collect(),
+            waiting: (0..router.len()).collect(),
             order: Vec::new(),
-            pass: Pass::new(fleet.len(), 0),
+            pass: Pass::new(router.len(), 0),
             most_planned: 0,
             detour_check_credit: 0,
-            rng: ChaCha8Rng::seed_from_u64(fleet.options.seed),
+            rng: ChaCha8Rng::seed_from_u64(router.options.seed),
         }
     }
 
@@ -136,16 +137,12 @@ impl<'a> Prioritized<'a> {
         self.restarts >= tuning::MAX_PASSES
     }
 
-    /// A sentence that names an agent without a path, if there is one.
-    pub(super) fn who_is_stuck(&self) -> Option<String> {
-        let fleet = self.plan.fleet;
-        let unplanned = || (0..fleet.len()).find(|&agent| self.plan.path(agent).is_none());
-        let label = fleet.label(self.waiting.front().copied().or_else(unplanned)?);
-        Some(format!(
-            "no path was found for {label}; at most {} of {} agents had one at a time",
-            self.most_planned,
-            fleet.len()
-        ))
+    /// A reason that names an agent without a path, if there is one.
+    pub(super) fn who_is_stuck(&self) -> Option<Reason> {
+        let router = self.router;
+        let unplanned = || (0..router.len()).find(|&agent| self.plan.path(agent).is_none());
+        let agent = router.reference(self.waiting.front().copied().or_else(unplanned)?);
+        Some(Reason::Unplanned { agent, most_planned: self.most_planned, agents: router.len() })
     }
 
     /// A proven lower bound on the sum of costs.
@@ -171,7 +168,7 @@ impl<'a> Prioritized<'a> {
             ignored.iter().map(|other| other.agent).chain([agent]).map(|agent| agent as Owner).collect();
         let hazards = self.plan.hazards(agent, &ignored);
         let hazards = extra.map_or(hazards, |extra| hazards.plus(extra));
-        let Searched { path, iterations } = self.plan.search(agent, hazards, 0.0..cost_limit)?;
+        let Searched { path, iterations } = search_and_tidy(self.router, agent, hazards, 0.0..cost_limit)?;
         self.work += iterations + 1;
         Ok(path)
     }

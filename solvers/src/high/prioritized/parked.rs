@@ -36,10 +36,10 @@ impl Prioritized<'_> {
         if self.detour_check_credit <= 0 || search_work <= DETOUR_CHECK_MIN_WORK {
             return Ok(path);
         }
-        let fleet = self.plan.fleet;
-        let Some(solo) = fleet.solo(agent)? else { return Ok(path) };
+        let router = self.router;
+        let Some(solo) = router.solo(agent)? else { return Ok(path) };
         let least_gain =
-            (DETOUR_MIN_SHARE_OF_SOLO_COST * solo.cost()).max(DETOUR_MIN_WIDTHS * fleet.width_time(agent));
+            (DETOUR_MIN_SHARE_OF_SOLO_COST * solo.cost()).max(DETOUR_MIN_WIDTHS * router.width_time(agent));
         let cost_limit = path.cost() - least_gain;
         let mut parked = self.plan.colliders(agent, solo);
         parked.retain(|other| other.parked && !self.pass.deferred[other.agent]);

@@ -47,15 +47,15 @@ impl Pass {
 impl Prioritized<'_> {
     /// Works out each agent's lower bound, and puts the waiting agents in the order that the options ask for.
     pub(super) fn choose_first_order(&mut self) -> Result<(), Stopped> {
-        let fleet = self.plan.fleet;
-        self.bounds = fleet.heuristic_bounds()?;
+        let router = self.router;
+        self.bounds = router.heuristic_bounds()?;
         let order = self.waiting.make_contiguous();
-        match fleet.options.order {
+        match router.options.order {
             Order::Given => {}
             Order::Shortest => order.sort_by_cached_key(|&agent| {
                 // An agent that rests in a doorway for ever would shut out those after it, so it goes last.
                 let parks_in_doorway =
-                    fleet.task(agent).rests() && fleet.spaces[agent].is_doorway(fleet.task(agent).goal);
+                    router.task(agent).rests() && router.spaces[agent].is_doorway(router.task(agent).goal);
                 (parks_in_doorway, OrderedFloat(self.bounds[agent]))
             }),
             Order::Longest => order.sort_by(|&a, &b| self.bounds[b].total_cmp(&self.bounds[a])),
@@ -63,7 +63,7 @@ impl Prioritized<'_> {
         }
         self.order = order.to_vec();
         let bound = self.lower_bound();
-        fleet.budget.control.report(|progress| progress.lower_bound = progress.lower_bound.max(bound));
+        router.budget.control.report(|progress| progress.lower_bound = progress.lower_bound.max(bound));
         Ok(())
     }
 
@@ -73,7 +73,7 @@ impl Prioritized<'_> {
         self.pass.work_at_progress = self.work;
         self.pass.futile_reorderings = 0;
         self.most_planned = self.most_planned.max(self.pass.most_planned);
-        self.plan.fleet.budget.control.report(|progress| progress.planned = self.most_planned);
+        self.router.budget.control.report(|progress| progress.planned = self.most_planned);
     }
 
     /// Whether so many reorderings and so much work have brought no progress that a restart is the better bet.
@@ -88,7 +88,7 @@ impl Prioritized<'_> {
     /// those that failed equally often, the deferred ones go last.
     pub(super) fn restart(&mut self) {
         self.order.sort_by_key(|&agent| (Reverse(self.pass.failures[agent]), self.pass.deferred[agent]));
-        self.plan = Plan::new(self.plan.fleet);
+        self.plan = Plan::new(self.router);
         self.waiting = self.order.iter().copied().collect();
         self.pass = Pass::new(self.order.len(), self.work);
         self.restarts += 1;

@@ -116,16 +116,16 @@ impl Prioritized<'_> {
     /// Two agents that meet head-on in a single lane trap each other in either order of priority, because the first
     /// never gives way. Planning against a delayed copy of the second makes the first leave room for it.
     fn path_past_delayed(&mut self, agent: usize, others: &[Collider]) -> Result<Option<Path>, Stopped> {
-        let fleet = self.plan.fleet;
+        let router = self.router;
         let longest_delay =
-            f64::from(self.pass.futile_reorderings.min(DELAY_MAX_WIDTHS)) * fleet.width_time(agent);
+            f64::from(self.pass.futile_reorderings.min(DELAY_MAX_WIDTHS)) * router.width_time(agent);
         let mut delayed = self.plan.reservations.blank();
         for other in others.iter().map(|other| other.agent) {
             let path =
                 self.plan.path(other).map(|path| path.delayed(longest_delay * self.rng.random::<f64>()));
-            let task = fleet.task(other);
+            let task = router.task(other);
             let motion = path.iter().flat_map(|path| task.motion(path));
-            delayed.insert(other as Owner, fleet.agent(other).planned_radius(), motion);
+            delayed.insert(other as Owner, router.agent(other).planned_radius(), motion);
         }
         self.search(agent, others, Some(&delayed), f64::INFINITY)
     }
@@ -133,11 +133,11 @@ impl Prioritized<'_> {
     /// Takes away the paths of a few suspects and of a few agents that start near `agent`. These agents and `agent`,
     /// which is the first waiting agent, are planned next in a random order.
     fn shuffle_nearby(&mut self, agent: usize, solo: &Path) {
-        let fleet = self.plan.fleet;
-        let start = |agent: usize| fleet.task(agent).start.point;
+        let router = self.router;
+        let start = |agent: usize| router.task(agent).start.point;
         let distance = |other: usize| start(other).distance(start(agent));
         let mut nearest: Vec<usize> =
-            (0..fleet.len()).filter(|&other| self.plan.path(other).is_some()).collect();
+            (0..router.len()).filter(|&other| self.plan.path(other).is_some()).collect();
         nearest.sort_by(|&a, &b| distance(a).total_cmp(&distance(b)));
         let count = self.rng.random_range(1..=SHUFFLE_MAX_AGENTS);
         let suspects = self.plan.colliders(agent, solo);

@@ -1,6 +1,6 @@
 //! The tuning of AA-SIPP as weighted A*, which trades the cost of a path for the time to find it.
 
-use crate::heuristic::DistanceTable;
+use crate::heuristic::LegTable;
 use crate::low::Query;
 
 /// The settings of weighted A*.
@@ -36,7 +36,7 @@ impl WeightedAStar {
         if query.task.turns() {
             self.ramp_expansions *= TURNING_RAMP_FACTOR;
         }
-        if query.tables.iter().all(DistanceTable::is_tight) {
+        if query.tables.iter().all(LegTable::is_tight) {
             self.initial_weight -= TIGHT_HEURISTIC_DISCOUNT;
         }
         self

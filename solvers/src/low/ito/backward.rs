@@ -34,7 +34,7 @@ pub(super) struct BackwardSearch {
 }
 
 /// How a backward search has ended.
-pub(super) enum Finding {
+pub(super) enum BackwardOutcome {
     /// It is proven that no path arrives within the window.
     NoPath,
     /// A safe path, which arrives within the window but for rounding.
@@ -53,8 +53,8 @@ impl BackwardSearch {
         forward: &mut NodeTable,
         moves_left: &mut u64,
         validator: &mut Validator,
-    ) -> Result<Finding, Stopped> {
-        let Some(start) = self.states.begin(query) else { return Ok(Finding::NoPath) };
+    ) -> Result<BackwardOutcome, Stopped> {
+        let Some(start) = self.states.begin(query) else { return Ok(BackwardOutcome::NoPath) };
         let goal = self.states.add_goal(query, window.begin);
         self.states.all[start as usize].arrival = f64::INFINITY;
         self.states.all[goal as usize].arrival = -window.end;
@@ -71,24 +71,24 @@ impl BackwardSearch {
             let range = (leave_by - query.task.start_time) * query.speed;
             query.space.all_prime(state.at, Direction::Backward, range, &mut self.sources);
             let Some(left) = moves_left.checked_sub(self.sources.locations.len() as u64 + 1) else {
-                return Ok(Finding::Nothing);
+                return Ok(BackwardOutcome::Nothing);
             };
             *moves_left = left;
             query.check(forward.bytes() + self.states.bytes())?;
             if let Some(met) = self.reach_from_closed(state, forward, validator) {
                 let path = self.drive_on(met, state.parent, &mut forward.closed, query, validator);
-                return Ok(path.map_or(Finding::Nothing, Finding::Path));
+                return Ok(path.map_or(BackwardOutcome::Nothing, BackwardOutcome::Path));
             }
             // The path may also begin in this state, but no closed state says so.
             let can_begin = id == start || (query.task.enters() && state.at.vertex == query.start());
             if can_begin {
-                return Ok(Finding::Nothing);
+                return Ok(BackwardOutcome::Nothing);
             }
             if !self.expand(id, window, moves_left, query, validator)? {
-                return Ok(Finding::Nothing);
+                return Ok(BackwardOutcome::Nothing);
             }
         }
-        Ok(Finding::NoPath)
+        Ok(BackwardOutcome::NoPath)
     }
 
     /// The earliest arrival in a backward state from any closed state of the forward search, if that is in time.

@@ -11,7 +11,7 @@
 //! The goal may also be shut in, or lie behind a door that opens late. So a search that runs long takes turns with a
 //! [backward search](super::backward), which finds ever cheaper paths until it proves that there is none.
 
-use super::backward::Finding;
+use super::backward::BackwardOutcome;
 use super::tuning::{
     BACKWARD_BAND_WIDTHS, BACKWARD_SHARE, BACKWARD_SHARE_WITHOUT_PATH, BACKWARD_TURN_GROWTH, CELLS_PER_WORK,
     FAR_OFF, FIRST_BACKWARD_TURN_WORK, LATE_SHARE_OF_TRIP, LEAST_BACKWARD_MOVES, NEAR_MISS_DISTANCE,
@@ -104,15 +104,15 @@ impl Search<'_, '_> {
             );
             let Ito { nodes, backward, .. } = &mut *self.memory;
             match backward.run(query, window, nodes, &mut moves_left, &mut self.validator)? {
-                Finding::Path(path) if path.cost() < to_beat => {
+                BackwardOutcome::Path(path) if path.cost() < to_beat => {
                     (self.goal.arrival, self.goal.parent) = (path.cost(), NONE);
                     self.path_to_beat = Some(path);
                 }
-                Finding::NoPath => {
+                BackwardOutcome::NoPath => {
                     self.lower_bound = self.lower_bound.max(to_beat);
                     break;
                 }
-                Finding::Path(_) | Finding::Nothing => break,
+                BackwardOutcome::Path(_) | BackwardOutcome::Nothing => break,
             }
         }
         self.backward_turns = BackwardTurns {

@@ -7,8 +7,8 @@ use crate::geometry::{Heading, Interval};
 use crate::low::states::{State, StateId, Transition};
 use crate::space::{Direction, Filter, Location};
 
-/// A move from a closed label to a vertex, as it would be if nothing were in its way.
-struct Move {
+/// The offer of a closed label to a vertex: its move there, as it would be if nothing were in its way.
+struct Offer {
     from: LabelId,
     to: Location,
     /// The way in which the agent faces after the move.
@@ -86,7 +86,7 @@ impl Search<'_, '_, '_> {
     /// The move from a label to a vertex, unless the label's safe interval is too short for the turn, or the move
     /// would miss the leg's deadline.
     #[inline]
-    fn move_to(&mut self, from: LabelId, to: Location) -> Result<Option<Move>, Stopped> {
+    fn move_to(&mut self, from: LabelId, to: Location) -> Result<Option<Offer>, Stopped> {
         let (label, task) = (&self.memory.labels.all[from as usize], self.query.task);
         let heading = Heading::between(label.at.point, to.point).or(label.heading);
         let departures =
@@ -102,13 +102,13 @@ impl Search<'_, '_, '_> {
             return Ok(None);
         }
         let h = distance / task.speed + leg.time_after + leg.turning(task, to.point, heading);
-        Ok(Some(Move { from, to, heading, duration, departures, h }))
+        Ok(Some(Offer { from, to, heading, duration, departures, h }))
     }
 
     /// Goes through the states at a move's end in order of time, from `next` on. It validates the transition to each
     /// that the move might improve, or else queues the first such transition, which will queue the next in its turn.
     #[inline]
-    fn offer_to_states(&mut self, offer: &Move, mut next: Option<StateId>) -> Result<(), Stopped> {
+    fn offer_to_states(&mut self, offer: &Offer, mut next: Option<StateId>) -> Result<(), Stopped> {
         // Without moving discs, a transition is validated as quickly as it is queued.
         let validates_at_once = self.expansion == Expansion::Naive || !self.query.hazards.has_traffic();
         let last_arrival = (offer.departures.end + offer.duration).min(self.cost_limit - offer.h);
@@ -140,7 +140,7 @@ impl Search<'_, '_, '_> {
 
     /// The times at which a move could arrive in a state without being dominated or too dear.
     #[inline]
-    fn useful_arrivals(&self, offer: &Move, state: StateId) -> Option<Interval> {
+    fn useful_arrivals(&self, offer: &Offer, state: StateId) -> Option<Interval> {
         let safe = self.memory.states.all[state as usize].safe;
         let begin = safe.begin.max(offer.departures.begin + offer.duration);
         let end = safe.end.min(offer.departures.end + offer.duration).min(self.cost_limit - offer.h);
@@ -155,7 +155,7 @@ impl Search<'_, '_, '_> {
     }
 
     /// Makes a label for the earliest safe arrival of a move in a state, if there is one by the end of `window`.
-    fn validate(&mut self, offer: &Move, state: StateId, window: Interval) -> Result<(), Stopped> {
+    fn validate(&mut self, offer: &Offer, state: StateId, window: Interval) -> Result<(), Stopped> {
         let parent = self.memory.labels.all[offer.from as usize];
         let safe = self.memory.states.all[state as usize].safe;
         let turned =
@@ -166,7 +166,7 @@ impl Search<'_, '_, '_> {
         else {
             return Ok(());
         };
-        let Move { to, heading, from, .. } = *offer;
+        let Offer { to, heading, from, .. } = *offer;
         self.add(Label {
             at: to,
             state,

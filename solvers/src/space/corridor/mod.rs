@@ -24,10 +24,9 @@ mod tuning;
 
 use rustc_hash::FxHashMap;
 
-use super::places::{Bits, bits};
 use super::{Location, Space};
 use crate::control::{Budget, Stopped};
-use crate::geometry::Point;
+use crate::geometry::{Bits, Point, bits};
 use crate::model::gcd;
 use moves::MoveLister;
 use outline::Outline;

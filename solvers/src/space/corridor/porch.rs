@@ -6,8 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::tuning::PORCH_MAX_LANDMARKS;
 use crate::control::meter;
-use crate::geometry::{Point, lesser};
-use crate::space::{Bits, bits};
+use crate::geometry::{Bits, Point, bits, lesser};
 
 /// For the [`meter`], measuring the distance to this many landmarks counts as one unit of work.
 const LANDMARKS_PER_METERED_WORK: usize = 16;

@@ -7,10 +7,10 @@ use super::Corridor;
 use super::moves::MoveLister;
 use super::tuning::{CORE_SHARE, THROUGH_BEGIN_SHARE, THROUGH_END_SHARE};
 use crate::control::Stopped;
+use crate::geometry::bits;
 use crate::geometry::tolerance::TIE;
 use crate::queue::Queue;
 use crate::space::Location;
-use crate::space::places::bits;
 
 impl Corridor {
     /// Sets the station of each of the outline's `vertices`, and notes at which ends a move leads outside.

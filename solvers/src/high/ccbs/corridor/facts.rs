@@ -7,7 +7,7 @@
 
 use std::sync::Arc;
 
-use crate::space::Corridor;
+use crate::space::corridor::Corridor;
 
 /// A statement about one agent that holds in every plan for which a branch of the constraint tree is responsible.
 #[derive(Clone, Debug)]

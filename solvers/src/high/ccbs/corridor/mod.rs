@@ -31,9 +31,11 @@ use super::route::{Overlap, Route};
 use super::splits::{self, Case};
 use crate::control::{Budget, Stopped};
 use crate::geometry::tolerance::CORRIDOR_LENGTH;
-use crate::high::Fleet;
+use crate::geometry::{Bits, bits};
+use crate::high::Router;
 use crate::model::Itinerary;
-use crate::space::{Bits, Corridor, Location, bits};
+use crate::space::Location;
+use crate::space::corridor::Corridor;
 use crate::task::Task;
 use survey::Survey;
 use track::Track;
@@ -54,11 +56,11 @@ fn applies_to(task: &Task, corridor: &Corridor) -> bool {
 
 /// Whether the stops of an agent take it to and fro along the corridor on its present route. The splits would hold, but
 /// their bounds expect one pass, and would be too weak to be of use.
-fn turns_back_for_stop(fleet: &Fleet, agent: usize, route: &Route, track: &Track) -> bool {
-    if fleet.task(agent).stops.is_empty() {
+fn turns_back_for_stop(router: &Router, agent: usize, route: &Route, track: &Track) -> bool {
+    if router.task(agent).stops.is_empty() {
         return false;
     }
-    let itinerary = Itinerary::new(fleet.agent(agent), fleet.instance.map(), &route.path);
+    let itinerary = Itinerary::new(router.agent(agent), router.instance.map(), &route.path);
     let at_stops =
         itinerary.stays().iter().filter(|stay| !stay.served.is_empty()).map(|stay| track.at(stay.arrival));
     let [start, goal] = track.ends();
@@ -116,14 +118,14 @@ impl Corridors {
     /// no valid plan.
     pub(super) fn split<'c, C: Iterator<Item = &'c Condition>>(
         &mut self,
-        fleet: &Fleet,
+        router: &Router,
         agents: [usize; 2],
         routes: [&Route; 2],
         conditions: [C; 2],
         overlap: Overlap,
     ) -> Result<Option<Vec<Case>>, Stopped> {
-        let Some(corridor) = self.around(fleet, agents, routes, overlap)? else { return Ok(None) };
-        if !agents.iter().all(|&agent| applies_to(fleet.task(agent), &corridor)) {
+        let Some(corridor) = self.around(router, agents, routes, overlap)? else { return Ok(None) };
+        if !agents.iter().all(|&agent| applies_to(router.task(agent), &corridor)) {
             return Ok(None);
         }
         let [Some(our_track), Some(their_track)] = [0, 1].map(|k| Track::new(routes[k], &corridor)) else {
@@ -133,7 +135,7 @@ impl Corridors {
         if [&our_track, &their_track]
             .into_iter()
             .enumerate()
-            .any(|(k, track)| turns_back_for_stop(fleet, agents[k], routes[k], track))
+            .any(|(k, track)| turns_back_for_stop(router, agents[k], routes[k], track))
         {
             return Ok(None);
         }
@@ -149,7 +151,7 @@ impl Corridors {
 
         let tracks_cross = our_track.crosses(&their_track, &corridor);
         let mut traveller = |k: usize, track: Track, conditions: C| {
-            let survey = self.survey(fleet, agents[k], routes[k], &corridor, track.ends())?;
+            let survey = self.survey(router, agents[k], routes[k], &corridor, track.ends())?;
             let commitments =
                 Commitments::read(conditions, &corridor, survey.ends, agents[1 - k], our_goal == their_goal);
             Ok(Traveller { agent: agents[k], route: routes[k], track, survey, commitments })
@@ -157,7 +159,7 @@ impl Corridors {
         let [our_conditions, their_conditions] = conditions;
         let travellers =
             [traveller(0, our_track, our_conditions)?, traveller(1, their_track, their_conditions)?];
-        let encounter = Encounter { corridor: &corridor, travellers, budget: fleet.budget };
+        let encounter = Encounter { corridor: &corridor, travellers, budget: router.budget };
 
         let order_is_settled =
             encounter.travellers.iter().any(|traveller| traveller.commitments.lead.is_some());
@@ -173,7 +175,7 @@ impl Corridors {
     /// The corridor in which two routes overlap, if there is one. It is looked for only once.
     fn around(
         &mut self,
-        fleet: &Fleet,
+        router: &Router,
         agents: [usize; 2],
         routes: [&Route; 2],
         overlap: Overlap,
@@ -182,14 +184,14 @@ impl Corridors {
         let segments = [0, 1].map(|k| routes[k].segments[overlap.segments[k]]);
         let motion = segments[usize::from(segments[0].rests())];
         let thinner = usize::from(routes[1].radius < routes[0].radius);
-        let spaces = [thinner, 1 - thinner].map(|k| &*fleet.spaces[agents[k]]);
+        let spaces = [thinner, 1 - thinner].map(|k| &*router.spaces[agents[k]]);
         let Some(seed) = spaces[0].vertex_near(&motion, overlap.time) else { return Ok(None) };
         let radii = [thinner, 1 - thinner].map(|k| routes[k].radius.to_bits());
         if let Some(known) = self.found.get(&CorridorKey { radii, vertex: bits(seed.point) }) {
             return Ok(known.clone());
         }
         let reach = routes[0].radius + routes[1].radius;
-        let corridor = Corridor::around(spaces, reach, seed, motion.velocity, fleet.budget)?.map(Arc::new);
+        let corridor = Corridor::around(spaces, reach, seed, motion.velocity, router.budget)?.map(Arc::new);
         // A vertex keeps the first corridor that it gets, so that later splits there can use the facts about it.
         for vertex in corridor.iter().flat_map(|corridor| corridor.vertices()).chain([bits(seed.point)]) {
             let known = self.found.entry(CorridorKey { radii, vertex }).or_default();
@@ -203,7 +205,7 @@ impl Corridors {
     /// stations of its start and goal.
     fn survey(
         &mut self,
-        fleet: &Fleet,
+        router: &Router,
         agent: usize,
         route: &Route,
         corridor: &Arc<Corridor>,
@@ -219,7 +221,7 @@ impl Corridors {
         if let Some(&known) = self.surveys.get(&key).filter(still_serves) {
             return Ok(known);
         }
-        let survey = Survey::new(fleet, agent, corridor, ends, length + margin)?;
+        let survey = Survey::new(router, agent, corridor, ends, length + margin)?;
         self.surveys.insert(key, survey);
         Ok(survey)
     }

@@ -18,7 +18,7 @@ use crate::geometry::Interval;
 use crate::geometry::tolerance::{CONFLICT, SPLIT};
 use crate::hazards::{Constraint, Wedge};
 use crate::high::ccbs::splits::{self, Split};
-use crate::space::Corridor;
+use crate::space::corridor::Corridor;
 
 /// An order that the two agents have throughout an interval, in every plan for which the branch is responsible.
 #[derive(Clone, Copy)]

@@ -7,10 +7,11 @@ use rustc_hash::FxHashMap;
 
 use crate::control::Stopped;
 use crate::geometry::tolerance::TIE;
-use crate::high::Fleet;
+use crate::high::Router;
 use crate::model::Vertex;
 use crate::queue::Queue;
-use crate::space::{Corridor, Direction, Field, Filter, Found, Hop, Location};
+use crate::space::corridor::{Corridor, Hop};
+use crate::space::{Direction, Field, Filter, Found, Location};
 
 /// What holds for all of an agent's paths from its start to its goal. Lengths are distances, not times.
 ///
@@ -96,15 +97,15 @@ impl Survey {
     /// Makes a survey by A* over vertices and histories. The search goes on past the shortest path, until it finds one
     /// that both strays and comes to the halfway station, or until all paths shorter than `cutoff` have been seen.
     pub(super) fn new(
-        fleet: &Fleet,
+        router: &Router,
         agent: usize,
         corridor: &Corridor,
         ends: [f64; 2],
         cutoff: f64,
     ) -> Result<Self, Stopped> {
-        let space = &fleet.spaces[agent];
-        let task = fleet.task(agent);
-        let mut heuristic = fleet.tables[agent].last().view(space, fleet.budget);
+        let space = &router.spaces[agent];
+        let task = router.task(agent);
+        let mut heuristic = router.tables[agent].last().view(space, router.budget);
         let mut survey = Self {
             ends,
             limit: f64::INFINITY,
@@ -136,7 +137,7 @@ impl Survey {
                 // A shorter path to this state has been found since the entry was made.
                 continue;
             }
-            fleet.budget.check()?;
+            router.budget.check()?;
             let is_outside = corridor.station(from.point).is_none();
             let ends_straying_path = from.vertex == task.goal.vertex
                 && (history.side == STRAYED || (is_outside && history.side != goal_side));
@@ -158,7 +159,7 @@ impl Survey {
                 space.select(from, Direction::Forward, &filter, &mut found);
             }
             for (count, &to) in (0..).zip(found.locations.iter().filter(|to| to.vertex != from.vertex)) {
-                fleet.budget.poll(count)?;
+                router.budget.poll(count)?;
                 let step = from.point.distance(to.point);
                 let goes_outside = corridor.station(to.point).is_none();
                 let mut next = history;
@@ -181,7 +182,7 @@ impl Survey {
             }
         }
         drop(heuristic);
-        fleet.trim(agent);
+        router.trim(agent);
         Ok(survey)
     }
 }

@@ -3,7 +3,7 @@
 //! Tracks only choose which split to make and where. The soundness of a split does not depend on them.
 
 use crate::high::ccbs::route::Route;
-use crate::space::Corridor;
+use crate::space::corridor::Corridor;
 
 /// The station of a route as a piecewise linear function of time, given by at least one knot, in order of time. An
 /// agent beyond a mouth has the station of that mouth.

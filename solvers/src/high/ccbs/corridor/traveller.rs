@@ -11,7 +11,7 @@ use crate::geometry::tolerance::CORRIDOR_LENGTH;
 use crate::hazards::{Constraint, Wedge};
 use crate::high::ccbs::condition::Condition;
 use crate::high::ccbs::route::Route;
-use crate::space::Corridor;
+use crate::space::corridor::Corridor;
 
 /// One of two agents in a corridor, in one node of the constraint tree.
 pub(super) struct Traveller<'a> {

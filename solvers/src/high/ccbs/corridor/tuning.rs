@@ -12,7 +12,7 @@ pub(super) const SURVEY_RENEWAL_SHARE: f64 = 0.5;
 
 // The passing split
 
-/// A window lasts while the faster agent drives this many [units](crate::space::Corridor::unit) of the corridor. A
+/// A window lasts while the faster agent drives this many [units](crate::space::corridor::Corridor::unit) of the corridor. A
 /// longer window constrains the agents less, and a shorter one needs more splits to reach a given delay.
 pub(super) const WINDOW_IN_UNITS: f64 = 1.2;
 

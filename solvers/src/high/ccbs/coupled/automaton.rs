@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use crate::control::Stopped;
 use crate::geometry::{Drive, Heading, Interval, Point};
 use crate::hazards::{Hazards, Owner, ReservationTable};
-use crate::high::Fleet;
+use crate::high::Router;
 use crate::high::ccbs::tuning::{COUPLED_MAX_MOVES, COUPLED_PIECES_PER_WORK};
 use crate::model::Vertex;
 use crate::space::{Direction, Found, Location};
@@ -87,7 +87,7 @@ pub(super) struct Event {
 }
 
 pub(super) struct Automaton<'a> {
-    fleet: &'a Fleet<'a>,
+    router: &'a Router<'a>,
     agent: usize,
     pub task: &'a Task,
     pub radius: f64,
@@ -116,16 +116,16 @@ impl std::ops::Index<ActivityId> for Automaton<'_> {
 }
 
 impl<'a> Automaton<'a> {
-    pub(super) fn new(fleet: &'a Fleet<'a>, agent: usize) -> Result<Self, Stopped> {
-        let task = fleet.task(agent);
+    pub(super) fn new(router: &'a Router<'a>, agent: usize) -> Result<Self, Stopped> {
+        let task = router.task(agent);
         // An agent may be where an obstacle enters if it leaves in that instant. The caller checks that it does.
         let ignored: &[Owner] = if task.rests() { &[] } else { &[ReservationTable::ENTRANCES] };
         let mut automaton = Self {
-            fleet,
+            router,
             agent,
             task,
-            radius: fleet.agent(agent).planned_radius(),
-            hazards: fleet.hazards(agent, fleet.obstacles).ignoring(ignored),
+            radius: router.agent(agent).planned_radius(),
+            hazards: router.hazards(agent, router.obstacles).ignoring(ignored),
             after_leg: vec![0.0; task.stops.len() + 1],
             activities: Vec::new(),
             ids: FxHashMap::default(),
@@ -136,7 +136,7 @@ impl<'a> Automaton<'a> {
             automaton.after_leg[leg] = stop.wait + automaton.time_left(stop.at, leg + 1)?;
         }
         automaton.activity(Doing::Outside)?;
-        fleet.trim(agent);
+        router.trim(agent);
         Ok(automaton)
     }
 
@@ -155,7 +155,7 @@ impl<'a> Automaton<'a> {
                 }
                 Doing::Finished => Some(Vec::new()),
             };
-            self.fleet.trim(self.agent);
+            self.router.trim(self.agent);
             self.event_count += events.as_ref().map_or(0, Vec::len);
             self.activities[id as usize].events = events.map(Arc::from);
         }
@@ -196,13 +196,13 @@ impl<'a> Automaton<'a> {
     ) -> Result<Option<Vec<Event>>, Stopped> {
         let (task, heading) = (self.task, self.heading(progress));
         let mut found = Found::default();
-        self.fleet.spaces[self.agent].all_prime(at, Direction::Forward, f64::INFINITY, &mut found);
+        self.router.spaces[self.agent].all_prime(at, Direction::Forward, f64::INFINITY, &mut found);
         if found.locations.len() > COUPLED_MAX_MOVES {
             return Ok(None);
         }
         let mut events = Vec::new();
         for to in found.locations {
-            self.fleet.budget.check()?;
+            self.router.budget.check()?;
             self.work += 1 + (self.hazards.piece_count() / COUPLED_PIECES_PER_WORK) as u64;
             let onward = Heading::between(at.point, to.point);
             let changes_heading = task.turns() && onward != Heading::ANY;
@@ -234,7 +234,7 @@ impl<'a> Automaton<'a> {
     /// The activity that `doing` identifies, which is made if it is new.
     fn activity(&mut self, doing: Doing) -> Result<ActivityId, Stopped> {
         self.work += 1;
-        self.fleet.budget.poll(self.work)?;
+        self.router.budget.poll(self.work)?;
         if let Some(&id) = self.ids.get(&doing) {
             return Ok(id);
         }
@@ -277,8 +277,8 @@ impl<'a> Automaton<'a> {
 
     /// A lower bound on the time to drive and serve all that is left from a vertex, once so many stops are `served`.
     fn time_left(&self, at: Location, served: usize) -> Result<f64, Stopped> {
-        let table = &self.fleet.tables[self.agent].legs[served];
-        let distance = table.view(&self.fleet.spaces[self.agent], self.fleet.budget).at(at)?;
+        let table = &self.router.tables[self.agent].legs[served];
+        let distance = table.view(&self.router.spaces[self.agent], self.router.budget).at(at)?;
         Ok(distance / self.task.speed + self.after_leg[served])
     }
 
@@ -301,7 +301,7 @@ impl<'a> Automaton<'a> {
     }
 
     fn location(&self, vertex: Vertex) -> Location {
-        self.fleet.spaces[self.agent].location(vertex)
+        self.router.spaces[self.agent].location(vertex)
     }
 
     /// An estimate of the memory in use.

@@ -40,7 +40,7 @@ use rustc_hash::FxHashMap;
 use super::tuning::{COUPLED_COMPARISONS_PER_WORK, COUPLED_MAX_MEMBERS};
 use crate::control::{Stopped, meter};
 use crate::geometry::tolerance::{TIE, ZONE_INCLUSION_SHARE, rounding};
-use crate::high::Fleet;
+use crate::high::Router;
 use crate::model::Path;
 use crate::queue::Queue;
 use automaton::{ActivityId, Automaton, Body, Event, OUTSIDE};
@@ -93,7 +93,7 @@ pub(super) enum Outcome {
 }
 
 pub(super) struct CoupledSearch<'a> {
-    fleet: &'a Fleet<'a>,
+    router: &'a Router<'a>,
     members: Vec<Automaton<'a>>,
     /// The least cost of each member by itself.
     solo_costs: Vec<f64>,
@@ -114,12 +114,12 @@ pub(super) struct CoupledSearch<'a> {
 
 impl<'a> CoupledSearch<'a> {
     /// A search for some agents, each given with its least cost by itself.
-    pub(super) fn new(fleet: &'a Fleet<'a>, agents: &[(usize, f64)]) -> Result<Self, Stopped> {
+    pub(super) fn new(router: &'a Router<'a>, agents: &[(usize, f64)]) -> Result<Self, Stopped> {
         let mut search = Self {
-            fleet,
+            router,
             members: agents
                 .iter()
-                .map(|&(agent, _)| Automaton::new(fleet, agent))
+                .map(|&(agent, _)| Automaton::new(router, agent))
                 .collect::<Result<_, _>>()?,
             solo_costs: agents.iter().map(|&(_, cost)| cost).collect(),
             states: Vec::new(),
@@ -174,7 +174,7 @@ impl<'a> CoupledSearch<'a> {
 
     fn count_step(&mut self) -> Result<(), Stopped> {
         self.step_count += 1;
-        self.fleet.budget.poll(self.step_count)
+        self.router.budget.poll(self.step_count)
     }
 
     /// Adds the states that follow if the next event after the state `parent` is this one of `member`.
@@ -308,7 +308,7 @@ impl<'a> CoupledSearch<'a> {
         });
         let mut steps: Vec<&Step> = origins.map(|(_, step)| step).collect();
         steps.reverse();
-        schedule::paths(&self.members, &steps, slack_in(&self.states[id].zone), self.fleet.budget)
+        schedule::paths(&self.members, &steps, slack_in(&self.states[id].zone), self.router.budget)
     }
 
     /// The work so far, in units of about one zone.

@@ -4,7 +4,7 @@ use rand::seq::IndexedRandom;
 
 use super::trees::{assert_no_plan_is_lost, valid_plans};
 use super::{
-    CLASSICAL, DISCS, Discs, Duties, Scene, Stage, TURNING_AND_LATE, VISITING, on_grids, with_fleet,
+    CLASSICAL, DISCS, Discs, Duties, Scene, Stage, TURNING_AND_LATE, VISITING, on_grids, with_router,
 };
 use crate::geometry::Point;
 use crate::hazards::Constraint;
@@ -118,8 +118,8 @@ fn assert_sound(stages: &[Stage], discs: &[Discs], duties: Duties, moves: Moves)
     let mut tested = 0;
     for (stage, &discs) in stages.iter().flat_map(|stage| discs.iter().map(move |discs| (stage, discs))) {
         for stage in restaged(stage, discs, &mut rng) {
-            with_fleet(&stage, discs, duties, moves, |fleet| {
-                tested += assert_no_plan_is_lost(fleet, &valid_plans(fleet, &mut rng), |added| {
+            with_router(&stage, discs, duties, moves, |router| {
+                tested += assert_no_plan_is_lost(router, &valid_plans(router, &mut rng), |added| {
                     matches!(added, Constraint::Wedge(_))
                 });
             });

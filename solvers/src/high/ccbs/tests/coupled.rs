@@ -60,12 +60,12 @@ fn tiny_instance(rng: &mut Rng, agent_count: usize) -> Option<Instance> {
 /// search does not apply.
 fn search_coupled(instance: &Instance, useless_cost: f64) -> Option<(f64, Option<Vec<Path>>)> {
     let mut result = None;
-    with_instance(instance, Moves::Any, |fleet| {
-        if (0..fleet.len()).any(|agent| fleet.task(agent).is_never_on_map()) {
+    with_instance(instance, Moves::Any, |router| {
+        if (0..router.len()).any(|agent| router.task(agent).is_never_on_map()) {
             return;
         }
-        let agents: Vec<(usize, f64)> = (0..fleet.len()).map(|agent| (agent, 0.0)).collect();
-        let mut search = CoupledSearch::new(fleet, &agents).unwrap();
+        let agents: Vec<(usize, f64)> = (0..router.len()).map(|agent| (agent, 0.0)).collect();
+        let mut search = CoupledSearch::new(router, &agents).unwrap();
         let paths = match search.run(Limits { work: 100_000, bytes: usize::MAX, cost: useless_cost }).unwrap()
         {
             Outcome::Solved(paths) => Some(paths),

@@ -11,8 +11,8 @@ use std::sync::Arc;
 use super::route::Route;
 use crate::control::Budget;
 use crate::hazards::{Lattice, ReservationTable};
-use crate::heuristic::{TableCache, TableKind};
-use crate::high::{Fleet, Pool, Problem};
+use crate::heuristic::{SolveTables, TableKind};
+use crate::high::{Context, Pool, Router};
 use crate::low::Ito;
 use crate::model::{Agent, Grid, Instance, Map, Moves, Place};
 use crate::options::Options;
@@ -53,16 +53,16 @@ const TURNING_AND_LATE: Duties =
 
 const VISITING: Duties = |_, agent| agent.enters(true).leaves(true);
 
-/// Runs a test on the fleet of two agents with an exact low level and no obstacles.
-fn with_fleet((map, ends): &Stage, discs: Discs, duties: Duties, moves: Moves, test: impl FnOnce(&Fleet)) {
+/// Runs a test on the router of two agents with an exact low level and no obstacles.
+fn with_router((map, ends): &Stage, discs: Discs, duties: Duties, moves: Moves, test: impl FnOnce(&Router)) {
     let agents =
         (0..2).map(|k| duties(k, Agent::new(ends[k][0], ends[k][1]).radius(discs[k].0).speed(discs[k].1)));
     let instance = Instance::new(map.clone(), agents.collect(), Vec::new()).unwrap();
     with_instance(&instance, moves, test);
 }
 
-/// Runs a test on the fleet of an instance, with an exact low level.
-fn with_instance(instance: &Instance, moves: Moves, test: impl FnOnce(&Fleet)) {
+/// Runs a test on the router of an instance, with an exact low level.
+fn with_instance(instance: &Instance, moves: Moves, test: impl FnOnce(&Router)) {
     let (map, agents) = (instance.map(), instance.agents());
     let spaces: Vec<_> =
         agents.iter().map(|agent| Arc::new(space(map, agent.planned_radius(), moves))).collect();
@@ -70,8 +70,9 @@ fn with_instance(instance: &Instance, moves: Moves, test: impl FnOnce(&Fleet)) {
     let widest = instance.largest_radius();
     let lattice = Lattice::new(map, widest, agents.len(), instance.obstacles().len());
     let obstacles = ReservationTable::of(instance.obstacles(), lattice, widest, &budget).unwrap();
-    let (tables, effort) = (TableCache::new(instance, &spaces, &budget), Default::default());
-    let problem = Problem {
+    let (tables, effort) =
+        (SolveTables::new(Default::default(), instance, &spaces, &budget), Default::default());
+    let context = Context {
         instance,
         options: &options,
         budget: &budget,
@@ -79,7 +80,7 @@ fn with_instance(instance: &Instance, moves: Moves, test: impl FnOnce(&Fleet)) {
         spaces: &spaces,
         effort: &effort,
     };
-    test(&Fleet::new(problem, &pool, tables.of_kind(TableKind::Exact)));
+    test(&Router::new(context, &pool, tables.of_kind(TableKind::Exact)));
 }
 
 /// Whether two discs overlap at all. This is independent of the conflict detection that is under test.

@@ -4,8 +4,8 @@
 //!
 //! To test a new kind of split, add a test at the end that passes it to `assert_sound`.
 
-use super::{CLASSICAL, DISCS, Scene, Stage, VISITING, collide, on_grids, with_fleet};
-use crate::high::Fleet;
+use super::{CLASSICAL, DISCS, Scene, Stage, VISITING, collide, on_grids, with_router};
+use crate::high::Router;
 use crate::high::ccbs::route::{Overlap, Route};
 use crate::high::ccbs::splits::disjoint::positive_constraints;
 use crate::high::ccbs::splits::spot::Spot;
@@ -21,10 +21,10 @@ const OPEN: [Scene; 3] = [
 ];
 
 /// The agent's best path, with waits and detours thrown in.
-fn wander(fleet: &Fleet, agent: usize, rng: &mut Rng) -> Route {
-    let space = &fleet.spaces[agent];
-    let disc = fleet.agent(agent);
-    let best = fleet.solo(agent).unwrap().unwrap().waypoints();
+fn wander(router: &Router, agent: usize, rng: &mut Rng) -> Route {
+    let space = &router.spaces[agent];
+    let disc = router.agent(agent);
+    let best = router.solo(agent).unwrap().unwrap().waypoints();
     let vertex = |point| (0..space.vertex_count() as Vertex).find(|&vertex| space.position(vertex) == point);
     let mut stops: Vec<Vertex> = best.iter().map(|waypoint| vertex(waypoint.point()).unwrap()).collect();
     if rng.random_bool(0.3) {
@@ -45,7 +45,7 @@ fn wander(fleet: &Fleet, agent: usize, rng: &mut Rng) -> Route {
         ways.retain(|&way| space.connects(way, stops[k]));
         stops.splice(k..k, (!ways.is_empty()).then(|| ways[rng.random_range(0..ways.len())]));
     }
-    let mut path = fleet.task(agent).unmoved_path(0.0);
+    let mut path = router.task(agent).unmoved_path(0.0);
     for pair in stops.windows(2) {
         let [from, to] = [0, 1].map(|k| space.position(pair[k]));
         let departure =
@@ -54,7 +54,7 @@ fn wander(fleet: &Fleet, agent: usize, rng: &mut Rng) -> Route {
     }
     // A last turn or a stop at the goal is a wait, as far as the splits can tell.
     path.wait_until(path.cost() + [0.0, 0.0, 2.0][rng.random_range(0..3)] * rng.random::<f64>());
-    Route::new(fleet.task(agent), fleet.entering_late(agent, path), disc.planned_radius())
+    Route::new(router.task(agent), router.entering_late(agent, path), disc.planned_radius())
 }
 
 /// Calls `make` on many colliding pairs of paths, and checks each split that it returns against many other pairs.
@@ -67,12 +67,12 @@ fn assert_sound(stages: &[Stage], make: impl Fn([&Task; 2], [&Route; 2], &[Overl
         .zip([VISITING, one_visits].into_iter().cycle())
         .chain(DISCS.map(|discs| (discs, CLASSICAL)));
     for (stage, (discs, duties)) in
-        stages.iter().flat_map(|stage| fleets.clone().map(move |fleet| (stage, fleet)))
+        stages.iter().flat_map(|stage| fleets.clone().map(move |router| (stage, router)))
     {
-        with_fleet(stage, discs, duties, Moves::Any, |fleet| {
+        with_router(stage, discs, duties, Moves::Any, |router| {
             let routes =
-                [0, 1].map(|agent| (0..250).map(|_| wander(fleet, agent, &mut rng)).collect::<Vec<_>>());
-            let tasks = [0, 1].map(|agent| fleet.task(agent));
+                [0, 1].map(|agent| (0..250).map(|_| wander(router, agent, &mut rng)).collect::<Vec<_>>());
+            let tasks = [0, 1].map(|agent| router.task(agent));
             let pairs = routes[0].iter().zip(&routes[1]).map(|(a, b)| [a, b]);
             for pair in pairs.filter(|[a, b]| a.collides(b)).take(40) {
                 for split in make(tasks, pair, &splits::overlaps(pair)) {
@@ -141,9 +141,9 @@ fn the_crossing_split_is_sound() {
     let discs = [[(0.5, 1.0); 2], [(0.3, 1.0); 2], [(0.2, 2.5), (0.45, 2.5)]];
     for (stage, discs) in on_grids(&ABREAST).iter().flat_map(|stage| discs.map(|discs| (stage, discs))) {
         for duties in [CLASSICAL, VISITING] {
-            with_fleet(stage, discs, duties, Moves::Any, |fleet| {
+            with_router(stage, discs, duties, Moves::Any, |router| {
                 let routes =
-                    [0, 1].map(|agent| (0..250).map(|_| wander(fleet, agent, &mut rng)).collect::<Vec<_>>());
+                    [0, 1].map(|agent| (0..250).map(|_| wander(router, agent, &mut rng)).collect::<Vec<_>>());
                 let pairs = || routes[0].iter().flat_map(|a| routes[1].iter().map(move |b| [a, b]));
                 let split =
                     |pair| Some((pair, crossing::cases(pair, Overlap::deepest(&splits::overlaps(pair))?)?));

@@ -1,7 +1,7 @@
 //! Tests that the splits together lose no valid plan of two agents with stops, turns, releases, entering and leaving.
 
 use super::trees::{assert_no_plan_is_lost, valid_plans};
-use super::{DISCS, Duties, Scene, TURNING_AND_LATE, VISITING, on_grids, with_fleet};
+use super::{DISCS, Duties, Scene, TURNING_AND_LATE, VISITING, on_grids, with_router};
 use crate::geometry::Segment;
 use crate::hazards::Constraint;
 use crate::high::ccbs::route::Route;
@@ -30,8 +30,8 @@ fn assert_sound(scenes: &[Scene], duties: &[Duties], counts: fn(&Constraint) -> 
         on_grids(scenes).iter().flat_map(|stage| duties.iter().map(move |duties| (stage, duties)))
     {
         for discs in [DISCS[0], DISCS[2], DISCS[5]] {
-            with_fleet(stage, discs, duties, Moves::Any, |fleet| {
-                tested += assert_no_plan_is_lost(fleet, &valid_plans(fleet, &mut rng), counts);
+            with_router(stage, discs, duties, Moves::Any, |router| {
+                tested += assert_no_plan_is_lost(router, &valid_plans(router, &mut rng), counts);
             });
         }
     }
@@ -66,8 +66,8 @@ fn no_plan_is_lost_at_a_shared_start() {
 
 #[test]
 fn a_handover_at_the_very_instant_of_a_spot_keeps_a_child() {
-    with_fleet(&on_grids(&[DEPOT])[0], DISCS[0], VISITING, Moves::Any, |fleet| {
-        let tasks = [0, 1].map(|agent| fleet.task(agent));
+    with_router(&on_grids(&[DEPOT])[0], DISCS[0], VISITING, Moves::Any, |router| {
+        let tasks = [0, 1].map(|agent| router.task(agent));
         let stay = |begin, end| Route::new(tasks[0], Path::new([[0.0, 1.0, begin], [0.0, 1.0, end]]), 0.5);
         let routes = [&stay(0.0, 2.0), &stay(1.0, 3.0)];
         let spot = Spot::new(routes, splits::overlaps(routes)[0]);

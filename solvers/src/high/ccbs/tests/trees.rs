@@ -8,7 +8,7 @@ use rand::seq::IndexedRandom;
 use super::collide;
 use crate::geometry::{Interval, Point, tolerance::VALID};
 use crate::hazards::Constraint;
-use crate::high::Fleet;
+use crate::high::Router;
 use crate::high::ccbs::choice::Choices;
 use crate::high::ccbs::route::Route;
 use crate::high::ccbs::variants::{VariantId, Variants};
@@ -22,12 +22,12 @@ const SPLITS: usize = 60;
 
 /// The agent's quickest route that keeps clear of the route `other`. If `call` gives a source of random numbers, the
 /// route must also stay near a random vertex during a random interval.
-fn errand(fleet: &Fleet, agent: usize, other: Option<&Route>, call: Option<&mut Rng>) -> Option<Route> {
-    let space = &fleet.spaces[agent];
-    let disc = fleet.agent(agent);
+fn errand(router: &Router, agent: usize, other: Option<&Route>, call: Option<&mut Rng>) -> Option<Route> {
+    let space = &router.spaces[agent];
+    let disc = router.agent(agent);
     let mut constraints = Vec::from_iter(call.map(|rng| {
         let point = space.position(rng.random_range(0..space.vertex_count() as Vertex));
-        let earliest = point.distance(fleet.task(agent).start.point) / disc.speed;
+        let earliest = point.distance(router.task(agent).start.point) / disc.speed;
         let [begin, stay] = [(); 2].map(|()| [0.5, 3.0, 20.0].choose(rng).unwrap() * rng.random::<f64>());
         let during = Interval::new(earliest + begin, earliest + begin + stay);
         Constraint::Positive { point, reach: 0.9, during, speed: disc.speed }
@@ -41,10 +41,10 @@ fn errand(fleet: &Fleet, agent: usize, other: Option<&Route>, call: Option<&mut 
         }));
     }
     let constraints = constraints.iter().collect();
-    let hazards = fleet.hazards(agent, fleet.obstacles).constrained(&constraints);
-    let path = fleet.search(agent, hazards, f64::INFINITY).unwrap().path;
+    let hazards = router.hazards(agent, router.obstacles).constrained(&constraints);
+    let path = router.search(agent, hazards, f64::INFINITY).unwrap().path;
     let path = if space.is_any_angle() { in_prime_moves(&path?) } else { path? };
-    Some(Route::new(fleet.task(agent), path, disc.planned_radius()))
+    Some(Route::new(router.task(agent), path, disc.planned_radius()))
 }
 
 /// The same motion on a grid, cut at each cell that it passes through. Bans speak of plans in this form, since the
@@ -63,12 +63,12 @@ fn in_prime_moves(path: &Path) -> Path {
 }
 
 /// Valid plans of many shapes, in most of which the discs almost touch.
-pub(super) fn valid_plans(fleet: &Fleet, rng: &mut Rng) -> Vec<[Route; 2]> {
+pub(super) fn valid_plans(router: &Router, rng: &mut Rng) -> Vec<[Route; 2]> {
     let mut plan = |first: usize| {
-        let ours = errand(fleet, first, None, Some(rng))?;
+        let ours = errand(router, first, None, Some(rng))?;
         let calls = rng.random_bool(0.4);
-        let theirs = errand(fleet, 1 - first, Some(&ours), calls.then_some(rng))?;
-        let ours = if rng.random_bool(0.6) { errand(fleet, first, Some(&theirs), None)? } else { ours };
+        let theirs = errand(router, 1 - first, Some(&ours), calls.then_some(rng))?;
+        let ours = if rng.random_bool(0.6) { errand(router, first, Some(&theirs), None)? } else { ours };
         assert!(!collide(&ours, &theirs));
         Some(if first == 0 { [ours, theirs] } else { [theirs, ours] })
     };
@@ -79,11 +79,11 @@ pub(super) fn valid_plans(fleet: &Fleet, rng: &mut Rng) -> Vec<[Route; 2]> {
 /// every plan ends in a leaf, and that no node's cost for an agent is above that of a plan in the node. Returns how
 /// many times a plan met a split that adds a constraint that `counts`.
 pub(super) fn assert_no_plan_is_lost(
-    fleet: &Fleet,
+    router: &Router,
     plans: &[[Route; 2]],
     counts: fn(&Constraint) -> bool,
 ) -> usize {
-    let mut variants = Variants::new(fleet);
+    let mut variants = Variants::new(router);
     let mut choices = Choices::default();
     let mut tested = 0;
     let root: [VariantId; 2] = variants.roots(&[0, 1]).unwrap().try_into().unwrap();

@@ -74,7 +74,7 @@ impl ConstraintTree<'_> {
     fn with_positive_constraints(&mut self, id: VariantId, constrained: VariantId) -> Option<VariantId> {
         let broken = self.variants.only_added_constraint(id, constrained)?;
         let variant = &self.variants[id];
-        let positive = positive_constraints(broken, &variant.route, self.fleet.task(variant.agent));
+        let positive = positive_constraints(broken, &variant.route, self.router.task(variant.agent));
         let added: Vec<Condition> = positive.into_iter().map(Condition::from).collect();
         (!added.is_empty()).then(|| self.variants.with_kept(id, &added))
     }

@@ -45,14 +45,14 @@ impl Coupling<'_> {
 impl<'a> ConstraintTree<'a> {
     /// Gives the coupled searches their turn after a descent that has taken `work` and split so many nodes.
     pub(super) fn run_coupled_searches(&mut self, work: u64, splits: u64) -> Result<(), Stopped> {
-        if !self.fleet.exact || !self.uses(Technique::Coupled) {
+        if !self.router.exact || !self.uses(Technique::Coupled) {
             return Ok(());
         }
         let (pace, unsolved) = (self.coupled_pace(), self.unsolved_meta_agents());
         let mut earlier = std::mem::take(&mut self.couplings);
         let small: Vec<NodeId> = unsolved.iter().copied().filter(|&node| self.suits_coupling(node)).collect();
         let mut bytes_left =
-            COUPLED_MAX_BYTES.min(self.fleet.budget.memory.high_level_share(COUPLED_MEMORY_SHARE));
+            COUPLED_MAX_BYTES.min(self.router.budget.memory.high_level_share(COUPLED_MEMORY_SHARE));
         for node in small {
             let mut coupling = match earlier.iter().position(|coupling| coupling.node == node) {
                 Some(index) => earlier.swap_remove(index),
@@ -84,14 +84,14 @@ impl<'a> ConstraintTree<'a> {
     }
 
     fn coupled_pace(&self) -> CoupledPace {
-        let is_small = self.fleet.spaces[0].vertex_count() <= COUPLED_SMALL_MAP_VERTICES;
+        let is_small = self.router.spaces[0].vertex_count() <= COUPLED_SMALL_MAP_VERTICES;
         if is_small { COUPLED_PACE_ON_SMALL_MAPS } else { COUPLED_PACE }
     }
 
     fn suits_coupling(&self, node: NodeId) -> bool {
         let members = &self.nodes[node].members;
         members.len() <= COUPLED_MAX_MEMBERS
-            && members.iter().all(|&member| !self.fleet.task(self.variants[member].agent).is_never_on_map())
+            && members.iter().all(|&member| !self.router.task(self.variants[member].agent).is_never_on_map())
     }
 
     /// Lets the coupled search of a node run up to these limits, and passes its results on to the node.
@@ -100,7 +100,7 @@ impl<'a> ConstraintTree<'a> {
             Stage::Waiting => {
                 let members = self.nodes[node].members.iter().map(|&member| &self.variants[member]);
                 let agents: Vec<(usize, f64)> = members.map(|solo| (solo.agent, solo.cost)).collect();
-                Box::new(CoupledSearch::new(self.fleet, &agents)?)
+                Box::new(CoupledSearch::new(self.router, &agents)?)
             }
             Stage::Running(search) => search,
             Stage::Over => return Ok(Stage::Over),
@@ -126,7 +126,7 @@ impl<'a> ConstraintTree<'a> {
             (0..plan.len()).all(|slot| self.variants.conflicts_of(&plan, slot as _).next().is_none());
         let outstays_entrance = |&id: &VariantId| {
             let (agent, path) = (self.variants[id].agent, &self.variants[id].route.path);
-            self.fleet.outstays_entrance(agent, self.fleet.hazards(agent, self.fleet.obstacles), path)
+            self.router.outstays_entrance(agent, self.router.hazards(agent, self.router.obstacles), path)
         };
         let is_valid = are_apart && !plan.iter().any(outstays_entrance);
         let share = plan.len() as f64 / self.solos.len() as f64;

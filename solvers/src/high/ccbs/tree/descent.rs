@@ -248,10 +248,10 @@ impl ConstraintTree<'_> {
     /// Checks the limits on time and memory before a step in a node.
     fn check_budget(&self, id: NodeId, incumbent_bytes: usize) -> Result<(), Stopped> {
         if self.nodes[id].members.len() > MAX_MEMBERS_FOR_RARE_CHECKS {
-            self.fleet.budget.check()?;
+            self.router.budget.check()?;
         } else {
-            self.fleet.budget.poll(self.own_work)?;
+            self.router.budget.poll(self.own_work)?;
         }
-        self.fleet.check_memory(self.bytes() + incumbent_bytes)
+        self.router.check_memory(self.bytes() + incumbent_bytes)
     }
 }

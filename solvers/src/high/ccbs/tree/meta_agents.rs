@@ -113,7 +113,7 @@ impl MetaAgents {
         let mut merged = Vec::new();
         let mut smallest_merged_size = u32::MAX;
         for (count, (size, conflict)) in (0..).zip(by_merged_size) {
-            variants.fleet.budget.poll(count)?;
+            variants.router.budget.poll(count)?;
             let [a, b] = conflict.map(|slot| self.first_slots[slot as usize]);
             let must_wait =
                 is_root && (size > smallest_merged_size || merged.contains(&a) || merged.contains(&b));
@@ -169,7 +169,7 @@ impl MetaAgents {
         let has_changed = |slot: &Slot| changed.binary_search(slot).is_ok();
         self.conflicts.retain(|conflict| !conflict.iter().any(has_changed));
         for &a in &changed {
-            variants.fleet.budget.check()?;
+            variants.router.budget.check()?;
             // Two paths that have both changed are tested only once, when `a` is the higher slot.
             let others = (0..self.plan.len() as Slot).filter(|&b| {
                 self.first_slots[a as usize] != self.first_slots[b as usize] && (b < a || !has_changed(&b))

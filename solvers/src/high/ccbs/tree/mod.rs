@@ -28,7 +28,7 @@ mod solved_groups;
 use super::choice::Choices;
 use super::ids::NodeId;
 use super::variants::{VariantId, Variants};
-use crate::high::Fleet;
+use crate::high::Router;
 use crate::model::Path;
 use crate::options::Technique;
 use bypass::Bypasses;
@@ -37,7 +37,7 @@ use nodes::{Node, NodeState, TreeNodes};
 
 /// The state of the high-level search.
 pub(super) struct ConstraintTree<'a> {
-    fleet: &'a Fleet<'a>,
+    router: &'a Router<'a>,
     nodes: TreeNodes,
     /// The cache of paths, by agent and set of constraints.
     variants: Variants<'a>,
@@ -72,12 +72,12 @@ pub(super) struct ConstraintTree<'a> {
 }
 
 impl<'a> ConstraintTree<'a> {
-    /// A tree that has no root yet. `shares_tables` says whether the incumbent uses the distance tables of `fleet` too.
-    pub(super) fn new(fleet: &'a Fleet<'a>, shares_tables: bool) -> Self {
+    /// A tree that has no root yet. `shares_tables` says whether the incumbent uses the distance tables of `router` too.
+    pub(super) fn new(router: &'a Router<'a>, shares_tables: bool) -> Self {
         Self {
-            fleet,
+            router,
             nodes: TreeNodes::default(),
-            variants: Variants::new(fleet),
+            variants: Variants::new(router),
             choices: Choices::default(),
             bypasses: Bypasses::default(),
             couplings: Vec::new(),
@@ -114,7 +114,7 @@ impl<'a> ConstraintTree<'a> {
 
     /// A proven lower bound on the cost of each agent that is planned so far, whether or not the low level is exact.
     pub(super) fn proven_solo_bounds(&self) -> impl Iterator<Item = f64> {
-        let proven = |(agent, cost)| if self.fleet.exact { cost } else { self.table_bounds[agent] };
+        let proven = |(agent, cost)| if self.router.exact { cost } else { self.table_bounds[agent] };
         self.solo_costs().enumerate().map(proven)
     }
 
@@ -164,7 +164,7 @@ impl<'a> ConstraintTree<'a> {
     }
 
     fn uses(&self, technique: Technique) -> bool {
-        self.fleet.options.uses(technique)
+        self.router.options.uses(technique)
     }
 
     /// The state of a node that these collision-free variants solve.

@@ -17,7 +17,7 @@ impl ConstraintTree<'_> {
     pub(in crate::high::ccbs) fn search(&mut self, work: u64, incumbent_bytes: usize) -> Result<(), Stopped> {
         let work_limit = self.work() + work;
         while self.work() < work_limit && !self.is_finished() {
-            self.fleet.check_memory(self.bytes() + incumbent_bytes)?;
+            self.router.check_memory(self.bytes() + incumbent_bytes)?;
             if !self.has_root() {
                 self.plan_more_of_root()?;
                 continue;

@@ -18,7 +18,7 @@ use super::ids::{Conflict, Slot};
 use super::route::Route;
 use super::signature::hash;
 use crate::hazards::Constraint;
-use crate::high::Fleet;
+use crate::high::Router;
 use crate::model::Path;
 
 /// The index of a variant in [`Variants`].
@@ -62,7 +62,7 @@ struct VariantKey {
 
 /// All the variants of one search. None is ever changed or removed.
 pub(super) struct Variants<'a> {
-    pub fleet: &'a Fleet<'a>,
+    pub router: &'a Router<'a>,
     all: Vec<Variant>,
     /// The conditions that the variants add to their parents, one variant after another.
     conditions: Vec<Condition>,
@@ -86,9 +86,9 @@ impl Index<VariantId> for Variants<'_> {
 }
 
 impl<'a> Variants<'a> {
-    pub(super) fn new(fleet: &'a Fleet<'a>) -> Self {
+    pub(super) fn new(router: &'a Router<'a>) -> Self {
         Self {
-            fleet,
+            router,
             all: Vec::new(),
             conditions: Vec::new(),
             known: FxHashMap::default(),
@@ -114,9 +114,9 @@ impl<'a> Variants<'a> {
 
     /// The earliest time at which a variant's constraints and the obstacles let its agent be at its start and act.
     pub(super) fn earliest_act(&self, id: VariantId) -> Option<f64> {
-        let (agent, task) = (self[id].agent, self.fleet.task(self[id].agent));
+        let (agent, task) = (self[id].agent, self.router.task(self[id].agent));
         let constraints = self.conditions(id).filter_map(Condition::constraint).collect();
-        let hazards = self.fleet.hazards(agent, self.fleet.obstacles).constrained(&constraints);
+        let hazards = self.router.hazards(agent, self.router.obstacles).constrained(&constraints);
         hazards.safe_intervals(task.start.point).into_iter().find_map(|safe| task.ready_in(safe))
     }
 
@@ -156,8 +156,8 @@ impl<'a> Variants<'a> {
     /// A variant with the same conditions and another path, which may be dearer. It serves only in a plan.
     pub(super) fn with_path(&mut self, id: VariantId, path: Path) -> VariantId {
         let agent = self[id].agent;
-        let (cost, path) = (path.cost(), self.fleet.entering_late(agent, path));
-        let route = Arc::new(Route::new(self.fleet.task(agent), path, self[id].route.radius));
+        let (cost, path) = (path.cost(), self.router.entering_late(agent, path));
+        let route = Arc::new(Route::new(self.router.task(agent), path, self[id].route.radius));
         self.add(Variant { cost, route, is_cheapest: false, ..self.with_path_of(id, id) }, &[])
     }
 

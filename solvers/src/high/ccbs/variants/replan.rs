@@ -24,7 +24,7 @@ struct NewVariant {
 impl Variants<'_> {
     /// Plans some agents without constraints, in parallel.
     pub(in crate::high::ccbs) fn roots(&mut self, agents: &[usize]) -> Result<Vec<VariantId>, Stopped> {
-        let planned = self.fleet.each(agents, |&agent| self.plan(agent, None, &[], f64::INFINITY))?;
+        let planned = self.router.each(agents, |&agent| self.plan(agent, None, &[], f64::INFINITY))?;
         self.work += planned.iter().map(|new| new.work).sum::<u64>();
         Ok(planned.into_iter().map(|new| self.add(new.variant, &[])).collect())
     }
@@ -42,7 +42,7 @@ impl Variants<'_> {
             .filter(|&k| !extensions[k].added.is_empty() && !self.known.contains_key(&keys[k]))
             .filter(|&k| seen.insert(keys[k]))
             .collect();
-        let planned = self.fleet.each(&missing, |&k| {
+        let planned = self.router.each(&missing, |&k| {
             let Extension { parent, ref added } = extensions[k];
             let keeps_path = added.iter().all(|condition| !condition.is_broken_by(&self[parent].route, 0.0));
             match keeps_path.then_some(parent).or_else(|| self.relative_with_path(parent, keys[k].signature))
@@ -68,7 +68,8 @@ impl Variants<'_> {
     pub(in crate::high::ccbs) fn resolve(&mut self, mut ids: Vec<VariantId>) -> Result<(), Stopped> {
         let mut seen = FxHashSet::default();
         ids.retain(|&id| seen.insert(self.key(id, &[])));
-        let planned = self.fleet.each(&ids, |&id| self.plan(self[id].agent, Some(id), &[], f64::INFINITY))?;
+        let planned =
+            self.router.each(&ids, |&id| self.plan(self[id].agent, Some(id), &[], f64::INFINITY))?;
         for (id, new) in ids.into_iter().zip(planned) {
             self.work += new.work;
             self.add_known(self.key(id, &[]), new.variant, &[]);
@@ -127,8 +128,8 @@ impl Variants<'_> {
     fn plan_or_defer(&self, parent: VariantId, added: &[Condition]) -> Result<NewVariant, Stopped> {
         let Variant { agent, cost, .. } = self[parent];
         let mut limit = self.useless_costs.get(agent).map_or(f64::INFINITY, |useless| useless.max(cost));
-        if self.fleet.spaces[agent].is_any_angle() {
-            limit = limit.min(cost + self.fleet.width_time(agent));
+        if self.router.spaces[agent].is_any_angle() {
+            limit = limit.min(cost + self.router.width_time(agent));
         }
         let NewVariant { mut variant, work } = self.plan(agent, Some(parent), added, limit)?;
         if !variant.cost.is_finite() && limit != f64::INFINITY {
@@ -150,17 +151,17 @@ impl Variants<'_> {
     ) -> Result<NewVariant, Stopped> {
         let inherited = parent.into_iter().flat_map(|id| self.conditions(id));
         let constraints = added.iter().chain(inherited).filter_map(Condition::constraint).collect();
-        let hazards = self.fleet.hazards(agent, self.fleet.obstacles).constrained(&constraints);
+        let hazards = self.router.hazards(agent, self.router.obstacles).constrained(&constraints);
         // More constraints cannot make a path cheaper, so the parent's cost is a lower bound.
         let is_cheapest = parent.is_none_or(|id| self[id].is_cheapest);
         let least_cost = parent.filter(|_| is_cheapest).map_or(0.0, |id| self[id].cost);
         let Searched { path, iterations } =
-            self.fleet.search_between(agent, hazards, least_cost..cost_limit)?;
+            self.router.search_between(agent, hazards, least_cost..cost_limit)?;
         let cost = path.as_ref().map_or(f64::INFINITY, |path| path.cost());
         let route = Route::new(
-            self.fleet.task(agent),
+            self.router.task(agent),
             path.unwrap_or_default(),
-            self.fleet.agent(agent).planned_radius(),
+            self.router.agent(agent).planned_radius(),
         );
         let variant = Variant {
             agent,

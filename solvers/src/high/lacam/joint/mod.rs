@@ -15,15 +15,14 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::buckets::passes_through;
 use super::graph::{GONE, NOT_ENTERED};
 use super::timetable::Timetable;
 use super::tuning::{
     FEW_AGENTS, JOINT_MEMORY, JOINT_SUCCESSORS_PER_WORK, MOST_JOINT_AGENTS, WEIGHT_FOR_FEW, WEIGHT_FOR_MANY,
 };
 use crate::control::{Stopped, meter};
-use crate::geometry::{Heading, Interval};
-use crate::high::Fleet;
+use crate::geometry::{Heading, Interval, passes_through};
+use crate::high::Router;
 use crate::model::{Feature, Path, Vertex};
 use crate::queue::Queue;
 use surroundings::{Stance, Surroundings};
@@ -32,7 +31,7 @@ use surroundings::{Stance, Surroundings};
 const BYTES_PER_STATE: usize = 208;
 
 pub(super) struct JointSearch<'a> {
-    fleet: &'a Fleet<'a>,
+    router: &'a Router<'a>,
     weight: f64,
     /// The moves of the present search. There are none once it is over.
     repertoire: Option<Repertoire>,
@@ -64,14 +63,15 @@ struct State {
     safe_until: f64,
     /// The state of the same position that was made before this one.
     sibling: Option<u32>,
-    /// The earliest known time at which the agents are here, and the move that brings them here then.
+    /// The earliest known time at which the agents are here, and the action that brings them here then.
     time: f64,
-    last_move: Option<Move>,
+    last_action: Option<Action>,
     is_closed: bool,
 }
 
+/// What one agent does to get from a state to the next.
 #[derive(Clone, Copy)]
-struct Move {
+struct Action {
     from_state: u32,
     agent: usize,
     /// It is `None` if the agent serves a stop or leaves instead.
@@ -79,17 +79,17 @@ struct Move {
 }
 
 impl<'a> JointSearch<'a> {
-    pub(super) fn new(fleet: &'a Fleet<'a>) -> Self {
-        let is_wide = fleet.instance.map().as_grid().is_some() && fleet.instance.largest_radius() > 0.5;
+    pub(super) fn new(router: &'a Router<'a>) -> Self {
+        let is_wide = router.instance.map().as_grid().is_some() && router.instance.largest_radius() > 0.5;
         Self {
-            fleet,
-            weight: if fleet.len() <= FEW_AGENTS { WEIGHT_FOR_FEW } else { WEIGHT_FOR_MANY },
-            repertoire: (fleet.len() <= MOST_JOINT_AGENTS).then_some(if is_wide {
+            router,
+            weight: if router.len() <= FEW_AGENTS { WEIGHT_FOR_FEW } else { WEIGHT_FOR_MANY },
+            repertoire: (router.len() <= MOST_JOINT_AGENTS).then_some(if is_wide {
                 Repertoire::Strides
             } else {
                 Repertoire::Neighbours
             }),
-            obstacles_rest_from: fleet.instance.obstacles_rest_from(),
+            obstacles_rest_from: router.instance.obstacles_rest_from(),
             states: Vec::new(),
             known: FxHashMap::default(),
             open: Queue::default(),
@@ -121,7 +121,7 @@ impl<'a> JointSearch<'a> {
             let Some((_, id)) = self.open.pop() else {
                 self.reset(match self.repertoire {
                     Some(Repertoire::Strides) => Some(Repertoire::Neighbours),
-                    Some(Repertoire::Neighbours) if self.fleet.spaces[0].is_any_angle() => {
+                    Some(Repertoire::Neighbours) if self.router.spaces[0].is_any_angle() => {
                         Some(Repertoire::All)
                     }
                     _ => None,
@@ -137,7 +137,7 @@ impl<'a> JointSearch<'a> {
             } else if !std::mem::replace(&mut state.is_closed, true) {
                 self.expand(id as u32)?;
             }
-            if self.bytes > self.fleet.budget.memory.high_level_share(JOINT_MEMORY) {
+            if self.bytes > self.router.budget.memory.high_level_share(JOINT_MEMORY) {
                 self.reset(None);
             }
         }
@@ -146,32 +146,32 @@ impl<'a> JointSearch<'a> {
 
     /// Frees the search's memory. It then begins again with other moves, or is over.
     fn reset(&mut self, repertoire: Option<Repertoire>) {
-        *self = Self { repertoire, successors: self.successors, ..Self::new(self.fleet) };
+        *self = Self { repertoire, successors: self.successors, ..Self::new(self.router) };
     }
 
     fn stance(&self, position: &[Vertex], agent: usize) -> Stance {
-        let served = position.get(self.fleet.len() + agent).map_or(0, |&served| served as usize);
+        let served = position.get(self.router.len() + agent).map_or(0, |&served| served as usize);
         Stance { agent, vertex: position[agent], served }
     }
 
     /// Whether all agents have done their tasks.
     fn is_done(&self, position: &[Vertex]) -> bool {
-        (0..self.fleet.len()).all(|agent| {
+        (0..self.router.len()).all(|agent| {
             let (task, Stance { vertex, served, .. }) =
-                (self.fleet.task(agent), self.stance(position, agent));
+                (self.router.task(agent), self.stance(position, agent));
             vertex == GONE || (task.rests() && vertex == task.goal.vertex && served == task.stops.len())
         })
     }
 
     fn add_start(&mut self) -> Result<(), Stopped> {
-        let vertex = |agent: usize| match self.fleet.task(agent) {
+        let vertex = |agent: usize| match self.router.task(agent) {
             task if task.is_never_on_map() => GONE,
             task if task.enters() => NOT_ENTERED,
             task => task.start.vertex,
         };
-        let mut position: Vec<Vertex> = (0..self.fleet.len()).map(vertex).collect();
-        if self.fleet.instance.uses(Feature::Stops) {
-            position.resize(2 * self.fleet.len(), 0);
+        let mut position: Vec<Vertex> = (0..self.router.len()).map(vertex).collect();
+        if self.router.instance.uses(Feature::Stops) {
+            position.resize(2 * self.router.len(), 0);
         }
         let around = self.surroundings_of_all(&position)?;
         let safe_until = around.iter().map(|around| around.safe_until(0.0)).fold(f64::INFINITY, f64::min);
@@ -186,24 +186,25 @@ impl<'a> JointSearch<'a> {
         let heuristic: f64 = around.iter().map(|around| around.time_to_goal).sum();
         // Testing a move against the other agents takes longer the more there are.
         self.successors += (around.len() * around.len() / 8) as u64;
-        self.fleet.budget.check()?;
+        self.router.budget.check()?;
         for agent in 0..around.len() {
             let others = || around.iter().enumerate().filter(move |&(other, _)| other != agent);
             let others_safe_until =
                 others().map(|(_, other)| other.safe_until(time)).fold(f64::INFINITY, f64::min);
             self.serve_or_leave(id, agent, others_safe_until, heuristic);
 
-            let (task, hazards) = (self.fleet.task(agent), self.fleet.hazards(agent, self.fleet.obstacles));
+            let (task, hazards) =
+                (self.router.task(agent), self.router.hazards(agent, self.router.obstacles));
             let here = position[agent];
             let ready =
                 time.max(task.start_time) + if here == NOT_ENTERED { 0.0 } else { task.half_turn_time() };
             for exit in &around[agent].exits {
                 self.successors += 1;
-                self.fleet.budget.poll(self.successors)?;
+                self.router.budget.poll(self.successors)?;
                 meter::count(1);
                 let line = [around[agent].point.unwrap_or(exit.to.point), exit.to.point];
                 let reach = |other: usize| {
-                    self.fleet.agent(agent).planned_radius() + self.fleet.agent(other).planned_radius()
+                    self.router.agent(agent).planned_radius() + self.router.agent(other).planned_radius()
                 };
                 if others().any(|(other, stands)| {
                     stands.point.is_some_and(|point| passes_through(line, point, reach(other)))
@@ -223,7 +224,7 @@ impl<'a> JointSearch<'a> {
                         self.reach(
                             &position,
                             during,
-                            Some(Move { from_state: id, agent, departure: Some(departure) }),
+                            Some(Action { from_state: id, agent, departure: Some(departure) }),
                             heuristic,
                         );
                     }
@@ -237,7 +238,7 @@ impl<'a> JointSearch<'a> {
     /// Makes the successor of a state in which an agent has served its next stop or left, if it stands where it can.
     fn serve_or_leave(&mut self, id: u32, agent: usize, others_safe_until: f64, heuristic: f64) {
         let State { ref position, time, safe_until, .. } = self.states[id as usize];
-        let (task, Stance { vertex, served, .. }) = (self.fleet.task(agent), self.stance(position, agent));
+        let (task, Stance { vertex, served, .. }) = (self.router.task(agent), self.stance(position, agent));
         let stop = task.stops.get(served);
         if vertex != task.target(served).vertex || (stop.is_none() && task.rests()) {
             return;
@@ -245,7 +246,7 @@ impl<'a> JointSearch<'a> {
         let mut position = position.to_vec();
         let ready = time.max(task.start_time);
         let during = if let Some(stop) = stop {
-            position[self.fleet.len() + agent] += 1;
+            position[self.router.len() + agent] += 1;
             Interval::new(ready + stop.wait, safe_until)
         } else {
             position[agent] = GONE;
@@ -254,12 +255,12 @@ impl<'a> JointSearch<'a> {
         };
         if during.begin <= safe_until {
             let heuristic = (heuristic - stop.map_or(0.0, |stop| stop.wait)).max(0.0);
-            self.reach(&position, during, Some(Move { from_state: id, agent, departure: None }), heuristic);
+            self.reach(&position, during, Some(Action { from_state: id, agent, departure: None }), heuristic);
         }
     }
 
     /// Notes that the agents can be at a position from the beginning of an interval, and safely stay there to its end.
-    fn reach(&mut self, position: &[Vertex], during: Interval, last_move: Option<Move>, heuristic: f64) {
+    fn reach(&mut self, position: &[Vertex], during: Interval, last_action: Option<Action>, heuristic: f64) {
         let newest = self.known.get(position).copied();
         let mut siblings = std::iter::successors(newest, |&id| self.states[id as usize].sibling);
         let id =
@@ -273,7 +274,7 @@ impl<'a> JointSearch<'a> {
                     safe_until: during.end,
                     sibling: newest,
                     time,
-                    last_move,
+                    last_action,
                     is_closed: false,
                 });
                 self.states.len() as u32 - 1
@@ -282,7 +283,7 @@ impl<'a> JointSearch<'a> {
         let state = &mut self.states[id as usize];
         if during.begin < state.time && (!state.is_closed || during.begin < self.obstacles_rest_from) {
             state.time = during.begin;
-            state.last_move = last_move;
+            state.last_action = last_action;
             state.is_closed = false;
             self.open.push(during.begin + self.weight * heuristic, id.into());
         }
@@ -290,20 +291,20 @@ impl<'a> JointSearch<'a> {
 
     /// The plan that leads to a state. Once the obstacles are at rest, its moves overlap in time wherever they can.
     fn paths(&self, last: u32) -> Result<Vec<Path>, Stopped> {
-        let earlier = |state: &&State| Some(&self.states[state.last_move?.from_state as usize]);
+        let earlier = |state: &&State| Some(&self.states[state.last_action?.from_state as usize]);
         let line: Vec<&State> = std::iter::successors(Some(&self.states[last as usize]), earlier).collect();
-        let mut timetable = Timetable::new(self.fleet, None);
-        for (state, Move { from_state, agent, departure }) in
-            line.into_iter().rev().filter_map(|state| Some((state, state.last_move?)))
+        let mut timetable = Timetable::new(self.router, None);
+        for (state, Action { from_state, agent, departure }) in
+            line.into_iter().rev().filter_map(|state| Some((state, state.last_action?)))
         {
-            self.fleet.budget.check()?;
+            self.router.budget.check()?;
             let Some(departure) = departure else {
                 timetable.serve_or_leave(agent);
                 continue;
             };
             let (from, to) = (self.states[from_state as usize].position[agent], state.position[agent]);
             let ends = [if from == NOT_ENTERED { to } else { from }, to]
-                .map(|vertex| self.fleet.spaces[agent].position(vertex));
+                .map(|vertex| self.router.spaces[agent].position(vertex));
             timetable.add(agent, ends, departure.min(self.obstacles_rest_from));
         }
         Ok(timetable.into_paths())

@@ -41,7 +41,7 @@ impl JointSearch<'_> {
         &mut self,
         position: &[Vertex],
     ) -> Result<Vec<Arc<Surroundings>>, Stopped> {
-        (0..self.fleet.len()).map(|agent| self.surroundings_of(self.stance(position, agent))).collect()
+        (0..self.router.len()).map(|agent| self.surroundings_of(self.stance(position, agent))).collect()
     }
 
     fn surroundings_of(&mut self, stance: Stance) -> Result<Arc<Surroundings>, Stopped> {
@@ -49,15 +49,15 @@ impl JointSearch<'_> {
             return Ok(known.clone());
         }
         let Stance { agent, vertex, served } = stance;
-        let fleet = self.fleet;
-        fleet.budget.check()?;
-        let (space, task) = (&fleet.spaces[agent], fleet.task(agent));
-        let hazards = fleet.hazards(agent, fleet.obstacles);
+        let router = self.router;
+        router.budget.check()?;
+        let (space, task) = (&router.spaces[agent], router.task(agent));
+        let hazards = router.hazards(agent, router.obstacles);
         let mut time_after_leg = 0.0;
-        for (stop, table) in task.stops.iter().zip(&fleet.tables[agent].legs[1..]).skip(served) {
-            time_after_leg += stop.wait + table.view(space, fleet.budget).at(stop.at)? / task.speed;
+        for (stop, table) in task.stops.iter().zip(&router.tables[agent].legs[1..]).skip(served) {
+            time_after_leg += stop.wait + table.view(space, router.budget).at(stop.at)? / task.speed;
         }
-        let mut table = fleet.tables[agent].legs[served].view(space, fleet.budget);
+        let mut table = router.tables[agent].legs[served].view(space, router.budget);
         let mut exit = |to: Location| {
             Ok(Exit {
                 to,
@@ -79,16 +79,16 @@ impl JointSearch<'_> {
             Surroundings { point: None, safe: vec![Interval::new(0.0, f64::INFINITY)], time_to_goal, exits }
         };
         drop(table);
-        fleet.trim(agent);
+        router.trim(agent);
         Ok(self.surroundings.entry(stance).or_insert(Arc::new(surroundings)).clone())
     }
 
     /// The far ends of the moves of the present repertoire.
     fn far_ends(&self, stance: Stance) -> Vec<Location> {
-        let space = &self.fleet.spaces[stance.agent];
+        let space = &self.router.spaces[stance.agent];
         let here = match stance.vertex {
             GONE => return Vec::new(),
-            NOT_ENTERED => return vec![self.fleet.task(stance.agent).start],
+            NOT_ENTERED => return vec![self.router.task(stance.agent).start],
             vertex => space.location(vertex),
         };
         let mut found = Found::default();
@@ -105,13 +105,13 @@ impl JointSearch<'_> {
 
     /// The end of the stride that begins with the step from `from` to `to`.
     fn stride(&self, Stance { agent, served, .. }: Stance, from: Location, mut to: Location) -> Location {
-        let space = &self.fleet.spaces[agent];
-        let goal = self.fleet.task(agent).target(served).point;
+        let space = &self.router.spaces[agent];
+        let goal = self.router.task(agent).target(served).point;
         let step = to.point - from.point;
         let lines_up = |at: Point| (step.x != 0.0 && at.x == goal.x) || (step.y != 0.0 && at.y == goal.y);
         let is_short = |at: Point| {
             (at.x - from.point.x).abs().max((at.y - from.point.y).abs())
-                < 2.0 * self.fleet.agent(agent).planned_radius()
+                < 2.0 * self.router.agent(agent).planned_radius()
         };
         while is_short(to.point)
             && !lines_up(to.point)

@@ -12,9 +12,9 @@ use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
 use super::clock::{Clock, can_follow_freely};
+use super::generator::{Generator, Request, Setting, Successor};
 use super::graph::{Distance, Graph, LegId, NOT_ENTERED, Site, UNREACHABLE, is_on_map};
 use super::guidance::Guidance;
-use super::search::{Generator, Request, Search, Successor};
 use super::tuning::{
     DECISIONS_PER_WORK, LONGEST_PUSH, TICKS_WITHOUT_PROGRESS_TO_DROP_GUIDANCE, WARNING_TICKS,
 };
@@ -73,13 +73,12 @@ impl Generator for Pibt<'_> {
 }
 
 impl<'a> Pibt<'a> {
-    pub(super) fn new(search: &Search<'a>, guidance: Option<Guidance<'a>>) -> Self {
-        let Search { fleet, graph, clock, .. } = *search;
+    pub(super) fn new(Setting { router, graph, clock }: Setting<'a>, guidance: Option<Guidance<'a>>) -> Self {
         Self {
             graph,
             clock,
             // A rotation cannot be made in part, as dodging an obstacle might require.
-            may_rotate: can_follow_freely(fleet, graph) && !clock.obstacles_may_move(0),
+            may_rotate: can_follow_freely(router, graph) && !clock.obstacles_may_move(0),
             guidance,
             is_guided: false,
             tick: 0,

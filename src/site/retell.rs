@@ -1,19 +1,16 @@
-//! Putting the solvers' messages in the terms of the files: metres, and the names of places.
+//! Putting a caller's own text into a site's terms. This crate's messages do not come here, since they are made from
+//! values.
 
-use super::frame::Frame;
-use super::names::VertexNames;
-use crate::{Map, Point};
+use super::problem::Problem;
+use crate::{Place, Point, Terms};
 
-/// The terms in which the files of an instance speak of its map.
-pub(crate) struct Wording<'a> {
-    pub map: &'a Map,
-    pub frame: Option<&'a Frame>,
-    pub names: &'a VertexNames,
-}
-
-impl Wording<'_> {
-    /// The message with its points `(x, y)`, cells `[x, y]`, and any `radius r` or `vertex k` in these terms. Quoted
-    /// names are left alone.
+impl Problem {
+    /// A message about the instance in the terms of the files: its points `(x, y)`, cells `[x, y]`, and any `radius r`
+    /// or `vertex k` are given in metres on a grid with a frame, and by name on a roadmap that has names. Quoted names
+    /// are left alone.
+    ///
+    /// For a [`Reason`](crate::Reason) or a [`Fault`](crate::Fault), pass [`terms`](Self::terms) to its `in_terms`
+    /// instead.
     pub fn retell(&self, message: &str) -> String {
         let (mut told, mut rest, mut in_name) = (String::new(), message, false);
         while let Some(letter) = rest.chars().next() {
@@ -37,19 +34,16 @@ impl Wording<'_> {
             let rest = text.strip_prefix(word)?;
             Some(rest.split_at(rest.find([' ', ',', ':', ';']).unwrap_or(rest.len())))
         };
+        let terms = self.terms();
         if let Some((radius, after)) = number_after("radius ") {
-            return Some((format!("radius {} m", self.frame?.length_to_metres(radius.parse().ok()?)), after));
+            return Some((format!("radius {} m", terms.metres(radius.parse().ok()?)?), after));
         }
         if let Some((vertex, after)) = number_after("vertex ") {
-            return Some((format!("vertex {:?}", self.names.name(vertex.parse().ok()?)?), after));
+            return Some((terms.place(Place::Vertex(vertex.parse().ok()?)), after));
         }
         let (pair, after) = text.strip_prefix(['(', '['])?.split_once([')', ']'])?;
         let (x, y) = pair.split_once(", ")?;
         let point = Point::new(x.parse().ok()?, y.parse().ok()?);
-        if let Some(frame) = self.frame {
-            return Some((format!("{} m", frame.to_metres(point)), after));
-        }
-        let name = self.names.name(self.names.vertex_at(self.map.as_roadmap()?, point)?)?;
-        Some((format!("{name:?} {point}"), after))
+        Some((terms.point(point), after)).filter(|(term, _)| *term != point.to_string())
     }
 }

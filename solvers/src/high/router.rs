@@ -10,14 +10,14 @@ use crate::control::{Budget, Stopped, lock};
 use crate::hazards::{Hazards, ReservationTable};
 use crate::heuristic::DistanceTables;
 use crate::low::{Counters, Outcome, Query};
-use crate::model::{Agent, Instance, Itinerary, Path};
+use crate::model::{Agent, AgentRef, Instance, Itinerary, Path};
 use crate::options::Options;
 use crate::space::Space;
 use crate::task::Task;
 
 /// What all parts of one solve share.
 #[derive(Clone, Copy)]
-pub(crate) struct Problem<'a> {
+pub(crate) struct Context<'a> {
     pub instance: &'a Instance,
     pub options: &'a Options,
     pub budget: &'a Budget,
@@ -41,9 +41,9 @@ pub(crate) struct Searched {
     pub iterations: u64,
 }
 
-/// A problem with one low level and one heuristic. It is the only way from the high levels to the low level.
-pub(crate) struct Fleet<'a> {
-    problem: Problem<'a>,
+/// Finds paths for the agents of a solve, with one low level and one heuristic. It is the only way from the high levels to the low level.
+pub(crate) struct Router<'a> {
+    context: Context<'a>,
     /// The heuristic: the distance tables of each agent.
     pub tables: &'a DistanceTables,
     /// Whether the low level is exact for every agent.
@@ -55,28 +55,28 @@ pub(crate) struct Fleet<'a> {
     bounds: OnceLock<Vec<f64>>,
 }
 
-impl<'a> Deref for Fleet<'a> {
-    type Target = Problem<'a>;
+impl<'a> Deref for Router<'a> {
+    type Target = Context<'a>;
 
-    fn deref(&self) -> &Problem<'a> {
-        &self.problem
+    fn deref(&self) -> &Context<'a> {
+        &self.context
     }
 }
 
-impl<'a> Fleet<'a> {
-    pub(crate) fn new(problem: Problem<'a>, pool: &'a Pool, tables: &'a DistanceTables) -> Self {
-        let exact = pool.is_exact(problem.spaces);
+impl<'a> Router<'a> {
+    pub(crate) fn new(context: Context<'a>, pool: &'a Pool, tables: &'a DistanceTables) -> Self {
+        let exact = pool.is_exact(context.spaces);
         let solos = vec![OnceLock::new(); tables.len()];
-        Self { problem, tables, exact, pool, solos, bounds: OnceLock::new() }
+        Self { context, tables, exact, pool, solos, bounds: OnceLock::new() }
     }
 
-    /// The same fleet under another budget.
+    /// The same router under another budget.
     pub(crate) fn with_budget(&self, budget: &'a Budget) -> Self {
-        let problem = Problem { budget, ..self.problem };
-        Self { problem, solos: self.solos.clone(), bounds: self.bounds.clone(), ..*self }
+        let context = Context { budget, ..self.context };
+        Self { context, solos: self.solos.clone(), bounds: self.bounds.clone(), ..*self }
     }
 
-    /// Whether two fleets have the same low level.
+    /// Whether two routers have the same low level.
     pub(crate) fn plans_like(&self, other: &Self) -> bool {
         std::ptr::eq(self.pool, other.pool)
     }
@@ -94,9 +94,9 @@ impl<'a> Fleet<'a> {
         &self.tables[agent].task
     }
 
-    /// How messages name an agent.
-    pub(crate) fn label(&self, agent: usize) -> String {
-        self.agent(agent).label(agent)
+    /// How a reason refers to an agent.
+    pub(crate) fn reference(&self, agent: usize) -> AgentRef {
+        self.agent(agent).reference(agent)
     }
 
     /// The discs of a reservation table as hazards for an agent.
@@ -230,7 +230,7 @@ impl<'a> Fleet<'a> {
 
     /// Frees an agent's distance table if the tables have outgrown their share of memory.
     pub(crate) fn trim(&self, agent: usize) {
-        self.tables.trim(agent, self.budget.memory.tables);
+        self.tables.trim(agent);
     }
 
     /// Fails if the high level, which takes `bytes`, has outgrown its share of memory.
