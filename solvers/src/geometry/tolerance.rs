@@ -63,7 +63,10 @@ pub(crate) const NEGLIGIBLE_WAIT: f64 = 10.0 * PLAN;
 
 /// CCBS works its splits out for discs this much smaller. A path then breaks its constraint by more than the planners
 /// forgive, while a path that just keeps it overlaps too little to be a conflict.
-pub(crate) const SPLIT: f64 = CONFLICT / 5.0;
+///
+/// A path may overlap another by this much. Planned again among the others, it waits until it is clear instead, and a
+/// fast follower magnifies that delay. So this is only just enough to keep paths that touch.
+pub(crate) const SPLIT: f64 = 3.0 * PLAN;
 
 /// A positive constraint lets the agent be this much further from its point than the argument for it says, on top
 /// of the rounding of times and coordinates. An agent may set out that much sooner, and so use up part of [`OBSTACLE`].

@@ -64,6 +64,9 @@ impl ReservationTable {
     /// to the obstacle then.
     pub(crate) const ENTRANCES: Owner = Owner::MAX - 1;
 
+    /// Both owners of the moving obstacles.
+    pub(crate) const ALL_OBSTACLES: [Owner; 2] = [Self::OBSTACLES, Self::ENTRANCES];
+
     /// An empty table, for agents whose radius is at most `pad`.
     pub(crate) fn new(lattice: Lattice, pad: f64) -> Self {
         Self {
@@ -90,7 +93,14 @@ impl ReservationTable {
         let mut pieces = Vec::with_capacity(count);
         let mut obstacle_boxes = Vec::with_capacity(count);
         budget.check_memory(count * BYTES_PER_PIECE, budget.memory.high_level)?;
-        for Obstacle { radius, path, enters, leaves } in obstacles {
+        // An obstacle that is on the map only for an instant hands its place over at once, whoever is there.
+        let is_fleeting = |obstacle: &Obstacle| {
+            let appears = if obstacle.enters { obstacle.path.waypoints()[0].t.max(0.0) } else { 0.0 };
+            obstacle.leaves && obstacle.path.cost() <= appears + OBSTACLE_HANDOVER
+        };
+        for Obstacle { radius, path, enters, leaves } in
+            obstacles.iter().filter(|obstacle| !is_fleeting(obstacle))
+        {
             let entered = if *enters { path.waypoints()[0].t + OBSTACLE_HANDOVER } else { f64::NEG_INFINITY };
             for (segment, owner) in
                 path.segments(*enters, *leaves).flat_map(|whole| cut_at_entrance(whole, entered))

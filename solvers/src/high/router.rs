@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use super::Pool;
 use crate::control::{Budget, Stopped, lock};
+use crate::geometry::tolerance::OBSTACLE_HANDOVER;
 use crate::hazards::{Hazards, ReservationTable};
 use crate::heuristic::DistanceTables;
 use crate::low::{Counters, Outcome, Query};
@@ -117,6 +118,14 @@ impl<'a> Router<'a> {
         hazards: Hazards,
         costs: Range<f64>,
     ) -> Result<Searched, Stopped> {
+        if self.may_be_fleeting(agent) {
+            let ignored = [hazards.ignored(), &ReservationTable::ALL_OBSTACLES].concat();
+            let searched = self.ask(agent, hazards.ignoring(&ignored), costs.clone())?;
+            let appears = |path: &Path| self.task(agent).standing_since.unwrap_or(path.waypoints()[0].t);
+            if searched.path.as_ref().is_none_or(|path| path.cost() <= appears(path) + OBSTACLE_HANDOVER) {
+                return Ok(searched);
+            }
+        }
         if self.task(agent).rests() || !self.obstacles.has_entrances() {
             return self.ask(agent, hazards, costs);
         }
@@ -130,6 +139,12 @@ impl<'a> Router<'a> {
         } else {
             Ok(relaxed)
         }
+    }
+
+    /// Whether an agent may do all its task within an instant, in which no obstacle can block it.
+    pub(crate) fn may_be_fleeting(&self, agent: usize) -> bool {
+        let task = self.task(agent);
+        !task.rests() && self.straight_bound(agent) <= task.first_moment() + OBSTACLE_HANDOVER
     }
 
     /// Whether a path is where an obstacle enters, and does not end in that instant.
@@ -218,7 +233,12 @@ impl<'a> Router<'a> {
     /// A proven bound on an agent's last arrival, from the obstacles at its goal. It is `None` if they never let its
     /// path end.
     pub(crate) fn earliest_end(&self, agent: usize) -> Option<f64> {
-        let hazards = self.hazards(agent, self.obstacles).ignoring(&[ReservationTable::ENTRANCES]);
+        let ignored: &[_] = if self.may_be_fleeting(agent) {
+            &ReservationTable::ALL_OBSTACLES
+        } else {
+            &[ReservationTable::ENTRANCES]
+        };
+        let hazards = self.hazards(agent, self.obstacles).ignoring(ignored);
         self.task(agent).earliest_end(&hazards)
     }
 

@@ -24,7 +24,7 @@ pub(super) fn obstruction(router: &Router, tables: &SolveTables) -> Result<Optio
         router.budget.poll(agent as u64)?;
         if let Some(leg) = impassable_leg(router, agent, tables)? {
             return unreachable(router, agent, leg).map(Some);
-        } else if task.is_overrun_at_start(&hazards) {
+        } else if task.is_overrun_at_start(&hazards) && !router.may_be_fleeting(agent) {
             let agent = router.reference(agent);
             return Ok(Some(Reason::StartCovered { agent, start: disc.start, release: disc.release }));
         } else if router.earliest_end(agent).is_none() {

@@ -124,3 +124,16 @@ fn a_planner_that_has_its_tables_does_the_same_work_as_a_new_one() {
         }
     }
 }
+
+#[test]
+fn a_disc_that_is_on_the_map_for_an_instant_collides_with_nothing() {
+    let roadmap =
+        Roadmap::new(vec![Point::new(0.0, 0.0), Point::new(1e-7, 0.0)], vec![[0, 1]], false).unwrap();
+    let hop = Obstacle::new(0.5, Path::new([[1e-7, 0.0, 0.0], [0.0, 0.0, 1e-7]]));
+    for (agent, obstacle) in
+        [(Agent::new(0, 1), hop.clone().leaves(true)), (Agent::new(0, 1).leaves(true), hop)]
+    {
+        let instance = Instance::new(roadmap.clone(), vec![agent], vec![obstacle]).unwrap();
+        assert_eq!(solve(&instance, &options()).unwrap().status, Status::Optimal);
+    }
+}
