@@ -9,9 +9,11 @@ mod lns;
 mod plan;
 mod pool;
 pub(crate) mod prioritized;
+mod protection;
 mod reserves;
 mod router;
 mod tidy;
+mod workers;
 
 pub(crate) use pool::Pool;
 pub(crate) use reserves::Reserves;

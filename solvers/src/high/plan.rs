@@ -3,19 +3,15 @@
 use std::sync::Arc;
 
 use super::tidy::tidy;
-use super::{Router, sum_of_costs};
+use super::{Router, protection, sum_of_costs};
 use crate::geometry::Segment;
 use crate::hazards::{Hazards, Owner, ReservationTable};
 use crate::model::Path;
 use crate::task::Task;
 
-/// By default a start is protected for as long as its agent takes to drive this many times its width and to turn round,
-/// from its release on. A longer time traps fewer agents at their starts, and sends more of the others on detours.
-const PROTECTED_WIDTHS: f64 = 3.0;
-
 /// It borrows nothing, so it can be handed from one low level to another, and can outlive the solve that began it.
 pub(super) struct Plan {
-    /// The obstacles, the paths, and the protected starts of the agents that have none.
+    /// The obstacles, the paths, and the protected stays of the agents that have none.
     pub reservations: ReservationTable,
     discs: Vec<Disc>,
     paths: Vec<Option<Path>>,
@@ -27,17 +23,9 @@ pub(super) struct Plan {
 struct Disc {
     radius: f64,
     task: Arc<Task>,
-    /// The stay at its start that is kept free while it has no path, so that it can get away.
+    /// The [stays](protection) that are kept free while it has no path.
     protected_start: Option<Segment>,
-}
-
-impl Disc {
-    fn of(router: &Router, agent: usize) -> Self {
-        let task = router.tables[agent].task.clone();
-        let by_default = PROTECTED_WIDTHS * router.width_time(agent) + task.half_turn_time();
-        let protected_start = task.stay_at_start(router.options.protect_starts.unwrap_or(by_default));
-        Self { radius: router.agent(agent).planned_radius(), task, protected_start }
-    }
+    long_stops: Vec<Segment>,
 }
 
 impl Plan {
@@ -62,7 +50,13 @@ impl Plan {
     }
 
     fn of_obstacles(router: &Router) -> Self {
-        let discs = (0..router.len()).map(|agent| Disc::of(router, agent)).collect();
+        let disc = |(agent, long_stops)| Disc {
+            radius: router.agent(agent).planned_radius(),
+            task: router.tables[agent].task.clone(),
+            protected_start: protection::start(router, agent),
+            long_stops,
+        };
+        let discs = protection::long_stops(router).into_iter().enumerate().map(disc).collect();
         Self { reservations: router.obstacles.clone(), discs, paths: vec![None; router.len()], planned: 0 }
     }
 
@@ -72,6 +66,11 @@ impl Plan {
 
     pub(super) fn path(&self, agent: usize) -> Option<&Path> {
         self.paths[agent].as_ref()
+    }
+
+    /// The long stops that are kept free for an agent while it has no path.
+    pub(super) fn long_stops(&self, agent: usize) -> &[Segment] {
+        &self.discs[agent].long_stops
     }
 
     pub(super) fn planned(&self) -> usize {
@@ -96,11 +95,13 @@ impl Plan {
     /// Gives an agent a path or takes it away, and returns the one it had.
     pub(super) fn set(&mut self, agent: usize, path: Option<Path>) -> Option<Path> {
         let owner = agent as Owner;
-        let Disc { radius, ref task, protected_start } = self.discs[agent];
+        let Disc { radius, ref task, protected_start, ref long_stops } = self.discs[agent];
         self.reservations.remove(owner);
         match &path {
             Some(path) => self.reservations.insert(owner, radius, task.motion(path)),
-            None => self.reservations.insert(owner, radius, protected_start),
+            None => {
+                self.reservations.insert(owner, radius, long_stops.iter().copied().chain(protected_start))
+            }
         }
         self.planned = self.planned + usize::from(path.is_some()) - usize::from(self.paths[agent].is_some());
         std::mem::replace(&mut self.paths[agent], path)
@@ -108,12 +109,16 @@ impl Plan {
 
     /// Takes the pointless motion out of the paths, one agent at a time, for as long as the budget lasts.
     pub(super) fn tidy(&mut self, router: &Router) {
-        for agent in (0..router.len()).take_while(|_| router.budget.check().is_ok()) {
-            let ignored = [agent as Owner];
-            let hazards = self.hazards(agent, &ignored);
-            let path = self.path(agent).map(|path| tidy(router, agent, path, &hazards));
-            self.set(agent, path);
-        }
+        (0..router.len())
+            .take_while(|_| router.budget.check().is_ok())
+            .for_each(|agent| self.tidy_path(router, agent));
+    }
+
+    /// Takes the pointless motion out of one agent's path.
+    pub(super) fn tidy_path(&mut self, router: &Router, agent: usize) {
+        let ignored = [agent as Owner];
+        let path = self.path(agent).map(|path| tidy(router, agent, path, &self.hazards(agent, &ignored)));
+        self.set(agent, path);
     }
 
     /// The plan as hazards for an agent. `ignored` must include the agent itself.

@@ -80,6 +80,11 @@ impl Instance {
         self.agents.iter().any(|agent| agent.uses(feature))
     }
 
+    /// The legs of all tasks. An agent has one more than it has stops.
+    pub(crate) fn leg_count(&self) -> usize {
+        self.agents.iter().map(|agent| agent.stops.len() + 1).sum()
+    }
+
     /// The largest [planned radius](Agent::planned_radius) of an agent, or 0 if there is none.
     pub(crate) fn largest_radius(&self) -> f64 {
         self.agents.iter().map(Agent::planned_radius).fold(0.0, f64::max)

@@ -25,8 +25,9 @@ use crate::validate::Fault;
 use map_cache::MapCache;
 use run::{LowChoice, Lows};
 
-/// With more agents than this, AA-SIPP under the `auto` heuristic is weighted A*, which trades a little cost for time.
-const MOST_AGENTS_UNWEIGHTED: usize = 32;
+/// With more trips than this, AA-SIPP under the `auto` heuristic is weighted A*, which trades a little cost for time.
+/// For a first plan each agent counts as one trip. For LNS, which replans them again and again, each leg does.
+const MOST_TRIPS_UNWEIGHTED: usize = 32;
 
 /// If LNS has to stand in for a constraint tree that has made an invalid plan, it replans this many neighbourhoods.
 const FALLBACK_ITERATIONS: u64 = 1000;
@@ -84,14 +85,17 @@ impl Planner {
             Low::Nto => built_in(&self.nto, Low::Nto),
             Low::Aa => built_in(&self.aa, Low::Aa),
         };
-        let is_fleet =
-            instance.agents().len() > MOST_AGENTS_UNWEIGHTED && options.heuristic == Heuristic::Auto;
         // The incumbent of CCBS is planned by AA-SIPP, whatever plans the constraint tree.
-        let quick = |for_fleets| match options.solver {
+        let quick = |weighted, trips: usize| match options.solver {
             Solver::Pp | Solver::Lns | Solver::Lacam if chosen.kind != Some(Low::Aa) => chosen,
-            _ => built_in(if is_fleet { for_fleets } else { &self.aa }, Low::Aa),
+            _ if trips > MOST_TRIPS_UNWEIGHTED && options.heuristic == Heuristic::Auto => {
+                built_in(weighted, Low::Aa)
+            }
+            _ => built_in(&self.aa, Low::Aa),
         };
-        let lows = Lows { chosen, first: quick(&self.pp_aa), improving: quick(&self.lns_aa) };
+        let first = quick(&self.pp_aa, instance.agents().len());
+        let improving = quick(&self.lns_aa, instance.leg_count());
+        let lows = Lows { chosen, first, improving, first_is_hasty: std::ptr::eq(first.pool, &self.pp_aa) };
         let solution = self.run(instance, options, lows)?;
         debug_assert_eq!(solution.discarded, None, "a part of the solver has made an invalid plan");
         Ok(solution)
@@ -110,7 +114,7 @@ impl Planner {
     ) -> Result<Solution, SolveError> {
         let pool = Pool::new(make);
         let low = LowChoice { pool: &pool, kind: None };
-        self.run(instance, options, Lows { chosen: low, first: low, improving: low })
+        self.run(instance, options, Lows { chosen: low, first: low, improving: low, first_is_hasty: false })
     }
 
     fn run(&self, instance: &Instance, options: &Options, lows: Lows) -> Result<Solution, SolveError> {

@@ -34,6 +34,8 @@ pub(super) struct Lows<'a> {
     pub first: LowChoice<'a>,
     /// For LNS, under any solver.
     pub improving: LowChoice<'a>,
+    /// Whether `first` finds dearer paths than `improving`, for the sake of speed.
+    pub first_is_hasty: bool,
 }
 
 /// Solves an instance on the `threads` of the current pool, with a time limit that runs from `clock`.
@@ -94,7 +96,7 @@ fn search(context: Context, tables: &SolveTables, lows: Lows) -> Result<Verdict,
     if let Some(obstruction) = obstruction(&chosen, tables)? {
         return Ok(Verdict { end: End::Infeasible, detail: Some(obstruction), ..Verdict::STOPPED });
     }
-    let stages = Stages { first: &first, improving: &improving };
+    let stages = Stages { first: &first, improving: &improving, first_is_hasty: lows.first_is_hasty };
     Ok(match options.solver {
         _ if agents == 0 => Verdict { paths: Some(Vec::new()), end: End::Finished, ..Verdict::STOPPED },
         _ if agents == 1 => alone::solve(&chosen, &first),

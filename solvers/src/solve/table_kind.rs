@@ -1,6 +1,6 @@
 //! Which heuristic a low level gets. A tighter one costs more to work out, and pays where searches are many or long.
 
-use super::MOST_AGENTS_UNWEIGHTED;
+use super::MOST_TRIPS_UNWEIGHTED;
 use crate::heuristic::{TABLE_BYTES_PER_VERTEX, TableKind};
 use crate::high::Context;
 use crate::model::{Grid, Moves};
@@ -33,12 +33,12 @@ pub(super) fn choose(context: Context, low: Option<Low>, replans_often: bool) ->
     let is_fine = instance.largest_radius() > FINE_GRID_RADIUS;
     let is_cluttered = |grid: &Grid| grid.walls.run_count() * CELLS_PER_RUN_OF_WALLS > cells;
     let is_large_and_open = cells > LARGE_GRID_CELLS && !instance.map().as_grid().is_some_and(is_cluttered);
-    let entries = cells.saturating_mul(agents.iter().map(|agent| agent.stops.len() + 1).sum());
+    let entries = cells.saturating_mul(instance.leg_count());
     let corners_are_affordable =
         entries <= MOST_CORNER_ENTRIES.min(budget.memory.tables / TABLE_BYTES_PER_VERTEX);
     // Weighted A* hardly gains from a tight heuristic in one pass.
     let searches_are_long =
-        is_fine || (is_large_and_open && (low != Some(Low::Aa) || agents.len() <= MOST_AGENTS_UNWEIGHTED));
+        is_fine || (is_large_and_open && (low != Some(Low::Aa) || agents.len() <= MOST_TRIPS_UNWEIGHTED));
     match low {
         Some(Low::Aa) if corners_are_affordable && (replans_often || searches_are_long) => TableKind::Corners,
         Some(Low::Aa) => TableKind::Octile,

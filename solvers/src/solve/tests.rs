@@ -92,9 +92,9 @@ fn an_invalid_plan_of_one_part_gives_way_to_a_valid_one_of_another() {
     let (planner, reckless) = (Planner::new(), Pool::new(|| Reckless));
     let [sound, faulty] = [&planner.aa, &reckless].map(|pool| LowChoice { pool, kind: Some(Low::Aa) });
     let runs = [
-        (Solver::Ccbs, Lows { chosen: faulty, first: sound, improving: sound }),
-        (Solver::Lns, Lows { chosen: sound, first: faulty, improving: sound }),
-        (Solver::Lns, Lows { chosen: sound, first: sound, improving: faulty }),
+        (Solver::Ccbs, Lows { chosen: faulty, first: sound, improving: sound, first_is_hasty: false }),
+        (Solver::Lns, Lows { chosen: sound, first: faulty, improving: sound, first_is_hasty: false }),
+        (Solver::Lns, Lows { chosen: sound, first: sound, improving: faulty, first_is_hasty: false }),
     ];
     for (run, (solver, lows)) in runs.into_iter().enumerate() {
         let solution =

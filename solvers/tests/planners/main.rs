@@ -7,6 +7,7 @@ mod limits;
 mod low_levels;
 mod mixes;
 mod properties;
+mod quality;
 mod support;
 mod tasks;
 mod twins;

@@ -4,7 +4,7 @@
 //! the work with the lower bounds, with LaCAM's guided runs, and with what is left of the prioritized run. That is the
 //! very run that the solver `pp` makes, so given the time the plan is no dearer than that of `pp`.
 //!
-//! That *quick* run plans with [`Stages::first`]. If the two stages differ, a *careful* run may then plan all agents
+//! That *quick* run plans with [`Stages::first`]. If that is hasty, a *careful* run may then plan all agents
 //! afresh with [`Stages::improving`].
 //!
 //! This file takes the steps, [`phase`] names the states, and [`turns`] decides whose step is next.
@@ -32,12 +32,16 @@ pub(crate) struct Stages<'a> {
     pub first: &'a Router<'a>,
     /// For LNS. By default this is AA-SIPP too, but for a large fleet with a lower weight.
     pub improving: &'a Router<'a>,
+    /// Whether `first` finds dearer paths than `improving`, for the sake of speed.
+    pub first_is_hasty: bool,
 }
 
 pub(super) struct Anytime<'a> {
     router: &'a Router<'a>,
     phase: Phase<'a>,
     prioritized: Run<'a>,
+    /// Whether a careful run is to follow the quick one.
+    wants_careful_run: bool,
     /// LaCAM, for as long as it may yet find a first plan or a better one.
     lacam: Option<Lacam<'a>>,
     pub bounds: Bounds<'a>,
@@ -87,9 +91,8 @@ impl<'a> Anytime<'a> {
             phase: Phase::SeekingFirstPlan,
             prioritized: Run::Quick(Prioritized::new(stages.first)),
             lacam: Some(Lacam::new(stages.improving)),
-
+            wants_careful_run: stages.first_is_hasty,
             bounds: Bounds::new(stages.improving),
-
             neighbourhoods: 0,
             turns: Turns::new(stages.improving),
             reserves: Reserves::NONE,
@@ -158,7 +161,7 @@ impl<'a> Anytime<'a> {
         {
             return;
         }
-        if planner.restarts == 0 && !planner.router.plans_like(self.router) {
+        if planner.restarts == 0 && std::mem::take(&mut self.wants_careful_run) {
             self.prioritized = Run::Careful(Prioritized::new(self.router));
         }
         self.phase.set_best(Best::InLns(Box::new(Lns::new(self.router, planner.plan))));
@@ -221,6 +224,11 @@ impl<'a> Anytime<'a> {
     /// The sum of costs of the best plan, once there is one.
     pub(super) fn cost(&self) -> Option<f64> {
         self.phase.best().map(Best::cost)
+    }
+
+    /// A copy of the best plan, once there is one.
+    pub(super) fn to_paths(&self) -> Option<Vec<Path>> {
+        self.phase.best().map(Best::to_paths)
     }
 
     pub(super) fn into_paths(self) -> Option<Vec<Path>> {

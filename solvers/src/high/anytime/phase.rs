@@ -97,6 +97,13 @@ impl Best<'_> {
         }
     }
 
+    pub(super) fn to_paths(&self) -> Vec<Path> {
+        match self {
+            Self::Bare(paths) => paths.clone(),
+            Self::InLns(lns) => lns.best_paths(),
+        }
+    }
+
     pub(super) fn bytes(&self) -> usize {
         match self {
             Self::Bare(paths) => waypoints(paths) * size_of::<Waypoint>(),

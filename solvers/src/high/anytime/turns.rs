@@ -6,7 +6,7 @@
 use super::Anytime;
 use super::phase::{Phase, Run};
 use crate::high::{Router, lacam};
-use crate::model::Vertex;
+use crate::model::{Feature, Vertex};
 
 // Tuning.
 
@@ -62,6 +62,10 @@ pub(super) struct Turns {
     lacam_run: u64,
     /// The work that the first pass of prioritized planning gets before LaCAM has any.
     head_start: u64,
+    /// Whether any agent has stops. LaCAM's rounds are then long and its plans dear, since it does not see the waits. So
+    /// the first pass of prioritized planning is finished before any guided run, and before the first run unless the map
+    /// is crowded.
+    has_stops: bool,
     /// The work of each [`Part`] since the first plan, or from the beginning while there is none.
     work: [u64; 4],
     total: u64,
@@ -78,12 +82,15 @@ impl Turns {
         let space = &router.spaces[0];
         let mut free_vertices = (0..space.vertex_count() as Vertex).filter(|&vertex| space.can_stand(vertex));
         let is_crowded = free_vertices.nth((router.len() as f64 / CROWDED) as usize).is_none();
+        let has_stops = router.instance.uses(Feature::Stops);
         let head_start = if is_crowded || router.len() > LARGE_FLEET {
             0
+        } else if has_stops {
+            u64::from(u32::MAX)
         } else {
             HEAD_START_IN_LACAM_RUNS * lacam_run + LEAST_HEAD_START
         };
-        Self { lacam_run, head_start, work: [0; 4], total: 0 }
+        Self { lacam_run, head_start, has_stops, work: [0; 4], total: 0 }
     }
 
     pub(super) fn charge(&mut self, part: Part, work: u64) {
@@ -137,6 +144,11 @@ impl Anytime<'_> {
             Part::Lacam => match self.phase {
                 _ if self.lacam.is_none() => None,
                 Phase::SeekingFirstPlan | Phase::Hopeless(_) => Some(1.0),
+                _ if self.turns.has_stops
+                    && matches!(&self.prioritized, Run::Quick(planner) if planner.restarts == 0) =>
+                {
+                    None
+                }
                 Phase::AwaitingGuidedRun(_) => Some(GUIDED_SHARE),
                 Phase::Improving(_) => self.is_congested().then_some(GUIDED_SHARE),
             },

@@ -11,8 +11,9 @@ use rustc_hash::FxHashMap;
 use super::candidates::Candidates;
 use super::splits::spot::Spot;
 use super::tuning::{SCORE_MAX_RISE, SCORE_RISE_OFFSET};
-use super::variants::{Extension, VariantId, Variants};
+use super::variants::{Batch, Extension, VariantId, Variants};
 use crate::control::Stopped;
+use crate::high::workers::Workers;
 
 /// A split of one pair of colliding variants, with the agents already replanned for each child.
 #[derive(Clone, Debug)]
@@ -29,6 +30,10 @@ pub(super) struct Choices {
     /// The best split of each pair. It is `None` if rounding leaves no split that excludes the pair's paths.
     known: FxHashMap<[VariantId; 2], Option<Choice>>,
     candidates: Candidates,
+    /// The pairs for which a choice has been [begun](Self::begin), each with the number of children of each candidate.
+    begun: Vec<([VariantId; 2], Vec<usize>)>,
+    /// Those children, two variants for each.
+    batch: Batch,
 }
 
 /// How good a split with these [rises](Choice::rises) is. The product puts cardinal conflicts first, unless their rises
@@ -51,7 +56,7 @@ impl Choice {
 }
 
 impl Choices {
-    /// Whether [`make`](Self::make) has been called for this pair.
+    /// Whether the choice for this pair has been [finished](Self::finish).
     pub(super) fn is_made(&self, pair: &[VariantId; 2]) -> bool {
         self.known.contains_key(pair)
     }
@@ -61,32 +66,44 @@ impl Choices {
         self.known.get(pair)?.as_ref()
     }
 
-    /// Makes the choice for each of some pairs of colliding variants.
-    pub(super) fn make(&mut self, variants: &mut Variants, pairs: &[[VariantId; 2]]) -> Result<(), Stopped> {
-        // Split: list the candidates, and the constraints that each child of each candidate adds to the two agents.
-        let mut candidates = Vec::new();
-        let mut extensions = Vec::new();
-        for &pair in pairs {
-            variants.router.budget.check()?;
-            self.known.insert(pair, None);
-            for cases in self.candidates.for_pair(variants, pair)? {
-                candidates.push((pair, cases.len()));
-                let sides = cases.into_iter().flat_map(|case| pair.into_iter().zip(case));
-                extensions.extend(sides.map(|(parent, added)| Extension { parent, added }));
-            }
+    /// How many choices have been begun and not finished.
+    pub(super) fn begun_count(&self) -> usize {
+        self.begun.len()
+    }
+
+    /// Begins the choice for a pair of colliding variants, unless that has been done: lists the candidate splits, and has
+    /// the workers replan the two agents for each child of each.
+    pub(super) fn begin<'a>(
+        &mut self,
+        variants: &Variants<'a>,
+        pair: [VariantId; 2],
+        workers: &Workers<'_, 'a>,
+    ) -> Result<(), Stopped> {
+        if self.begun.iter().any(|(begun, _)| *begun == pair) {
+            return Ok(());
         }
+        variants.router.budget.check()?;
+        let candidates = self.candidates.for_pair(variants, pair)?;
+        self.begun.push((pair, candidates.iter().map(Vec::len).collect()));
+        for (parent, added) in candidates.into_iter().flatten().flat_map(|case| pair.into_iter().zip(case)) {
+            self.batch.request(variants, Extension { parent, added }, workers);
+        }
+        Ok(())
+    }
 
-        // Replan: call the low level for all of them in one parallel batch.
-        let replanned = variants.replan(&extensions)?;
-
-        // Keep the candidate with the highest score for each pair. Of equal candidates, the first is kept.
+    /// Once the workers are done, keeps the candidate with the highest score for each pair. Of equal candidates, the
+    /// first is kept.
+    pub(super) fn finish(&mut self, variants: &mut Variants) -> Result<(), Stopped> {
+        let begun = std::mem::take(&mut self.begun);
+        let replanned = std::mem::take(&mut self.batch).finish(variants)?;
         let mut children = replanned.as_chunks::<2>().0;
-        for (pair, child_count) in candidates {
-            let choice = Choice::new(variants, pair, children.split_off(..child_count).unwrap_or_default());
-            let best = self.known.entry(pair).or_default();
-            if best.as_ref().is_none_or(|best| score(choice.rises) > score(best.rises)) {
-                *best = Some(choice);
-            }
+        for (pair, child_counts) in begun {
+            let choices = child_counts
+                .into_iter()
+                .map(|count| Choice::new(variants, pair, children.split_off(..count).unwrap_or_default()));
+            let best =
+                choices.reduce(|best, next| if score(next.rises) > score(best.rises) { next } else { best });
+            self.known.insert(pair, best);
         }
         Ok(())
     }

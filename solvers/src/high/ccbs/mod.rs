@@ -26,7 +26,8 @@
 //! Three jobs have no counterpart in the papers:
 //!
 //! - **The incumbent.** While the constraint tree raises the lower bound, LNS finds a plan and lowers its cost
-//!   (`incumbent.rs`). `rounds.rs` runs the two side by side, and `shares.rs` divides the work between them.
+//!   (`incumbent.rs`), also with paths from the tree (`polish.rs`). `rounds.rs` runs the two side by side, and
+//!   `shares.rs` divides the work between them.
 //! - **Caches.** An agent is planned once for each set of constraints (`variants/`, `signature.rs`), a split is chosen
 //!   once for each pair of colliding paths (`choice.rs`), and splits reuse their points so that the same sets of
 //!   constraints recur (`spots.rs`).
@@ -52,8 +53,10 @@ mod condition;
 mod corridor;
 mod coupled;
 mod explain;
+mod gain;
 mod ids;
 mod incumbent;
+mod polish;
 mod rounds;
 mod route;
 mod shares;

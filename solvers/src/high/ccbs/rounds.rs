@@ -4,9 +4,13 @@
 //! [`Incumbent`], each for the amount of work that the [`Schedule`] gives it. They exchange results only between
 //! rounds, so it makes no difference to the plan whether they run on one thread or on several.
 
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
+
 use super::incumbent::Incumbent;
 use super::shares::{Schedule, Shares, Standing};
 use super::tree::ConstraintTree;
+use super::tuning::SUGGESTIONS;
 use crate::control::Stopped;
 use crate::high::anytime::Stages;
 use crate::high::{Router, is_within, sum_of_costs};
@@ -19,6 +23,7 @@ pub(super) struct Rounds<'a> {
     pub incumbent: Incumbent<'a>,
     /// The best lower bound on the sum of costs. It never relies on the paths of an inexact low level.
     pub lower_bound: f64,
+    rng: ChaCha8Rng,
 }
 
 impl<'a> Rounds<'a> {
@@ -28,8 +33,9 @@ impl<'a> Rounds<'a> {
         Self {
             router,
             tree: ConstraintTree::new(router, shares_tables),
-            incumbent: Incumbent::new(stages, router.exact),
+            incumbent: Incumbent::new(stages, router),
             lower_bound: 0.0,
+            rng: ChaCha8Rng::seed_from_u64(router.options.seed),
         }
     }
 
@@ -67,6 +73,7 @@ impl<'a> Rounds<'a> {
             // A round that ends the search counts even if the budget ran out during it.
             if !self.is_over() {
                 outcome.and(self.router.budget.check())?;
+                self.pass_on_suggestions();
             }
         }
         Ok(())
@@ -74,7 +81,7 @@ impl<'a> Rounds<'a> {
 
     /// Lets each side do its share of work. A side that is stopped does not keep the other side from its share.
     fn run_round(&mut self, shares: Shares) -> Result<(), Stopped> {
-        let incumbent_bytes = self.incumbent.anytime.bytes();
+        let incumbent_bytes = self.incumbent.bytes();
         let mut prove = || shares.tree.map_or(Ok(()), |work| self.tree.search(work, incumbent_bytes));
         let mut improve = || shares.incumbent.map_or(Ok(()), |work| self.incumbent.advance(work));
         if self.router.options.threads == 1 || shares.tree.is_none() || shares.incumbent.is_none() {
@@ -84,6 +91,14 @@ impl<'a> Rounds<'a> {
         } else {
             let (proved, improved) = rayon::join(prove, improve);
             proved.and(improved)
+        }
+    }
+
+    /// Hands the incumbent some of the tree's best leaves to polish its plan with.
+    fn pass_on_suggestions(&mut self) {
+        if self.router.exact && self.tree.has_root() && self.incumbent.cost().is_some() {
+            let suggestions = (0..SUGGESTIONS).map(|_| self.tree.suggest(&mut self.rng)).collect();
+            self.incumbent.polish.suggest(suggestions);
         }
     }
 

@@ -24,12 +24,21 @@ pub(super) const INCUMBENT_HALVINGS: RangeInclusive<i32> = -3..=5;
 /// would starve it between two gains. A longer memory is slower to notice that a side has stopped gaining.
 pub(super) const GAIN_MEMORY_WORK: u64 = 400_000;
 
-/// With at most this many agents, a proof of optimality may be within reach, so the tree gets a head start if a proof
+/// With at most this many legs in all, a proof of optimality may be within reach, so the tree gets a head start if a proof
 /// is asked for. The head start speeds up such proofs, and delays the improvement of the plan where none is found.
-pub(super) const HEAD_START_MAX_AGENTS: usize = 100;
+pub(super) const HEAD_START_MAX_LEGS: usize = 100;
 
-/// The head start lasts for this much of the tree's work. During it the incumbent gets its least share.
+/// The head start lasts for this much of the tree's work.
 pub(super) const HEAD_START_WORK: u64 = 10_000_000;
+
+/// During it the incumbent's share is halved this often, and once more for each so many rounds in which it has gained
+/// nothing. More halvings give quicker proofs, and dearer plans where there is no proof.
+pub(super) const HEAD_START_HALVINGS: i32 = 2;
+pub(super) const ROUNDS_PER_HALVING: i32 = 8;
+
+/// After this much work, the head start is suspended while the incumbent costs more than this times the lower bound.
+pub(super) const HEAD_START_LEAST_WORK: u64 = 100_000;
+pub(super) const HEAD_START_MAX_RATIO: f64 = 1.02;
 
 /// If the tree has no root after this much work, the head start is suspended until it has one. The distance tables are
 /// then so expensive that a proof is far off, and the work is better spent on the plan.
@@ -46,6 +55,9 @@ pub(super) const CHEAP_TABLES_MAX_ENTRIES: usize = 1 << 17;
 /// With any-angle moves, whose distance tables cost far more for each vertex, the map must also have at most this many
 /// vertices for the tree to go first.
 pub(super) const CHEAP_TABLES_MAX_ANY_ANGLE_VERTICES: usize = 1 << 12;
+
+/// On a larger map, an exact search with stops or turns is expected to take this much work for each leg and vertex.
+pub(super) const TASK_WORK_PER_VERTEX: u64 = 4;
 
 // Planning the root (`tree/root.rs`).
 
@@ -226,3 +238,23 @@ pub(super) const WORK_PER_REUSED_PATH: u64 = 1;
 /// A bypass is planned around at most this many other agents. More can save a merge of two meta-agents, but each
 /// attempt is another call to the low level.
 pub(super) const BYPASS_MAX_AVOIDED_AGENTS: usize = 4;
+
+// Polishing the incumbent (`polish.rs`, `tree/suggest.rs`).
+
+/// The work that is counted for each waypoint of a plan when polishing begins afresh with it.
+pub(super) const POLISH_WORK_PER_WAYPOINT: usize = 2;
+
+/// Of the two ways to improve the plan, the one that has lately gained less gets the work divided by this.
+pub(super) const LESSER_SHARE_DIVISOR: u64 = 8;
+
+/// The tree makes this many suggestions after each round. More untangle more knots, and each takes a descent.
+pub(super) const SUGGESTIONS: usize = 16;
+
+/// A suggestion's descent ranks children by their lower bounds plus noise, and plus a penalty for each conflict. These
+/// are the greatest noise and penalty, as shares of the gap or of one unit of cost if that is less. Greater ones reach
+/// leaves that are dearer and nearer to a solution.
+pub(super) const SUGGESTION_NOISE: f64 = 1.0;
+pub(super) const SUGGESTION_CONFLICT_PENALTY: f64 = 0.3;
+
+/// The chance that it leaves an unsolved meta-agent out, whose parts then keep their own optimal plans.
+pub(super) const SUGGESTION_SKIP_CHANCE: f64 = 0.1;

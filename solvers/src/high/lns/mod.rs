@@ -6,27 +6,30 @@
 //! that it has had. The plan is valid throughout, but need not ever become optimal. The loop is [`Lns::improve`]. Of
 //! the paper's neighbourhoods only the agent-based one is used. The others in [`neighbourhood`], and the adaptive
 //! choice of their sizes, are ours. So is replanning those who had yielded to an agent as soon as its path has changed.
+//! Under CCBS, further neighbourhoods [graft] paths of the constraint tree onto the plan.
 //!
 //! The neighbourhoods of one round are replanned in parallel against the same plan, and then applied in a fixed order
 //! where they still fit. So the plan depends on the seed and the iterations, but not on the threads.
 
 mod bandit;
+mod graft;
 mod neighbourhood;
 mod recipe;
+mod repair;
 mod tuning;
 
+use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rustc_hash::FxHashMap;
 
 use super::Router;
 use super::plan::Plan;
-use super::tidy::search_and_tidy;
 use crate::control::Stopped;
-use crate::hazards::Owner;
 use crate::model::Path;
 use bandit::Bandit;
 use neighbourhood::{Chooser, Neighbourhood};
+use repair::{Repair, repair};
 use tuning::*;
 
 pub(super) struct Lns<'a> {
@@ -44,6 +47,11 @@ pub(super) struct Lns<'a> {
     wasted_work: Vec<f64>,
     /// The delayed agents that no longer have to yield to one whose path has changed, the latest last.
     unblocked: Vec<usize>,
+    /// Sets of one path for each agent, from which neighbourhoods may be [grafted](graft). They keep clear of the
+    /// obstacles, but may collide with each other.
+    pub suggestions: Vec<Vec<Path>>,
+    /// The temperature of the annealing, in widths.
+    temperature: f64,
     bandit: Bandit,
     rng: ChaCha8Rng,
 }
@@ -62,6 +70,8 @@ enum Source {
     Unblocked(usize),
     /// It is drawn at random, by the recipe with this index.
     Recipe(usize),
+    /// It is a graft from a suggestion, of the kind with this index.
+    Graft(usize),
 }
 
 /// One neighbourhood of a round, with random numbers of its own so that it does not matter which thread takes it.
@@ -70,15 +80,13 @@ struct Draw {
     rng: ChaCha8Rng,
 }
 
-/// What has come of replanning one neighbourhood.
+/// What has come of one neighbourhood.
 struct Attempt {
     /// The delayed agent around which the neighbourhood was made.
     seed_agent: usize,
     /// By how much the new paths may be dearer than the old.
     allowed_loss: f64,
-    /// A new path for each agent of the neighbourhood, or none at all.
-    paths: Vec<(usize, Path)>,
-    work: u64,
+    repair: Repair,
 }
 
 impl<'a> Lns<'a> {
@@ -89,14 +97,18 @@ impl<'a> Lns<'a> {
         let chooser = Chooser::new(self.router, &self.plan, &self.solo_costs, &self.wasted_work);
         let attempts = self.router.each(&draws, |Draw { source, rng }| {
             let mut rng = rng.clone();
-            let neighbourhood = destroy(&chooser, *source, &mut rng)?;
-            self.repair(&neighbourhood, &mut rng)
+            let neighbourhood = self.destroy(&chooser, *source, &mut rng)?;
+            let seed_agent = neighbourhood.seed_agent;
+            let allowed_loss =
+                -self.temperature * self.router.width_time(seed_agent) * (1.0 - rng.random::<f64>()).ln();
+            let repair = repair(self.router, &self.plan, &self.solo_costs, neighbourhood, allowed_loss)?;
+            Ok(Attempt { seed_agent, allowed_loss, repair })
         })?;
         for (draw, attempt) in draws.iter().zip(attempts) {
             self.router.budget.check()?;
-            let gain = self.accept(attempt.paths, attempt.allowed_loss);
-            self.learn(draw.source, attempt.seed_agent, gain, attempt.work);
-            work += attempt.work;
+            let gain = self.accept(attempt.repair.paths, attempt.allowed_loss, draw.source);
+            self.learn(draw.source, attempt.seed_agent, gain, attempt.repair.work);
+            work += attempt.repair.work;
         }
         Ok(Round { neighbourhoods: draws.len() as u64, work })
     }
@@ -110,6 +122,9 @@ impl<'a> Lns<'a> {
             let may_be_unblocked = (place as f64) < UNBLOCKED_SHARE * count as f64;
             let source = match self.unblocked.pop_if(|_| may_be_unblocked) {
                 Some(agent) => Source::Unblocked(agent),
+                None if !self.suggestions.is_empty() && self.rng.random_bool(GRAFT_SHARE) => {
+                    Source::Graft(self.rng.random_range(0..GRAFTS.len()))
+                }
                 None => Source::Recipe(self.bandit.choose(&mut self.rng)),
             };
             Draw { source, rng: ChaCha8Rng::from_rng(&mut self.rng) }
@@ -117,54 +132,29 @@ impl<'a> Lns<'a> {
         (0..count).map(draw).collect()
     }
 
-    /// Plans a neighbourhood's agents again, in its order. It gives up as soon as they cannot come out cheap enough.
-    fn repair(
+    /// Chooses the agents whose paths are to be replaced. The plan is left as it is, since other threads are reading it.
+    fn destroy(
         &self,
-        Neighbourhood { seed_agent, agents }: &Neighbourhood,
+        chooser: &Chooser,
+        source: Source,
         rng: &mut ChaCha8Rng,
-    ) -> Result<Attempt, Stopped> {
-        let router = self.router;
-        let allowed_loss = -TEMPERATURE * router.width_time(*seed_agent) * (1.0 - rng.random::<f64>()).ln();
-        let mut attempt = Attempt { seed_agent: *seed_agent, allowed_loss, paths: Vec::new(), work: 1 };
-        // The delay that the agents still to be planned may have between them.
-        let mut spare_delay = allowed_loss
-            + agents.iter().map(|&agent| self.cost_of(agent) - self.solo_costs[agent]).sum::<f64>();
-        // The new paths. Until an agent has one, its start is kept free for a moment, so that it can get away.
-        let mut new_paths = self.plan.reservations.blank();
-        for &agent in agents {
-            let moment = router.task(agent).stay_at_start(router.width_time(agent));
-            new_paths.insert(agent as Owner, router.agent(agent).planned_radius(), moment);
-        }
-        let ignored: Vec<Owner> = agents.iter().map(|&agent| agent as Owner).collect();
-        for &agent in agents {
-            new_paths.remove(agent as Owner);
-            let solo_cost = self.solo_costs[agent];
-            let mut limit = solo_cost + spare_delay;
-            if attempt.paths.is_empty() {
-                limit = limit.min(self.cost_of(agent) + FIRST_AGENT_LOSS * router.width_time(agent));
+    ) -> Result<Neighbourhood, Stopped> {
+        match source {
+            Source::Unblocked(agent) => {
+                Ok(Neighbourhood { seed_agent: agent, agents: vec![agent], grafted: Vec::new() })
             }
-            let searched = search_and_tidy(
-                router,
-                agent,
-                self.plan.hazards(agent, &ignored).plus(&new_paths),
-                solo_cost.min(limit)..limit,
-            )?;
-            attempt.work += searched.iterations + WORK_PER_SEARCH;
-            let Some(path) = searched.path else { return Ok(Attempt { paths: Vec::new(), ..attempt }) };
-            spare_delay -= path.cost() - solo_cost;
-            new_paths.insert(
-                agent as Owner,
-                router.agent(agent).planned_radius(),
-                router.task(agent).motion(&path),
-            );
-            attempt.paths.push((agent, path));
+            Source::Recipe(recipe) => chooser.neighbourhood(RECIPES[recipe], rng),
+            Source::Graft(kind) => {
+                let suggestion =
+                    self.suggestions.choose(rng).expect("grafts are drawn only if there are suggestions");
+                Ok(graft::graft(self.router, &self.plan, suggestion, GRAFTS[kind], rng))
+            }
         }
-        Ok(attempt)
     }
 
     /// Puts new paths into the plan, unless the round's earlier changes have made them collide or too dear. Returns the
     /// gain.
-    fn accept(&mut self, paths: Vec<(usize, Path)>, allowed_loss: f64) -> f64 {
+    fn accept(&mut self, paths: Vec<(usize, Path)>, allowed_loss: f64, source: Source) -> f64 {
         let gain: f64 = paths.iter().map(|(agent, path)| self.cost_of(*agent) - path.cost()).sum();
         let is_replaced = |other: usize| paths.iter().any(|&(agent, _)| agent == other);
         let fits = |(agent, path): &(usize, Path)| {
@@ -173,11 +163,15 @@ impl<'a> Lns<'a> {
         if paths.is_empty() || gain < -allowed_loss || !paths.iter().all(fits) {
             return 0.0;
         }
+        let changed: Vec<usize> = paths.iter().map(|&(agent, _)| agent).collect();
         for (agent, path) in paths {
             self.solo_costs[agent] = self.solo_costs[agent].min(path.cost());
             let old = self.plan.set(agent, Some(path)).expect("the plan is complete");
             self.note_unblocked(agent, &old);
             self.best_paths.entry(agent).or_insert(old);
+        }
+        if let Source::Graft(_) = source {
+            changed.into_iter().for_each(|agent| self.plan.tidy_path(self.router, agent));
         }
         if let Some(cost) = self.plan.cost().filter(|&cost| cost < self.best_cost) {
             self.best_cost = cost;
@@ -221,6 +215,8 @@ impl<'a> Lns<'a> {
             solo_costs: Vec::new(),
             wasted_work: vec![0.0; router.len()],
             unblocked: Vec::new(),
+            suggestions: Vec::new(),
+            temperature: TEMPERATURE,
             bandit: Bandit::new(RECIPES.len()),
             rng: ChaCha8Rng::seed_from_u64(router.options.seed),
             router,
@@ -228,9 +224,22 @@ impl<'a> Lns<'a> {
         }
     }
 
+    /// The same, for an exact low level and a plan that is nearly optimal.
+    pub(super) fn polishing(router: &'a Router<'a>, plan: Plan) -> Self {
+        Self { temperature: EXACT_TEMPERATURE, ..Self::new(router, plan) }
+    }
+
     /// The sum of costs of the cheapest plan so far.
     pub(super) fn best_cost(&self) -> f64 {
         self.best_cost
+    }
+
+    /// A copy of the cheapest plan so far.
+    pub(super) fn best_paths(&self) -> Vec<Path> {
+        let path = |agent: usize| {
+            self.best_paths.get(&agent).or(self.plan.path(agent)).expect("the plan is complete").clone()
+        };
+        (0..self.router.len()).map(path).collect()
     }
 
     pub(super) fn into_best_paths(self) -> Vec<Path> {
@@ -257,13 +266,5 @@ impl<'a> Lns<'a> {
 
     fn cost_of(&self, agent: usize) -> f64 {
         self.plan.path(agent).map_or(0.0, Path::cost)
-    }
-}
-
-/// Chooses the agents whose paths are to be replaced. The plan is left as it is, since other threads are reading it.
-fn destroy(chooser: &Chooser, source: Source, rng: &mut ChaCha8Rng) -> Result<Neighbourhood, Stopped> {
-    match source {
-        Source::Unblocked(agent) => Ok(Neighbourhood { seed_agent: agent, agents: vec![agent] }),
-        Source::Recipe(recipe) => chooser.neighbourhood(RECIPES[recipe], rng),
     }
 }

@@ -17,8 +17,10 @@ use crate::model::Path;
 
 pub(super) struct Neighbourhood {
     pub seed_agent: usize,
-    /// The agents, the seed among them, in the order in which to plan them.
+    /// The agents to plan again, in order.
     pub agents: Vec<usize>,
+    /// The agents that [take over](super::graft) a path instead, each with that path.
+    pub grafted: Vec<(usize, Path)>,
 }
 
 pub(super) struct Chooser<'a> {
@@ -69,7 +71,7 @@ impl<'a> Chooser<'a> {
         }
         let kept_in_front = usize::from(rng.random_bool(SEED_GOES_FIRST));
         agents[kept_in_front..].shuffle(rng);
-        Ok(Neighbourhood { seed_agent, agents })
+        Ok(Neighbourhood { seed_agent, agents, grafted: Vec::new() })
     }
 
     /// Who is in the way if an agent drives its solo path, setting out at some time at which it would still gain.

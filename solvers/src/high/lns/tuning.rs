@@ -64,3 +64,15 @@ pub(super) const JUST_BEHIND: f64 = 0.1;
 /// At most this share of a round's neighbourhoods goes to single agents that have had something taken out of their way.
 /// They gain about twice as much for their work as the others, but open up nothing new.
 pub(super) const UNBLOCKED_SHARE: f64 = 0.5;
+
+/// If there are suggestions, this share of the drawn neighbourhoods are grafts.
+pub(super) const GRAFT_SHARE: f64 = 0.5;
+
+/// For each kind of graft, the chance that an agent in the way is planned again and does not take its suggested path.
+pub(super) const GRAFTS: [f64; 3] = [0.0, 0.2, 0.6];
+
+/// The temperature with an exact low level. Its plans differ by little, so a high one would drown the gains.
+pub(super) const EXACT_TEMPERATURE: f64 = 0.03;
+
+/// What it costs to test and reserve one path of a graft, in low-level iterations.
+pub(super) const WORK_PER_GRAFTED_PATH: u64 = 8;

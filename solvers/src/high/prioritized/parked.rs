@@ -37,10 +37,15 @@ impl Prioritized<'_> {
             return Ok(path);
         }
         let router = self.router;
+        let least_gain = |solo_cost: f64| {
+            (DETOUR_MIN_SHARE_OF_SOLO_COST * solo_cost).max(DETOUR_MIN_WIDTHS * router.width_time(agent))
+        };
+        // The agent's lower bound rules most detours out without a search for its solo path.
+        if path.cost() - least_gain(self.bounds[agent]) < self.bounds[agent] {
+            return Ok(path);
+        }
         let Some(solo) = router.solo(agent)? else { return Ok(path) };
-        let least_gain =
-            (DETOUR_MIN_SHARE_OF_SOLO_COST * solo.cost()).max(DETOUR_MIN_WIDTHS * router.width_time(agent));
-        let cost_limit = path.cost() - least_gain;
+        let cost_limit = path.cost() - least_gain(solo.cost());
         let mut parked = self.plan.colliders(agent, solo);
         parked.retain(|other| other.parked && !self.pass.deferred[other.agent]);
         if parked.is_empty() || cost_limit < solo.cost() {

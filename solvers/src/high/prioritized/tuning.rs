@@ -59,7 +59,7 @@ pub(super) const DETOUR_CHECK_MIN_WORK: u64 = 400;
 
 /// Checks that find nothing may waste the work of the successful searches divided by this. A smaller divisor finds
 /// more detours, but slows down instances that have none.
-pub(super) const DETOUR_CHECK_WORK_DIVISOR: i64 = 16;
+pub(super) const DETOUR_CHECK_WORK_DIVISOR: i64 = 4;
 
 /// Parked agents are deferred only if the checked agent gains more than this share of its solo cost. A smaller share
 /// removes shorter detours, but replans more parked agents, which may then arrive later.

@@ -35,7 +35,7 @@ pub(crate) use tuning::WeightedAStar;
 /// AA-SIPP: the quickest low level, but with any-angle moves it can arrive late or miss a path.
 #[derive(Debug, Default)]
 pub struct AaSipp {
-    /// The settings of weighted A*, if it is wanted. They apply only with any-angle moves, where the search is
+    /// The settings of weighted A*, if it is wanted. The weight applies only with any-angle moves, where the search is
     /// inexact anyway. The other fields are scratch memory.
     weighting: Option<WeightedAStar>,
     states: States,
@@ -88,7 +88,10 @@ impl AaSipp {
         query: &Query<'q>,
         validator: &mut Validator<'_, 'q>,
     ) -> Result<Option<Path>, Stopped> {
-        if !query.space.is_any_angle() && !query.task.is_plain() {
+        // A search that may give up need not be exact, and leg by leg it is several times as quick.
+        let may_give_up = self.weighting.is_some_and(|weighting| weighting.may_give_up(query));
+        let goes_leg_by_leg = !query.task.stops.is_empty() && may_give_up;
+        if !query.space.is_any_angle() && !query.task.is_plain() && !goes_leg_by_leg {
             self.labels.search(query, Expansion::Inverted, query.cost_limit, validator)
         } else if query.task.stops.is_empty() {
             self.solve_leg(query, validator)

@@ -86,8 +86,7 @@ impl AaSipp {
         } else {
             1.0
         };
-        let gives_up =
-            settings.weighting.is_some_and(|weighting| weighting.gives_up) && query.cost_limit.is_finite();
+        let gives_up = settings.weighting.is_some_and(|weighting| weighting.may_give_up(query));
         // A caller that sets a cost limit has a path already, and would gain little from the work.
         let may_escape =
             query.space.is_any_angle() && query.task.turns() && query.cost_limit == f64::INFINITY;

@@ -18,8 +18,8 @@ pub(crate) struct WeightedAStar {
     /// If the goal is free only late, the search accepts any arrival that misses the earliest safe last move by
     /// no more than the time to drive this distance. A greater one gives quicker searches and dearer paths.
     pub(super) late_goal_slack: f64,
-    /// Whether a search that has a cost limit gives up after a number of expansions: see [`most_expansions`].
-    pub(super) gives_up: bool,
+    /// Whether a search that has a cost limit [may give up](Self::may_give_up).
+    gives_up: bool,
 }
 
 impl WeightedAStar {
@@ -31,10 +31,19 @@ impl WeightedAStar {
     pub(crate) const IMPROVEMENT: Self =
         Self { initial_weight: 1.07, ramp_expansions: 20_000.0, late_goal_slack: 0.0, gives_up: true };
 
+    /// Whether the caller has a path already and concludes nothing from a failure, as LNS does. The search then gives up
+    /// after the [most expansions](most_expansions), and plans stops one leg at a time in any space.
+    pub(super) fn may_give_up(&self, query: &Query) -> bool {
+        self.gives_up && query.cost_limit.is_finite()
+    }
+
     /// These settings, adapted to a query.
     pub(super) fn for_query(mut self, query: &Query) -> Self {
         if query.task.turns() {
             self.ramp_expansions *= TURNING_RAMP_FACTOR;
+        }
+        if !query.agent.stops.is_empty() {
+            self.ramp_expansions *= STOPS_RAMP_FACTOR;
         }
         if query.tables.iter().all(LegTable::is_tight) {
             self.initial_weight -= TIGHT_HEURISTIC_DISCOUNT;
@@ -53,6 +62,10 @@ impl WeightedAStar {
 /// For an agent that takes time to turn, the weight rises this many times as slowly. A greedy search makes many bends,
 /// and such an agent pays for each.
 const TURNING_RAMP_FACTOR: f64 = 3.0;
+
+/// For an agent with stops, it rises this many times as slowly. Others then stand at their own stops for long, and a
+/// greedy search would wait for them where a short detour would do.
+const STOPS_RAMP_FACTOR: f64 = 100.0;
 
 /// With a heuristic that is nearly the true distance, the initial weight is lower by this much. Such a search is short
 /// without much weight, and finds cheaper paths.

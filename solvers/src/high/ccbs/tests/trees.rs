@@ -12,6 +12,7 @@ use crate::high::Router;
 use crate::high::ccbs::choice::Choices;
 use crate::high::ccbs::route::Route;
 use crate::high::ccbs::variants::{VariantId, Variants};
+use crate::high::workers::Workers;
 use crate::model::{Path, Vertex, Waypoint, gcd};
 use crate::testing::{Rng, RngExt};
 
@@ -104,7 +105,8 @@ pub(super) fn assert_no_plan_is_lost(
                 conditions()
             );
         }
-        choices.make(&mut variants, &[pair]).unwrap();
+        Workers::during(variants.router, |workers| choices.begin(&variants, pair, workers)).unwrap();
+        choices.finish(&mut variants).unwrap();
         let Some(choice) = choices.of(&pair) else {
             leaves.push((pair, held));
             continue;

@@ -86,7 +86,7 @@ impl ConstraintTree<'_> {
             self.own_work += 1;
             self.check_budget(id, descent.incumbent_bytes)?;
             // A descent that has done enough enters no more nodes, but still backs up the lower bounds on its way out.
-            let must_turn_back = self.unchosen.len() + self.unresolved.len() >= DESCENT_MAX_CONFLICTS
+            let must_turn_back = self.choices.begun_count() + self.unresolved.len() >= DESCENT_MAX_CONFLICTS
                 || self.work() > descent.work_limit + DESCENT_OVERTIME_WORK;
             let cutoff = if must_turn_back { Cutoff::TurnBack } else { cutoff };
 

@@ -24,6 +24,7 @@ mod prioritize;
 mod root;
 mod search;
 mod solved_groups;
+mod suggest;
 
 use super::choice::Choices;
 use super::ids::NodeId;
@@ -55,8 +56,6 @@ pub(super) struct ConstraintTree<'a> {
     /// Whether the incumbent extends the same distance tables. How much of a table is left to build then depends on the
     /// timing of the threads, so that work is estimated and not counted.
     shares_tables: bool,
-    /// The pairs of colliding variants that the present descent has met and for which no split has been chosen yet.
-    unchosen: Vec<[VariantId; 2]>,
     /// The deferred variants that the present descent has met and that have not been finished yet.
     unresolved: Vec<VariantId>,
     /// The nodes of the root's meta-agents that have stalled.
@@ -84,7 +83,6 @@ impl<'a> ConstraintTree<'a> {
             solos: Vec::new(),
             table_bounds: Vec::new(),
             shares_tables,
-            unchosen: Vec::new(),
             unresolved: Vec::new(),
             stalled: Vec::new(),
             gap: f64::INFINITY,

@@ -4,8 +4,10 @@
 //! found by planning the children, which [`Choices`](crate::high::ccbs::choice::Choices) does once for each conflict.
 
 use super::ConstraintTree;
+use crate::control::Stopped;
 use crate::high::ccbs::choice::score;
 use crate::high::ccbs::ids::{Conflict, NodeId};
+use crate::high::workers::Workers;
 use crate::options::Technique;
 
 /// A conflict, with what its best split does to the costs. It is cardinal if both rises are positive.
@@ -15,21 +17,23 @@ pub(super) struct RatedConflict {
     pub rises: [f64; 2],
 }
 
-impl ConstraintTree<'_> {
-    /// Queues those conflicts of a node for which no split has been chosen yet, and returns whether there are any.
-    pub(super) fn queue_new_conflicts(&mut self, id: NodeId) -> bool {
+impl<'a> ConstraintTree<'a> {
+    /// Begins the choice of a split for those conflicts of a node that have none yet, and returns whether there are any.
+    pub(super) fn begin_new_choices(
+        &mut self,
+        id: NodeId,
+        workers: &Workers<'_, 'a>,
+    ) -> Result<bool, Stopped> {
         let node = &self.nodes[id];
         let mut has_new = false;
         for &conflict in node.conflicts.iter().take(self.max_compared_conflicts()) {
             let pair = node.variants_in(conflict);
             if !self.choices.is_made(&pair) {
                 has_new = true;
-                if !self.unchosen.contains(&pair) {
-                    self.unchosen.push(pair);
-                }
+                self.choices.begin(&self.variants, pair, workers)?;
             }
         }
-        has_new
+        Ok(has_new)
     }
 
     /// The conflicts of a node that have a split, with the best one to split on first.

@@ -4,8 +4,9 @@
 //! constraint tree is a list of variants, so nodes share their paths and their constraints. A set of constraints is
 //! recognized by its [signature](super::signature), and is planned only once, however many branches arrive at it.
 //!
-//! This file stores the variants. `replan.rs` makes new ones with the low level.
+//! This file stores the variants. `replan.rs` makes new ones with the low level, and `batch.rs` has many made at once.
 
+mod batch;
 mod replan;
 
 use std::ops::{Index, Range};
@@ -20,6 +21,7 @@ use super::signature::hash;
 use crate::hazards::Constraint;
 use crate::high::Router;
 use crate::model::Path;
+pub(super) use batch::Batch;
 
 /// The index of a variant in [`Variants`].
 pub(super) type VariantId = u32;

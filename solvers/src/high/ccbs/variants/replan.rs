@@ -2,66 +2,43 @@
 //!
 //! The low level is called only if neither the cache nor a close relative of the new variant has a path for it.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::{Extension, Variant, VariantId, VariantKey, Variants};
+use super::{Variant, VariantId, VariantKey, Variants};
 use crate::control::Stopped;
 use crate::geometry::tolerance;
 use crate::hazards::Constraint;
-use crate::high::Searched;
 use crate::high::ccbs::condition::Condition;
 use crate::high::ccbs::route::Route;
 use crate::high::ccbs::tuning::{REUSE_MAX_ANCESTORS, WORK_PER_LOW_LEVEL_CALL, WORK_PER_REUSED_PATH};
+use crate::high::{Router, Searched};
 
 /// A variant that is not stored yet, and the work that it took to make.
-struct NewVariant {
-    variant: Variant,
-    work: u64,
+pub(super) struct NewVariant {
+    pub variant: Variant,
+    pub work: u64,
 }
 
-impl Variants<'_> {
+/// One call to the low level. It borrows no variant, so it can be made while others are added.
+struct Call<'a> {
+    router: &'a Router<'a>,
+    agent: usize,
+    parent: Option<VariantId>,
+    constraints: Vec<Constraint>,
+    /// No path is cheaper than the start of this range, and none is wanted from its end on.
+    costs: Range<f64>,
+    is_cheapest: bool,
+}
+
+impl<'a> Variants<'a> {
     /// Plans some agents without constraints, in parallel.
     pub(in crate::high::ccbs) fn roots(&mut self, agents: &[usize]) -> Result<Vec<VariantId>, Stopped> {
-        let planned = self.router.each(agents, |&agent| self.plan(agent, None, &[], f64::INFINITY))?;
+        let planned = self.router.each(agents, |&agent| self.call(agent, None, &[], f64::INFINITY).make())?;
         self.work += planned.iter().map(|new| new.work).sum::<u64>();
         Ok(planned.into_iter().map(|new| self.add(new.variant, &[])).collect())
-    }
-
-    /// Returns the variant for each extension. Those that are not in the cache are planned in parallel, and may come
-    /// out [deferred](Variant::deferred). An extension that adds nothing yields its parent.
-    pub(in crate::high::ccbs) fn replan(
-        &mut self,
-        extensions: &[Extension],
-    ) -> Result<Vec<VariantId>, Stopped> {
-        let keys: Vec<VariantKey> =
-            extensions.iter().map(|extension| self.key(extension.parent, &extension.added)).collect();
-        let mut seen = FxHashSet::default();
-        let missing: Vec<usize> = (0..keys.len())
-            .filter(|&k| !extensions[k].added.is_empty() && !self.known.contains_key(&keys[k]))
-            .filter(|&k| seen.insert(keys[k]))
-            .collect();
-        let planned = self.router.each(&missing, |&k| {
-            let Extension { parent, ref added } = extensions[k];
-            let keeps_path = added.iter().all(|condition| !condition.is_broken_by(&self[parent].route, 0.0));
-            match keeps_path.then_some(parent).or_else(|| self.relative_with_path(parent, keys[k].signature))
-            {
-                Some(relative) => Ok(NewVariant {
-                    variant: self.with_path_of(relative, parent),
-                    work: WORK_PER_REUSED_PATH,
-                }),
-                None => self.plan_or_defer(parent, added),
-            }
-        })?;
-        for (k, new) in missing.into_iter().zip(planned) {
-            self.work += new.work;
-            self.add_known(keys[k], new.variant, &extensions[k].added);
-        }
-        let variant_for = |(extension, key): (&Extension, &VariantKey)| {
-            if extension.added.is_empty() { extension.parent } else { self.known[key] }
-        };
-        Ok(extensions.iter().zip(&keys).map(variant_for).collect())
     }
 
     /// Plans some deferred variants without a limit on their costs, in parallel.
@@ -69,7 +46,7 @@ impl Variants<'_> {
         let mut seen = FxHashSet::default();
         ids.retain(|&id| seen.insert(self.key(id, &[])));
         let planned =
-            self.router.each(&ids, |&id| self.plan(self[id].agent, Some(id), &[], f64::INFINITY))?;
+            self.router.each(&ids, |&id| self.call(self[id].agent, Some(id), &[], f64::INFINITY).make())?;
         for (id, new) in ids.into_iter().zip(planned) {
             self.work += new.work;
             self.add_known(self.key(id, &[]), new.variant, &[]);
@@ -96,17 +73,27 @@ impl Variants<'_> {
             avoided.extend(other.segments.iter().map(avoid));
         }
         let Variant { agent, cost, signature, .. } = self[id];
-        let NewVariant { variant, work } = self.plan(agent, Some(id), &avoided, cost + tolerance::BYPASS)?;
+        let NewVariant { variant, work } =
+            self.call(agent, Some(id), &avoided, cost + tolerance::BYPASS).make()?;
         self.work += work;
         Ok(variant.cost.is_finite().then(|| self.add(Variant { signature, ..variant }, &[])))
     }
 
-    /// Looks in the cache for a variant whose path can be reused for the child of `parent` that has this signature.
+    /// Looks for a variant whose path can be reused for the child of `parent` that has the conditions `added`, and so
+    /// this signature. That may be `parent` itself.
     ///
-    /// Another branch may have added the same conditions to an ancestor of `parent`. The resulting variant lacks only
+    /// Or another branch may have added the same conditions to an ancestor of `parent`. The resulting variant lacks only
     /// the conditions that `parent` has gained since that ancestor. If its path happens to keep those too, then it is
     /// also a cheapest path for the child, whose constraints are a superset.
-    fn relative_with_path(&self, parent: VariantId, signature: u128) -> Option<VariantId> {
+    pub(super) fn relative_with_path(
+        &self,
+        parent: VariantId,
+        added: &[Condition],
+        signature: u128,
+    ) -> Option<VariantId> {
+        if added.iter().all(|condition| !condition.is_broken_by(&self[parent].route, 0.0)) {
+            return Some(parent);
+        }
         let agent = self[parent].agent;
         let added = signature.wrapping_sub(self[parent].signature);
         let ancestors = std::iter::successors(self[parent].parent, |&id| self[id].parent);
@@ -122,47 +109,64 @@ impl Variants<'_> {
         })
     }
 
-    /// Plans a child of `parent`. The search gives up at a cost that rules out beating the incumbent, and the child is
-    /// then deferred. With any-angle moves it gives up after a small rise in cost too, because proving a large rise, or
-    /// that there is no path at all, takes far longer.
-    fn plan_or_defer(&self, parent: VariantId, added: &[Condition]) -> Result<NewVariant, Stopped> {
+    /// A child of `parent` that has the path of `relative`.
+    pub(super) fn reusing(&self, relative: VariantId, parent: VariantId) -> NewVariant {
+        NewVariant { variant: self.with_path_of(relative, parent), work: WORK_PER_REUSED_PATH }
+    }
+
+    /// The job of planning a child of `parent`. The search gives up at a cost that rules out beating the incumbent, and
+    /// the child is then deferred. With any-angle moves it gives up after a small rise in cost too, because proving a
+    /// large rise, or that there is no path at all, takes far longer.
+    pub(super) fn search_or_deferral(
+        &self,
+        parent: VariantId,
+        added: &[Condition],
+    ) -> impl FnOnce() -> Result<NewVariant, Stopped> + Send + use<'a> {
         let Variant { agent, cost, .. } = self[parent];
         let mut limit = self.useless_costs.get(agent).map_or(f64::INFINITY, |useless| useless.max(cost));
         if self.router.spaces[agent].is_any_angle() {
             limit = limit.min(cost + self.router.width_time(agent));
         }
-        let NewVariant { mut variant, work } = self.plan(agent, Some(parent), added, limit)?;
-        if !variant.cost.is_finite() && limit != f64::INFINITY {
-            let arrivals = added.iter().filter_map(Condition::constraint).map(Constraint::earliest_rest);
-            variant.cost = arrivals.fold(limit, f64::max);
-            variant.deferred = true;
+        let arrivals = added.iter().filter_map(Condition::constraint).map(Constraint::earliest_rest);
+        let cost_if_deferred = arrivals.fold(limit, f64::max);
+        let call = self.call(agent, Some(parent), added, limit);
+        move || {
+            let mut new = call.make()?;
+            if !new.variant.cost.is_finite() && limit != f64::INFINITY {
+                new.variant = Variant { cost: cost_if_deferred, deferred: true, ..new.variant };
+            }
+            Ok(new)
         }
-        Ok(NewVariant { variant, work })
     }
 
-    /// Calls the low level for an agent under the constraints of `parent` and those in `added`. The variant's cost is
-    /// infinite if no path costs less than `cost_limit`. Its signature and its conditions are set when it is stored.
-    fn plan(
+    /// The call for an agent under the constraints of `parent` and those in `added`.
+    fn call(
         &self,
         agent: usize,
         parent: Option<VariantId>,
         added: &[Condition],
         cost_limit: f64,
-    ) -> Result<NewVariant, Stopped> {
+    ) -> Call<'a> {
         let inherited = parent.into_iter().flat_map(|id| self.conditions(id));
-        let constraints = added.iter().chain(inherited).filter_map(Condition::constraint).collect();
-        let hazards = self.router.hazards(agent, self.router.obstacles).constrained(&constraints);
+        let constraints = added.iter().chain(inherited).filter_map(Condition::constraint).cloned().collect();
         // More constraints cannot make a path cheaper, so the parent's cost is a lower bound.
         let is_cheapest = parent.is_none_or(|id| self[id].is_cheapest);
         let least_cost = parent.filter(|_| is_cheapest).map_or(0.0, |id| self[id].cost);
-        let Searched { path, iterations } =
-            self.router.search_between(agent, hazards, least_cost..cost_limit)?;
+        Call { router: self.router, agent, parent, constraints, costs: least_cost..cost_limit, is_cheapest }
+    }
+}
+
+impl Call<'_> {
+    /// The variant's cost is infinite if no path is cheap enough. Its signature and its conditions are set when it is
+    /// stored.
+    fn make(self) -> Result<NewVariant, Stopped> {
+        let Self { router, agent, parent, constraints, costs, is_cheapest } = self;
+        let constraints = constraints.iter().collect();
+        let hazards = router.hazards(agent, router.obstacles).constrained(&constraints);
+        let Searched { path, iterations } = router.search_between(agent, hazards, costs)?;
         let cost = path.as_ref().map_or(f64::INFINITY, |path| path.cost());
-        let route = Route::new(
-            self.router.task(agent),
-            path.unwrap_or_default(),
-            self.router.agent(agent).planned_radius(),
-        );
+        let route =
+            Route::new(router.task(agent), path.unwrap_or_default(), router.agent(agent).planned_radius());
         let variant = Variant {
             agent,
             cost,
