@@ -6,7 +6,8 @@ mod example;
 
 use anyangle_mapf::low::{Counters, LowLevel, Outcome, Query, Space};
 use anyangle_mapf::{
-    Agent, Grid, Instance, Obstacle, Options, Path, Planner, SolveError, Solver, Status, solve,
+    Agent, Grid, Instance, Objective, Obstacle, Options, Path, Planner, Roadmap, SolveError, Solver, Status,
+    solve,
 };
 use example::Dijkstra;
 
@@ -46,4 +47,28 @@ impl LowLevel for Reckless {
 fn the_invalid_plan_of_a_faulty_one_is_withheld() {
     let outcome = Planner::new().solve_with(&instance(), &Options::default().solver(Solver::Pp), || Reckless);
     assert!(matches!(outcome, Err(SolveError::InvalidPlan(_))), "{outcome:?}");
+}
+
+#[test]
+fn it_serves_chosen_goals_and_the_makespan_as_it_is() {
+    let plain = instance();
+    let agents = plain.agents().iter().map(|agent| agent.clone().goals([[1, 0], [3, 2]])).collect();
+    let instance = Instance::new(plain.map().clone(), agents, plain.obstacles().to_vec()).unwrap();
+    let options = Options::default().objective(Objective::Makespan);
+    let own = Planner::new().solve_with(&instance, &options, Dijkstra::default).unwrap();
+    assert_eq!(own.status, Status::Optimal);
+    assert!((own.cost().unwrap() - solve(&instance, &options).unwrap().cost().unwrap()).abs() < 1e-4);
+}
+
+#[test]
+fn it_is_refused_by_name_for_what_it_cannot_do() {
+    let lane = Roadmap::new(vec![[0.0, 0.0].into(), [3.0, 0.0].into()], vec![[0, 1]], false).unwrap();
+    let slow = lane.clone().with_speed_limits(vec![Some(0.5)]).unwrap();
+    for (map, agent, words) in
+        [(lane, Agent::without_goal(0), "no goal"), (slow, Agent::new(0, 1), "speed_limits")]
+    {
+        let instance = Instance::new(map, vec![agent], Vec::new()).unwrap();
+        let error = Planner::new().solve_with(&instance, &Options::default(), Dijkstra::default).unwrap_err();
+        assert!(error.to_string().contains(words), "{error}");
+    }
 }

@@ -18,6 +18,8 @@ class Stop:
 
     at: Place
     wait: float = 0.0
+    release: float = 0.0
+    """Serving it cannot begin before this time."""
 
 
 @dataclass(frozen=True)
@@ -29,8 +31,11 @@ class Agent:
     """
 
     start: Place
-    goal: Place
+    goal: Place | None = None
+    """With neither this nor `goals`, the agent takes the instance's `goals`, or may end anywhere."""
     _: KW_ONLY
+    goals: Sequence[Place] | None = None
+    """The goals from which the solver chooses, in place of `goal`. With an empty list it may end anywhere."""
     radius: float | None = None
     speed: float | None = None
     name: str | None = None
@@ -80,10 +85,13 @@ def as_agent(index: int, agent: Any) -> Agent:
         return agent
     place = f"agents[{index}]"
     try:
-        return Agent(**agent) if isinstance(agent, Mapping) else Agent(*agent)
+        if isinstance(agent, Mapping):
+            return Agent(**agent)
+        start, goal = agent
+        return Agent(start, goal)
     except InputError as error:
         raise _refused(f"{place}.{error.place}", error.cause) from None
-    except TypeError:
+    except (TypeError, ValueError):
         raise _refused(place, f"expected an Agent or a pair (start, goal), not {agent!r}") from None
 
 

@@ -32,6 +32,12 @@ class Corner:
     """The stops that the robot serves here, as indices into the agent's."""
     wait: float
     """How long the robot has to stand here, to serve those stops and to turn."""
+    held_until: float = 0.0
+    """The releases of those stops keep the robot here until this time, however early it comes."""
+    speed_limit: float | None = None
+    """The speed limit of the edge to the next corner."""
+    edge_id: str | None = None
+    """The id that the map's file gives to the edge to the next corner."""
 
 
 @dataclass(frozen=True)

@@ -39,6 +39,7 @@ def generate_scenarios(
     enters: bool = False,
     leaves: bool = False,
     stations: int | None = None,
+    any_goal: bool = False,
     seed: int = 0,
 ) -> list[Instance]:
     """Random agents among moving obstacles that do not collide. Each agent alone could reach its goal.
@@ -46,11 +47,12 @@ def generate_scenarios(
     The keywords from `margin` to `stations` give the agents tasks, and there is then a plan for all of them
     together. Each agent has so many `stops` of one `wait`, a release from 0 to `latest_release`, and with
     `headings` a random heading at each end. Agents stop, enter and leave at `stations` shared places.
+    With `any_goal` the solver chooses which agent takes which goal.
 
     `radius`, `margin` and `speed` are in the map's units. A map that is too full raises `NoRoomError`.
     """
     discs = {"agents": agents, "obstacles": obstacles, "radius": radius, "speed": speed}
-    robots = {"margin": margin, "turn_speed": turn_speed, "headings": headings}
+    robots = {"margin": margin, "turn_speed": turn_speed, "headings": headings, "any_goal": any_goal}
     visits = {"stops": stops, "wait": wait, "enters": enters, "leaves": leaves, "stations": stations}
     request = {"count": count, "seed": seed, "latest_release": latest_release, **discs, **robots, **visits}
     problems = _native.generate_scenarios(map._native, request)

@@ -24,7 +24,8 @@ class Instance:
 
     An agent may be a pair `(start, goal)`, and an obstacle its waypoints. `radius` (0.5 by default) and
     `speed` (1) are for the discs that give none, and `margin`, `turn_speed`, `enters` and `leaves` for the
-    agents that give none. Bad input raises `InputError`.
+    agents that give none. The solver chooses from `goals` for the agents that give neither a goal nor goals.
+    Bad input raises `InputError`.
     """
 
     def __init__(
@@ -39,6 +40,7 @@ class Instance:
         turn_speed: float | None = None,
         enters: bool | None = None,
         leaves: bool | None = None,
+        goals: Iterable[Place] | None = None,
     ) -> None:
         if not isinstance(map, Map):
             raise TypeError(f"the map must be a Grid or a Roadmap, not {type(map).__name__}")
@@ -51,6 +53,7 @@ class Instance:
             turn_speed=turn_speed,
             enters=enters,
             leaves=leaves,
+            goals=goals,
             agents=written,
             obstacles=[vars(disc if isinstance(disc, Obstacle) else Obstacle(disc)) for disc in obstacles],
         )
@@ -80,7 +83,8 @@ class Instance:
     def agents(self) -> tuple[Agent, ...]:
         """The agents as they are planned: each with the instance's defaults, and on cell centres."""
         shared = {key: self._keys.get(key) for key in _DEFAULTS}
-        return tuple(_planned(**shared | agent) for agent in self._keys["agents"])
+        goals = _places(self._keys.get("goals", ()))
+        return tuple(_planned(goals, **shared | agent) for agent in self._keys["agents"])
 
     @cached_property
     def obstacles(self) -> tuple[Obstacle, ...]:
@@ -118,7 +122,10 @@ def load(
     *,
     map: File | None = None,
     obstacles: File | None = None,
+    walls: File | None = None,
     agents: int | None = None,
+    any_goal: bool = False,
+    ignore_speed_limits: bool = False,
     radius: float | None = None,
     speed: float | None = None,
     margin: float | None = None,
@@ -137,14 +144,17 @@ def load(
     `map` and `obstacles` are further files, as a MovingAI scenario may need. `agents` takes only the first
     so many. The keywords from `radius` to `leaves` are for the agents that give none, and `radius` is for
     obstacles too. `plan_for_turns` takes the headings and rotation speeds of AA-SIPP(m)'s XML even if the
-    file does not ask for that. `cell_size`, `level` and `vehicle_type` are as for `load_map`.
+    file does not ask for that. With `any_goal` the solver chooses which agent takes which of their goals.
+    `cell_size`, `level`, `vehicle_type`, `walls` and `ignore_speed_limits` are as for `load_map`.
     """
-    files = {"map": map, "obstacles": obstacles, "agents": agents}
+    files = {"map": map, "obstacles": obstacles, "walls": walls, "agents": agents}
     choices = {
         "cell_size": cell_size,
         "level": level,
         "vehicle_type": vehicle_type,
         "plan_for_turns": plan_for_turns,
+        "any_goal": any_goal,
+        "ignore_speed_limits": ignore_speed_limits,
     }
     discs = {"radius": radius, "speed": speed, "margin": margin, "enters": enters, "leaves": leaves}
     turning = {"turn_speed": turn_speed, "start_heading": start_heading, "goal_heading": goal_heading}
@@ -164,9 +174,17 @@ def _finite_turn_speed(agents: list[dict[str, Any]], default: float | None) -> f
     return None
 
 
-def _planned(start: Any, goal: Any, stops: Iterable[Any] = (), **rest: Any) -> Agent:
-    served = [Stop(_place(stop["at"]), stop.get("wait", 0.0)) for stop in stops]
-    return Agent(_place(start), _place(goal), stops=served, **rest)
+def _planned(shared_goals: Sequence[Place], start: Any, stops: Iterable[Any] = (), **rest: Any) -> Agent:
+    served = [Stop(**stop | {"at": _place(stop["at"])}) for stop in stops]
+    if "goal" in rest:
+        rest["goal"] = _place(rest["goal"])
+    else:
+        rest["goals"] = _places(rest["goals"]) if "goals" in rest else shared_goals
+    return Agent(_place(start), stops=served, **rest)
+
+
+def _places(places: Iterable[Any]) -> tuple[Place, ...]:
+    return tuple(_place(place) for place in places)
 
 
 def _place(place: Any) -> Place:

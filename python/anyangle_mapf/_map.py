@@ -107,6 +107,7 @@ class Roadmap(Map):
     """A graph in the plane: `(x, y)` vertices, and straight edges that are pairs of their indices.
 
     `names` has a name, or `None`, for each vertex. Agents may give these in place of indices.
+    `speed_limits`, `clearances` and `edge_ids` each have a value, or `None`, for each edge.
     """
 
     def __init__(
@@ -117,9 +118,13 @@ class Roadmap(Map):
         directed: bool = False,
         names: Iterable[str | None] | None = None,
         in_metres: bool = False,
+        speed_limits: Iterable[float | None] | None = None,
+        clearances: Iterable[float | None] | None = None,
+        edge_ids: Iterable[str | None] | None = None,
     ) -> None:
         units = "metres" if in_metres else None
-        self._build(vertices=vertices, edges=edges, directed=directed, names=names, units=units)
+        by_edge = {"speed_limits": speed_limits, "clearances": clearances, "edge_ids": edge_ids}
+        self._build(vertices=vertices, edges=edges, directed=directed, names=names, units=units, **by_edge)
 
     @cached_property
     def names(self) -> tuple[str | None, ...]:
@@ -136,6 +141,21 @@ class Roadmap(Map):
         """An array of shape `(m, 2)`."""
         return read_only(np.array(self._keys["edges"], dtype=np.int64).reshape(-1, 2))
 
+    @cached_property
+    def speed_limits(self) -> tuple[float | None, ...]:
+        """The speed limit of each edge, or `None`. An agent drives at the lesser of that and its speed."""
+        return tuple(self._keys.get("speed_limits", [None] * len(self.edges)))
+
+    @cached_property
+    def clearances(self) -> tuple[float | None, ...]:
+        """Each edge's distance from a wall, or `None`. It is closed to an agent that needs more."""
+        return tuple(self._keys.get("clearances", [None] * len(self.edges)))
+
+    @cached_property
+    def edge_ids(self) -> tuple[str | None, ...]:
+        """The id of each edge, or `None` for one that has no id."""
+        return tuple(self._native.edge_ids()) or (None,) * len(self.edges)
+
     @property
     def directed(self) -> bool:
         """Whether an edge leads only from its first vertex to its second."""
@@ -147,14 +167,22 @@ class Roadmap(Map):
 
 
 def load_map(
-    file: File, *, cell_size: float | None = None, level: str | None = None, vehicle_type: str | None = None
+    file: File,
+    *,
+    cell_size: float | None = None,
+    level: str | None = None,
+    vehicle_type: str | None = None,
+    walls: File | None = None,
+    ignore_speed_limits: bool = False,
 ) -> Grid | Roadmap:
     """The map in a file of any supported format.
 
     `cell_size` coarsens a ROS map to cells of that side. `level` chooses a level of an Open-RMF graph or a
     layout of a LIF file, and `vehicle_type` the vehicle whose nodes and edges to take from a LIF file.
+    `walls` is a ROS map beside a route graph: an edge is closed to an agent that would touch a wall on it.
     """
-    return map_of(with_warnings(Problem.read_map(file, cell_size, level, vehicle_type)))
+    problem = Problem.read_map(file, cell_size, level, vehicle_type, walls, ignore_speed_limits)
+    return map_of(with_warnings(problem))
 
 
 def map_of(problem: Problem) -> Grid | Roadmap:

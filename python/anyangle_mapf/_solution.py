@@ -112,8 +112,13 @@ class Solution:
         return self._figure("makespan")
 
     @property
+    def objective(self) -> str:
+        """What was minimized: "sum-of-costs" or "makespan"."""
+        return str(self._keys.get("objective", "sum-of-costs"))
+
+    @property
     def lower_bound(self) -> float | None:
-        """A proven bound on the least sum of costs."""
+        """A proven bound on the least value of the objective."""
         return self._figure("lower_bound")
 
     @property

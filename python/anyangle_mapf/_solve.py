@@ -35,7 +35,7 @@ class Progress(NamedTuple):
 
     lower_bound: float
     cost: float | None
-    """The sum of costs of the best plan, once there is one."""
+    """The sum of costs of the best plan, or its makespan if that is the objective, once there is one."""
     planned: int
     """How many agents have a path, while there is no plan for all."""
     nodes: int
@@ -46,6 +46,8 @@ class Options(TypedDict, total=False):
 
     solver: Literal["ccbs", "pp", "lns", "lacam"]
     """ccbs (the default) is optimal, pp is the quickest, and lns improves a plan until a limit."""
+    objective: Literal["sum-of-costs", "makespan"]
+    """What to minimize: the sum of the agents' arrival times (the default), or the latest of them."""
     low: Literal["ito", "nto", "aa"] | None
     """The low level: by default ito under ccbs, and aa otherwise."""
     heuristic: Literal["auto", "euclid", "perfect"]

@@ -30,6 +30,9 @@ struct Corner {
     distance: f64,
     stops: Vec<usize>,
     wait: f64,
+    held_until: f64,
+    speed_limit: Option<f64>,
+    edge_id: Option<String>,
 }
 
 fn messages(refused: &[Refusal]) -> Refusals {
@@ -85,6 +88,9 @@ impl Dispatcher {
             distance: corner.distance,
             stops: corner.stops.clone().collect(),
             wait: corner.wait,
+            held_until: corner.held_until,
+            speed_limit: corner.speed_limit,
+            edge_id: corner.edge_id.clone(),
         };
         self.0.routes().iter().map(|route| route.corners().iter().map(corner).collect()).collect()
     }

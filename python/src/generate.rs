@@ -38,6 +38,7 @@ pub struct ScenarioRequest<'py> {
     latest_release: f64,
     enters: bool,
     leaves: bool,
+    any_goal: bool,
     stations: Option<Bound<'py, PyAny>>,
     seed: Bound<'py, PyAny>,
 }
@@ -74,6 +75,7 @@ pub fn generate_scenarios(
         .latest_release(request.latest_release)
         .enters(request.enters)
         .leaves(request.leaves)
+        .any_goal(request.any_goal)
         .seed(count("seed", &request.seed)? as u64);
     options.stations = request.stations.map(|stations| count("stations", &stations)).transpose()?;
     let numbers = 0..count("count", &request.count)?;

@@ -18,6 +18,7 @@ pub fn from_keywords(keywords: &Bound<'_, PyDict>) -> PyResult<Options> {
         let (key, value) = (&*key.extract::<String>()?, &value);
         let set: fn(Options, &str, &Bound<'_, PyAny>) -> PyResult<Options> = match key {
             "solver" => |options, key, value| Ok(options.solver(one_of(key, value)?)),
+            "objective" => |options, key, value| Ok(options.objective(one_of(key, value)?)),
             "low" => |options, key, value| Ok(options.low(one_of(key, value)?)),
             "heuristic" => |options, key, value| Ok(options.heuristic(one_of(key, value)?)),
             "moves" => |options, key, value| Ok(options.moves(one_of(key, value)?)),

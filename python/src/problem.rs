@@ -25,7 +25,10 @@ impl PartialEq for Problem {
 struct Reading<'py> {
     map: Option<PathBuf>,
     obstacles: Option<PathBuf>,
+    walls: Option<PathBuf>,
     agents: Option<Bound<'py, PyAny>>,
+    any_goal: bool,
+    ignore_speed_limits: bool,
     radius: Option<f64>,
     speed: Option<f64>,
     margin: Option<f64>,
@@ -45,7 +48,8 @@ impl Problem {
     #[staticmethod]
     fn read(py: Python<'_>, file: PathBuf, how: Reading<'_>) -> PyResult<Self> {
         let mut input = Input::new(file).plan_for_turns(how.plan_for_turns);
-        (input.map, input.obstacles) = (how.map, how.obstacles);
+        (input.map, input.obstacles, input.walls) = (how.map, how.obstacles, how.walls);
+        (input.any_goal, input.ignore_speed_limits) = (how.any_goal, how.ignore_speed_limits);
         (input.radius, input.speed, input.cell_size) = (how.radius, how.speed, how.cell_size);
         (input.margin, input.turn_speed) = (how.margin, how.turn_speed);
         (input.start_heading, input.goal_heading) = (how.start_heading, how.goal_heading);
@@ -62,8 +66,11 @@ impl Problem {
         cell_size: Option<f64>,
         level: Option<String>,
         vehicle_type: Option<String>,
+        walls: Option<PathBuf>,
+        ignore_speed_limits: bool,
     ) -> PyResult<Self> {
-        let mut input = Input::new(file);
+        let mut input = Input::new(file).ignore_speed_limits(ignore_speed_limits);
+        input.walls = walls;
         (input.cell_size, input.level, input.vehicle_type) = (cell_size, level, vehicle_type);
         py.detach(|| input.read_map()).map(Self).map_err(errors::input)
     }
@@ -89,6 +96,10 @@ impl Problem {
     fn vertex_names(&self) -> Vec<Option<&str>> {
         let count = self.0.instance.map().as_roadmap().map_or(0, |roadmap| roadmap.vertices().len());
         (0..count).map(|vertex| self.0.place_name(vertex.into())).collect()
+    }
+
+    fn edge_ids(&self) -> Vec<Option<String>> {
+        self.0.edge_ids().to_vec()
     }
 
     fn warnings(&self) -> Vec<String> {

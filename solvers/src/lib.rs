@@ -39,7 +39,7 @@ pub use model::{
     Path, Place, Roadmap, Stay, Stop, TaskPlace, Waypoint, limits,
 };
 pub use name::UnknownName;
-pub use options::{Heuristic, Low, Options, Order, Solver, Technique};
+pub use options::{Heuristic, Low, Objective, Options, Order, Solver, Technique};
 pub use reason::{Barrier, Limit, Reason};
 pub use solve::{Planner, Solution, SolveError, Stats, Status, solve};
 pub use validate::{Fault, FaultKind, Party, validate};

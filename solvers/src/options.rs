@@ -5,7 +5,7 @@ use std::time::Duration;
 use strum::{Display, EnumMessage, EnumString, VariantNames};
 
 use crate::control::Control;
-use crate::model::Moves;
+use crate::model::{Moves, Path};
 use crate::name::{UnknownName, unknown};
 
 /// The high level: how agents are kept apart.
@@ -23,6 +23,34 @@ pub enum Solver {
     Lns,
     /// LaCAM: agents make way for each other step by step. A quick plan even in a crowd, but not a cheap one.
     Lacam,
+}
+
+/// What a solve minimizes. An agent's cost is the time of its last waypoint.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Display, EnumString, VariantNames)]
+#[strum(serialize_all = "kebab-case", parse_err_ty = UnknownName, parse_err_fn = unknown::<Self>)]
+#[non_exhaustive]
+pub enum Objective {
+    /// The sum of all agents' costs. It is also parsed from `sum` and `sum_of_costs`.
+    #[default]
+    #[strum(to_string = "sum-of-costs", serialize = "sum", serialize = "sum_of_costs")]
+    SumOfCosts,
+    /// The greatest cost of any agent. Once that is settled, the sum of costs is lowered too.
+    Makespan,
+}
+
+impl Objective {
+    /// The cost of a plan.
+    pub fn of<'a>(self, paths: impl IntoIterator<Item = &'a Path>) -> f64 {
+        self.combine(paths.into_iter().map(Path::cost))
+    }
+
+    /// The cost of a plan whose agents have these costs.
+    pub(crate) fn combine(self, costs: impl IntoIterator<Item = f64>) -> f64 {
+        match self {
+            Self::SumOfCosts => costs.into_iter().fold(0.0, |sum, cost| sum + cost),
+            Self::Makespan => costs.into_iter().fold(0.0, f64::max),
+        }
+    }
 }
 
 /// The low level: how one agent finds its way.
@@ -52,14 +80,16 @@ pub enum Heuristic {
     Perfect,
 }
 
-/// The order in which the prioritized planner first tries the agents.
+/// The order in which the prioritized planner first tries the agents. Those that have nothing to do but make way come
+/// last in any order but the given one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Display, EnumString, VariantNames)]
 #[strum(serialize_all = "lowercase", parse_err_ty = UnknownName, parse_err_fn = unknown::<Self>)]
 #[non_exhaustive]
 pub enum Order {
     /// As the instance lists them.
     Given,
-    /// The shortest trip first, except that agents whose goals are in doorways go last.
+    /// The shortest trip first, except that agents whose goals are in doorways go last. For the makespan, this
+    /// default stands for the longest trip first.
     #[default]
     Shortest,
     /// The longest trip first.
@@ -116,6 +146,8 @@ pub enum Technique {
 pub struct Options {
     /// The high level.
     pub solver: Solver,
+    /// What to minimize. Lower bounds, `suboptimality` and claims of optimality all speak of it.
+    pub objective: Objective,
     /// The low level. `None` means [`Low::Ito`] under CCBS and [`Low::Aa`] otherwise.
     pub low: Option<Low>,
     /// The low level's heuristic.
@@ -150,6 +182,7 @@ impl Default for Options {
     fn default() -> Self {
         Self {
             solver: Solver::default(),
+            objective: Objective::default(),
             low: None,
             heuristic: Heuristic::default(),
             moves: Moves::default(),
@@ -181,7 +214,7 @@ impl Options {
     setters! {
         solver: Solver, low: Low, heuristic: Heuristic, moves: Moves, suboptimality: f64, time_limit: Duration,
         memory_limit: usize, iterations: u64, seed: u64, threads: usize, order: Order, protect_starts: f64,
-        control: Control,
+        control: Control, objective: Objective,
     }
 
     /// With this part of CCBS switched off as well.

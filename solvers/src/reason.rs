@@ -48,6 +48,11 @@ pub enum Reason {
         /// Whether it would have left the map there.
         leaves: bool,
     },
+    /// Walls, missing edges or resting discs keep some agents from so many of their goals that fewer can end on one than
+    /// their lists allow.
+    GoalsOutOfReach(Vec<AgentRef>),
+    /// An agent has no path to the goal that it has been given, and a solver that does not try all others has given up.
+    GoalNotReached(AgentRef),
     /// It is proven that an agent cannot get past the moving obstacles, even with no other agent about.
     BlockedByObstacles(AgentRef),
     /// It is proven that these agents cannot all reach their goals without colliding.
@@ -81,7 +86,7 @@ pub enum Reason {
     Contradiction {
         /// That bound.
         lower_bound: f64,
-        /// The plan's sum of costs.
+        /// The plan's cost.
         cost: f64,
     },
 }
@@ -108,7 +113,7 @@ pub enum Limit {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Barrier {
-    /// On a grid, walls leave no way.
+    /// Walls leave no way. On a roadmap they close the edges that would make one.
     Walls {
         /// The agent's radius with its margin.
         radius: f64,

@@ -3,10 +3,12 @@
 //!
 //! The start, the stops and the goal cut a task into *legs*. Leg `k` leads to stop `k`, and the last leg to the goal.
 
-use crate::geometry::tolerance::tied_with;
-use crate::geometry::{Heading, Interval, Segment};
+use std::sync::Arc;
+
+use crate::geometry::tolerance::{OBSTACLE_HANDOVER, tied_with};
+use crate::geometry::{Heading, Interval, Point, Segment};
 use crate::hazards::Hazards;
-use crate::model::{Agent, Path, Waypoint};
+use crate::model::{Agent, Path, Place, Roadmap, Stop, Vertex, Waypoint};
 use crate::space::{Location, Space};
 
 /// An agent's task, or one leg of it.
@@ -14,8 +16,14 @@ use crate::space::{Location, Space};
 pub(crate) struct Task {
     pub start: Location,
     pub goal: Location,
+    /// Whether the last leg may end on any vertex. `goal` is then where that leg begins, so that it counts as having no
+    /// length.
+    pub ends_anywhere: bool,
     pub stops: Vec<Service>,
+    /// The top speed. Bounds may rely on the agent never being faster, but not on its being as fast.
     pub speed: f64,
+    /// The roadmap, if some of its speed limits are below the top speed.
+    pub limits: Option<Arc<Roadmap>>,
     /// Radians per unit of time. It is infinite if turns take no time.
     pub turn_speed: f64,
     pub start_heading: Heading,
@@ -35,6 +43,9 @@ pub(crate) struct Task {
 pub(crate) struct Service {
     pub at: Location,
     pub wait: f64,
+    /// The earliest time by which the releases of this stop and of those before it let it be done. It is 0 if none of
+    /// them has a release.
+    pub done_from: f64,
 }
 
 /// What follows the last waypoint of a path.
@@ -50,28 +61,58 @@ pub(crate) enum Ending {
 }
 
 impl Task {
-    pub(crate) fn new(agent: &Agent, space: &Space) -> Self {
+    /// The task of an agent that ends on this goal, or anywhere.
+    pub(crate) fn new(agent: &Agent, goal: Option<Place>, space: &Space) -> Self {
         let location = |place| space.location(space.map().vertex(place).expect("instances are checked"));
         let heading = |angle: Option<f64>| {
             angle.filter(|_| agent.turn_speed.is_finite()).map_or(Heading::ANY, Heading::from_angle)
         };
+        let mut done_from = 0.0;
+        let service = |stop: &Stop| {
+            let released = stop.release.max(done_from);
+            done_from = if released > 0.0 { released + stop.wait } else { 0.0 };
+            Service { at: location(stop.at), wait: stop.wait, done_from }
+        };
         Self {
             start: location(agent.start),
-            goal: location(agent.goal),
-            stops: agent
-                .stops
-                .iter()
-                .map(|stop| Service { at: location(stop.at), wait: stop.wait })
-                .collect(),
+            goal: location(goal.or(agent.stops.last().map(|stop| stop.at)).unwrap_or(agent.start)),
+            ends_anywhere: goal.is_none(),
+            stops: agent.stops.iter().map(service).collect(),
             speed: agent.speed,
+            limits: space.map().limits_below(agent.speed).cloned(),
             turn_speed: agent.turn_speed,
             start_heading: heading(agent.start_heading),
             goal_heading: heading(agent.goal_heading),
             start_time: agent.release,
             standing_since: (!agent.enters).then_some(0.0),
             ending: if agent.leaves { Ending::Leave } else { Ending::Rest },
-            has_to_drive: agent.has_to_drive(space.map()),
+            has_to_drive: agent.has_to_drive(space.map(), goal),
         }
+    }
+
+    /// The vertex of the goal, unless the task may end anywhere.
+    pub(crate) fn destination(&self) -> Option<Vertex> {
+        (!self.ends_anywhere).then_some(self.goal.vertex)
+    }
+
+    /// The time that a move takes.
+    pub(crate) fn drive_time(&self, from: Point, to: Point) -> f64 {
+        from.distance(to)
+            / self.limits.as_ref().map_or(self.speed, |map| map.speed_between(from, to, self.speed))
+    }
+
+    /// The time before which releases keep the agent from going on, or from finishing, once so many stops are `served`.
+    /// It may turn meanwhile.
+    #[inline]
+    pub(crate) fn held_until(&self, served: usize) -> f64 {
+        served.checked_sub(1).map_or(0.0, |stop| self.stops[stop].done_from)
+    }
+
+    /// The direction from a point to the end of the leg that follows once so many stops are `served`, if it has one.
+    #[inline]
+    pub(crate) fn heading_to_target(&self, from: Point, served: usize) -> Heading {
+        let is_open = self.ends_anywhere && served == self.stops.len();
+        if is_open { Heading::ANY } else { Heading::between(from, self.target(served).point) }
     }
 
     /// Whether the agent is off the map until its first waypoint.
@@ -92,10 +133,10 @@ impl Task {
         self.turn_speed < f64::INFINITY
     }
 
-    /// Whether the earliest arrival in a state of SIPP is all that a search needs to know of the ways to that state.
-    /// That is so unless there are stops or turns.
+    /// Whether the earliest arrival in a state of SIPP is all that a search needs to know of the ways to that state,
+    /// and the path ends on one vertex. That is so unless there are stops or turns, or there is no goal.
     pub(crate) fn is_plain(&self) -> bool {
-        self.stops.is_empty() && !self.turns()
+        self.stops.is_empty() && !self.turns() && !self.ends_anywhere
     }
 
     /// The start, the stops and the goal, in order. Each leg joins one of them to the next.
@@ -145,7 +186,23 @@ impl Task {
         let first = Heading::between(self.start.point, self.target(0).point).or(self.start_heading);
         let turning = self.turn_time(self.start_heading, first) + self.least_turning_after(0, first);
         let waiting = self.stops.iter().fold(0.0, |sum, stop| sum + stop.wait);
-        self.start_time + distance / self.speed + waiting + turning
+        (self.start_time + distance / self.speed + waiting + turning).max(self.least_cost_by_releases())
+    }
+
+    /// A lower bound on the cost from the stops' releases, if the legs after them are straight lines.
+    fn least_cost_by_releases(&self) -> f64 {
+        let mut done = f64::NEG_INFINITY;
+        for (stop, [from, to]) in
+            self.stops.iter().zip(self.legs().skip(1)).filter(|(stop, _)| stop.done_from > 0.0)
+        {
+            done = (done + stop.wait).max(stop.done_from) + from.point.distance(to.point) / self.speed;
+        }
+        done
+    }
+
+    /// A lower bound on the cost that needs no table.
+    pub(crate) fn straight_bound(&self) -> f64 {
+        self.least_cost(self.straight_distance())
     }
 
     /// The length of all legs if each is a straight line.
@@ -181,6 +238,11 @@ impl Task {
         self.ending == Ending::Leave && !self.has_to_drive && self.least_cost(0.0) == self.first_moment()
     }
 
+    /// Whether the agent may do all its task within an instant, in which no obstacle can block it.
+    pub(crate) fn may_be_fleeting(&self) -> bool {
+        !self.rests() && self.straight_bound() <= self.first_moment() + OBSTACLE_HANDOVER
+    }
+
     /// The agent standing at its start until `duration` after it may act. An agent that enters need never stand there.
     pub(crate) fn stay_at_start(&self, duration: f64) -> Option<Segment> {
         let since = self.standing_since.filter(|_| !self.is_never_on_map())?;
@@ -206,6 +268,7 @@ impl Task {
     #[inline]
     pub(crate) fn earliest_end(&self, hazards: &Hazards) -> Option<f64> {
         match self.ending {
+            _ if self.ends_anywhere => Some(0.0),
             Ending::Rest => hazards.earliest_rest(self.goal.point),
             _ if self.is_never_on_map() => Some(0.0),
             _ => self.final_intervals(hazards).next().map(|safe| safe.begin),

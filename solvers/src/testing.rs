@@ -6,7 +6,7 @@ pub(crate) use rand_chacha::ChaCha8Rng as Rng;
 
 use crate::control::Budget;
 use crate::model::{Grid, Map, Moves, Obstacle, Path};
-use crate::space::{Allowance, Space};
+use crate::space::{Allowance, Space, SpaceKey};
 
 pub(crate) fn rng(seed: u64) -> Rng {
     Rng::seed_from_u64(seed)
@@ -22,7 +22,8 @@ pub(crate) fn free_cells(grid: &Grid, radius: f64) -> Vec<[i64; 2]> {
 }
 
 pub(crate) fn space(map: &Map, radius: f64, moves: Moves) -> Space {
-    Space::new(map, radius, moves, &Allowance::new(1 << 24), &Budget::default()).unwrap()
+    Space::new(map, SpaceKey::new(map, radius, 1.0, moves), &Allowance::new(1 << 24), &Budget::default())
+        .unwrap()
 }
 
 /// A disc that drives and waits at random, at times off the map.

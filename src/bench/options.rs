@@ -9,7 +9,7 @@ use itertools::Itertools;
 
 use super::Error;
 use crate::common::setters;
-use crate::{Heuristic, Low, Moves, Solver};
+use crate::{Heuristic, Low, Moves, Objective, Solver};
 
 /// A century stands for no time limit, since the limit is written into results and job scripts.
 const NEVER: Duration = Duration::from_secs(3_200_000_000);
@@ -37,6 +37,8 @@ pub struct Options {
     pub first: Option<usize>,
     /// The moves allowed on a grid.
     pub moves: Moves,
+    /// What each run minimizes. It is what the results give as the cost.
+    pub objective: Objective,
     /// The limit for each run, 30 seconds by default.
     pub time_limit: Duration,
     /// The bytes that each run may take, 2 GiB by default. Runs that go at once each have this much.
@@ -47,7 +49,8 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        let crate::Options { moves, time_limit, memory_limit, seed, .. } = crate::Options::default();
+        let crate::Options { moves, objective, time_limit, memory_limit, seed, .. } =
+            crate::Options::default();
         let (solvers, lows, heuristics, agents, obstacles) = Default::default();
         Self {
             solvers,
@@ -57,6 +60,7 @@ impl Default for Options {
             obstacles,
             first: None,
             moves,
+            objective,
             time_limit,
             memory_limit,
             seed,
@@ -68,7 +72,7 @@ impl Options {
     setters! {
         solvers: Vec<Solver>, lows: Vec<Low>, heuristics: Vec<Heuristic>, agents: Vec<usize>,
         obstacles: Vec<usize>, first: usize, moves: Moves, time_limit: Duration, memory_limit: usize,
-        seed: u64,
+        seed: u64, objective: Objective,
     }
 
     pub(super) fn check(&self) -> Result<(), Error> {
@@ -114,7 +118,8 @@ impl Options {
 
     /// The flags of `mapf bench` that give these options, without their dashes.
     pub(super) fn flags(&self) -> impl Iterator<Item = (&'static str, String)> {
-        // The default is left out, so that results which state no memory limit belong to the same experiment.
+        // These defaults are left out, so that results which state neither belong to the same experiment.
+        let objective = Some(self.objective).filter(|&objective| objective != Objective::default());
         let memory_limit = Some(self.memory_limit).filter(|&limit| limit != Self::default().memory_limit);
         let flags = [
             ("solver", self.solvers.iter().join(",")),
@@ -124,6 +129,7 @@ impl Options {
             ("obstacles", self.obstacles.iter().join(",")),
             ("first", self.first.iter().join(",")),
             ("moves", self.moves.to_string()),
+            ("objective", objective.iter().join(",")),
             ("time-limit", self.time_limit.as_secs_f64().to_string()),
             ("memory-limit", memory_limit.map(with_unit).unwrap_or_default()),
             ("seed", self.seed.to_string()),

@@ -84,8 +84,8 @@ impl Row {
     }
 
     /// Runs that agree in this have the same optimum.
-    pub fn problem(&self) -> (&str, usize, usize, &str) {
-        (&self.digest, self.agents, self.obstacles, self.settings.get("moves"))
+    pub fn problem(&self) -> (&str, usize, usize, [&str; 2]) {
+        (&self.digest, self.agents, self.obstacles, ["moves", "objective"].map(|key| self.settings.get(key)))
     }
 
     pub fn is(&self, status: Status) -> bool {

@@ -111,6 +111,7 @@ impl Experiment {
             .low(trial.method.low)
             .heuristic(trial.method.heuristic)
             .moves(self.options.moves)
+            .objective(self.options.objective)
             .time_limit(self.options.time_limit)
             .memory_limit(self.options.memory_limit)
             .seed(self.options.seed)
@@ -133,7 +134,7 @@ impl Experiment {
             low: trial.method.low,
             heuristic: trial.method.heuristic,
             status,
-            cost: solution.as_ref().and_then(Solution::sum_of_costs),
+            cost: solution.as_ref().and_then(Solution::cost),
             lower_bound: solution.and_then(|solution| solution.lower_bound),
             runtime_s: stats.runtime.as_secs_f64(),
             tables_s: stats.tables.as_secs_f64(),

@@ -101,6 +101,10 @@ fn content(instance: &Instance) -> String {
         digest.text(if roadmap.is_directed() { "directed" } else { "undirected" });
         digest.numbers(roadmap.vertices().iter().flat_map(|vertex| [vertex.x, vertex.y]));
         digest.numbers(roadmap.edges().iter().flatten().map(|&vertex| vertex as f64));
+        for (name, values) in [("speed_limits", roadmap.speed_limits()), ("clearances", roadmap.clearances())]
+        {
+            values.iter().for_each(|value| digest.key(name, Some([value.unwrap_or(f64::INFINITY)])));
+        }
     }
     for agent in instance.agents() {
         let ends = [agent.start, agent.goal].into_iter().filter_map(|place| map.position(place));
@@ -128,6 +132,11 @@ fn add_task(digest: &mut Digest, agent: &Agent, map: &Map) {
     digest.key("goal_heading", agent.goal_heading.map(|heading| [heading]));
     for stop in &agent.stops {
         digest.key("stop", map.position(stop.at).map(|Point { x, y }| [x, y, stop.wait]));
+        digest.key("stop_release", (stop.release > 0.0).then_some([stop.release]));
+    }
+    if let Some(goals) = &agent.goals {
+        digest.text("goals");
+        digest.numbers(goals.iter().filter_map(|&goal| map.position(goal)).flat_map(|Point { x, y }| [x, y]));
     }
 }
 

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use anyangle_mapf::bench::{Experiment, Options, RunOptions, SbatchOutput, Shard, SlurmOptions, Tally};
-use anyangle_mapf::{Control, Heuristic, Low, Moves, Solver};
+use anyangle_mapf::{Control, Heuristic, Low, Moves, Objective, Solver};
 use anyhow::Context;
 
 use super::options::{one_of, size};
@@ -53,6 +53,9 @@ pub struct Args {
     /// The moves allowed on a grid
     #[arg(long, value_parser = one_of::<Moves>(), ignore_case = true, default_value_t)]
     moves: Moves,
+    /// What each run minimizes, and the results give as its cost
+    #[arg(long, value_parser = one_of::<Objective>(), ignore_case = true, default_value_t)]
+    objective: Objective,
     /// The limit for each run; may be inf [default: 30]
     #[arg(long, value_name = "SECONDS", allow_negative_numbers = true, value_parser = seconds)]
     time_limit: Option<Duration>,
@@ -108,6 +111,7 @@ impl Args {
             .agents(self.agents.clone())
             .obstacles(self.obstacles.clone())
             .moves(self.moves)
+            .objective(self.objective)
             .seed(self.seed);
         options.first = self.first;
         options.time_limit = self.time_limit.unwrap_or(options.time_limit);

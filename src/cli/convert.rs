@@ -34,6 +34,9 @@ pub struct Args {
     /// Keep the ids of a roadmap's vertices in an instance's JSON, even if only they need format version 2
     #[arg(long)]
     keep_names: bool,
+    /// Keep the ids of a route graph's edges, and its names, even if the file then needs format version 3
+    #[arg(long)]
+    keep_edge_ids: bool,
     #[command(flatten)]
     input: InputArgs,
     /// A solution of the instance, to convert in its place. CSV then has headings
@@ -102,6 +105,8 @@ fn instance(args: &Args, format: Format) -> anyhow::Result<Converted> {
     show_warnings(&problem.warnings);
     let text = if format == Format::Map {
         map(&input, &problem)?
+    } else if args.keep_edge_ids {
+        problem.to_json_with_edge_ids()
     } else if args.keep_names {
         problem.to_json_with_names()
     } else {

@@ -75,8 +75,14 @@ impl PlanArgs {
 }
 
 pub fn run(Args { plan }: Args) -> anyhow::Result<ExitCode> {
-    let files =
-        [&plan.solution, &plan.input.instance, &plan.input.map, &plan.input.scen, &plan.input.obstacles];
+    let files = [
+        &plan.solution,
+        &plan.input.instance,
+        &plan.input.map,
+        &plan.input.scen,
+        &plan.input.obstacles,
+        &plan.input.walls,
+    ];
     let reads_stdin = files.into_iter().flatten().any(|file| file == Path::new("-"));
     ensure!(
         !reads_stdin,

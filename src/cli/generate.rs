@@ -125,6 +125,9 @@ struct TaskArgs {
     /// The number of stations, which all agents share [default: one a visit, on up to a quarter of the map]
     #[arg(long, value_name = "N")]
     stations: Option<usize>,
+    /// Let the solver choose which agent takes which goal
+    #[arg(long)]
+    any_goal: bool,
     /// The turn speed of every agent, in radians a second [default: turns take no time]
     #[arg(long, value_name = "W", allow_negative_numbers = true)]
     turn_speed: Option<f64>,
@@ -178,7 +181,7 @@ impl ScenarioArgs {
     fn series(&self, map: &Path) -> anyhow::Result<Scenarios> {
         let mut input = formats::Input::new(map);
         (input.level, input.vehicle_type) = (self.level.clone(), self.vehicle_type.clone());
-        let problem = input.read_map()?;
+        let problem = input.speed(self.speed).read_map()?;
         let units = problem.frame.map(|frame| {
             format!(
                 "{}: scenarios are in cells of {} m, and so are --radius, --margin and --speed",
@@ -211,6 +214,7 @@ impl TaskArgs {
             .latest_release(self.latest_release)
             .enters(self.enter)
             .leaves(self.leave)
+            .any_goal(self.any_goal)
             .headings(self.headings)
             .margin(self.margin);
         options.stations = self.stations;

@@ -24,6 +24,15 @@ pub struct InputArgs {
     /// Moving obstacles, from an AA-SIPP(m) XML, a YAML or a JSON file
     #[arg(long, value_name = "FILE", help_heading = "Input")]
     pub obstacles: Option<PathBuf>,
+    /// A ROS map beside a route graph: lanes on which an agent would touch a wall are closed to it
+    #[arg(long, value_name = "MAP", help_heading = "Input")]
+    pub walls: Option<PathBuf>,
+    /// Let the solver choose which agent takes which of their goals
+    #[arg(long, help_heading = "Input")]
+    pub any_goal: bool,
+    /// Drop the speed limits of the map's edges
+    #[arg(long, help_heading = "Input")]
+    pub ignore_speed_limits: bool,
     /// The radius of the discs that give none, in cells or the map's metres
     #[arg(long, value_name = "R", allow_negative_numbers = true, help_heading = "Input")]
     pub radius: Option<f64>,
@@ -97,6 +106,9 @@ impl InputArgs {
         let mut input = Input::new(file);
         input.map.clone_from(&self.map);
         input.obstacles.clone_from(&self.obstacles);
+        input.walls.clone_from(&self.walls);
+        input.any_goal = self.any_goal;
+        input.ignore_speed_limits = self.ignore_speed_limits;
         input.agents = self.agents;
         input.radius = self.radius;
         input.speed = self.speed;

@@ -3,7 +3,7 @@
 use std::str::FromStr;
 use std::time::Duration;
 
-use anyangle_mapf::{Heuristic, Low, Moves, Options, Order, Solver, Technique, UnknownName};
+use anyangle_mapf::{Heuristic, Low, Moves, Objective, Options, Order, Solver, Technique, UnknownName};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use strum::{EnumMessage, VariantNames};
 
@@ -13,6 +13,9 @@ pub struct OptionArgs {
     /// The high level: ccbs is optimal, pp is the quickest, lns improves a plan for a large fleet
     #[arg(long, default_value_t, value_parser = one_of::<Solver>(), ignore_case = true)]
     solver: Solver,
+    /// What to minimize: the sum of the agents' arrival times, or the latest of them
+    #[arg(long, default_value_t, value_parser = one_of::<Objective>(), ignore_case = true)]
+    objective: Objective,
     /// The low level: ito and nto are exact, aa is quicker [default: ito under ccbs, aa otherwise]
     #[arg(long, value_parser = one_of::<Low>(), ignore_case = true)]
     low: Option<Low>,
@@ -58,6 +61,7 @@ impl OptionArgs {
     pub fn options(&self) -> Options {
         let mut options = Options::default()
             .solver(self.solver)
+            .objective(self.objective)
             .heuristic(self.heuristic)
             .moves(self.moves)
             .order(self.order)
@@ -152,7 +156,7 @@ mod tests {
     fn every_flag_reaches_its_option() {
         let flags = "--solver LNS --low nto --heuristic perfect --moves 16 --order random --protect-starts inf \
                      --without spot,look-ahead --seed 7 --threads 3 --time-limit 0.5 --suboptimality 1.25 \
-                     --memory-limit 512M --iterations 40";
+                     --memory-limit 512M --iterations 40 --objective makespan";
         let options = (Options::default().solver(Solver::Lns).low(Low::Nto).heuristic(Heuristic::Perfect))
             .moves(Moves::Sixteen)
             .order(Order::Random)
@@ -164,7 +168,8 @@ mod tests {
             .time_limit(Duration::from_millis(500))
             .suboptimality(1.25)
             .memory_limit(512 << 20)
-            .iterations(40);
+            .iterations(40)
+            .objective(Objective::Makespan);
         assert_eq!(parsed(flags), format!("{options:?}"));
     }
 

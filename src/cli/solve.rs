@@ -7,7 +7,7 @@ use std::process::ExitCode;
 use anyangle_mapf::formats::SolutionFile;
 use anyangle_mapf::{Solution, Status, solve};
 
-use super::input::InputArgs;
+use super::input::{InputArgs, show_warnings};
 use super::options::OptionArgs;
 use super::view::ViewArgs;
 use super::{allocator, output, watch};
@@ -42,12 +42,13 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         output::check(path, &problem.files)?;
     }
     args.view.check(&problem, target.as_deref())?;
+    show_warnings(problem.warning_of_missing_goals().as_slice());
     let instance = &problem.instance;
     let solution = watch::watching(&options.control, instance.agents().len(), || solve(instance, &options))??;
 
     let file = SolutionFile::new(&problem, &solution, options.moves);
     output::note(summary(&file.solution));
-    file.warnings.iter().for_each(|warning| output::note(format_args!("warning: {warning}")));
+    show_warnings(&file.warnings);
     if let Some(frame) = problem.frame.filter(|_| solution.status == Status::Timeout) {
         output::note(format_args!(
             "a larger --cell-size than {} m makes planning quicker",
@@ -67,7 +68,7 @@ fn summary(solution: &Solution) -> String {
     let seconds = solution.stats.runtime.as_secs_f64();
     let time = if seconds < 1.0 { format!("{:.1} ms", seconds * 1e3) } else { format!("{seconds:.1} s") };
     let (status, reason) = (solution.status, solution.reason.as_deref());
-    let Some(cost) = solution.sum_of_costs() else {
+    let Some(cost) = solution.cost() else {
         return format!("{status} after {time}: {}", reason.unwrap_or("there is no plan"));
     };
     let bound = solution.lower_bound.filter(|_| status != Status::Optimal);

@@ -23,7 +23,7 @@ impl Dispatcher {
     /// If an agent has no margin, the paths are no valid plan for the problem, or no real robots could follow them.
     pub fn from_paths(problem: &Problem, paths: &[Path], control: &Control) -> Result<Self, PlanRefusal> {
         let faults = validate(&problem.instance, paths, Moves::Any);
-        admit(problem, paths, faults.iter().map(|fault| problem.describe(fault, paths)).collect(), control)
+        admit(problem, paths, problem.describe_all(&faults), control)
     }
 
     /// As [`from_paths`](Self::from_paths), for a plan in a file, whose stated moves and costs must be true as well.

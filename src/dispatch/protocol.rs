@@ -172,7 +172,18 @@ impl Dispatcher {
     fn description(&self, agent: usize) -> Value {
         let corners = self.routes()[agent].corners().iter().map(|corner| {
             let (at, stops) = ([corner.point.x, corner.point.y], corner.stops.clone().collect_vec());
-            json!({"at": at, "place": corner.place, "distance": corner.distance, "stops": stops, "wait": corner.wait})
+            let mut entry =
+                json!({"at": at, "place": corner.place, "distance": corner.distance, "stops": stops, "wait": corner.wait});
+            if corner.held_until > 0.0 {
+                entry["held_until"] = json!(corner.held_until);
+            }
+            if let Some(limit) = corner.speed_limit {
+                entry["speed_limit"] = json!(limit);
+            }
+            if let Some(id) = &corner.edge_id {
+                entry["edge_id"] = json!(id);
+            }
+            entry
         });
         let mut robot = self.whereabouts(agent);
         robot["driven"] = json!(self.driven(agent));

@@ -31,6 +31,12 @@ pub struct Corner {
     pub stops: Range<usize>,
     /// How long the robot has to stand here, to serve those stops and to turn.
     pub wait: f64,
+    /// The releases of those stops keep the robot here until this time, however early it comes. It is 0 without any.
+    pub held_until: f64,
+    /// The speed limit of the edge to the next corner.
+    pub speed_limit: Option<f64>,
+    /// The id that the map's file gives to the edge to the next corner.
+    pub edge_id: Option<String>,
     /// When the plan has the agent arrive.
     pub(super) arrival: f64,
     /// When the plan has the agent set out again. At the last corner this is the time of the last waypoint.
@@ -48,14 +54,20 @@ impl Route {
         let mut corners: Vec<Corner> = Vec::new();
         let itinerary = Itinerary::new(agent, problem.instance.map(), path);
         let mut names = problem.names_of_stays(agent, path).into_iter();
-        for stay in itinerary.stays() {
+        for (n, stay) in itinerary.stays().iter().enumerate() {
+            let next = itinerary.stays().get(n + 1).unwrap_or(stay).point;
+            let stops = &agent.stops[stay.served.clone()];
+            let released = stops.iter().skip_while(|stop| stop.release == 0.0);
             let point = problem.frame.map_or(stay.point, |frame| frame.to_metres(stay.point));
             corners.push(Corner {
                 point,
                 place: names.next().flatten(),
                 distance: corners.last().map_or(0.0, |last| last.distance + last.point.distance(point)),
                 stops: stay.served.clone(),
-                wait: stay.turning.end - stay.service.start,
+                wait: stops.iter().fold(stay.turn.abs() / agent.turn_speed, |sum, stop| sum + stop.wait),
+                held_until: released.fold(0.0, |done, stop| stop.release.max(done) + stop.wait),
+                speed_limit: problem.speed_limit_between(stay.point, next),
+                edge_id: problem.edge_id_between(stay.point, next).map(str::to_owned),
                 arrival: stay.arrival,
                 departure: stay.departure,
             });

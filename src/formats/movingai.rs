@@ -155,7 +155,10 @@ fn scenario_row(line: usize, text: &str) -> std::result::Result<(String, AgentDr
     };
     let start = Point::new(number("start x", ends[0])?, number("start y", ends[1])?);
     let goal = Point::new(number("goal x", ends[2])?, number("goal y", ends[3])?);
-    Ok((name, AgentDraft { map_size, ..AgentDraft::new(Some(line), End::Point(start), End::Point(goal)) }))
+    Ok((
+        name,
+        AgentDraft { map_size, ..AgentDraft::new(Some(line), End::Point(start), Some(End::Point(goal))) },
+    ))
 }
 
 /// The map of a scenario that is given none. Its name is often a path on the author's machine.

@@ -36,6 +36,8 @@ pub struct ScenarioOptions {
     /// The number of stations: the places, shared by all agents, at which they stop, enter and leave. By default there
     /// is one for each such visit, but they take no more than a quarter of the map's standing room.
     pub stations: Option<usize>,
+    /// Whether each agent may end on the goal of any.
+    pub any_goal: bool,
     /// The source of all random choices.
     pub seed: u64,
     /// Cancelling it ends the work soon, with [`Error::Cancelled`](super::Error::Cancelled).
@@ -58,6 +60,7 @@ impl Default for ScenarioOptions {
             enters: false,
             leaves: false,
             stations: None,
+            any_goal: false,
             seed: 0,
             control: Control::new(),
         }
@@ -68,7 +71,7 @@ impl ScenarioOptions {
     setters! {
         agents: usize, obstacles: usize, radius: f64, speed: f64, margin: f64, turn_speed: f64, headings: bool,
         stops: usize, wait: f64, latest_release: f64, enters: bool, leaves: bool, stations: usize, seed: u64,
-        control: Control,
+        any_goal: bool, control: Control,
     }
 
     /// Whether the agents need more than a start, a goal, a radius and a speed.

@@ -1,5 +1,7 @@
 //! Random agents among moving obstacles that keep clear of each other.
 
+use std::sync::Arc;
+
 use std::time::Duration;
 
 use rand::SeedableRng;
@@ -198,7 +200,13 @@ impl Scenarios {
         Ok(solution.paths.pop())
     }
 
-    fn instance(&self, agents: Vec<Agent>, obstacles: Vec<Obstacle>) -> Result<Instance, Error> {
+    fn instance(&self, mut agents: Vec<Agent>, obstacles: Vec<Obstacle>) -> Result<Instance, Error> {
+        if self.options.any_goal {
+            let pool: Arc<[_]> = agents.iter().map(|agent| agent.goal).collect();
+            for agent in &mut agents {
+                (agent.goal, agent.goals) = (agent.start, Some(Arc::clone(&pool)));
+            }
+        }
         Instance::new(self.map.clone(), agents, obstacles).map_err(|error| self.no_room(&error.to_string()))
     }
 

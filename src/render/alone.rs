@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use rayon::prelude::*;
 use serde::Serialize;
 
-use crate::{Agent, Instance, Low, Moves, Options, Planner, Solver, Status};
+use crate::{Agent, Instance, Low, Moves, Options, Place, Planner, Solver, Status};
 
 /// The time for all agents together. A page should not take as long as the plan that it shows.
 const BUDGET: Duration = Duration::from_secs(4);
@@ -18,13 +18,14 @@ pub(super) struct Alone {
     exact: bool,
 }
 
-/// Each agent's cost alone. The greedy search goes first, so that a fleet which is too large for the exact
-/// one still gets close estimates.
-pub(super) fn costs(instance: &Instance, moves: Moves) -> Vec<Option<Alone>> {
+/// Each agent's cost alone, to the goal that it has in the plan. The greedy search goes first, so that a fleet which is
+/// too large for the exact one still gets close estimates.
+pub(super) fn costs(instance: &Instance, goals: &[Option<Place>], moves: Moves) -> Vec<Option<Alone>> {
     let (planner, deadline) = (Planner::new(), Instant::now() + BUDGET);
-    let plan = |agent: &Agent, low| {
+    let plan = |agent: &Agent, goal: Option<Place>, low| {
+        let agent = if agent.goals.is_some() { agent.clone().goals(goal) } else { agent.clone() };
         let left = deadline.checked_duration_since(Instant::now())?;
-        let alone = Instance::new(instance.map().clone(), vec![agent.clone()], Vec::new()).ok()?;
+        let alone = Instance::new(instance.map().clone(), vec![agent], Vec::new()).ok()?;
         let options = Options::default().solver(Solver::Pp).low(low).moves(moves).time_limit(left).threads(1);
         let solution = planner.solve(&alone, &options).ok()?;
         Some(Alone { cost: solution.sum_of_costs()?, exact: solution.status == Status::Optimal })
@@ -33,9 +34,9 @@ pub(super) fn costs(instance: &Instance, moves: Moves) -> Vec<Option<Alone>> {
     for low in [Low::Aa, Low::Ito] {
         let open = costs
             .par_iter_mut()
-            .zip(instance.agents())
+            .zip(instance.agents().par_iter().zip(goals))
             .filter(|(cost, _)| !cost.is_some_and(|known| known.exact));
-        open.for_each(|(cost, agent)| *cost = plan(agent, low).or(*cost));
+        open.for_each(|(cost, (agent, &goal))| *cost = plan(agent, goal, low).or(*cost));
     }
     costs
 }

@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
 use indexmap::IndexMap;
+use itertools::Itertools;
 
 use super::Scene;
 use super::plan::{self, Plan};
@@ -27,6 +28,9 @@ pub(super) struct Drawing<'a> {
     pub duration: f64,
 }
 
+/// A path that ends this near a goal ends on it.
+const ON_GOAL: f64 = 1e-6;
+
 /// The vertices of a roadmap that have names.
 pub(super) struct NamedVertices {
     /// Each with its label. Starts, stops and goals come first, since their names matter most.
@@ -45,8 +49,10 @@ impl<'a> Drawing<'a> {
         // A disc is easy to follow at about five radii a second.
         let pace = median(instance, |agent| 5.0 * agent.radius / agent.speed);
         let duration = scene.duration.map_or((horizon / pace).clamp(4.0, 30.0), |given| given.as_secs_f64());
-        let standing =
-            instance.agents().iter().map(|agent| Track::standing(agent, plan::ends(instance, agent)[0]));
+        let standing = instance
+            .agents()
+            .iter()
+            .map(|agent| Track::standing(agent, plan::position(instance, agent.start)));
         Self {
             scene,
             plans,
@@ -59,6 +65,22 @@ impl<'a> Drawing<'a> {
 
     pub fn instance(&self) -> &'a Instance {
         &self.scene.problem.instance
+    }
+
+    /// An agent's goal. If it has a list of them, that is the one on which the first plan has it end.
+    pub fn goal(&self, agent: usize) -> Option<Place> {
+        let (instance, track) = (self.instance(), &self.first_tracks()[agent]);
+        let end = track.path.waypoints().last().filter(|_| self.has_plan()).map(|last| last.point());
+        let is_reached =
+            |&goal: &Place| end.is_some_and(|end| end.distance(plan::position(instance, goal)) < ON_GOAL);
+        let agent = &instance.agents()[agent];
+        agent.fixed_goal().or_else(|| agent.listed_goals().iter().copied().find(is_reached))
+    }
+
+    /// The goals from which any agent may choose.
+    pub fn listed_goals(&self) -> Vec<Place> {
+        let lists = self.instance().agents().iter().map(Agent::listed_goals).unique_by(|list| list.as_ptr());
+        lists.flatten().copied().unique().collect()
     }
 
     /// The moves by which delays are measured: those of the plans, or any if they differ.
@@ -102,7 +124,10 @@ impl<'a> Drawing<'a> {
         let count = self.instance().map().as_roadmap().map_or(0, |roadmap| roadmap.vertices().len());
         let agents = self.instance().agents().iter();
         let in_tasks: HashSet<Place> = agents
-            .flat_map(|agent| agent.stops.iter().map(|stop| stop.at).chain([agent.start, agent.goal]))
+            .flat_map(|agent| {
+                agent.stops.iter().map(|stop| stop.at).chain([agent.start]).chain(agent.fixed_goal())
+            })
+            .chain(self.listed_goals())
             .collect();
         let named =
             (0..count).filter(|&vertex| self.scene.problem.place_name(Place::Vertex(vertex)).is_some());
@@ -176,7 +201,8 @@ fn bounds(problem: &Problem) -> [Point; 2] {
     }
     let vertices = instance.map().as_roadmap().map_or(&[][..], |roadmap| roadmap.vertices());
     let corner = |pick: fn(f64, f64) -> f64| {
-        vertices.iter().copied().reduce(|a, b| Point::new(pick(a.x, b.x), pick(a.y, b.y))).unwrap_or_default()
+        let points = vertices.iter().copied().chain(problem.walls.iter().flat_map(|walls| walls.corners()));
+        points.reduce(|a, b| Point::new(pick(a.x, b.x), pick(a.y, b.y))).unwrap_or_default()
     };
     let (low, high) = (corner(f64::min), corner(f64::max));
     let largest = instance.agents().iter().map(Agent::planned_radius).reduce(f64::max);

@@ -101,13 +101,10 @@ impl Mark {
 fn tracks(instance: &Instance, given: &[Path], track: fn(&Agent, &Map, Path) -> Track) -> Vec<Track> {
     let agents = instance.agents().iter().enumerate();
     agents
-        .map(|(k, agent)| track(agent, instance.map(), drawable(given.get(k), ends(instance, agent)[0])))
+        .map(|(k, agent)| {
+            track(agent, instance.map(), drawable(given.get(k), position(instance, agent.start)))
+        })
         .collect()
-}
-
-/// Where an agent's start and goal lie.
-pub(super) fn ends(instance: &Instance, agent: &Agent) -> [Point; 2] {
-    [agent.start, agent.goal].map(|place| position(instance, place))
 }
 
 /// Where a place of one of the instance's agents lies.
@@ -137,6 +134,7 @@ fn headline(instance: &Instance, fault: &Fault, paths: &[Path]) -> String {
         (FaultKind::Goal, _) => "does not end at its goal",
         (FaultKind::Time, _) => "has an impossible waypoint",
         (FaultKind::Speed, _) => "drives at the wrong speed",
+        (FaultKind::SpeedLimit, _) => "breaks a speed limit",
         (FaultKind::Move, _) => "makes a move that is not allowed",
         (FaultKind::Release, _) => "does not await its release",
         (FaultKind::Turn, _) => "has no time to turn",

@@ -32,7 +32,7 @@ pub(super) struct Span {
 #[derive(Clone, Copy, PartialEq, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub(super) enum Activity {
-    /// The agent awaits its release.
+    /// The agent awaits its own release, or that of a stop.
     Unreleased,
     Drives,
     Turns,
@@ -93,13 +93,21 @@ impl Track {
                 track.spend(Activity::Unreleased, within(agent.release));
             }
             track.spend(if n == 0 { Activity::Waits } else { Activity::Drives }, stay.arrival);
-            let mut begin = stay.service.start;
-            for stop in &agent.stops[stay.served.clone()] {
-                track.services.push(within(begin)..within(begin + stop.wait));
-                begin += stop.wait;
+            let turns_first = stay.turning.start < stay.service.end;
+            if turns_first {
+                track.spend(Activity::Waits, within(stay.turning.start));
+                track.spend(Activity::Turns, within(stay.turning.end));
             }
-            track.spend(Activity::Waits, within(stay.service.start));
-            track.spend(Activity::Serves, within(stay.service.end));
+            let activity = if turns_first { Activity::Unreleased } else { Activity::Waits };
+            track.spend(activity, within(stay.service.start));
+            let mut ready = stay.service.start;
+            for stop in &agent.stops[stay.served.clone()] {
+                let begin = ready.max(stop.release);
+                ready = begin + stop.wait;
+                track.spend(Activity::Unreleased, within(begin));
+                track.spend(Activity::Serves, within(ready));
+                track.services.push(within(begin)..within(ready));
+            }
             track.spend(Activity::Turns, within(stay.turning.end));
             track.spend(Activity::Waits, stay.departure);
             if agent.turn_speed.is_finite() && (n == 0 || stay.turn != 0.0) {

@@ -6,7 +6,9 @@
 // Each module uses only those listed before it.
 mod frame;
 mod twins;
+mod walls;
 
+mod lanes;
 mod names;
 
 mod terms;
@@ -17,7 +19,9 @@ mod retell;
 
 pub use frame::Frame;
 pub(crate) use frame::tidy;
+pub(crate) use lanes::Lanes;
 pub(crate) use names::VertexNames;
 pub(crate) use problem::GraphChoice;
 pub use problem::Problem;
 pub(crate) use terms::SiteTerms;
+pub(crate) use walls::Walls;

@@ -4,10 +4,12 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::frame::Frame;
+use super::lanes::Lanes;
 use super::names::VertexNames;
 use super::terms::SiteTerms;
 use super::twins::Positions;
-use crate::{Agent, Fault, Instance, Path, Place, Point, Terms};
+use super::walls::Walls;
+use crate::{Agent, Fault, FaultKind, Instance, Path, Place, Point, Terms};
 
 /// An instance together with what its files said beyond it.
 #[derive(Clone, Debug, PartialEq)]
@@ -23,6 +25,9 @@ pub struct Problem {
     /// Every file that was read, those named by other files included.
     pub files: Vec<PathBuf>,
     pub(crate) names: Arc<VertexNames>,
+    pub(crate) lanes: Arc<Lanes>,
+    /// The walls around a roadmap.
+    pub(crate) walls: Option<Arc<Walls>>,
     /// Whether the map is a roadmap whose coordinates are metres.
     pub(crate) is_metric_roadmap: bool,
     pub(crate) choice: GraphChoice,
@@ -72,6 +77,36 @@ impl Problem {
         stays.map(|stay| names.by_ref().take(stay.len()).flatten().last()).collect()
     }
 
+    /// The id that the map's file gives to each edge of the roadmap. The list is empty if no edge has one.
+    pub fn edge_ids(&self) -> &[Option<String>] {
+        self.lanes.ids()
+    }
+
+    /// The id of the edge from one position of the roadmap to another. Of several such edges, the first counts.
+    pub fn edge_id_between(&self, from: Point, to: Point) -> Option<&str> {
+        self.lanes.id_between(from, to).filter(|_| from != to)
+    }
+
+    /// The speed limit of the edge from one position of the roadmap to another, if it has one.
+    pub fn speed_limit_between(&self, from: Point, to: Point) -> Option<f64> {
+        let limit = self.instance.map().speed_between(from, to, f64::INFINITY);
+        (from != to && limit.is_finite()).then_some(limit)
+    }
+
+    /// A warning of the agents that have no goal, in case it was forgotten.
+    pub fn warning_of_missing_goals(&self) -> Option<String> {
+        let has_none =
+            |(_, agent): &(usize, &Agent)| agent.goals.as_ref().is_some_and(|goals| goals.is_empty());
+        let mut lacking = self.instance.agents().iter().enumerate().filter(has_none);
+        let first = lacking.next().map(|(k, agent)| agent.label(k))?;
+        Some(match lacking.count() {
+            0 => format!("{first} has no goal, so it moves only to make way or to serve its stops"),
+            more => format!(
+                "{first} and {more} more have no goal, so they move only to make way or to serve their stops"
+            ),
+        })
+    }
+
     /// The positions of the vertices, if the map is a roadmap with names.
     pub(crate) fn positions(&self) -> Option<&Positions> {
         let roadmap = self.instance.map().as_roadmap().filter(|_| !self.names.is_empty())?;
@@ -89,6 +124,8 @@ impl Problem {
         Self {
             frame: self.frame,
             names: Arc::clone(&self.names),
+            lanes: Arc::clone(&self.lanes),
+            walls: self.walls.clone(),
             is_metric_roadmap: self.is_metric_roadmap,
             choice: self.choice.clone(),
             ..Self::from(instance)
@@ -113,6 +150,17 @@ impl Problem {
         fault.in_terms(&self.terms())
     }
 
+    /// The faults of one plan as sentences. If it breaks nothing but speed limits, the first says how to drop those.
+    pub(crate) fn describe_all(&self, faults: &[Fault]) -> Vec<String> {
+        let mut sentences: Vec<_> = faults.iter().map(|fault| fault.in_terms(&self.terms())).collect();
+        if let Some(first) = sentences.first_mut()
+            && faults.iter().all(|fault| fault.kind == FaultKind::SpeedLimit)
+        {
+            *first += "; the plan breaks only speed limits, so if it was made without them, give --ignore-speed-limits";
+        }
+        sentences
+    }
+
     /// The warning for a solution that has [discarded](crate::Solution::discarded) an invalid plan with this fault.
     pub(crate) fn describe_discarded(&self, fault: &Fault) -> String {
         format!(
@@ -130,6 +178,8 @@ impl From<Instance> for Problem {
             warnings: Vec::new(),
             files: Vec::new(),
             names: Arc::default(),
+            lanes: Arc::default(),
+            walls: None,
             is_metric_roadmap: false,
             choice: GraphChoice::default(),
         }

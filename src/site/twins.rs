@@ -73,7 +73,10 @@ impl Positions {
             visits.push(self.visits(agent, stay, before));
         }
 
-        let is_goal = |visit: &Visit| Place::Vertex(visit.ends[1]) == agent.goal;
+        let is_goal = |visit: &Visit| {
+            let end = Place::Vertex(visit.ends[1]);
+            agent.fixed_goal() == Some(end) || agent.listed_goals().contains(&end)
+        };
         let last = visits.last().map_or(&[][..], Vec::as_slice);
         let mut index = last.iter().position_min_by_key(|visit| Reverse((is_goal(visit), visit.served)));
         let mut vertices = Vec::with_capacity(path.len());
@@ -116,20 +119,22 @@ impl Positions {
             arrivals.extend(here.iter().map(|&vertex| arrival(vertex, served, 0)));
         }
 
-        let duration = (stay[stay.len() - 1].t - stay[0].t.max(agent.release)).max(0.0);
+        let departure = stay[stay.len() - 1].t;
+        let duration = (departure - stay[0].t.max(agent.release)).max(0.0);
         let mut visits = Vec::new();
         for mut visit in arrivals {
             let mut time_left = duration + SLACK;
             loop {
                 let onward = self.reachable(visit.ends[1], here);
                 visits.extend(onward.iter().map(|&end| Visit { ends: [visit.ends[0], end], ..visit }));
-                let Some(stop) = agent.stops.get(visit.served).filter(|stop| stop.wait <= time_left) else {
+                let Some(stop) = agent.stops.get(visit.served) else { break };
+                time_left = time_left.min(departure + SLACK - stop.release) - stop.wait;
+                if time_left < 0.0 {
                     break;
-                };
+                }
                 let Some(&at) = onward.iter().find(|&&vertex| stop.at == Place::Vertex(vertex)) else {
                     break;
                 };
-                time_left -= stop.wait;
                 (visit.ends[1], visit.stop, visit.served) = (at, visit.stop.or(Some(at)), visit.served + 1);
             }
         }
@@ -153,7 +158,7 @@ impl Positions {
     }
 }
 
-fn key(point: Point) -> [u64; 2] {
+pub(super) fn key(point: Point) -> [u64; 2] {
     // Adding 0 turns -0 into 0.
     [point.x, point.y].map(|value| (value + 0.0).to_bits())
 }

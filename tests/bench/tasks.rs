@@ -1,9 +1,11 @@
 //! Scenarios with tasks: how they are drawn, that they have plans, and experiments on them.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use anyangle_mapf::generate::{self, Error, MapKind, MapOptions, ScenarioOptions, Scenarios};
-use anyangle_mapf::{Agent, Grid, Instance, Options, Order, Place, Point, Roadmap, Solver, formats, solve};
+use anyangle_mapf::{
+    Agent, Grid, Instance, Objective, Options, Order, Place, Point, Roadmap, Solver, formats, solve,
+};
 use serde_json::{Value, json};
 
 use crate::{Lab, assert_has};
@@ -202,4 +204,25 @@ fn an_experiment_on_the_first_agents_keeps_their_tasks() {
         assert!(cost > 100.0 * agents, "{row:?}");
     }
     assert_has(&lab.run(0, "report r.csv").out, "Every plan is valid");
+}
+
+#[test]
+fn chosen_goals_and_the_makespan_reach_the_results() {
+    let lab = Lab::new();
+    lab.run(0, "generate scenarios --map yard.map --count 1 --agents 3 --any-goal -o pool");
+    let instance = formats::read_instance(lab.path("pool/yard-000.json")).unwrap().instance;
+    assert!(instance.agents().iter().all(|agent| agent.listed_goals().len() == 3));
+
+    lab.run(0, "bench pool --objective makespan -o makespan.csv");
+    lab.run(0, "bench pool -o sum.csv");
+    let cost = |file: &str| {
+        let mut reader = csv::Reader::from_path(lab.path(file)).unwrap();
+        let row: HashMap<String, String> = reader.deserialize().next().unwrap().unwrap();
+        row["cost"].parse::<f64>().unwrap()
+    };
+    let least =
+        solve(&instance, &Options::default().objective(Objective::Makespan)).unwrap().makespan().unwrap();
+    assert!((cost("makespan.csv") - least).abs() < 1e-4 && cost("sum.csv") > least + 1.0);
+    // The two optima differ, which is no contradiction.
+    lab.run(0, "report makespan.csv sum.csv -o report.html");
 }

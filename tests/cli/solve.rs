@@ -97,3 +97,13 @@ fn tasks_and_turning_go_from_every_kind_of_file_to_a_valid_plan() {
         desk.mapf("solve version-2.metres.instance.json").exits(0).json()["sum_of_costs"].as_f64().unwrap();
     assert!((cost - (6.0 + std::f64::consts::PI - 1.75)).abs() < 1e-4, "{cost}");
 }
+
+#[test]
+fn it_warns_once_of_agents_without_a_goal() {
+    let desk = Desk::new();
+    let agents = json!([{"start": [0, 0], "goal": [1, 0]}, {"start": [2, 0]}, {"start": [3, 0]}]);
+    desk.write("idle.json", json!({"map": {"rows": ["...."]}, "agents": agents}).to_string());
+    let run = desk.mapf("solve idle.json").exits(0);
+    assert_eq!(run.stderr.matches("warning: agent 1 and 1 more have no goal").count(), 1, "{}", run.stderr);
+    assert_eq!(run.json()["sum_of_costs"], 1.0);
+}

@@ -1,6 +1,7 @@
 //! Simulated runs: their figures, and the motion that they record.
 
 use anyangle_mapf::dispatch::{Breakdown, Error, SimulationOptions, Simulator};
+use anyangle_mapf::formats::Problem;
 use anyangle_mapf::{Control, Options, Path, Solver, Stop};
 use itertools::Itertools;
 
@@ -41,6 +42,25 @@ fn a_robot_awaits_its_release_serves_its_stops_and_turns() {
     let times = run.paths[0].waypoints().iter().map(|at| ((at.t - 1e7) * 1e4).round() / 1e4).collect_vec();
     assert_eq!(times, [-1e7, 0.0, 2.0, 6.5, 9.5]);
     assert_eq!(run.outcome.clearance, None);
+}
+
+#[test]
+fn a_robot_keeps_speed_limits_and_awaits_the_release_of_a_stop() {
+    let problem = Problem::from_json(
+        r#"{"map": {"vertices": [[0, 0], [2, 0], [5, 0]], "edges": [[0, 1], [1, 2]],
+                    "speed_limits": [null, 0.5], "edge_ids": ["a", "b"]},
+            "agents": [{"start": 0, "goal": 2, "margin": 0.1, "stops": [{"at": 1, "wait": 1, "release": 10}]}]}"#,
+    );
+    let plan = Plan::solved(problem.unwrap(), &Options::default()).unwrap();
+    let dispatcher = plan.dispatcher();
+    let stop = &dispatcher.routes()[0].corners()[1];
+    assert_eq!(
+        (stop.wait, stop.held_until, stop.speed_limit, stop.edge_id.as_deref()),
+        (1.0, 11.0, Some(0.5), Some("b"))
+    );
+    let run = simulator(&plan, &calm()).run(0).unwrap();
+    let times = run.paths[0].waypoints().iter().map(|at| (at.t * 1e4).round() / 1e4).collect_vec();
+    assert_eq!(times, [0.0, 2.0, 11.0, 17.0]);
 }
 
 #[test]

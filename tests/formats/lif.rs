@@ -26,7 +26,9 @@ fn version_2_and_a_floor_in_two_layouts_give_the_same_roadmap() {
     assert_eq!((problem.instance, problem.warnings), (read_sample(LIF_1).instance, vec![]));
     let limited =
         read_edited(LIF_2, "[0, 3.14]", r#"[3.14], "maximumSpeed": 1, "maximumMobileRobotHeight": 2"#);
-    assert_warns(&limited.unwrap(), "ignored: fixed orientations, height limits, speed limits");
+    let limited = limited.unwrap();
+    assert_warns(&limited, "ignored: fixed orientations, height limits");
+    assert!(limited.instance.map().as_roadmap().unwrap().speed_limits().contains(&Some(1.0)));
 }
 
 #[test]

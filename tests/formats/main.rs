@@ -18,3 +18,4 @@ mod support;
 mod twins;
 mod version_1;
 mod version_2;
+mod version_3;

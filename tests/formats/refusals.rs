@@ -17,10 +17,10 @@ fn json() {
         ("\"radius\": 0.3", "\"raduis\": 0.3", "input: agents[1].raduis (line 8, column 46): unknown key"),
         ("\"radius\": 0.3", "\"raduis\": 0.3", "did you mean \"radius\"?"),
         ("\"obstacles\"", "\"dynamic_obstacles\"", "did you mean \"obstacles\"?"),
-        ("\"speed\": 2", "\"colour\": 2", "the keys here are name, start, goal, radius, speed"),
+        ("\"speed\": 2", "\"colour\": 2", "the keys here are name, start, goal, goals, radius, speed"),
         ("\"speed\": 1,", "\"speed\": 1, \"speed\": 2,", "duplicate key `speed`"),
-        ("\"version\": 1", "\"turning\": 3, \"version\": 3", "version: the file has format version 3"),
-        ("\"version\": 1", "\"version\": 3", "version: the file has format version 3"),
+        ("\"version\": 1", "\"turning\": 3, \"version\": 4", "version: the file has format version 4"),
+        ("\"version\": 1", "\"version\": 4", "version: the file has format version 4"),
         ("0.3", "NaN", "agents[1].radius (line 8, column 49): NaN is not a finite number"),
         ("0.3", "-Infinity", "Infinity is not a finite number"),
         ("0.3", "1e999", "too large to be finite"),
@@ -101,7 +101,7 @@ fn xml() {
 #[test]
 fn yaml() {
     let cases = [
-        ("goal: [0, 2]", "potentialGoals: []", "line 6: potentialGoals asks for task assignment"),
+        ("goal: [0, 2]", "potentialGoals: [[9, 9]]", "line 6: goal 0 of agent"),
         ("obstacles:", "Obstacle:", "map: unknown key \"Obstacle\"; did you mean \"obstacles\"?"),
         ("[2, 1]", "[2, 3]", "map.obstacles[1]: [2, 3] is outside the map"),
         ("[4, 2]", "[.nan, 2]", "line 6: the start of agent 1 (\"7\") must have finite coordinates"),

@@ -71,12 +71,7 @@ fn the_habits_of_a_ros_map_are_refused_with_advice() {
 #[test]
 fn what_cannot_be_honoured_earns_one_warning() {
     let cases = [
-        (
-            NAV2,
-            "100}",
-            "50, \"penalty\": 2}, \"operations\": {\"a\": 1}",
-            "costs and penalties, operations, speed limits",
-        ),
+        (NAV2, "100}", "50, \"penalty\": 2}, \"operations\": {\"a\": 1}", "costs and penalties, operations"),
         (NAV2, "[1, 1], [2, 2]", "[1, 1], [1, 2]], [[1, 2], [2, 2]", "bends in edges"),
         (
             NAV2,
@@ -89,14 +84,14 @@ fn what_cannot_be_honoured_earns_one_warning() {
             RMF,
             "0, dock_name: ''",
             "0.5, door_name: a, orientation_constraint: backward",
-            "doors, fixed orientations, speed limits",
+            "doors, fixed orientations",
         ),
         (RMF, "is_charger: true", "lift: a, mutex: b", "lifts, mutex groups"),
         (
             LIF,
             "\"vehicleOrientation\": 0",
-            "\"vehicleOrientation\": 3.14, \"maxSpeed\": 1",
-            "fixed orientations, speed limits",
+            "\"vehicleOrientation\": 3.14, \"maxRotationSpeed\": 1",
+            "fixed orientations, limits on rotation speed",
         ),
         (LIF, "\"x\": 2.5, \"y\": 1", "\"x\": 3, \"y\": 1", "curved trajectories"),
         (LIF, "\"vehicleOrientation\": 0", "\"loadRestriction\": {\"loaded\": false}", "load restrictions"),
@@ -105,6 +100,21 @@ fn what_cannot_be_honoured_earns_one_warning() {
         let warnings = read_edited(sample, from, to).unwrap().warnings;
         assert!(warnings.len() == 1 && warnings[0].ends_with(&format!("ignored: {things}")), "{warnings:?}");
     }
+}
+
+#[test]
+fn speed_limits_are_read_and_bad_ones_refused() {
+    let with_limit = |limit: f64| {
+        [
+            read_edited(RMF, "speed_limit: 0,", &format!("speed_limit: {limit},")),
+            read_edited(LIF, "\"vehicleOrientation\": 0", &format!("\"maxSpeed\": {limit}")),
+        ]
+    };
+    for problem in with_limit(0.25).map(Result::unwrap) {
+        assert!(problem.instance.map().as_roadmap().unwrap().speed_limits().contains(&Some(0.25)));
+        assert_eq!(problem.warnings, [""; 0]);
+    }
+    with_limit(-1.0).into_iter().for_each(|read| assert_refused(read, "a speed limit must be from"));
 }
 
 #[test]

@@ -7,7 +7,7 @@ use tempfile::TempDir;
 const FIXTURES: &str = "tests/formats/fixtures";
 
 /// A sample for each reader of instances: the file to vary, and the file with its agents or its map.
-pub const SAMPLES: [(&str, Role); 26] = [
+pub const SAMPLES: [(&str, Role); 27] = [
     ("lif-2.json", Role::MapOf("fleet.json")),
     ("nav2.geojson", Role::MapOf("fleet-by-id.json")),
     ("rmf.yaml", Role::MapOf("fleet.json")),
@@ -18,6 +18,7 @@ pub const SAMPLES: [(&str, Role); 26] = [
     ("aa-sipp-turns.xml", Role::Whole),
     ("libmrp-flow.yaml", Role::Whole),
     ("libmrp-tasks.yaml", Role::Whole),
+    ("version-3.instance.json", Role::Whole),
     ("version-2.instance.json", Role::Whole),
     ("version-2.metres.instance.json", Role::Whole),
     ("version-2.roadmap.instance.json", Role::Whole),

@@ -135,3 +135,17 @@ fn a_route_graph_has_y_upwards_and_its_names_as_text() {
         assert!(labels(&svg).iter().any(|label| label == name), "{name}");
     }
 }
+
+#[test]
+fn goals_to_choose_from_are_dashed_and_a_plan_shows_the_one_that_is_taken() {
+    let problem = Problem::from_json(
+        r#"{"map": {"rows": ["....."]}, "agents": [{"start": [0, 0], "goals": [[1, 0], [2, 0]]}, {"start": [4, 0]}]}"#,
+    )
+    .unwrap();
+    let solution = plan(&problem, &[&[[0.0, 0.0, 0.0], [1.0, 0.0, 1.0]], &[[4.0, 0.0, 0.0]]]);
+    let squares = |svg: String| {
+        [r#"stroke-dasharray="2 3""#, r#"fill-opacity="0.12""#].map(|mark| svg.matches(mark).count())
+    };
+    assert_eq!(squares(Scene::new(&problem).at(0.0).svg()), [2, 0]);
+    assert_eq!(squares(still(&problem, &solution, 0.0)), [2, 1]);
+}

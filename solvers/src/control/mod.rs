@@ -29,9 +29,9 @@ struct Shared {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Progress {
-    /// The best proven bound on the sum of costs.
+    /// The best proven bound on the objective.
     pub lower_bound: f64,
-    /// The sum of costs of the best valid plan, once there is one.
+    /// The cost of the best valid plan, once there is one.
     pub cost: Option<f64>,
     /// How many agents have a path, while there is no plan for all.
     pub planned: usize,

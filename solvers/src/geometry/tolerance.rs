@@ -78,6 +78,9 @@ pub(crate) const SPOT: f64 = 100.0 * PLAN;
 /// A bypass may cost this much more than the path that it replaces.
 pub(crate) const BYPASS: f64 = 1e-8;
 
+/// In the constraint tree an agent changes its goal only for one that is cheaper by this much.
+pub(crate) const OTHER_GOAL: f64 = 1e-8;
+
 /// The lower bounds of two nodes of the constraint tree count as equal if they are this close.
 pub(crate) const EQUAL_BOUNDS: f64 = 1e-6;
 

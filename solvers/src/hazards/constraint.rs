@@ -25,6 +25,11 @@ pub(crate) enum Constraint {
     Ban { from: Point, to: Point, during: Interval },
     /// The agent must make its last arrival at its goal no earlier than this time. It may pass through the goal before.
     ArriveFrom(f64),
+    /// If the agent comes to rest at this point, it must make its last arrival no earlier than this time, which may be
+    /// infinite. It is for agents whose goals are not fixed.
+    RestFrom { at: Point, time: f64 },
+    /// A positive constraint: the agent must come to rest at this point.
+    RestAt(Point),
     /// The agent must keep out of a part of a corridor for a time.
     Wedge(Wedge),
     /// The agent must keep out of a quarter or a half of the plane for a moment.
@@ -35,6 +40,15 @@ impl Constraint {
     /// The time before which the last arrival is forbidden. It is 0 if the constraint says nothing about that arrival.
     pub(crate) fn earliest_rest(&self) -> f64 {
         if let Self::ArriveFrom(time) = self { *time } else { 0.0 }
+    }
+
+    /// The same for a last arrival at this point. It is infinite if the agent must not end there.
+    pub(crate) fn earliest_rest_at(&self, point: Point) -> f64 {
+        match *self {
+            Self::RestFrom { at, time } if at == point => time,
+            Self::RestAt(at) if at != point => f64::INFINITY,
+            _ => self.earliest_rest(),
+        }
     }
 
     /// The interval during which the agent must not stand at `point`, if there is one.
@@ -51,7 +65,7 @@ impl Constraint {
             }
             Self::Wedge(wedge) => wedge.unsafe_stay(point),
             Self::Quadrant(quadrant) => quadrant.unsafe_stay(point),
-            Self::Ban { .. } | Self::ArriveFrom(_) => None,
+            Self::Ban { .. } | Self::ArriveFrom(_) | Self::RestFrom { .. } | Self::RestAt(_) => None,
         }
     }
 
@@ -92,7 +106,7 @@ impl Constraint {
             }
             Self::Wedge(wedge) => wedge.blocks(drive, time),
             Self::Quadrant(quadrant) => quadrant.blocks(drive, time),
-            Self::ArriveFrom(_) => None,
+            Self::ArriveFrom(_) | Self::RestFrom { .. } | Self::RestAt(_) => None,
         }
     }
 }

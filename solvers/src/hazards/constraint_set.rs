@@ -64,7 +64,7 @@ impl Constraint {
             Self::Quadrant(Quadrant { corner, during, .. }) => {
                 resting(*corner, during.begin, during.end, EVERYWHERE)
             }
-            Self::ArriveFrom(_) => return None,
+            Self::ArriveFrom(_) | Self::RestFrom { .. } | Self::RestAt(_) => return None,
         })
     }
 }

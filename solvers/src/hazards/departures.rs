@@ -17,7 +17,7 @@ impl Hazards<'_> {
     ///
     /// Only the move itself is tested. To wait for it, the agent must keep within a safe interval.
     pub fn earliest_departure(&self, from: Point, to: Point, earliest: f64, latest: f64) -> Option<f64> {
-        self.departure(&Drive::new(from, to, from.distance(to) / self.speed), earliest, latest, &mut None)
+        self.departure(&Drive::new(from, to, self.drive_time(from, to)), earliest, latest, &mut None)
     }
 
     /// [`earliest_departure`](Self::earliest_departure) for a search, which keeps `last_blocker` between its calls.

@@ -34,6 +34,7 @@ pub(crate) use wedge::Wedge;
 use crate::control::meter;
 use crate::geometry::tolerance::{CONFLICT, OBSTACLE, PLAN};
 use crate::geometry::{Point, Segment, greater};
+use crate::model::Roadmap;
 use crate::simd::{Lanes, dispatch};
 
 /// All that one agent must keep clear of in time.
@@ -45,6 +46,8 @@ pub struct Hazards<'a> {
     /// The agent's own radius and speed.
     radius: f64,
     speed: f64,
+    /// The roadmap, if some of its speed limits are below that speed.
+    limits: Option<&'a Roadmap>,
     /// The moving obstacles, and the paths of other agents if there are any.
     reservations: &'a ReservationTable,
     /// The owners in `reservations` whose discs are treated as absent.
@@ -57,7 +60,26 @@ pub struct Hazards<'a> {
 impl<'a> Hazards<'a> {
     /// The discs of a reservation table, as hazards for an agent of this radius and speed.
     pub(crate) fn new(radius: f64, speed: f64, reservations: &'a ReservationTable) -> Self {
-        Self { radius, speed, reservations, ignored: &[], extra: None, constraints: &UNCONSTRAINED }
+        Self {
+            radius,
+            speed,
+            limits: None,
+            reservations,
+            ignored: &[],
+            extra: None,
+            constraints: &UNCONSTRAINED,
+        }
+    }
+
+    /// The same hazards for an agent that keeps the speed limits of a roadmap, if there is one.
+    pub(crate) fn under_limits(self, limits: Option<&'a Roadmap>) -> Self {
+        Self { limits, ..self }
+    }
+
+    /// The time that the agent takes to drive from one vertex to another, at its speed or at the edge's speed limit.
+    #[inline]
+    pub fn drive_time(&self, from: Point, to: Point) -> f64 {
+        from.distance(to) / self.limits.map_or(self.speed, |map| map.speed_between(from, to, self.speed))
     }
 
     /// The same hazards without the discs that these owners have in the first table.

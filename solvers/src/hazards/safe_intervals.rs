@@ -1,6 +1,6 @@
 //! When an agent may stand at a point: the safe intervals of SIPP.
 
-use super::{Hazards, Piece};
+use super::{Constraint, Hazards, Piece};
 use crate::geometry::tolerance::rounding;
 use crate::geometry::{Interval, Point, Segment};
 use crate::simd::dispatch;
@@ -20,7 +20,21 @@ impl Hazards<'_> {
     /// The last move must arrive then or later: it does not count to come early and wait.
     pub fn earliest_rest(&self, goal: Point) -> Option<f64> {
         let last = self.safe_intervals(goal).pop().filter(|last| last.end == f64::INFINITY)?;
-        Some(last.begin.max(self.earliest_last_arrival()))
+        Some(last.begin.max(self.earliest_last_arrival_at(goal))).filter(|time| time.is_finite())
+    }
+
+    /// For an agent that may end anywhere: the time before which it may not make its last arrival at this point, however
+    /// safe the point is. It is infinite if the agent must not end there.
+    pub fn earliest_last_arrival_at(&self, point: Point) -> f64 {
+        self.constraints.list.iter().map(|constraint| constraint.earliest_rest_at(point)).fold(0.0, f64::max)
+    }
+
+    /// The points on which the agent may come to rest, but only after some time.
+    pub(crate) fn late_rests(&self) -> impl Iterator<Item = Point> {
+        self.constraints.list.iter().filter_map(|constraint| match **constraint {
+            Constraint::RestFrom { at, time } if time.is_finite() => Some(at),
+            _ => None,
+        })
     }
 
     /// The time before which the agent may not make its last arrival at its goal, however safe the goal is. This also

@@ -113,7 +113,7 @@ impl ExactSearch {
         };
         space.select(from, Direction::Backward, &filter, found);
         for &location in &found.locations {
-            let there = here + from.point.distance(location.point);
+            let there = here + space.length(location, from);
             if there < self.distances.get(location.vertex) - SHORTER_ROUTE {
                 self.improve(location, there);
             }

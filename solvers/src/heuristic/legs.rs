@@ -69,9 +69,14 @@ impl LegTables {
         table_for: impl Fn(TableKind, [Location; 2]) -> Arc<DistanceTable>,
     ) -> Self {
         let affordable = budget.memory.search / (TABLE_BYTES_PER_VERTEX * space.vertex_count());
+        let kind_of = |leg: usize| match leg {
+            _ if task.ends_anywhere && leg == task.stops.len() => TableKind::Zero,
+            _ if leg > affordable => TableKind::Euclid,
+            _ => kind,
+        };
         let table = |(leg, ends): (usize, [Location; 2])| LegTable {
             start: ends[0],
-            table: table_for(if leg <= affordable { kind } else { TableKind::Euclid }, ends),
+            table: table_for(kind_of(leg), ends),
             steps_followed: AtomicUsize::new(0),
             is_measured: AtomicBool::new(false),
         };

@@ -17,7 +17,7 @@ use super::cache::{Kept, Key, StepKey, TableCache};
 use super::legs::LegTables;
 use super::table::{DistanceTable, TableKind};
 use crate::control::{Budget, lock};
-use crate::model::{Agent, Instance};
+use crate::model::{Agent, Instance, Vertex};
 use crate::space::{Location, Space};
 use crate::task::Task;
 
@@ -35,7 +35,10 @@ pub(crate) struct Loan {
 /// The tables of one solve's agents. Those of each kind are borrowed when they are first asked for.
 pub(crate) struct SolveTables<'a> {
     loan: Arc<Loan>,
+    /// Each agent's task, with the goal that it is bound for.
     tasks: Vec<Arc<Task>>,
+    /// The same, except that an agent whose goal is chosen ends anywhere.
+    open_tasks: Arc<[Arc<Task>]>,
     spaces: &'a [Arc<Space>],
     budget: &'a Budget,
     by_kind: [OnceLock<DistanceTables>; 4],
@@ -44,8 +47,15 @@ pub(crate) struct SolveTables<'a> {
 /// The tables of one kind, indexed by agent.
 pub(crate) struct DistanceTables {
     pub loan: Arc<Loan>,
-    of_agents: Vec<LegTables>,
+    kind: TableKind,
+    of_agents: Vec<Arc<LegTables>>,
+    /// Each agent's task, in which it ends anywhere if its goal is chosen.
+    pub open_tasks: Arc<[Arc<Task>]>,
+    /// The tables for agents with other goals than those they are bound for.
+    alternatives: Mutex<FxHashMap<AgentAndGoal, Arc<LegTables>>>,
 }
+
+type AgentAndGoal = (usize, Option<Vertex>);
 
 impl Loan {
     /// The table for a leg: the one that another leg to its goal has, or the cache's, or an empty one.
@@ -59,6 +69,10 @@ impl Loan {
             _ => Arc::new(DistanceTable::new(kind, ends)),
         };
         lock(&self.tables).entry(key).or_insert_with(borrow).clone()
+    }
+
+    fn legs_of(&self, kind: TableKind, task: Arc<Task>, space: &Space, budget: &Budget) -> Arc<LegTables> {
+        Arc::new(LegTables::new(kind, task, space, budget, |kind, ends| self.table_for(space, kind, ends)))
     }
 
     /// Takes one of LaCAM's tables out of the cache, if it is there.
@@ -103,20 +117,38 @@ impl<'a> SolveTables<'a> {
         let loan =
             Loan { cache, share: budget.memory.tables, tables: Mutex::default(), bytes: AtomicUsize::new(0) };
         loan.make_room();
-        let task = |(agent, space): (&Agent, &Arc<Space>)| Arc::new(Task::new(agent, space));
-        let tasks = instance.agents().iter().zip(spaces).map(task).collect();
-        Self { loan: Arc::new(loan), tasks, spaces, budget, by_kind: Default::default() }
+        let task =
+            |(agent, space): (&Agent, &Arc<Space>)| Arc::new(Task::new(agent, agent.fixed_goal(), space));
+        let tasks: Vec<_> = instance.agents().iter().zip(spaces).map(task).collect();
+        let open_tasks = tasks[..].into();
+        Self { loan: Arc::new(loan), tasks, open_tasks, spaces, budget, by_kind: Default::default() }
+    }
+
+    /// The tables for the same agents if some are bound for these goals. They share this loan.
+    pub(crate) fn with_goals(
+        &self,
+        instance: &Instance,
+        goals: impl Iterator<Item = (usize, Option<Vertex>)>,
+    ) -> Self {
+        let mut tasks = self.tasks.clone();
+        for (agent, goal) in goals {
+            let goal = goal.map(|vertex| instance.map().place(vertex));
+            tasks[agent] = Arc::new(Task::new(&instance.agents()[agent], goal, &self.spaces[agent]));
+        }
+        let (loan, open_tasks) = (self.loan.clone(), self.open_tasks.clone());
+        Self { loan, tasks, open_tasks, by_kind: Default::default(), ..*self }
     }
 
     pub(crate) fn of_kind(&self, kind: TableKind) -> &DistanceTables {
         let tables = |(task, space): (&Arc<Task>, &Arc<Space>)| {
-            LegTables::new(kind, task.clone(), space, self.budget, |kind, ends| {
-                self.loan.table_for(space, kind, ends)
-            })
+            self.loan.legs_of(kind, task.clone(), space, self.budget)
         };
         self.by_kind[kind as usize].get_or_init(|| DistanceTables {
             loan: self.loan.clone(),
+            kind,
             of_agents: self.tasks.iter().zip(self.spaces).map(tables).collect(),
+            open_tasks: self.open_tasks.clone(),
+            alternatives: Mutex::default(),
         })
     }
 
@@ -127,11 +159,29 @@ impl<'a> SolveTables<'a> {
 }
 
 impl DistanceTables {
+    /// The tables of the agent at `index` if it ends on this goal, or anywhere.
+    pub(crate) fn to_goal(
+        &self,
+        (index, agent): (usize, &Agent),
+        goal: Option<Vertex>,
+        space: &Space,
+        budget: &Budget,
+    ) -> Arc<LegTables> {
+        if self.of_agents[index].task.destination() == goal {
+            return self.of_agents[index].clone();
+        }
+        let make = || {
+            let task = Task::new(agent, goal.map(|vertex| space.map().place(vertex)), space);
+            self.loan.legs_of(self.kind, Arc::new(task), space, budget)
+        };
+        lock(&self.alternatives).entry((index, goal)).or_insert_with(make).clone()
+    }
+
     /// Applies the rule for memory once a search has finished with an agent's tables. They are kept, whatever their
     /// size, if no others take any memory.
-    pub(crate) fn trim(&self, agent: usize) {
+    pub(crate) fn trim(&self, used: &LegTables) {
         let loan = &*self.loan;
-        let tables = || self.of_agents[agent].legs.iter().map(|leg| &leg.table);
+        let tables = || used.legs.iter().map(|leg| &leg.table);
         let own: usize = tables().map(|table| table.recount(&loan.bytes)).sum();
         loan.make_room();
         if loan.bytes.load(Relaxed) > loan.share.max(own) {
@@ -144,9 +194,9 @@ impl DistanceTables {
 }
 
 impl Deref for DistanceTables {
-    type Target = [LegTables];
+    type Target = [Arc<LegTables>];
 
-    fn deref(&self) -> &[LegTables] {
+    fn deref(&self) -> &[Arc<LegTables>] {
         &self.of_agents
     }
 }
@@ -177,9 +227,9 @@ mod tests {
             let was_filled = table.counted_bytes() > 0;
             let alone = LegTables::scratch(TableKind::Exact, exact[agent].task.clone(), &spaces[0], &budget);
             let [shared, own] =
-                [&exact[agent], &alone].map(|legs| legs.distance(&spaces[0], &budget).unwrap());
+                [&*exact[agent], &alone].map(|legs| legs.distance(&spaces[0], &budget).unwrap());
             assert!((shared - own).abs() < 1e-9, "{shared} against {own}");
-            exact.trim(agent);
+            exact.trim(&exact[agent]);
             (Arc::as_ptr(table), was_filled)
         };
         (0..trips.len()).map(measure).unzip()

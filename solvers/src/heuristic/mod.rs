@@ -12,6 +12,7 @@ mod exact;
 mod legs;
 mod loan;
 mod octile;
+mod ruler;
 mod table;
 mod tuning;
 mod wavefront;
@@ -19,6 +20,7 @@ mod wavefront;
 pub(crate) use cache::{StepKey, TableCache};
 pub(crate) use legs::{LegTable, LegTables, TABLE_BYTES_PER_VERTEX};
 pub(crate) use loan::{DistanceTables, Loan, SolveTables};
+pub(crate) use ruler::Ruler;
 pub(crate) use table::{Approach, TableKind, TableView};
 
 #[cfg(test)]

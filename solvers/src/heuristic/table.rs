@@ -25,6 +25,15 @@ pub(crate) enum TableKind {
     Corners,
     /// The true distance around walls: the perfect heuristic.
     Exact,
+    /// The distance is 0 everywhere, since the leg may end anywhere.
+    Zero,
+}
+
+impl TableKind {
+    #[inline]
+    fn needs_search(self) -> bool {
+        !matches!(self, Self::Euclid | Self::Zero)
+    }
 }
 
 /// The distances to one goal, which are shared by all the searches that lead there.
@@ -143,7 +152,7 @@ impl TableView<'_> {
     /// proves that the goal cannot be reached from there.
     #[inline]
     pub(crate) fn at(&mut self, location: Location) -> Result<f64, Stopped> {
-        if self.table.kind != TableKind::Euclid
+        if self.table.kind.needs_search()
             && !self.search.as_ref().is_some_and(|search| search.is_settled(location))
         {
             self.extend(|search, _| search.is_settled(location))?;
@@ -158,7 +167,7 @@ impl TableView<'_> {
     /// threads nor on earlier solves.
     pub(super) fn approach_start(&mut self, steps: &mut usize, work: u64) -> Result<Approach, Stopped> {
         let start = self.start;
-        if self.table.kind == TableKind::Euclid {
+        if !self.table.kind.needs_search() {
             return Ok(Approach { work: 0, distance: Some(self.known(start)) });
         }
         let before = self.milestone(*steps)?.work;
@@ -195,7 +204,7 @@ impl TableView<'_> {
             search.settled_below() == f64::INFINITY
                 || search.settled_below() > from_aim * (1.0 + TABLE_EXTENT)
         };
-        if self.table.kind != TableKind::Euclid && !self.search.as_deref().is_some_and(is_far_enough) {
+        if self.table.kind.needs_search() && !self.search.as_deref().is_some_and(is_far_enough) {
             self.extend(|search, _| is_far_enough(search))?;
         }
         Ok(())
@@ -208,6 +217,7 @@ impl TableView<'_> {
     #[inline]
     pub(crate) fn known(&self, location: Location) -> f64 {
         match self.search.as_deref() {
+            None if self.table.kind == TableKind::Zero => 0.0,
             None => location.point.distance(self.goal),
             Some(TableSearch::Octile(search)) => {
                 search.distance(location.vertex).max(location.point.distance(self.goal))

@@ -30,7 +30,7 @@ pub(crate) fn solve(router: &Router, quick: &Router) -> Verdict {
             bounds.raise(0, heuristic_bound());
             // If the budget runs out, the bound so far still holds.
             _ = bounds.try_to_prove(path.cost());
-            bounds.sum()
+            bounds.total()
         }
         _ => heuristic_bound(),
     };
@@ -47,9 +47,10 @@ fn solo(router: &Router) -> Result<Option<Path>, Stopped> {
     Ok(router.search(0, router.hazards(0, router.obstacles), f64::INFINITY)?.path)
 }
 
-/// How a solve ends, and why, if an agent finds no path even with no other agent about.
+/// How a solve ends, and why, if an agent finds no path for its task even with no other agent about.
 pub(super) fn hopeless(router: &Router, agent: usize) -> (End, Option<Reason>) {
     match router.exact {
+        _ if router.has_list(agent) => (End::Finished, Some(Reason::GoalNotReached(router.reference(agent)))),
         true => (End::Infeasible, Some(Reason::BlockedByObstacles(router.reference(agent)))),
         false => (End::Finished, Some(Reason::NoPathFound(router.reference(agent)))),
     }

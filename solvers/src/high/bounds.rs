@@ -28,6 +28,8 @@ const VERTICES_PER_WORK: usize = 4;
 pub(super) struct Bounds<'a> {
     router: &'a Router<'a>,
     of_agents: Vec<f64>,
+    /// A bound on the objective that has been proven by other means.
+    least_total: f64,
     /// The first agent whose way round the corners has not been measured.
     next_round_corners: usize,
     /// The agents whose true distances are being worked out, with their unfinished tables.
@@ -41,11 +43,17 @@ impl<'a> Bounds<'a> {
         let of_agents = (0..router.len()).map(|agent| router.straight_bound(agent)).collect();
         let next_round_corners =
             if router.spaces.first().is_some_and(|space| space.is_any_angle()) { 0 } else { router.len() };
-        Self { router, of_agents, next_round_corners, begun: Vec::new(), next: 0 }
+        Self { router, of_agents, least_total: 0.0, next_round_corners, begun: Vec::new(), next: 0 }
     }
 
-    pub(super) fn sum(&self) -> f64 {
-        self.of_agents.iter().fold(0.0, |sum, bound| sum + bound)
+    /// The lower bound on the objective.
+    pub(super) fn total(&self) -> f64 {
+        self.router.lower_bound(self.of_agents.iter().copied()).max(self.least_total)
+    }
+
+    /// Takes in a proven bound on the objective.
+    pub(super) fn raise_total(&mut self, bound: f64) {
+        self.least_total = self.least_total.max(bound);
     }
 
     /// Takes in a proven bound on an agent's cost.
@@ -71,7 +79,7 @@ impl<'a> Bounds<'a> {
 
     /// Tightens the bounds until they prove `cost` to be within the suboptimality, or are as tight as they can be.
     pub(super) fn try_to_prove(&mut self, cost: f64) -> Result<(), Stopped> {
-        while self.can_tighten() && !is_within(cost, self.router.options.suboptimality, self.sum()) {
+        while self.can_tighten() && !is_within(cost, self.router.options.suboptimality, self.total()) {
             self.tighten()?;
         }
         Ok(())

@@ -4,6 +4,7 @@ pub(crate) mod alone;
 pub(crate) mod anytime;
 mod bounds;
 pub(crate) mod ccbs;
+pub(crate) mod goals;
 pub(crate) mod lacam;
 mod lns;
 mod plan;
@@ -17,7 +18,7 @@ mod workers;
 
 pub(crate) use pool::Pool;
 pub(crate) use reserves::Reserves;
-pub(crate) use router::{Context, Effort, Router, Searched};
+pub(crate) use router::{Context, Effort, Errand, Router, Searched};
 
 use crate::geometry::tolerance::OPTIMAL;
 use crate::model::Path;
@@ -28,7 +29,7 @@ use crate::reason::Reason;
 pub(crate) struct Verdict {
     /// A valid plan, with one path for each agent.
     pub paths: Option<Vec<Path>>,
-    /// A proven lower bound on the sum of costs.
+    /// A proven lower bound on the objective.
     pub lower_bound: f64,
     pub end: End,
     /// What is known about why there is no plan, or no proof that the plan is good enough.
@@ -67,10 +68,6 @@ pub(crate) enum End {
 /// Whether a cost is proven to be within a factor of the optimum.
 pub(crate) fn is_within(cost: f64, factor: f64, lower_bound: f64) -> bool {
     cost <= factor * lower_bound + OPTIMAL
-}
-
-pub(crate) fn sum_of_costs<'a>(paths: impl IntoIterator<Item = &'a Path>) -> f64 {
-    paths.into_iter().fold(0.0, |sum, path| sum + path.cost())
 }
 
 /// The number of waypoints in some paths.

@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use super::tidy::tidy;
-use super::{Router, protection, sum_of_costs};
+use super::{Router, protection};
 use crate::geometry::Segment;
 use crate::hazards::{Hazards, Owner, ReservationTable};
 use crate::model::Path;
+use crate::options::Objective;
 use crate::task::Task;
 
 /// It borrows nothing, so it can be handed from one low level to another, and can outlive the solve that began it.
@@ -77,9 +78,9 @@ impl Plan {
         self.planned
     }
 
-    /// The sum of costs, once every agent has a path.
-    pub(super) fn cost(&self) -> Option<f64> {
-        (self.planned == self.paths.len()).then(|| sum_of_costs(self.paths.iter().flatten()))
+    /// The cost by an objective, once every agent has a path.
+    pub(super) fn cost(&self, objective: Objective) -> Option<f64> {
+        (self.planned == self.paths.len()).then(|| objective.of(self.paths.iter().flatten()))
     }
 
     /// A copy of the paths, if every agent has one.
@@ -124,7 +125,9 @@ impl Plan {
     /// The plan as hazards for an agent. `ignored` must include the agent itself.
     pub(super) fn hazards<'h>(&'h self, agent: usize, ignored: &'h [Owner]) -> Hazards<'h> {
         let Disc { radius, task, .. } = &self.discs[agent];
-        Hazards::new(*radius, task.speed, &self.reservations).ignoring(ignored)
+        Hazards::new(*radius, task.speed, &self.reservations)
+            .under_limits(task.limits.as_deref())
+            .ignoring(ignored)
     }
 
     /// The other agents that `path` would collide with, in order of time.

@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex};
 
 use crate::control::lock;
-use crate::low::{Counters, LowLevel, Outcome, Query};
+use crate::low::{Capability, Counters, LowLevel, Outcome, Query};
 use crate::model::Feature;
 use crate::space::Space;
 
@@ -32,6 +32,14 @@ impl Pool {
         let supports = planner.supports(feature);
         lock(&self.idle).push(planner);
         supports
+    }
+
+    /// Whether the low level has this capability.
+    pub(crate) fn has(&self, capability: Capability) -> bool {
+        let planner = self.take();
+        let has = planner.capabilities().contains(&capability);
+        lock(&self.idle).push(planner);
+        has
     }
 
     /// Answers a query. A planner whose scratch memory has grown large is dropped afterwards, while the query still

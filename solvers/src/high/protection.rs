@@ -63,6 +63,7 @@ fn expected_long_stays(router: &Router, agent: usize) -> Vec<Segment> {
     let (mut stays, mut home) = (Vec::new(), None);
     for (stop, [from, to]) in task.stops.iter().zip(task.legs()) {
         driving += from.point.distance(to.point) / task.speed;
+        waiting = waiting.max(stop.done_from - stop.wait - driving);
         let arrival = waiting + driving;
         waiting += stop.wait;
         if stop.wait <= LONG_STOP_WIDTHS * router.width_time(agent) {

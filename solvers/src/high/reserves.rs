@@ -4,7 +4,7 @@
 //! large one would take too long for that. In either case each part's best plan is kept, and the solve falls back on
 //! those if its final plan turns out to be invalid.
 
-use super::{Router, sum_of_costs, waypoints};
+use super::{Router, waypoints};
 use crate::model::{Path, Waypoint};
 use crate::validate::{Fault, validate};
 
@@ -39,14 +39,14 @@ impl Reserves {
             self.fault.get_or_insert(fault);
             return false;
         }
-        self.keep(maker, paths);
+        self.keep(router, maker, paths);
         true
     }
 
     /// Keeps a copy of a plan, unless its maker has had a cheaper one.
-    pub(super) fn keep(&mut self, maker: Maker, paths: &[Path]) {
+    pub(super) fn keep(&mut self, router: &Router, maker: Maker, paths: &[Path]) {
         let kept = &mut self.plans[maker as usize];
-        if kept.as_ref().is_none_or(|kept| sum_of_costs(paths) < sum_of_costs(kept)) {
+        if kept.as_ref().is_none_or(|kept| router.cost_of(paths) < router.cost_of(kept)) {
             *kept = Some(paths.to_vec());
         }
     }

@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use super::{Router, Searched};
+use super::{Errand, Router, Searched};
 use crate::control::Stopped;
 use crate::geometry::{Heading, Interval, Point, tolerance};
 use crate::hazards::Hazards;
@@ -23,6 +23,8 @@ struct Halt {
     departure: f64,
     /// The time that goes on serving stops, if any are served here. At the start it includes the wait for the release.
     service: Option<f64>,
+    /// The time before which the releases of those stops keep the agent here.
+    held_until: f64,
 }
 
 /// A path that is being tidied.
@@ -56,6 +58,9 @@ pub(super) fn tidy(router: &Router, agent: usize, path: &Path, hazards: &Hazards
         space: &router.spaces[agent],
         hazards,
     };
+    if tidier.task.rests() && router.errand_on(agent, path).goal.is_none() {
+        tidier.rest_at_first_chance();
+    }
     let mut from = 0;
     for count in 0.. {
         if from + 2 >= tidier.halts.len() || router.budget.poll(count).is_err() {
@@ -71,12 +76,12 @@ pub(super) fn tidy(router: &Router, agent: usize, path: &Path, hazards: &Hazards
 /// [`Router::search_between`], with the path tidied.
 pub(super) fn search_and_tidy(
     router: &Router,
-    agent: usize,
+    errand: Errand,
     hazards: Hazards,
     costs: Range<f64>,
 ) -> Result<Searched, Stopped> {
-    let Searched { path, iterations } = router.search_between(agent, hazards, costs)?;
-    Ok(Searched { path: path.map(|path| tidy(router, agent, &path, &hazards)), iterations })
+    let Searched { path, iterations } = router.search_between(errand, hazards, costs)?;
+    Ok(Searched { path: path.map(|path| tidy(router, errand.agent, &path, &hazards)), iterations })
 }
 
 /// The halts of a path. With any-angle moves, places that it drives straight through are left out.
@@ -89,12 +94,15 @@ fn halts(router: &Router, agent: usize, path: &Path) -> Vec<Halt> {
         let stay = itinerary.as_ref().map(|itinerary| &itinerary.stays()[place]);
         let service = stay
             .filter(|stay| place == 0 || !stay.served.is_empty())
-            .map(|stay| stay.service.end - stay.arrival);
+            .map(|stay| (task.start_time - stay.arrival).max(0.0) + stay.serving_time(router.agent(agent)));
         let halt = Halt {
             point: visit[0].point(),
             arrival: visit[0].t,
             departure: visit[visit.len() - 1].t,
             service,
+            held_until: stay
+                .filter(|stay| !stay.served.is_empty())
+                .map_or(0.0, |stay| task.held_until(stay.served.end)),
         };
         match &mut halts[..] {
             [.., before, last]
@@ -110,6 +118,16 @@ fn halts(router: &Router, agent: usize, path: &Path) -> Vec<Halt> {
 }
 
 impl Tidier<'_> {
+    /// Ends the path of an agent that may end anywhere at the first halt after its stops that is safe for ever. A last
+    /// turn there takes no longer than those on the rest of the way did.
+    fn rest_at_first_chance(&mut self) {
+        let last_service = self.halts.iter().rposition(|halt| halt.service.is_some()).unwrap_or(0);
+        let mut later = last_service..self.halts.len();
+        if let Some(last) = later.find(|&halt| self.safe_around(self.halts[halt]).end == f64::INFINITY) {
+            self.halts.truncate(last + 1);
+        }
+    }
+
     /// Drops as many halts after `from` as one wait and at most one move can replace, and says whether it dropped any.
     fn skip_ahead(&mut self, from: usize) -> bool {
         let here = self.halts[from];
@@ -149,7 +167,12 @@ impl Tidier<'_> {
             return false;
         }
         let service = here.service.into_iter().chain(there.service).reduce(|a, b| a + b);
-        self.halts[from] = Halt { departure: there.departure, service, ..here };
+        self.halts[from] = Halt {
+            departure: there.departure,
+            service,
+            held_until: here.held_until.max(there.held_until),
+            ..here
+        };
         self.halts.drain(from + 1..=to);
         true
     }
@@ -159,9 +182,8 @@ impl Tidier<'_> {
     fn drive_instead(&mut self, from: usize, to: usize, safe_until: f64) -> bool {
         let (here, there, hazards) = (self.halts[from], self.halts[to], self.hazards);
         let heading = Heading::between(here.point, there.point);
-        let ready = here.arrival
-            + here.service.unwrap_or(0.0)
-            + self.task.turn_time(self.heading_into(from), heading);
+        let turn = self.task.turn_time(self.heading_into(from), heading);
+        let ready = (here.arrival + here.service.unwrap_or(0.0) + turn).max(here.held_until);
         let due = there.departure
             - there.service.unwrap_or(0.0)
             - self.task.turn_time(heading, self.heading_out_of(to));
@@ -179,7 +201,7 @@ impl Tidier<'_> {
         self.halts[from].departure = departure;
         self.halts[to].arrival = arrival;
         if to + 1 == self.halts.len() {
-            self.halts[to].departure = arrival + (there.departure - due);
+            self.halts[to].departure = (arrival + (there.departure - due)).max(there.held_until);
         }
         self.halts.drain(from + 1..to);
         true
@@ -218,7 +240,7 @@ impl Tidier<'_> {
             );
         }
         let turn = self.task.turn_time(self.heading_into(self.halts.len() - 1), self.task.goal_heading);
-        path.wait_until(last.arrival + last.service.unwrap_or(0.0) + turn);
+        path.wait_until((last.arrival + last.service.unwrap_or(0.0) + turn).max(last.held_until));
         path
     }
 }

@@ -25,7 +25,7 @@ pub(super) fn by_last_move(
     let always = Interval::new(task.start_time, f64::INFINITY);
     for (count, &source) in (0..).zip(sources) {
         query.poll(count, || size_of_val(sources))?;
-        let at_source = task.start_time + validator.duration(task.start, source);
+        let at_source = task.start_time + task.start.point.distance(source.point) / task.speed;
         let from = State { arrival: at_source, ..State::unreached(source, always) };
         let duration = validator.duration(source, task.goal);
         let window = Interval::new(earliest_end, limit);

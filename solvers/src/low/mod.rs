@@ -9,11 +9,12 @@
 //! | [`Nto`] | nTO-AA-SIPP | complete and optimal, and slow |
 //! | [`Ito`] | iTO-AA-SIPP | complete and optimal |
 //!
-//! All three support every [`Feature`] of a task.
+//! All three support every [`Feature`] of a task, and have every [`Capability`].
 
 mod aa;
 mod arrival;
 mod band;
+mod capability;
 mod ito;
 mod labels;
 mod nto;
@@ -26,6 +27,7 @@ use std::sync::MutexGuard;
 
 pub use aa::AaSipp;
 pub(crate) use aa::WeightedAStar;
+pub use capability::Capability;
 pub use ito::Ito;
 pub use nto::Nto;
 
@@ -61,6 +63,11 @@ pub trait LowLevel: Send {
     fn supports(&self, feature: Feature) -> bool {
         let _ = feature;
         false
+    }
+
+    /// What else this low level can do. An instance that needs more is refused. By default there is nothing.
+    fn capabilities(&self) -> &[Capability] {
+        &[]
     }
 }
 
@@ -159,7 +166,7 @@ impl<'a> Query<'a> {
         }
     }
 
-    /// The agent, with all of its task.
+    /// The agent, with all of its task. If the solver chooses its goal, it has the chosen one as its `goal`.
     pub fn agent(&self) -> &Agent {
         self.agent
     }
@@ -184,12 +191,17 @@ impl<'a> Query<'a> {
         self.task.start.vertex
     }
 
-    /// Where the path ends.
+    /// Whether the path may end on any vertex. Only a low level that has [`Capability::NoGoal`] is asked for that.
+    pub fn ends_anywhere(&self) -> bool {
+        self.task.ends_anywhere
+    }
+
+    /// Where the path ends, unless it [may end anywhere](Self::ends_anywhere).
     pub fn goal(&self) -> Vertex {
         self.task.goal.vertex
     }
 
-    /// The speed of every move.
+    /// The speed of every move on which no lower speed limit holds.
     pub fn speed(&self) -> f64 {
         self.speed
     }

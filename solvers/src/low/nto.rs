@@ -34,7 +34,7 @@ use rustc_hash::{FxHashSet, FxHasher};
 
 use super::labels::{Expansion, LabelSearch};
 use super::states::{State, StateId, States, Transition, Validator, path_without_moves};
-use super::{Counters, LowLevel, Outcome, Query};
+use super::{Capability, Counters, LowLevel, Outcome, Query};
 use crate::control::Stopped;
 use crate::heuristic::TableView;
 use crate::model::{Feature, Path};
@@ -86,6 +86,10 @@ impl LowLevel for Nto {
 
     fn supports(&self, _: Feature) -> bool {
         true
+    }
+
+    fn capabilities(&self) -> &[Capability] {
+        Capability::ALL
     }
 }
 

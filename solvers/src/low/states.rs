@@ -121,10 +121,10 @@ impl<'a, 'q> Validator<'a, 'q> {
         Self { query, counters, last_blocker: None }
     }
 
-    /// The time that the agent takes to drive straight between two vertices.
+    /// The time that the agent takes for the move from one vertex to another.
     #[inline]
     pub(super) fn duration(&self, from: Location, to: Location) -> f64 {
-        from.point.distance(to.point) / self.query.speed
+        self.query.hazards.drive_time(from.point, to.point)
     }
 
     /// `ValidateTransition` of the papers: the earliest safe move of this `duration` to the vertex `to`. It departs
@@ -184,10 +184,17 @@ impl States {
     /// of the goal vertex, since an agent that must arrive late may still pass through its goal early.
     ///
     /// An agent that rests at its goal has one, from `earliest_end` on. Any other has one for each of the task's
-    /// [final intervals](Task::final_intervals).
+    /// [final intervals](Task::final_intervals). One that may end anywhere needs them only where it must arrive late.
     pub(super) fn add_final(&mut self, query: &Query, earliest_end: f64) -> Range<StateId> {
         let first = self.all.len() as StateId;
-        if query.task.rests() {
+        if query.task.ends_anywhere {
+            for at in query.hazards.late_rests().flat_map(|point| query.space.vertices_at(point)) {
+                if let Some(begin) = query.hazards.earliest_rest(at.point) {
+                    self.add(at, Interval::new(begin, f64::INFINITY), NONE);
+                }
+            }
+            return first..self.all.len() as StateId;
+        } else if query.task.rests() {
             return first..self.add_goal(query, earliest_end) + 1;
         }
         for safe in query.task.final_intervals(&query.hazards) {

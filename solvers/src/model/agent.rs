@@ -1,5 +1,7 @@
 //! An agent: its disc, how it drives, and its task.
 
+use std::sync::Arc;
+
 use strum::Display;
 
 use super::{Map, Place};
@@ -12,8 +14,12 @@ pub struct Agent {
     pub name: Option<String>,
     /// Where its path begins.
     pub start: Place,
-    /// Where its path ends.
+    /// Where its path ends, unless it has [`goals`](field@Self::goals).
     pub goal: Place,
+    /// If this is set, it takes the place of `goal`, and the solver chooses where the path ends. As many agents as
+    /// possible end on one of their goals, and the others anywhere. So an agent whose list is empty moves only to serve
+    /// its stops and to make way. Agents may share one list.
+    pub goals: Option<Arc<[Place]>>,
     /// The radius of its disc, without the margin.
     pub radius: f64,
     /// The one speed at which it drives.
@@ -46,6 +52,8 @@ pub struct Stop {
     pub at: Place,
     /// For how long it stands there, apart from any turn.
     pub wait: f64,
+    /// Serving it cannot begin before this time. The agent may come sooner, and turn while it waits.
+    pub release: f64,
 }
 
 /// Something that an agent may need beyond the classical model, in which it sets out at time 0, turns in no time and
@@ -80,13 +88,19 @@ impl Feature {
 impl Stop {
     /// A stop without a wait, which the agent serves by reaching it.
     pub fn new(at: impl Into<Place>) -> Self {
-        Self { at: at.into(), wait: 0.0 }
+        Self { at: at.into(), wait: 0.0, release: 0.0 }
     }
 
     /// With this wait.
     #[must_use]
     pub fn wait(self, wait: f64) -> Self {
         Self { wait, ..self }
+    }
+
+    /// With this release time.
+    #[must_use]
+    pub fn release(self, release: f64) -> Self {
+        Self { release, ..self }
     }
 }
 
@@ -100,12 +114,15 @@ pub enum TaskPlace {
     Stop(usize, Place),
     /// Its goal.
     Goal(Place),
+    /// The one of its [`goals`](field@Agent::goals) that has this index.
+    OneOfGoals(usize, Place),
 }
 
 impl TaskPlace {
     /// Where it is on the map.
     pub fn place(self) -> Place {
-        let (Self::Start(place) | Self::Stop(_, place) | Self::Goal(place)) = self;
+        let (Self::Start(place) | Self::Stop(_, place) | Self::Goal(place) | Self::OneOfGoals(_, place)) =
+            self;
         place
     }
 }
@@ -132,6 +149,7 @@ impl Agent {
             name: None,
             start: start.into(),
             goal: goal.into(),
+            goals: None,
             radius: Self::DEFAULT_RADIUS,
             speed: Self::DEFAULT_SPEED,
             margin: 0.0,
@@ -143,6 +161,18 @@ impl Agent {
             start_heading: None,
             goal_heading: None,
         }
+    }
+
+    /// An agent that may end anywhere, unless it is given [`goals`](Self::goals()).
+    pub fn without_goal(start: impl Into<Place>) -> Self {
+        let start = start.into();
+        Self { goals: Some(Arc::default()), ..Self::new(start, start) }
+    }
+
+    /// With these goals to choose from, in place of its goal.
+    #[must_use]
+    pub fn goals(self, goals: impl IntoIterator<Item = impl Into<Place>>) -> Self {
+        Self { goal: self.start, goals: Some(goals.into_iter().map(Into::into).collect()), ..self }
     }
 
     /// With this name.
@@ -217,6 +247,16 @@ impl Agent {
         self.radius + self.margin
     }
 
+    /// Its goal, unless the solver chooses where it ends.
+    pub fn fixed_goal(&self) -> Option<Place> {
+        self.goals.is_none().then_some(self.goal)
+    }
+
+    /// The goals that the solver may choose from. There are none if the agent has a fixed goal, or no goal at all.
+    pub fn listed_goals(&self) -> &[Place] {
+        self.goals.as_deref().unwrap_or_default()
+    }
+
     /// Whether the agent needs this feature.
     pub fn uses(&self, feature: Feature) -> bool {
         match feature {
@@ -238,10 +278,14 @@ impl Agent {
         AgentRef { index, name: self.name.clone() }
     }
 
-    /// Whether the agent has to move to get from its start through its stops to its goal.
-    pub(crate) fn has_to_drive(&self, map: &Map) -> bool {
-        let places =
-            || [self.start].into_iter().chain(self.stops.iter().map(|stop| stop.at)).chain([self.goal]);
+    /// The same agent once it is settled that it ends on this goal, or anywhere.
+    pub(crate) fn bound_for(&self, goal: Option<Place>) -> Self {
+        Self { goal: goal.unwrap_or(self.start), goals: goal.is_none().then(Arc::default), ..self.clone() }
+    }
+
+    /// Whether the agent has to move to get from its start through its stops, and on to `goal` if there is one.
+    pub(crate) fn has_to_drive(&self, map: &Map, goal: Option<Place>) -> bool {
+        let places = || [self.start].into_iter().chain(self.stops.iter().map(|stop| stop.at)).chain(goal);
         !places().zip(places().skip(1)).all(|(from, to)| map.is_within_no_distance(from, to))
     }
 }

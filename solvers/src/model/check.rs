@@ -1,5 +1,7 @@
 //! The checks that an instance must pass.
 
+use rustc_hash::FxHashSet;
+
 use super::{Agent, InstanceError, Map, Misplacement, Obstacle, Place, TaskPlace, Waypoint, limits};
 use crate::geometry::{Point, tolerance};
 
@@ -10,6 +12,8 @@ use crate::geometry::{Point, tolerance};
 pub(super) fn agents(map: &Map, agents: &[Agent]) -> Result<(), InstanceError> {
     InstanceError::check_count("agents", "agents", agents.len(), limits::AGENTS)?;
     let (mut starts, mut goals) = (Vec::new(), Vec::new());
+    // A list of goals that many agents share is checked once for each radius.
+    let mut checked_lists = FxHashSet::default();
     for (index, agent) in agents.iter().enumerate() {
         let at = |field: &'static str| {
             move |cause| {
@@ -27,15 +31,26 @@ pub(super) fn agents(map: &Map, agents: &[Agent]) -> Result<(), InstanceError> {
         heading(agent.goal_heading).map_err(at("goal_heading"))?;
         from_zero(agent.release, limits::TIME).map_err(at("release"))?;
         let start = standing(map, agent, index, TaskPlace::Start(agent.start))?;
-        let goal = standing(map, agent, index, TaskPlace::Goal(agent.goal))?;
+        let goal =
+            agent.fixed_goal().map(|goal| standing(map, agent, index, TaskPlace::Goal(goal))).transpose()?;
+        let listed = agent.listed_goals();
+        if !listed.is_empty() && checked_lists.insert((listed.as_ptr(), agent.planned_radius().to_bits())) {
+            InstanceError::check_count(
+                &format!("agents[{index}].goals"),
+                "goals",
+                listed.len(),
+                limits::GOALS,
+            )?;
+            for (n, &goal) in listed.iter().enumerate() {
+                standing(map, agent, index, TaskPlace::OneOfGoals(n, goal))?;
+            }
+        }
         stops(map, agent, index)?;
         let disc = |centre| StandingDisc { agent: index, centre, radius: agent.planned_radius() };
         if !agent.enters && !is_gone_at_once(map, agent) {
             starts.push(disc(start));
         }
-        if !agent.leaves {
-            goals.push(disc(goal));
-        }
+        goals.extend(goal.filter(|_| !agent.leaves).map(disc));
     }
     for (field, discs, at_starts) in [("start", starts, true), ("goal", goals, false)] {
         if let Some(pair) = first_overlap(discs) {
@@ -58,8 +73,11 @@ fn is_gone_at_once(map: &Map, agent: &Agent) -> bool {
     agent.leaves
         && agent.release == 0.0
         && !turns
-        && agent.stops.iter().all(|stop| stop.wait == 0.0)
-        && !agent.has_to_drive(map)
+        && agent.stops.iter().all(|stop| stop.wait == 0.0 && stop.release == 0.0)
+        && match agent.listed_goals() {
+            [] => !agent.has_to_drive(map, agent.fixed_goal()),
+            listed => listed.iter().any(|&goal| !agent.has_to_drive(map, Some(goal))),
+        }
 }
 
 /// Checks the stops of the agent at `index`.
@@ -67,18 +85,19 @@ fn stops(map: &Map, agent: &Agent, index: usize) -> Result<(), InstanceError> {
     InstanceError::check_count(&format!("agents[{index}].stops"), "stops", agent.stops.len(), limits::STOPS)?;
     let mut idle_time = agent.release;
     for (n, stop) in agent.stops.iter().enumerate() {
-        let error = |cause: String| {
+        let error = |field: &str, cause: String| {
             InstanceError::new(
-                format!("agents[{index}].stops[{n}].wait"),
-                format!("the wait at stop {n} of {} {cause}", agent.label(index)),
+                format!("agents[{index}].stops[{n}].{field}"),
+                format!("the {field} at stop {n} of {} {cause}", agent.label(index)),
             )
         };
         standing(map, agent, index, TaskPlace::Stop(n, stop.at))?;
-        from_zero(stop.wait, limits::TIME).map_err(error)?;
-        idle_time += stop.wait;
+        from_zero(stop.wait, limits::TIME).map_err(|cause| error("wait", cause))?;
+        from_zero(stop.release, limits::TIME).map_err(|cause| error("release", cause))?;
+        idle_time = idle_time.max(stop.release) + stop.wait;
         if idle_time > limits::TIME {
             let cause = format!("brings its release and waits to more than the limit of {:e}", limits::TIME);
-            return Err(error(cause));
+            return Err(error("wait", cause));
         }
     }
     Ok(())
@@ -135,7 +154,7 @@ fn radius(radius: f64) -> Result<(), String> {
     Err(format!("must be a finite number above 0 and at most {:e}, not {radius:?}", limits::COORDINATE))
 }
 
-fn speed(speed: f64) -> Result<(), String> {
+pub(super) fn speed(speed: f64) -> Result<(), String> {
     if limits::SPEED.contains(&speed) {
         return Ok(());
     }
@@ -165,7 +184,7 @@ fn heading(heading: Option<f64>) -> Result<(), String> {
     }
 }
 
-fn from_zero(value: f64, limit: f64) -> Result<(), String> {
+pub(super) fn from_zero(value: f64, limit: f64) -> Result<(), String> {
     if (0.0..=limit).contains(&value) {
         return Ok(());
     }
@@ -193,6 +212,7 @@ fn standing(map: &Map, agent: &Agent, index: usize, at: TaskPlace) -> Result<Poi
         TaskPlace::Start(_) => format!("agents[{index}].start"),
         TaskPlace::Stop(n, _) => format!("agents[{index}].stops[{n}].at"),
         TaskPlace::Goal(_) => format!("agents[{index}].goal"),
+        TaskPlace::OneOfGoals(n, _) => format!("agents[{index}].goals[{n}]"),
     };
     let refuse = |what: &str| InstanceError::new(key(), format!("{} {what}", at.of(&agent.reference(index))));
     let radius = agent.planned_radius();

@@ -1,7 +1,8 @@
 //! What an agent does at the places of its path: which stops it serves, and how it turns.
 //!
 //! A path gives only places and times. This fills in the rest in one fixed way. In each stay the agent first awaits its
-//! release, then serves as many of its next stops as the stay has time for, then turns, and then waits.
+//! release, then serves as many of its next stops as the stay has time for, then turns, and then waits. If it has to
+//! wait for the release of one of those stops, it turns first.
 
 use std::f64::consts::TAU;
 use std::ops::Range;
@@ -28,14 +29,15 @@ pub struct Stay {
     pub departure: f64,
     /// The stops that are served, as indices into the agent's.
     pub served: Range<usize>,
-    /// The time for which they are served, one after another.
+    /// The time for which they are served, one after another. It includes any wait for a later one's release.
     pub service: Range<f64>,
     /// The heading before the turn, in radians. Where the agent's task leaves it open, it is the heading after the
     /// turn, or 0 if that is open too.
     pub heading: f64,
     /// The angle of the turn, from -π to π. A positive one turns from +x towards +y.
     pub turn: f64,
-    /// The time for which the agent turns. It begins where `service` ends.
+    /// The time for which the agent turns. It begins where `service` ends, unless the agent turns while it awaits a
+    /// stop's release.
     pub turning: Range<f64>,
 }
 
@@ -66,15 +68,23 @@ impl Itinerary {
             let turn = onward.map_or(0.0, |onward| smaller_turn(onward - before));
             let turn_time = turn.abs() / agent.turn_speed;
             let first_served = served;
-            let mut service = arrival.max(agent.release)..arrival.max(agent.release);
+            let (ready, latest) = (arrival.max(agent.release), departure + VALID.max(rounding(departure)));
+            // When the stops so far are done if none has to be waited for, and if the agent comes as early as it likes.
+            let (mut done, mut done_by_releases) = (ready, 0.0);
             while let Some(stop) = agent.stops[..most_served(stays.len())].get(served)
                 && map.position(stop.at) == Some(point)
-                && service.end + stop.wait + turn_time <= departure + VALID.max(rounding(departure))
+                && (done + turn_time).max(stop.release).max(done_by_releases) + stop.wait <= latest
             {
-                service.end += stop.wait;
+                done += stop.wait;
+                done_by_releases = stop.release.max(done_by_releases) + stop.wait;
                 served += 1;
             }
-            let turning = service.end..service.end + turn_time;
+            let (service, turning) = if done_by_releases > done {
+                let begin = (ready + turn_time).max(agent.stops[first_served].release);
+                (begin..(done + turn_time).max(done_by_releases), ready..ready + turn_time)
+            } else {
+                (ready..done, done..done + turn_time)
+            };
             let served = first_served..served;
             stays.push(Stay { point, arrival, departure, served, service, heading: before, turn, turning });
             heading = onward;
@@ -93,6 +103,13 @@ impl Itinerary {
         let Range { start, end } = stay.turning;
         let share = if t >= end { 1.0 } else { (t - start).max(0.0) / (end - start).max(f64::MIN_POSITIVE) };
         Some(smaller_turn(stay.heading + stay.turn * share))
+    }
+}
+
+impl Stay {
+    /// The time in which the agent serves stops here, without any wait for their releases.
+    pub(crate) fn serving_time(&self, agent: &Agent) -> f64 {
+        agent.stops[self.served.clone()].iter().fold(0.0, |sum, stop| sum + stop.wait)
     }
 }
 

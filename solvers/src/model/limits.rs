@@ -24,6 +24,9 @@ pub const COORDINATE: f64 = 1e7;
 /// The most stops of one agent.
 pub const STOPS: usize = 1000;
 
+/// The most goals from which one agent's is chosen.
+pub const GOALS: usize = 100_000;
+
 /// The latest time of an obstacle's waypoint, and the most that an agent's release and waits may add up to.
 pub const TIME: f64 = 1e8;
 

@@ -77,6 +77,26 @@ impl Map {
         self.vertex(place).map(|vertex| self.point(vertex))
     }
 
+    /// The speed at which an agent of this top `speed` drives from one position to another. It is less on an edge with
+    /// a lower [speed limit](Roadmap::with_speed_limits).
+    pub fn speed_between(&self, from: Point, to: Point, speed: f64) -> f64 {
+        self.as_roadmap().map_or(speed, |roadmap| roadmap.speed_between(from, to, speed))
+    }
+
+    /// The roadmap, if some of its speed limits are below this speed.
+    pub(crate) fn limits_below(&self, speed: f64) -> Option<&Arc<Roadmap>> {
+        match self {
+            Self::Roadmap(roadmap) if roadmap.lowest_speed(speed) < speed => Some(roadmap),
+            _ => None,
+        }
+    }
+
+    /// The place that a vertex is.
+    pub(crate) fn place(&self, vertex: Vertex) -> Place {
+        let Point { x, y } = self.point(vertex);
+        self.as_grid().map_or(Place::Vertex(vertex as usize), |_| Place::Cell([x as i64, y as i64]))
+    }
+
     /// One more than the greatest vertex. On a grid, walls are counted too.
     pub(crate) fn vertex_count(&self) -> usize {
         match self {

@@ -19,11 +19,12 @@ struct Walk {
 /// is `None` if there is no such walk.
 pub(super) fn stops_served(agent: &Agent, roadmap: &Roadmap, stays: &[Stay]) -> Option<Vec<usize>> {
     let twins = roadmap.twins();
-    let (Place::Vertex(start), Place::Vertex(goal)) = (agent.start, agent.goal) else { return None };
+    let Place::Vertex(start) = agent.start else { return None };
     let mut by_stay: Vec<Vec<Walk>> = Vec::with_capacity(stays.len());
     for (k, stay) in stays.iter().enumerate() {
         let turn_time = stay.turning.end - stay.turning.start;
-        let spare = stay.departure - stay.service.start - turn_time + VALID.max(rounding(stay.departure));
+        let spare = stay.departure - stay.arrival.max(agent.release) - turn_time
+            + VALID.max(rounding(stay.departure));
         let mut walks = Vec::new();
         if k == 0 {
             walks.push(Walk { vertex: Some(start), served: 0, spare, before: 0 });
@@ -42,7 +43,11 @@ pub(super) fn stops_served(agent: &Agent, roadmap: &Roadmap, stays: &[Stay]) -> 
         go_on_within_stay(agent, roadmap, stay, &mut walks);
         by_stay.push(walks);
     }
-    let is_done = |walk: &Walk| walk.served == agent.stops.len() && walk.vertex.is_none_or(|at| at == goal);
+    let lies_at_end = |goal: &Place| matches!(*goal, Place::Vertex(vertex) if stays.last().is_some_and(|end| roadmap.vertices()[vertex] == end.point));
+    let goals: Vec<Place> =
+        agent.listed_goals().iter().copied().filter(lies_at_end).chain(agent.fixed_goal()).collect();
+    let may_end_on = |vertex| goals.is_empty() || goals.contains(&Place::Vertex(vertex));
+    let is_done = |walk: &Walk| walk.served == agent.stops.len() && walk.vertex.is_none_or(may_end_on);
     let mut index = by_stay.last()?.iter().position(is_done)?;
     let mut served = vec![0; stays.len()];
     for (k, walks) in by_stay.iter().enumerate().rev() {
@@ -60,6 +65,7 @@ fn go_on_within_stay(agent: &Agent, roadmap: &Roadmap, stay: &Stay, walks: &mut 
             && let Place::Vertex(at) = stop.at
             && walk.vertex.map_or(roadmap.vertices().get(at) == Some(&stay.point), |vertex| vertex == at)
             && stop.wait <= walk.spare
+            && done_by_releases(agent, walk.served) <= stay.departure + VALID.max(rounding(stay.departure))
         {
             add(walks, Walk { served: walk.served + 1, spare: walk.spare - stop.wait, ..walk });
         }
@@ -67,6 +73,11 @@ fn go_on_within_stay(agent: &Agent, roadmap: &Roadmap, stay: &Stay, walks: &mut 
             add(walks, Walk { vertex: Some(twin), ..walk });
         }
     }
+}
+
+/// The earliest time by which the releases let a stop be served, along with all before it.
+fn done_by_releases(agent: &Agent, stop: usize) -> f64 {
+    agent.stops[..=stop].iter().fold(0.0, |done, stop| stop.release.max(done) + stop.wait)
 }
 
 /// Adds a walk, unless one on the same vertex has served as many stops and has as much time to spare.

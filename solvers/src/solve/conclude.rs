@@ -31,13 +31,13 @@ pub(super) fn conclude(
         let lower_bound = (status != Status::Infeasible).then_some(lower_bound);
         return Solution { lower_bound, ..Solution::new(status, Vec::new()) }.because(reason);
     };
+    let cost = options.objective.of(&paths);
     let solution = Solution::new(Status::Feasible, paths);
-    let cost = solution.sum_of_costs().unwrap_or_default();
     let claimed = if end == End::Infeasible { f64::INFINITY } else { lower_bound };
     if contradicts(claimed, cost, instance) {
         let reason = Reason::Contradiction { lower_bound: claimed, cost };
         debug_assert!(!is_built_in, "{reason}");
-        return Solution { lower_bound: Some(straight_bound(instance).min(cost)), ..solution }
+        return Solution { lower_bound: Some(straight_bound(instance, options).min(cost)), ..solution }
             .because(Some(reason));
     }
     let status = if is_within(cost, 1.0, lower_bound) { Status::Optimal } else { Status::Feasible };
@@ -65,9 +65,12 @@ fn contradicts(lower_bound: f64, cost: f64, instance: &Instance) -> bool {
 }
 
 /// The bound that rests on no search: from its release on, every agent drives straight to its goal.
-fn straight_bound(instance: &Instance) -> f64 {
+fn straight_bound(instance: &Instance, options: &Options) -> f64 {
     let position = |place| instance.map().position(place).unwrap_or_default();
-    let bound =
-        |agent: &Agent| agent.release + position(agent.start).distance(position(agent.goal)) / agent.speed;
-    instance.agents().iter().map(bound).sum()
+    let bound = |agent: &Agent| {
+        agent.release
+            + position(agent.start).distance(position(agent.fixed_goal().unwrap_or(agent.start)))
+                / agent.speed
+    };
+    options.objective.combine(instance.agents().iter().map(bound))
 }

@@ -13,7 +13,7 @@ const MOST_SPACES: usize = 64;
 #[derive(Default)]
 pub(super) struct MapCache {
     map: Option<Map>,
-    /// One for each radius and kind of moves asked for.
+    /// One for each key asked for.
     spaces: Vec<Arc<Space>>,
     /// The memory that those spaces may take for the cells in sight.
     allowance: Allowance,
@@ -43,19 +43,17 @@ impl MapCache {
             self.spaces.clear();
             self.allowance = Allowance::new(budget.memory.sight);
         }
-        let space_for = |radius: f64| {
-            if let Some(space) =
-                self.spaces.iter().find(|space| space.key() == SpaceKey::new(map, radius, moves))
-            {
+        let space_for = |agent: &Agent| {
+            let key = SpaceKey::new(map, agent.planned_radius(), agent.speed, moves);
+            if let Some(space) = self.spaces.iter().find(|space| space.key() == key) {
                 return Ok(space.clone());
             }
             budget.check()?;
-            let space = Arc::new(Space::new(map, radius, moves, &self.allowance, budget)?);
+            let space = Arc::new(Space::new(map, key, &self.allowance, budget)?);
             self.spaces.push(space.clone());
             Ok(space)
         };
-        let spaces =
-            instance.agents().iter().map(Agent::planned_radius).map(space_for).collect::<Result<_, _>>()?;
+        let spaces = instance.agents().iter().map(space_for).collect::<Result<_, _>>()?;
         Ok(MapTables { spaces, tables: self.tables.clone() })
     }
 }

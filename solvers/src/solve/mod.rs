@@ -17,9 +17,9 @@ pub use solution::{Solution, Stats, Status};
 
 use crate::control::Memory;
 use crate::high::Pool;
-use crate::low::{AaSipp, Ito, LowLevel, Nto, WeightedAStar};
+use crate::low::{AaSipp, Capability, Ito, LowLevel, Nto, WeightedAStar};
 use crate::model::limits::THREADS;
-use crate::model::{Feature, Instance, Moves};
+use crate::model::{Agent, Feature, Instance, Moves};
 use crate::options::{Heuristic, Low, Options, Solver};
 use crate::validate::Fault;
 use map_cache::MapCache;
@@ -128,22 +128,22 @@ impl Planner {
         };
         let threads = asked.min(Memory::most_threads(options.memory_limit));
         let run_with = |options: &Options| run::run(instance, options, &self.map, lows, clock, threads);
-        let run = || match run_with(options) {
+        let run = || match run_with(options)? {
             // The constraint tree has made an invalid plan before the other parts had their turn.
             Solution { discarded: fault @ Some(_), status: Status::Failed, .. }
                 if options.solver == Solver::Ccbs =>
             {
                 let others = options.clone().solver(Solver::Lns).iterations(FALLBACK_ITERATIONS);
-                Solution { discarded: fault, ..run_with(&others) }
+                Ok(Solution { discarded: fault, ..run_with(&others)? })
             }
-            solution => solution,
+            solution => Ok(solution),
         };
         let solution = if threads > 1 && (options.threads > 0 || threads < asked) {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
             pool.map_err(|error| SolveError::Options(format!("cannot start {threads} threads: {error}")))?
-                .install(run)
+                .install(run)?
         } else {
-            run()
+            run()?
         };
         match solution.discarded {
             Some(fault) if !solution.status.has_plan() || lows.chosen.kind.is_none() => {
@@ -196,6 +196,17 @@ fn check_support(instance: &Instance, low: &Pool) -> Result<(), String> {
         {
             let agent = instance.agents()[index].label(index);
             return Err(format!("{agent} has `{feature}`, which this low level does not support"));
+        }
+    }
+    for &capability in Capability::ALL {
+        let needs = |agent: &Agent| match capability {
+            Capability::NoGoal => agent.goals.as_ref().is_some_and(|goals| goals.is_empty()),
+            Capability::StopRelease => agent.stops.iter().any(|stop| stop.release > 0.0),
+            Capability::SpeedLimits => instance.map().limits_below(agent.speed).is_some(),
+        };
+        if let Some(index) = instance.agents().iter().position(needs).filter(|_| !low.has(capability)) {
+            let agent = instance.agents()[index].label(index);
+            return Err(format!("{agent} has {capability}, which this low level does not support"));
         }
     }
     Ok(())

@@ -7,32 +7,40 @@ use crate::geometry::tolerance::OBSTACLE_HANDOVER;
 use crate::hazards::ReservationTable;
 use crate::heuristic::{SolveTables, TableKind};
 use crate::high::Router;
-use crate::model::{TaskPlace, Vertex};
+use crate::model::{Moves, TaskPlace, Vertex};
 use crate::reason::{Barrier, Reason};
-use crate::space::{Direction, Found, Location, Space};
+use crate::space::{Allowance, Direction, Found, Location, Space, SpaceKey};
 
 /// A reason why there is no plan, if there is one that needs no search in time.
 pub(super) fn obstruction(router: &Router, tables: &SolveTables) -> Result<Option<Reason>, Stopped> {
     for agent in 0..router.len() {
         let task = router.task(agent);
-        // Only an agent that is done as soon as it is released can hand its start over to an obstacle that enters.
-        let may_hand_over =
-            !task.rests() && router.straight_bound(agent) <= task.start_time + OBSTACLE_HANDOVER;
-        let ignored: &[_] = if may_hand_over { &[ReservationTable::ENTRANCES] } else { &[] };
-        let hazards = router.hazards(agent, router.obstacles).ignoring(ignored);
         let disc = router.agent(agent);
         router.budget.poll(agent as u64)?;
         if let Some(leg) = impassable_leg(router, agent, tables)? {
             return unreachable(router, agent, leg).map(Some);
-        } else if task.is_overrun_at_start(&hazards) && !router.may_be_fleeting(agent) {
-            let agent = router.reference(agent);
-            return Ok(Some(Reason::StartCovered { agent, start: disc.start, release: disc.release }));
-        } else if router.earliest_end(agent).is_none() {
+        } else if let Some(reason) = covered_start(router, agent) {
+            return Ok(Some(reason));
+        } else if router.earliest_end(agent, task).is_none() {
             let agent = router.reference(agent);
             return Ok(Some(Reason::GoalCovered { agent, goal: disc.goal, leaves: disc.leaves }));
         }
     }
     Ok(None)
+}
+
+/// The reason that an obstacle runs an agent over before it can leave its start, if one does.
+pub(super) fn covered_start(router: &Router, agent: usize) -> Option<Reason> {
+    let (task, disc) = (router.task(agent), router.agent(agent));
+    // Only an agent that is done as soon as it is released can hand its start over to an obstacle that enters.
+    let may_hand_over = !task.rests() && router.straight_bound(agent) <= task.start_time + OBSTACLE_HANDOVER;
+    let ignored: &[_] = if may_hand_over { &[ReservationTable::ENTRANCES] } else { &[] };
+    let hazards = router.hazards(agent, router.obstacles).ignoring(ignored);
+    (task.is_overrun_at_start(&hazards) && !task.may_be_fleeting()).then(|| Reason::StartCovered {
+        agent: router.reference(agent),
+        start: disc.start,
+        release: disc.release,
+    })
 }
 
 /// The first leg of an agent's task that walls or missing edges make impossible, if there is one.
@@ -41,7 +49,7 @@ fn impassable_leg(router: &Router, agent: usize, tables: &SolveTables) -> Result
     for (leg, [from, to]) in router.task(agent).legs().enumerate() {
         let is_reachable_by = |kind| {
             let distance = tables.of_kind(kind)[agent].legs[leg].distance(space, router.budget);
-            tables.of_kind(kind).trim(agent);
+            tables.of_kind(kind).trim(&tables.of_kind(kind)[agent]);
             distance.map(f64::is_finite)
         };
         let is_reachable = match space.reaches(from, to) {
@@ -66,20 +74,27 @@ fn unreachable(router: &Router, agent: usize, leg: usize) -> Result<Reason, Stop
         Some(stop) if stop < disc.stops.len() => TaskPlace::Stop(stop, disc.stops[stop].at),
         Some(_) => TaskPlace::Goal(disc.goal),
     };
-    let barrier = if router.instance.map().as_grid().is_some() {
-        Barrier::Walls { radius: disc.planned_radius() }
+    let (map, radius) = (router.instance.map(), disc.planned_radius());
+    let barrier = if map.as_grid().is_some() {
+        Barrier::Walls { radius }
     } else {
         let ends = router.task(agent).legs().nth(leg).expect("the leg is one of the task's");
-        gap_in_roadmap(&router.spaces[agent], ends, router.budget)?
+        let key = SpaceKey::new(map, 0.0, 0.0, Moves::Any);
+        let with_all_edges = Space::new(map, key, &Allowance::default(), router.budget)?;
+        gap_in_roadmap(&with_all_edges, ends, router.budget)?.unwrap_or(Barrier::Walls { radius })
     };
     Ok(Reason::Unreachable { agent: router.reference(agent), from: place(leg), to: place(leg + 1), barrier })
 }
 
-/// Why no edges lead from one vertex of a roadmap to another.
+/// Why no edges lead from one vertex of a roadmap to another, or `None` if some do.
 ///
 /// The search goes along edges for as long as it can. Only then does it go against one, so the first such edge on its
 /// way to the target is one that shuts the agent in.
-fn gap_in_roadmap(space: &Space, [from, to]: [Location; 2], budget: &Budget) -> Result<Barrier, Stopped> {
+fn gap_in_roadmap(
+    space: &Space,
+    [from, to]: [Location; 2],
+    budget: &Budget,
+) -> Result<Option<Barrier>, Stopped> {
     let mut is_reached = vec![false; space.vertex_count()];
     let mut open = VecDeque::from([(from, None::<[Vertex; 2]>)]);
     let mut found = Found::default();
@@ -90,8 +105,8 @@ fn gap_in_roadmap(space: &Space, [from, to]: [Location; 2], budget: &Budget) -> 
         if std::mem::replace(&mut is_reached[at.vertex as usize], true) {
             continue;
         }
-        if let Some(edge) = wrong_way.filter(|_| at.vertex == to.vertex) {
-            return Ok(Barrier::OneWayEdge(edge.map(|end| end as usize)));
+        if at.vertex == to.vertex {
+            return Ok(wrong_way.map(|edge| Barrier::OneWayEdge(edge.map(|end| end as usize))));
         }
         space.neighbours(at, Direction::Forward, &mut found);
         found.locations.iter().for_each(|&next| open.push_front((next, wrong_way)));
@@ -103,5 +118,5 @@ fn gap_in_roadmap(space: &Space, [from, to]: [Location; 2], budget: &Budget) -> 
         let others = twins.vertices_at(space.position(vertex as Vertex));
         Some([vertex, *others.iter().find(|&&other| !is_reached[other])?])
     });
-    Ok(Barrier::NoEdges { twins: cut_off_twin })
+    Ok(Some(Barrier::NoEdges { twins: cut_off_twin }))
 }

@@ -5,16 +5,16 @@ use std::time::Instant;
 
 use super::conclude::conclude;
 use super::map_cache::{MapCache, MapTables};
-use super::obstruction::obstruction;
+use super::obstruction::{covered_start, obstruction};
 use super::vet::vet;
-use super::{Solution, Stats, table_kind};
+use super::{Solution, SolveError, Stats, table_kind};
 use crate::control::{Budget, Memory, Progress, Stopped, lock};
 use crate::hazards::{Lattice, ReservationTable};
 use crate::heuristic::SolveTables;
 use crate::high::anytime::{self, Stages};
-use crate::high::{
-    Context, Effort, End, Pool, Router, Verdict, alone, ccbs, is_within, lacam, prioritized, sum_of_costs,
-};
+use crate::high::goals::GoalChoice;
+use crate::high::{Context, Effort, End, Pool, Router, Verdict, alone, ccbs, is_within, lacam, prioritized};
+use crate::low::Capability;
 use crate::model::Instance;
 use crate::options::{Low, Options, Solver};
 
@@ -46,7 +46,7 @@ pub(super) fn run(
     lows: Lows,
     clock: Instant,
     threads: usize,
-) -> Solution {
+) -> Result<Solution, SolveError> {
     let memory =
         Memory::new(options.memory_limit, instance.agents().len(), instance.map().vertex_count(), threads);
     let budget = Budget::new(clock.checked_add(options.time_limit), options.control.clone(), memory);
@@ -63,14 +63,15 @@ pub(super) fn run(
             obstacles: &obstacles,
             spaces: &spaces,
             effort: &effort,
+            choice: None,
         };
         let tables = SolveTables::new(tables, instance, &spaces, &budget);
         stats.tables = clock.elapsed();
-        let verdict = search(context, &tables, lows);
+        let verdict = prepare_and_search(context, &tables, lows);
         stats.tables += tables.hand_back();
         verdict
     });
-    let mut verdict = verdict.unwrap_or(Verdict::STOPPED);
+    let mut verdict = verdict.unwrap_or(Ok(Verdict::STOPPED))?;
     let Effort { searches, counters } = *lock(&effort);
     let stats = Stats {
         runtime: clock.elapsed(),
@@ -80,12 +81,52 @@ pub(super) fn run(
         nodes: verdict.nodes,
         ..stats
     };
-    let discarded = vet(&mut verdict, instance, options.moves);
-    Solution { stats, discarded, ..conclude(verdict, instance, options, &budget, lows.chosen.kind.is_some()) }
+    let discarded = vet(&mut verdict, instance, options);
+    let solution = conclude(verdict, instance, options, &budget, lows.chosen.kind.is_some());
+    Ok(Solution { stats, discarded, objective: options.objective, ..solution })
 }
 
-/// Runs the high level that the options choose, unless the instance is plainly infeasible.
-fn search(context: Context, tables: &SolveTables, lows: Lows) -> Result<Verdict, Stopped> {
+/// Chooses the goals that are open and searches, unless the instance is plainly infeasible or too much for the low level.
+fn prepare_and_search(
+    context: Context,
+    tables: &SolveTables,
+    lows: Lows,
+) -> Result<Result<Verdict, SolveError>, Stopped> {
+    let infeasible =
+        |reason| Ok(Ok(Verdict { end: End::Infeasible, detail: Some(reason), ..Verdict::STOPPED }));
+    let agents = context.instance.agents();
+    let kind = table_kind::choose(context, lows.chosen.kind, agents.len() > 1);
+    let router = Router::new(context, lows.chosen.pool, tables.of_kind(kind));
+    if let Some(obstruction) = obstruction(&router, tables)? {
+        return infeasible(obstruction);
+    } else if agents.iter().all(|agent| agent.listed_goals().is_empty()) {
+        return Ok(Ok(search(context, tables, lows)));
+    }
+    let choice = match GoalChoice::new(&router, table_kind::for_choosing_goals(context))? {
+        Ok(choice) => choice,
+        Err(reason) => return infeasible(reason),
+    };
+    if let Some(agent) =
+        choice.who_may_end_anywhere().next().filter(|_| !lows.chosen.pool.has(Capability::NoGoal))
+    {
+        let agent = agents[agent].label(agent);
+        let refusal =
+            format!("{agent} may be left with {}, which this low level does not support", Capability::NoGoal);
+        return Ok(Err(SolveError::Options(refusal)));
+    }
+    let tables = tables.with_goals(context.instance, choice.assignment());
+    // An agent that leaves gets its nearest goal. If it cannot vanish at once even so, it has to keep clear at its start.
+    let router = Router::new(context, lows.chosen.pool, tables.of_kind(kind));
+    if let Some(reason) =
+        (0..agents.len()).filter(|&k| agents[k].leaves).find_map(|k| covered_start(&router, k))
+    {
+        return infeasible(reason);
+    }
+    Ok(Ok(search(Context { choice: Some(&choice), ..context }, &tables, lows)))
+}
+
+/// Runs the high level that the options choose.
+fn search(context: Context, tables: &SolveTables, lows: Lows) -> Verdict {
     let Context { instance, options, .. } = context;
     let tables_for =
         |low: LowChoice, replans_often| tables.of_kind(table_kind::choose(context, low.kind, replans_often));
@@ -93,18 +134,17 @@ fn search(context: Context, tables: &SolveTables, lows: Lows) -> Result<Verdict,
     let chosen = Router::new(context, lows.chosen.pool, tables_for(lows.chosen, agents > 1));
     let first = Router::new(context, lows.first.pool, tables_for(lows.first, false));
     let improving = Router::new(context, lows.improving.pool, tables_for(lows.improving, true));
-    if let Some(obstruction) = obstruction(&chosen, tables)? {
-        return Ok(Verdict { end: End::Infeasible, detail: Some(obstruction), ..Verdict::STOPPED });
-    }
     let stages = Stages { first: &first, improving: &improving, first_is_hasty: lows.first_is_hasty };
-    Ok(match options.solver {
+    match options.solver {
         _ if agents == 0 => Verdict { paths: Some(Vec::new()), end: End::Finished, ..Verdict::STOPPED },
+        // The root of the constraint tree tries all goals.
+        _ if agents == 1 && context.choice.is_some() => ccbs::solve(&chosen, stages),
         _ if agents == 1 => alone::solve(&chosen, &first),
         Solver::Pp => prioritized::solve(&first),
         Solver::Lns => with_bound_of_pp(anytime::solve(stages), &first),
         Solver::Lacam => lacam::solve(&first),
         Solver::Ccbs => with_bound_of_pp(ccbs::solve(&chosen, stages), &first),
-    })
+    }
 }
 
 /// Raises the lower bound of a plan without a proof to the one that `pp` has. A search can end before prioritized
@@ -114,10 +154,10 @@ fn with_bound_of_pp(mut verdict: Verdict, first: &Router) -> Verdict {
         && verdict
             .paths
             .as_ref()
-            .is_some_and(|paths| !is_within(sum_of_costs(paths), 1.0, verdict.lower_bound))
+            .is_some_and(|paths| !is_within(first.cost_of(paths), 1.0, verdict.lower_bound))
         && let Ok(bounds) = first.heuristic_bounds()
     {
-        verdict.lower_bound = verdict.lower_bound.max(bounds.iter().sum());
+        verdict.lower_bound = verdict.lower_bound.max(first.lower_bound(bounds));
     }
     verdict
 }

@@ -6,6 +6,7 @@ use strum::{Display, EnumString, VariantNames};
 
 use crate::model::Path;
 use crate::name::{UnknownName, unknown};
+use crate::options::Objective;
 use crate::reason::Reason;
 use crate::validate::Fault;
 
@@ -38,7 +39,9 @@ pub struct Solution {
     pub cause: Option<Reason>,
     /// One path for each agent if the status has a plan, and none otherwise.
     pub paths: Vec<Path>,
-    /// A proven bound on the least sum of costs. `None` if the instance is infeasible.
+    /// What was minimized. The status and the lower bound speak of it.
+    pub objective: Objective,
+    /// A proven bound on the least cost. `None` if the instance is infeasible.
     pub lower_bound: Option<f64>,
     /// The work done.
     pub stats: Stats,
@@ -81,6 +84,7 @@ impl Solution {
             reason: None,
             cause: None,
             paths,
+            objective: Objective::default(),
             lower_bound: None,
             stats: Stats::default(),
             discarded: None,
@@ -89,6 +93,11 @@ impl Solution {
 
     pub(super) fn because(self, cause: Option<Reason>) -> Self {
         Self { reason: cause.as_ref().map(Reason::to_string), cause, ..self }
+    }
+
+    /// The cost by the [objective](field@Self::objective), if there is a plan.
+    pub fn cost(&self) -> Option<f64> {
+        self.status.has_plan().then(|| self.objective.of(&self.paths))
     }
 
     /// The sum of the agents' arrival times, if there is a plan.

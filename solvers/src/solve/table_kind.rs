@@ -20,6 +20,10 @@ const CELLS_PER_RUN_OF_WALLS: usize = 24;
 /// A fleet's tables of the corner heuristic may have this many entries in all. More would delay LNS for too long.
 const MOST_CORNER_ENTRIES: usize = 1 << 25;
 
+/// With any-angle moves, more agents than this choose their goals by the octile bound. A proof is out of reach for them,
+/// and LNS makes up for the coarser choice in less time than true distances would take.
+const MOST_CHOOSERS_MEASURED_EXACTLY: usize = 160;
+
 /// The kind of distance table for a low level, which is `None` if it is a user's own.
 pub(super) fn choose(context: Context, low: Option<Low>, replans_often: bool) -> TableKind {
     let Context { instance, options, budget, .. } = context;
@@ -45,5 +49,16 @@ pub(super) fn choose(context: Context, low: Option<Low>, replans_often: bool) ->
         _ if searches_are_long => TableKind::Corners,
         _ if replans_often => TableKind::Exact,
         _ => TableKind::Octile,
+    }
+}
+
+/// The kind of distance by which goals are assigned: the true one, unless that would take too long.
+pub(super) fn for_choosing_goals(context: Context) -> TableKind {
+    let choosers = context.instance.agents().iter().filter(|agent| !agent.listed_goals().is_empty());
+    let is_any_angle = context.spaces.iter().all(|space| space.is_any_angle());
+    match choose(context, Some(Low::Ito), true) {
+        _ if is_any_angle && choosers.count() > MOST_CHOOSERS_MEASURED_EXACTLY => TableKind::Octile,
+        TableKind::Euclid => TableKind::Exact,
+        kind => kind,
     }
 }

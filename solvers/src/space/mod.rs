@@ -65,6 +65,7 @@ use visibility::VisibilityCache;
 #[derive(Debug)]
 pub struct Space {
     map: Map,
+    key: SpaceKey,
     tables: Tables,
 }
 
@@ -100,28 +101,35 @@ struct GridTables {
     trails: Trails,
 }
 
-/// What tells the spaces of one map apart. On a roadmap there is only one.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+/// What tells the spaces of one map apart. On a roadmap, all agents have the same one unless walls close edges to them
+/// or speed limits slow them down.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct SpaceKey {
     radius_bits: u64,
+    speed_bits: Option<u64>,
     moves: Moves,
 }
 
 impl SpaceKey {
-    pub(crate) fn new(map: &Map, radius: f64, moves: Moves) -> Self {
-        map.as_grid().map_or_else(Self::default, |_| Self { radius_bits: radius.to_bits(), moves })
+    pub(crate) fn new(map: &Map, radius: f64, speed: f64, moves: Moves) -> Self {
+        let radius_matters = map.as_roadmap().is_none_or(|roadmap| roadmap.closes_edges_to(radius));
+        Self {
+            radius_bits: if radius_matters { radius.to_bits() } else { 0 },
+            speed_bits: map.limits_below(speed).map(|_| speed.to_bits()),
+            moves,
+        }
     }
 }
 
 impl Space {
-    /// The space of a disc of this radius. Its cache of the cells in sight takes its memory from `allowance`.
+    /// The space that a key stands for. Its cache of the cells in sight takes its memory from `allowance`.
     pub(crate) fn new(
         map: &Map,
-        radius: f64,
-        moves: Moves,
+        key: SpaceKey,
         allowance: &Allowance,
         budget: &Budget,
     ) -> Result<Self, Stopped> {
+        let (radius, moves) = (f64::from_bits(key.radius_bits), key.moves);
         let tables = match map {
             Map::Grid(grid) => {
                 let inflated = InflatedGrid::new(grid.clone(), radius, budget)?;
@@ -139,13 +147,16 @@ impl Space {
                     inflated,
                 }))
             }
-            Map::Roadmap(roadmap) => Tables::Roadmap {
-                forward: Edges::new(map.vertex_count(), roadmap.arcs(), budget)?,
-                backward: Edges::new(map.vertex_count(), roadmap.arcs().map(|[a, b]| [b, a]), budget)?,
-                places: Places::new(roadmap, budget)?,
-            },
+            Map::Roadmap(roadmap) => {
+                let arcs = roadmap.arcs().filter(move |&arc| radius == 0.0 || roadmap.has_room(arc, radius));
+                Tables::Roadmap {
+                    forward: Edges::new(map.vertex_count(), arcs.clone(), budget)?,
+                    backward: Edges::new(map.vertex_count(), arcs.map(|[a, b]| [b, a]), budget)?,
+                    places: Places::new(roadmap, budget)?,
+                }
+            }
         };
-        Ok(Self { map: map.clone(), tables })
+        Ok(Self { map: map.clone(), key, tables })
     }
 
     /// The map.
@@ -154,10 +165,19 @@ impl Space {
     }
 
     pub(crate) fn key(&self) -> SpaceKey {
-        self.grid().map_or_else(SpaceKey::default, |grid| SpaceKey::new(&self.map, grid.radius, grid.moves))
+        self.key
     }
 
-    /// The radius of the disc. It is `None` on a roadmap, whose edges are the same for every disc.
+    /// The length of a move as distance tables count it: how far the agent would get at its top speed in the time that
+    /// the move takes. Under a speed limit that is more than the move's true length.
+    #[inline]
+    pub(crate) fn length(&self, from: Location, to: Location) -> f64 {
+        let length = from.point.distance(to.point);
+        let slowdown = |speed: f64| speed / self.map.speed_between(from.point, to.point, speed);
+        self.key.speed_bits.map_or(length, |speed| length * slowdown(f64::from_bits(speed)))
+    }
+
+    /// The radius of the disc. It is `None` on a roadmap.
     pub(crate) fn radius(&self) -> Option<f64> {
         self.grid().map(|grid| grid.radius)
     }
@@ -202,6 +222,13 @@ impl Space {
             }
             Tables::Roadmap { places, .. } => Some(self.location(places.get(point)?)),
         }
+    }
+
+    /// The vertex at a point, or all of them if they are twins.
+    pub(crate) fn vertices_at(&self, point: Point) -> impl Iterator<Item = Location> {
+        let twins = self.map.as_roadmap().map(|roadmap| roadmap.twins()).filter(|twins| twins.lie_at(point));
+        let twins = twins.into_iter().flat_map(move |twins| twins.vertices_at(point));
+        self.vertex_at(point).into_iter().chain(twins.map(|&twin| self.location(twin as Vertex)))
     }
 
     /// A vertex near an agent that follows `motion`: on a grid its nearest cell at `time`, and on a roadmap the vertex

@@ -54,8 +54,13 @@ fn sight_reaches_past_the_cached_range_and_works_without_a_cache() {
     let maps = [(700, 5, 1), (700, 30, 1), (700, 2, 0), (1, 700, 0)];
     for ((width, height, row), allowance) in maps.into_iter().flat_map(|map| [(map, 0), (map, 1 << 20)]) {
         let map = Map::from(Grid::from_fn(width, height, |x, y| x % 97 == 50 && y == height - 1).unwrap());
-        let space =
-            Space::new(&map, 0.5, Moves::Any, &Allowance::new(allowance), &Budget::default()).unwrap();
+        let space = Space::new(
+            &map,
+            SpaceKey::new(&map, 0.5, 1.0, Moves::Any),
+            &Allowance::new(allowance),
+            &Budget::default(),
+        )
+        .unwrap();
         let from = row * 700 + 3;
         let lines: Vec<Vertex> =
             (0..(width * height) as Vertex).filter(|&to| space.connects(from, to)).collect();

@@ -107,7 +107,7 @@ impl VisibilityCache {
             }
             _ => {
                 let whole_grid = inflated.width().max(inflated.height());
-                caster.cast(inflated, cell, (range + 1.0).min(whole_grid as f64) as i64);
+                caster.cast(inflated, cell, (range.max(0.0) + 1.0).min(whole_grid as f64) as i64);
                 InSight { spans: &caster.spans, lane: &caster.lane }
             }
         }

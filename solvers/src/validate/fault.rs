@@ -32,7 +32,7 @@ pub enum FaultKind {
     Count,
     /// The path does not begin at the start, or not at time 0 although the agent does not enter.
     Start,
-    /// The path does not end at the goal.
+    /// The path does not end at the goal, or at one of the agent's goals although it could.
     Goal,
     /// Time runs backwards, or a number is not finite.
     Time,
@@ -48,8 +48,10 @@ pub enum FaultKind {
     Release,
     /// A stay is too short for the turn that the agent has to make in it.
     Turn,
-    /// A stop is not served in its order, or not for as long as its wait.
+    /// A stop is not served in its order, not for as long as its wait, or not from its release on.
     Stop,
+    /// A move is driven at the agent's own speed, on an edge whose speed limit is lower.
+    SpeedLimit,
 }
 
 /// A disc of an instance, by its index.
@@ -70,12 +72,14 @@ pub(crate) enum Breach {
     NotFinite { waypoint: usize },
     WrongStart { start: Point, enters: bool },
     WrongGoal { goal: Point },
+    NoneOfGoals { free_goal: Place },
     BackInTime { to: Waypoint },
     WrongSpeed { to: Waypoint, speed: f64, due: f64 },
+    AboveSpeedLimit { to: Point, limit: f64 },
     BadMove { from: Waypoint, to: Point, why: BadMove },
     BeforeRelease { deed: Deed, release: f64 },
     ShortStay { duration: f64, angle: f64, turn_time: f64 },
-    StopNotServed { stop: usize, wait: f64 },
+    StopNotServed { stop: usize, wait: f64, release: f64 },
     EdgeOfTwin { from: usize, to: Point },
     GoalAtTwin { end: usize, goal: usize },
     StopAtTwin { stop: usize, at: Place },
@@ -92,6 +96,7 @@ pub(crate) enum BadMove {
     LeavesMap,
     NotAmong(Moves),
     HitsWall([i64; 2]),
+    TooNearWall { clearance: f64 },
 }
 
 /// The first thing that an agent does.
@@ -108,9 +113,15 @@ impl Fault {
             Breach::TooManyPaths { .. } | Breach::NoPath => FaultKind::Count,
             Breach::NotFinite { .. } | Breach::BackInTime { .. } => FaultKind::Time,
             Breach::WrongStart { .. } => FaultKind::Start,
-            Breach::WrongGoal { .. } | Breach::GoalAtTwin { .. } => FaultKind::Goal,
+            Breach::WrongGoal { .. } | Breach::NoneOfGoals { .. } | Breach::GoalAtTwin { .. } => {
+                FaultKind::Goal
+            }
             Breach::WrongSpeed { .. } => FaultKind::Speed,
-            Breach::BadMove { why: BadMove::LeavesMap | BadMove::HitsWall(_), .. } => FaultKind::Wall,
+            Breach::AboveSpeedLimit { .. } => FaultKind::SpeedLimit,
+            Breach::BadMove {
+                why: BadMove::LeavesMap | BadMove::HitsWall(_) | BadMove::TooNearWall { .. },
+                ..
+            } => FaultKind::Wall,
             Breach::BadMove { .. } | Breach::EdgeOfTwin { .. } => FaultKind::Move,
             Breach::BeforeRelease { .. } => FaultKind::Release,
             Breach::ShortStay { .. } => FaultKind::Turn,

@@ -2,11 +2,12 @@
 //!
 //! For the same reason it does not ask the planners' [`Task`](crate::task::Task), but states the rules itself.
 //! [`route`] checks the ends and the moves of each path, and [`stays`] what happens between the moves. [`twins`]
-//! tells vertices at one position apart. [`collisions`] checks the paths against each other and against the moving
+//! tells vertices at one position apart. [`goals`] counts the agents that end on a goal of their choice. [`collisions`] checks the paths against each other and against the moving
 //! obstacles.
 
 mod collisions;
 mod fault;
+mod goals;
 mod route;
 mod stays;
 mod twins;
@@ -45,6 +46,7 @@ pub fn validate(instance: &Instance, paths: &[Path], moves: Moves) -> Vec<Fault>
             });
         }
     }
+    faults.extend(goals::check(instance, paths));
     let agents = instance.agents().len();
     if paths.len() > agents {
         let (beyond, at) = (AgentRef { index: agents, name: None }, Waypoint::new(Point::default(), 0.0));

@@ -1,7 +1,7 @@
 //! The rules that a path must keep by itself: it joins the agent's start to its goal, at the agent's speed, by moves
 //! that the map allows.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{BadMove, Breach, Fault, nearest};
 use crate::geometry::tolerance::{VALID, rounding};
@@ -14,7 +14,14 @@ pub(super) struct Rules<'a> {
     moves: Moves,
     /// The roadmap's edges between vertices that the plan visits. They are keyed by the positions of their ends, since
     /// a path names no vertices.
-    edges: FxHashSet<[Bits; 2]>,
+    edges: FxHashMap<[Bits; 2], EdgeRules>,
+}
+
+/// The least speed limit and the least clearance of the edges from one position to another.
+#[derive(Clone, Copy)]
+struct EdgeRules {
+    speed_limit: f64,
+    clearance: f64,
 }
 
 /// A blocked cell that a moving disc overlaps.
@@ -26,15 +33,26 @@ struct WallHit {
 
 impl<'a> Rules<'a> {
     pub(super) fn new(map: &'a Map, moves: Moves, paths: &[Path]) -> Self {
-        let edges = map.as_roadmap().into_iter().flat_map(|roadmap| {
-            let waypoints = paths.iter().flat_map(Path::waypoints);
-            let visited: FxHashSet<_> = waypoints.map(|at| key(at.point(), at.point())).collect();
-            let is_visited: Vec<bool> =
-                roadmap.vertices().iter().map(|&at| visited.contains(&key(at, at))).collect();
-            let arcs = roadmap.arcs().filter(move |&[a, b]| is_visited[a] && is_visited[b]);
-            arcs.map(|[a, b]| key(roadmap.vertices()[a], roadmap.vertices()[b]))
-        });
-        Self { map, moves, edges: edges.collect() }
+        let mut edges = FxHashMap::default();
+        let Some(roadmap) = map.as_roadmap() else { return Self { map, moves, edges } };
+        let visited: FxHashSet<_> =
+            paths.iter().flat_map(Path::waypoints).map(|at| bits(at.point())).collect();
+        let points = roadmap.vertices();
+        let is_visited: Vec<bool> = points.iter().map(|&at| visited.contains(&bits(at))).collect();
+        for (k, &[a, b]) in
+            roadmap.edges().iter().enumerate().filter(|(_, [a, b])| is_visited[*a] && is_visited[*b])
+        {
+            let [speed_limit, clearance] = [roadmap.speed_limits(), roadmap.clearances()]
+                .map(|values| values.get(k).copied().flatten().unwrap_or(f64::INFINITY));
+            for [from, to] in [[a, b], [b, a]].into_iter().take(if roadmap.is_directed() { 1 } else { 2 }) {
+                let rules = edges
+                    .entry(key(points[from], points[to]))
+                    .or_insert(EdgeRules { speed_limit, clearance });
+                rules.speed_limit = rules.speed_limit.min(speed_limit);
+                rules.clearance = rules.clearance.min(clearance);
+            }
+        }
+        Self { map, moves, edges }
     }
 
     /// Adds the faults of the path of the agent at `index`. Returns whether the path can be searched for collisions,
@@ -62,18 +80,26 @@ impl<'a> Rules<'a> {
         if first.point().distance(start) > VALID || (first.t != 0.0 && !agent.enters) {
             report(first, Breach::WrongStart { start, enters: agent.enters });
         }
-        if last.point().distance(goal) > VALID {
+        if agent.goals.is_none() && last.point().distance(goal) > VALID {
             report(last, Breach::WrongGoal { goal });
         }
         let mut traceable = true;
         for (&from, &to) in path.iter().zip(&path[1..]) {
             let (a, b) = (from.point(), to.point());
-            let (duration, due) = (to.t - from.t, a.distance(b) / agent.speed);
+            let speed =
+                self.edges.get(&key(a, b)).map_or(agent.speed, |edge| edge.speed_limit.min(agent.speed));
+            let duration = to.t - from.t;
+            let is_driven_at =
+                |speed: f64| (a.distance(b) / speed - duration).abs() <= VALID.max(rounding(to.t));
             if duration < 0.0 {
                 report(from, Breach::BackInTime { to });
                 traceable = false;
-            } else if a != b && (due - duration).abs() > VALID.max(rounding(to.t)) {
-                report(from, Breach::WrongSpeed { to, speed: agent.speed, due });
+            } else if a != b && !is_driven_at(speed) {
+                let breach = match is_driven_at(agent.speed) {
+                    true => Breach::AboveSpeedLimit { to: b, limit: speed },
+                    false => Breach::WrongSpeed { to, speed, due: a.distance(b) / speed },
+                };
+                report(from, breach);
             }
             if a != b
                 && let Some((why, share)) = self.check_move(a, b, agent.planned_radius())
@@ -89,8 +115,10 @@ impl<'a> Rules<'a> {
     /// move it does so, from 0 to 1.
     fn check_move(&self, a: Point, b: Point, radius: f64) -> Option<(BadMove, f64)> {
         let from_outset = match self.map.as_grid() {
-            None if self.edges.contains(&key(a, b)) => return None,
-            None if self.edges.contains(&key(b, a)) => BadMove::AgainstOneWayEdge,
+            None if let Some(&EdgeRules { clearance, .. }) = self.edges.get(&key(a, b)) => {
+                return (clearance < radius - VALID).then_some((BadMove::TooNearWall { clearance }, 0.0));
+            }
+            None if self.edges.contains_key(&key(b, a)) => BadMove::AgainstOneWayEdge,
             None => BadMove::NotAnEdge,
             Some(_) if [a.x, a.y, b.x, b.y].iter().any(|value| value.fract() != 0.0) => BadMove::OffCentres,
             Some(grid) if [a, b].iter().any(|end| !grid.contains(end.x as i64, end.y as i64)) => {

@@ -18,6 +18,15 @@ pub(super) struct TimedStay {
     pub spare: f64,
 }
 
+impl TimedStay {
+    /// Whether the stay lasts until the releases let one of the agent's stops be done, along with all before it.
+    pub(super) fn outlasts_releases(&self, agent: &Agent, stop: usize) -> bool {
+        let done = agent.stops[..=stop].iter().fold(0.0, |done, stop| stop.release.max(done) + stop.wait);
+        agent.stops[..=stop].iter().all(|stop| stop.release == 0.0)
+            || done <= self.end.t + VALID.max(rounding(done))
+    }
+}
+
 /// The stays of a path that has a waypoint.
 pub(super) fn of(agent: &Agent, path: &[Waypoint]) -> impl Iterator<Item = TimedStay> {
     let last = path[path.len() - 1];
@@ -54,20 +63,26 @@ pub(super) fn check(map: &Map, index: usize, agent: &Agent, path: &[Waypoint], f
     }
 
     let mut stops = agent.stops.iter().enumerate().peekable();
-    for TimedStay { end, duration, angle, mut spare } in of(agent, path) {
+    for stay in of(agent, path) {
+        let TimedStay { end, duration, angle, mut spare } = stay;
         let turn_time = angle / agent.turn_speed;
         if turn_time > duration + VALID.max(rounding(end.t)) {
             report(end, Breach::ShortStay { duration, angle, turn_time });
         }
 
-        while let Some((_, stop)) =
-            stops.next_if(|(_, stop)| map.position(stop.at) == Some(end.point()) && stop.wait <= spare)
-        {
+        while let Some((_, stop)) = stops.next_if(|&(n, stop)| {
+            map.position(stop.at) == Some(end.point())
+                && stop.wait <= spare
+                && stay.outlasts_releases(agent, n)
+        }) {
             spare -= stop.wait;
         }
     }
     if let Some((n, stop)) = stops.next() {
         let point = map.position(stop.at).unwrap_or_default();
-        report(Waypoint::new(point, last.t), Breach::StopNotServed { stop: n, wait: stop.wait });
+        report(
+            Waypoint::new(point, last.t),
+            Breach::StopNotServed { stop: n, wait: stop.wait, release: stop.release },
+        );
     }
 }

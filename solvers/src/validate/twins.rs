@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::stays::TimedStay;
 use super::{Breach, Fault};
+use crate::geometry::tolerance::VALID;
 use crate::geometry::{Point, bits};
 use crate::model::{Agent, Path, Place, Roadmap};
 
@@ -40,7 +41,7 @@ impl<'a> TwinRule<'a> {
     /// The first fault of the agent at `index`, whose path keeps all other rules and has these stays.
     pub(super) fn check(&self, index: usize, agent: &Agent, stays: &[TimedStay]) -> Option<Fault> {
         let fault = |at, breach| Some(Fault::new(agent.reference(index), at, breach));
-        let (Place::Vertex(start), Place::Vertex(goal)) = (agent.start, agent.goal) else { return None };
+        let Place::Vertex(start) = agent.start else { return None };
         let mut standings = Standings::from([(start, 0)]);
         for (stay, next) in stays.iter().zip(&stays[1..]) {
             standings = self.within(agent, stay, &standings);
@@ -59,9 +60,22 @@ impl<'a> TwinRule<'a> {
         }
         let last = stays.last()?;
         let standings = self.within(agent, last, &standings);
-        match standings.get(&goal) {
-            None => fault(last.end, Breach::GoalAtTwin { end: *standings.keys().next()?, goal }),
-            Some(&stop) => fault(last.end, Breach::StopAtTwin { stop, at: agent.stops.get(stop)?.at }),
+        // A path that ends at the position of a goal must end on that vertex. Any other may end on any.
+        let vertex_at_end = |goal: Place| match goal {
+            Place::Vertex(vertex) if self.points[vertex].distance(last.end.point()) <= VALID => Some(vertex),
+            _ => None,
+        };
+        let goals: Vec<usize> = agent
+            .listed_goals()
+            .iter()
+            .copied()
+            .chain(agent.fixed_goal())
+            .filter_map(vertex_at_end)
+            .collect();
+        let on_goals = standings.iter().filter(|(vertex, _)| goals.is_empty() || goals.contains(vertex));
+        match on_goals.map(|(_, &served)| served).max() {
+            None => fault(last.end, Breach::GoalAtTwin { end: *standings.keys().next()?, goal: goals[0] }),
+            Some(stop) => fault(last.end, Breach::StopAtTwin { stop, at: agent.stops.get(stop)?.at }),
         }
     }
 
@@ -78,10 +92,11 @@ impl<'a> TwinRule<'a> {
                 let most = standings.entry(vertex).or_default();
                 *most = served.max(*most);
                 open.extend(self.heads_at(vertex, self.points[vertex]).map(|twin| (twin, served, spare)));
-                let stop = agent
-                    .stops
-                    .get(served)
-                    .filter(|stop| stop.at == Place::Vertex(vertex) && stop.wait <= spare);
+                let stop = agent.stops.get(served).filter(|stop| {
+                    stop.at == Place::Vertex(vertex)
+                        && stop.wait <= spare
+                        && stay.outlasts_releases(agent, served)
+                });
                 open.extend(stop.map(|stop| (vertex, served + 1, spare - stop.wait)));
             }
         }

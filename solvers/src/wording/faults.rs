@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Plain, Terms, vertex};
+use super::{Plain, Terms, length, vertex};
 use crate::validate::{BadMove, Breach, Deed, Fault};
 
 /// What ends the sentence when an agent has taken one twin for another.
@@ -30,6 +30,15 @@ impl Fault {
             Breach::WrongGoal { goal } => {
                 format!("{agent} ends at {here} at time {time:.4}, not at its goal {}", terms.point(goal))
             }
+            Breach::NoneOfGoals { free_goal } => format!(
+                "{agent} ends at {here}, which is none of its goals, although one more agent could have a goal: {} is free",
+                terms.place(free_goal)
+            ),
+            Breach::AboveSpeedLimit { to, limit } => format!(
+                "{agent} drives from {here} to {} at time {time:.4} at its own speed, above the edge's limit of {}",
+                terms.point(to),
+                terms.metres(limit).map_or_else(|| limit.to_string(), |limit| format!("{limit} m/s"))
+            ),
             Breach::BackInTime { to } => {
                 format!(
                     "{agent} goes back in time at {}, from {time:.4} to {:.4}",
@@ -62,12 +71,14 @@ impl Fault {
                 "{agent} stays at {here} for {duration:.7} until time {time:.4}, \
                  but its turn of {angle:.4} radians takes {turn_time:.7}"
             ),
-            Breach::StopNotServed { stop, wait } => {
+            Breach::StopNotServed { stop, wait, release } => {
+                let release =
+                    if release > 0.0 { format!(" from its release at {release} on") } else { String::new() };
                 let wait =
                     if wait > 0.0 { format!(" for {wait}, apart from any turn") } else { String::new() };
                 let order =
                     if stop > 0 { format!(", after it has served stop {}", stop - 1) } else { String::new() };
-                format!("{agent} does not serve stop {stop}: it never stands at {here}{wait}{order}")
+                format!("{agent} does not serve stop {stop}: it never stands at {here}{release}{wait}{order}")
             }
             Breach::EdgeOfTwin { from, to } => format!(
                 "{agent} drives from {} to {} at time {time:.4}, by an edge that begins elsewhere: {OTHER_TWIN}",
@@ -110,6 +121,9 @@ impl BadMove {
             Self::OffCentres => "which does not join cell centres".to_owned(),
             Self::LeavesMap => "which leaves the map".to_owned(),
             Self::NotAmong(moves) => format!("which is not one of the {moves} moves allowed"),
+            Self::TooNearWall { clearance } => {
+                format!("by an edge that is only {} from a wall", length(terms, clearance))
+            }
             Self::HitsWall(cell) => format!("and hits the blocked cell {}", terms.place(cell.into())),
         }
     }

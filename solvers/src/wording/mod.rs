@@ -60,6 +60,7 @@ impl TaskPlace {
             Self::Start(_) => format!("the start of {agent}"),
             Self::Stop(n, _) => format!("stop {n} of {agent}"),
             Self::Goal(_) => format!("the goal of {agent}"),
+            Self::OneOfGoals(n, _) => format!("goal {n} of {agent}"),
         }
     }
 
@@ -69,7 +70,7 @@ impl TaskPlace {
         match self {
             Self::Start(_) => format!("its start {place}"),
             Self::Stop(n, _) => format!("stop {n} at {place}"),
-            Self::Goal(_) => format!("its goal {place}"),
+            Self::Goal(_) | Self::OneOfGoals(..) => format!("its goal {place}"),
         }
     }
 }

@@ -34,6 +34,13 @@ impl Reason {
                     terms.place(*goal)
                 )
             }
+            Self::GoalsOutOfReach(agents) => format!(
+                "too few of the goals of {} can be reached and are free; take those that are not out of the lists",
+                list(agents)
+            ),
+            Self::GoalNotReached(agent) => {
+                format!("no path was found for {agent} to the goal that it was given; ccbs tries all goals")
+            }
             Self::BlockedByObstacles(agent) => {
                 format!("{agent} cannot reach its goal past the moving obstacles")
             }

@@ -97,6 +97,13 @@ fn among_the_others(
         Obstacle::new(other.planned_radius(), path.clone()).enters(other.enters).leaves(other.leaves)
     });
     let obstacles = instance.obstacles().iter().cloned().chain(others).collect();
-    let agents = agents.iter().map(|&agent| instance.agents()[agent].clone()).collect();
+    // Some of an agent's goals may now lie under obstacles, so it keeps only the one that it has reached.
+    let settled = |&index: &usize| {
+        let (agent, end) = (instance.agents()[index].clone(), paths[index].position(f64::INFINITY));
+        let reached =
+            agent.listed_goals().iter().copied().filter(|&goal| instance.map().position(goal) == end);
+        if agent.goals.is_some() { agent.clone().goals(reached) } else { agent }
+    };
+    let agents = agents.iter().map(settled).collect();
     Instance::new(instance.map().clone(), agents, obstacles)
 }

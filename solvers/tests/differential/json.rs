@@ -23,12 +23,18 @@ fn map(map: &Map) -> String {
     object([
         ("vertices", Some(list(roadmap.vertices().iter().map(|at| list([at.x, at.y].map(number)))))),
         ("edges", Some(format!("{:?}", roadmap.edges()))),
+        ("speed_limits", by_edge(roadmap.speed_limits())),
+        ("clearances", by_edge(roadmap.clearances())),
         ("directed", Some(roadmap.is_directed().to_string())),
     ])
 }
 
+fn by_edge(values: &[Option<f64>]) -> Option<String> {
+    (!values.is_empty()).then(|| list(values.iter().map(|value| value.map_or("null".to_owned(), number))))
+}
+
 fn agent(agent: &Agent) -> String {
-    let ends = [("start", Some(place(agent.start))), ("goal", Some(place(agent.goal)))];
+    let ends = [("start", Some(place(agent.start))), ("goal", agent.fixed_goal().map(place))];
     object(ends.into_iter().chain(KEYS.iter().map(|key| (key.name, (key.write)(agent)))))
 }
 

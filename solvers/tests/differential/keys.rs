@@ -80,6 +80,19 @@ pub const KEYS: &[Key] = &[
     },
     Key { name: "stops", draw: draw_stops, write: write_stops, simpler: simpler_stops },
     Key {
+        name: "goals",
+        draw: |agent, rng, site| {
+            let count = pick(rng, &[0, 0, 1, 2, 2, 3, 4]);
+            let goals: Vec<_> = (0..count).map(|_| site.sought_place(rng)).collect();
+            agent.goals(if rng.random_bool(0.3) { site.sought_places.clone() } else { goals })
+        },
+        write: |agent| agent.goals.as_ref().map(|goals| json::list(goals.iter().copied().map(json::place))),
+        simpler: |agent| {
+            let fixed = agent.listed_goals().iter().map(|&goal| with_goal(agent, goal));
+            fixed.chain(omissions(agent.listed_goals()).map(|goals| agent.clone().goals(goals))).collect()
+        },
+    },
+    Key {
         name: "turn_speed",
         draw: |agent, rng, _| {
             let any = rng.random_range(0.3..6.0);
@@ -109,7 +122,17 @@ pub fn with_places(agent: &Agent, replace: impl Fn(Place) -> Option<Place>) -> O
     for place in [&mut agent.start, &mut agent.goal].into_iter().chain(stops) {
         *place = replace(*place)?;
     }
+    if let Some(goals) = &mut agent.goals {
+        *goals = goals.iter().map(|&goal| replace(goal)).collect::<Option<_>>()?;
+    }
     Some(agent)
+}
+
+/// The agent with this goal, and no choice.
+pub fn with_goal(agent: &Agent, goal: Place) -> Agent {
+    let mut agent = agent.clone();
+    (agent.goal, agent.goals) = (goal, None);
+    agent
 }
 
 fn draw_stops(agent: Agent, rng: &mut Rng, site: &Site) -> Agent {
@@ -117,14 +140,22 @@ fn draw_stops(agent: Agent, rng: &mut Rng, site: &Site) -> Agent {
     for _ in 0..pick(rng, &[1, 1, 1, 2, 2, 3, 5]) {
         let previous = stops.last().map_or(agent.start, |stop| stop.at);
         let at = if rng.random_bool(0.2) { pick(rng, &[previous, agent.goal]) } else { site.place(rng) };
-        stops.push(Stop::new(at).wait(if rng.random_bool(0.5) { duration(rng) } else { 0.0 }));
+        let release = if rng.random_bool(0.2) { site.epoch + 3.0 * duration(rng) } else { 0.0 };
+        stops.push(
+            Stop::new(at).wait(if rng.random_bool(0.5) { duration(rng) } else { 0.0 }).release(release),
+        );
     }
     agent.stops(stops)
 }
 
 fn write_stops(agent: &Agent) -> Option<String> {
-    let stop =
-        |stop: &Stop| json::object([("at", Some(json::place(stop.at))), ("wait", number(stop.wait, 0.0))]);
+    let stop = |stop: &Stop| {
+        json::object([
+            ("at", Some(json::place(stop.at))),
+            ("wait", number(stop.wait, 0.0)),
+            ("release", number(stop.release, 0.0)),
+        ])
+    };
     (!agent.stops.is_empty()).then(|| json::list(agent.stops.iter().map(stop)))
 }
 
@@ -133,6 +164,10 @@ fn simpler_stops(agent: &Agent) -> Vec<Agent> {
     for (index, stop) in agent.stops.iter().enumerate() {
         simpler.extend(numbers(agent, stop.wait, 0.0, |mut agent, wait| {
             agent.stops[index].wait = wait;
+            agent
+        }));
+        simpler.extend(numbers(agent, stop.release, 0.0, |mut agent, release| {
+            agent.stops[index].release = release;
             agent
         }));
     }

@@ -9,7 +9,7 @@
 //! | `keys.rs` | How each key of an agent is drawn, written and simplified. **A new key goes here.** |
 //! | `setting.rs` | How the options of a solve are drawn, written and simplified. **A new option goes here.** |
 //! | `run.rs` | One solve, under a limit that needs no clock. |
-//! | `claims.rs`, `feedback.rs`, `reference/` | The checks. |
+//! | `claims.rs`, `feedback.rs`, `variations.rs`, `reference/` | The checks. |
 //! | `finding.rs` | The kinds of fault. |
 //! | `shrink.rs`, `json.rs` | Make a failing trial small, and write its instance for `mapf solve`. |
 //! | `regressions.rs` | Shrunk instances whose faults have been mended. |
@@ -38,6 +38,7 @@ mod sabotage;
 mod setting;
 mod shrink;
 mod trial;
+mod variations;
 
 use campaign::Campaign;
 

@@ -17,7 +17,8 @@ fn assert_no_fault(map: impl Into<Map>, agents: &[Agent], obstacles: &[Obstacle]
             probes.push(Probe { setting, cuts: vec![0.5], compares_threads: true, feeds_back: true });
         }
     }
-    let trial = Trial { case: Case { instance, moves: Moves::Any }, probes };
+    let trial =
+        Trial { case: Case { instance, moves: Moves::Any, objective: Objective::SumOfCosts }, probes };
     for finding in trial.examine(&Planner::solve).findings {
         assert!(!finding.class.kind.is_fault(), "{finding}");
     }
@@ -68,4 +69,24 @@ fn a_search_ends_before_prioritized_planning_has_begun() {
         &[],
         Setting { without: vec![Technique::Incumbent], ..plain() },
     );
+}
+
+#[test]
+fn an_agent_turns_on_a_twin_while_it_awaits_the_release_of_a_stop() {
+    let agent = Agent::new(0, 1).stops([Stop::new(0).release(9.0)]).turn_speed(0.2);
+    let agents = [agent.start_heading(-3.0).goal_heading(-6.0)];
+    assert_no_fault(roadmap(&[[1.0, 1.0]; 2], &[[0, 1]]), &agents, &[], plain());
+}
+
+#[test]
+fn an_agent_that_chooses_where_it_leaves_is_run_over_at_its_start() {
+    let agents = [Agent::new([0, 2], [0, 0]), Agent::without_goal([0, 1]).goals([[0, 0]]).leaves(true)];
+    assert_no_fault(grid(&["."; 3]), &agents, &[obstacle(0.6, &[[-1.0, 1.0, 3.0]]).leaves(true)], plain());
+}
+
+#[test]
+fn a_label_is_past_its_deadline_while_no_sight_can_be_remembered() {
+    let agents = [Agent::new([0, 1], [0, 0]).speed(20.0).stops([Stop::new([1, 0]).release(14.0)])];
+    let obstacles = [obstacle(0.5, &[[0.0, 0.0, 6.0], [1.0, -3.0, 11.0]])];
+    assert_no_fault(grid(&[".."; 2]), &agents, &obstacles, Setting { memory_limit: Some(8377), ..plain() });
 }

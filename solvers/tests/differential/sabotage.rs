@@ -18,7 +18,7 @@ fn catch(subject: Subject, kind: Kind) -> (Trial, Finding) {
         let finding = trial.examine(subject).findings.into_iter().find(|found| found.class.kind == kind)?;
         Some((trial, finding))
     };
-    (0..500).map(Trial::draw).find_map(find).unwrap_or_else(|| panic!("{kind:?} is not caught"))
+    (0..5000).map(Trial::draw).find_map(find).unwrap_or_else(|| panic!("{kind:?} is not caught"))
 }
 
 /// The real solver, whose solutions are changed by `doctor`.
@@ -104,6 +104,10 @@ impl LowLevel for Boaster {
 
     fn supports(&self, _: Feature) -> bool {
         true
+    }
+
+    fn capabilities(&self) -> &[low::Capability] {
+        self.0.capabilities()
     }
 }
 

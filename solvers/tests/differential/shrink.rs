@@ -3,7 +3,7 @@
 //! The search is greedy. Each step proposes simpler trials, and the first that still fails is taken, until no step has
 //! one. Every proposal has fewer parts or rounder numbers, so this ends.
 
-use anyangle_mapf_solvers::{Grid, Map, Moves, Obstacle, Path, Place, Point, Roadmap, Waypoint};
+use anyangle_mapf_solvers::{Grid, Map, Moves, Objective, Obstacle, Path, Place, Point, Roadmap, Waypoint};
 
 use crate::case::Case;
 use crate::finding::{Class, Finding};
@@ -13,7 +13,7 @@ use crate::trial::{Probe, Trial};
 
 /// The steps that simplify a case, those that gain most first.
 const CASE_STEPS: [fn(&Case) -> Vec<Case>; 6] =
-    [fewer_discs, simpler_agents, smaller_grids, smaller_roadmaps, simpler_obstacles, any_moves];
+    [fewer_discs, simpler_agents, smaller_grids, smaller_roadmaps, simpler_obstacles, default_rules];
 
 /// The finding of the shrunk trial, or `None` if the trial does not show the class to begin with.
 pub fn shrink(subject: Subject, trial: Trial, class: &Class) -> Option<Finding> {
@@ -137,31 +137,49 @@ fn without_line(case: &Case, grid: &Grid, axis: usize, line: i64) -> Option<Case
     on_map(case, Grid::from_fn(size[0], size[1], is_blocked).ok()?.into(), move_place, move_point)
 }
 
-/// The case without one vertex or one edge, with edges that go both ways, or with a vertex at a rounder position.
+/// An edge with its speed limit and its clearance.
+#[derive(Clone, Copy)]
+struct Edge {
+    ends: [usize; 2],
+    limits: [Option<f64>; 2],
+}
+
+/// The case without one vertex, one edge or the limits of one, with edges that go both ways, or with a vertex at a
+/// rounder position.
 fn smaller_roadmaps(case: &Case) -> Vec<Case> {
     let Some(roadmap) = case.instance.map().as_roadmap() else { return Vec::new() };
-    let (vertices, edges, is_directed) = (roadmap.vertices(), roadmap.edges(), roadmap.is_directed());
+    let (vertices, is_directed) = (roadmap.vertices(), roadmap.is_directed());
+    let limits = |k: usize| [roadmap.speed_limits(), roadmap.clearances()].map(|list| *list.get(k)?);
+    let edges: Vec<_> =
+        roadmap.edges().iter().enumerate().map(|(k, &ends)| Edge { ends, limits: limits(k) }).collect();
     let without_vertex = |(gone, vertices): (usize, Vec<Point>)| {
         let renumber = |vertex: usize| (vertex != gone).then(|| vertex - usize::from(vertex > gone));
-        let edges = edges.iter().filter_map(|&[a, b]| Some([renumber(a)?, renumber(b)?])).collect();
+        let renumbered =
+            |edge: &Edge| Some(Edge { ends: [renumber(edge.ends[0])?, renumber(edge.ends[1])?], ..*edge });
+        let edges: Vec<_> = edges.iter().filter_map(renumbered).collect();
         let move_place = |place| match place {
             Place::Vertex(vertex) => renumber(vertex).map(Place::Vertex),
             _ => None,
         };
-        on_map(case, Roadmap::new(vertices, edges, is_directed).ok()?.into(), move_place, |point| point)
+        on_map(case, build(vertices, &edges, is_directed)?, move_place, |point| point)
     };
-    let others = (omissions(edges).map(|edges| Roadmap::new(vertices.to_vec(), edges, is_directed)))
-        .chain([Roadmap::new(vertices.to_vec(), edges.to_vec(), false)])
-        .chain(
-            replacements(vertices, rounder_points)
-                .map(|points| Roadmap::new(points, edges.to_vec(), is_directed)),
-        )
-        .filter_map(|roadmap| on_map(case, roadmap.ok()?.into(), Some, |point| point));
+    let other_edges =
+        omissions(&edges).chain(replacements(&edges, |edge| vec![Edge { limits: [None; 2], ..*edge }]));
+    let others = (other_edges.map(|edges| build(vertices.to_vec(), &edges, is_directed)))
+        .chain([build(vertices.to_vec(), &edges, false)])
+        .chain(replacements(vertices, rounder_points).map(|points| build(points, &edges, is_directed)))
+        .filter_map(|map| on_map(case, map?, Some, |point| point));
     omissions(vertices).enumerate().filter_map(without_vertex).chain(others).collect()
 }
 
-fn any_moves(case: &Case) -> Vec<Case> {
-    vec![Case { moves: Moves::Any, ..case.clone() }]
+fn build(vertices: Vec<Point>, edges: &[Edge], is_directed: bool) -> Option<Map> {
+    let [speed_limits, clearances] = [0, 1].map(|kind| edges.iter().map(|edge| edge.limits[kind]).collect());
+    let roadmap = Roadmap::new(vertices, edges.iter().map(|edge| edge.ends).collect(), is_directed).ok()?;
+    Some(roadmap.with_speed_limits(speed_limits).ok()?.with_clearances(clearances).ok()?.into())
+}
+
+fn default_rules(case: &Case) -> Vec<Case> {
+    vec![Case { moves: Moves::Any, ..case.clone() }, Case { objective: Objective::default(), ..case.clone() }]
 }
 
 /// The case on another map, to which its agents' places and its obstacles' waypoints are moved.

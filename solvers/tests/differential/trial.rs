@@ -9,7 +9,7 @@ use crate::draw::{self, Rng};
 use crate::finding::{Finding, Kind};
 use crate::run::{Run, Subject};
 use crate::setting::Setting;
-use crate::{feedback, reference};
+use crate::{feedback, reference, variations};
 
 /// The polls that a solve may use: the first number, plus the second for each agent.
 const LEAST_POLLS: u64 = 200;
@@ -174,6 +174,7 @@ impl<'a> Examiner<'a> {
             Ok(witness) => witnesses.extend(witness),
             Err(finding) => self.result.findings.push(*finding),
         }
+        witnesses.extend(variations::witnesses(self.subject, self.case));
         let contradiction = |run| witnesses.iter().find_map(|witness| claims::against_witness(run, witness));
         self.result.findings.extend(self.runs.iter().filter_map(contradiction));
     }

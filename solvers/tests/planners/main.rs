@@ -3,6 +3,7 @@
 mod ccbs;
 mod crowds;
 mod fleets;
+mod goals;
 mod limits;
 mod low_levels;
 mod mixes;

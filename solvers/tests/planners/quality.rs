@@ -33,7 +33,7 @@ fn long_waits_between_trips_cost_the_others_little() {
 fn at_a_limit_the_plan_of_ccbs_is_close_to_its_bound_and_beats_lns() {
     let mut rng = rng(2);
     let map = random_grid(&mut rng, 16, 0.0);
-    let instance = populate(&mut rng, map, 16, 34, 0, &[(0.35, 1.0)]);
+    let instance = populate(&mut rng, map, 16, 44, 0, &[(0.35, 1.0)]);
     let [ccbs, lns] = [Solver::Ccbs, Solver::Lns].map(|solver| {
         solve(&instance, &options().solver(solver).control(Control::with_poll_limit(150_000))).unwrap()
     });

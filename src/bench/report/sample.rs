@@ -100,7 +100,7 @@ impl<'a> Batch<'a> {
     fn conditions(&self) -> impl PartialEq {
         let setting = |key| self.source.settings.get(key);
         let limits = (!self.one_agent).then(|| ["time-limit", "memory-limit"].map(setting));
-        (&self.rows[0].map, ["moves", "seed", "version"].map(setting), limits)
+        (&self.rows[0].map, ["moves", "objective", "seed", "version"].map(setting), limits)
     }
 
     fn covers(&self, other: &Self) -> bool {
@@ -142,7 +142,14 @@ impl<'a> Batch<'a> {
             "" => format!("{} s a run", setting("time-limit")),
             memory => format!("{} s and {memory} of memory a run", setting("time-limit")),
         });
-        [counted(self.scenarios.len(), "instance")].into_iter().chain(moves).chain(limit).join(", ")
+        let objective =
+            (!setting("objective").is_empty()).then(|| format!("the {} as the cost", setting("objective")));
+        [counted(self.scenarios.len(), "instance")]
+            .into_iter()
+            .chain(moves)
+            .chain(objective)
+            .chain(limit)
+            .join(", ")
     }
 }
 

@@ -78,7 +78,7 @@ impl<'a> Robot<'a> {
                 (Some(driven), _, Some(corner)) if driven >= corner.distance => {
                     self.record(driven);
                     self.corners_reached += 1;
-                    self.clock += corner.wait;
+                    self.clock = (self.clock + corner.wait).max(corner.held_until);
                 }
                 (Some(driven), Some(allowed), Some(corner)) if driven < allowed => {
                     self.drive(driven, allowed.min(corner.distance), horizon);
@@ -122,7 +122,8 @@ impl<'a> Robot<'a> {
         } else {
             self.record(driven);
         }
-        let (speed, time_left) = (self.route.agent.speed, horizon - self.clock);
+        let limit = self.route.corners()[self.corners_reached - 1].speed_limit.unwrap_or(f64::INFINITY);
+        let (speed, time_left) = (self.route.agent.speed.min(limit), horizon - self.clock);
         let to_target = (target - driven) / speed;
         let duration = to_target.min(self.until_stall).min(time_left);
         let reached = if duration == to_target { target } else { target.min(driven + speed * duration) };

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::error::Error;
-use crate::site::{Frame, GraphChoice, VertexNames};
+use crate::site::{Frame, GraphChoice, Lanes, VertexNames, Walls};
 use crate::{InstanceError, Map, Path, Point, limits};
 
 /// The parts of an instance that a file holds.
@@ -51,6 +51,9 @@ pub(in crate::formats) struct MapDraft {
     pub map: Map,
     pub frame: Option<Frame>,
     pub names: Arc<VertexNames>,
+    pub lanes: Arc<Lanes>,
+    /// The walls around a roadmap.
+    pub walls: Option<Arc<Walls>>,
     /// Whether the map is a roadmap whose coordinates are metres.
     pub is_metric_roadmap: bool,
     /// What was chosen, if the file holds more than this map.
@@ -67,6 +70,8 @@ pub(in crate::formats) struct Discs<T> {
     pub list: Vec<T>,
     /// Of these, obstacles take only the radius.
     pub defaults: Settings,
+    /// The goals to choose from, for the agents that give neither a goal nor goals.
+    pub goals: Option<Arc<[End]>>,
     /// Whether the format counts in cells whatever the map.
     pub in_cells: bool,
 }
@@ -88,7 +93,9 @@ pub(in crate::formats) struct AgentDraft {
     pub line: Option<usize>,
     pub name: Option<String>,
     pub start: End,
-    pub goal: End,
+    pub goal: Option<End>,
+    /// The goals to choose from. Agents may share one list.
+    pub goals: Option<Arc<[End]>>,
     pub settings: Settings,
     pub release: f64,
     pub stops: Vec<StopDraft>,
@@ -99,10 +106,11 @@ pub(in crate::formats) struct AgentDraft {
 pub(in crate::formats) struct StopDraft {
     pub at: End,
     pub wait: f64,
+    pub release: f64,
 }
 
 /// A start, a stop or a goal.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(in crate::formats) enum End {
     /// A cell, or a position in metres.
     Point(Point),
@@ -124,6 +132,8 @@ impl MapDraft {
             map: map.into(),
             frame: None,
             names: Arc::default(),
+            lanes: Arc::default(),
+            walls: None,
             is_metric_roadmap: false,
             choice: GraphChoice::default(),
             files: Vec::new(),
@@ -144,17 +154,18 @@ impl<T> Discs<T> {
     }
 
     pub fn new(file: &str, list: Vec<T>) -> Self {
-        Self { file: file.to_owned(), list, defaults: Settings::default(), in_cells: false }
+        Self { file: file.to_owned(), list, defaults: Settings::default(), goals: None, in_cells: false }
     }
 }
 
 impl AgentDraft {
-    pub fn new(line: Option<usize>, start: End, goal: End) -> Self {
+    pub fn new(line: Option<usize>, start: End, goal: Option<End>) -> Self {
         Self {
             line,
             name: None,
             start,
             goal,
+            goals: None,
             settings: Settings::default(),
             release: 0.0,
             stops: Vec::new(),

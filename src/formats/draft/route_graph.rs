@@ -9,7 +9,7 @@ use super::{Draft, MapDraft};
 use crate::common::quote;
 use crate::formats::error::Result;
 use crate::formats::files::source::Source;
-use crate::site::{GraphChoice, VertexNames};
+use crate::site::{GraphChoice, Lanes, VertexNames};
 use crate::{Point, Roadmap, limits};
 
 /// The most alternatives that a message lists.
@@ -24,6 +24,16 @@ pub(in crate::formats) struct Choices {
     flag: &'static str,
 }
 
+/// What a file says of an edge besides its ends.
+#[derive(Default)]
+pub(in crate::formats) struct LaneDraft {
+    pub id: Option<String>,
+    /// In metres a second.
+    pub speed_limit: Option<f64>,
+    /// A speed limit as a share of the robot's own speed.
+    pub share_of_speed: Option<f64>,
+}
+
 /// A roadmap while it is being read.
 pub(in crate::formats) struct RouteGraph<'a> {
     source: &'a Source,
@@ -31,6 +41,7 @@ pub(in crate::formats) struct RouteGraph<'a> {
     points: Vec<Point>,
     names: Vec<Option<String>>,
     edges: Vec<[usize; 2]>,
+    lanes: Vec<LaneDraft>,
     aliases: Vec<(String, usize)>,
     absences: Vec<(String, String)>,
     unhonoured: BTreeSet<&'static str>,
@@ -95,6 +106,7 @@ impl<'a> RouteGraph<'a> {
             points: Vec::new(),
             names: Vec::new(),
             edges: Vec::new(),
+            lanes: Vec::new(),
             aliases: Vec::new(),
             absences: Vec::new(),
             unhonoured: BTreeSet::new(),
@@ -117,8 +129,16 @@ impl<'a> RouteGraph<'a> {
         self.points[vertex]
     }
 
-    pub fn add_edge(&mut self, from: usize, to: usize) {
-        self.edges.push([from, to]);
+    /// Adds the edge that stands at `place` in the file.
+    pub fn add_edge(&mut self, place: &str, ends: [usize; 2], lane: LaneDraft) -> Result<()> {
+        let (least, most) = limits::SPEED.into_inner();
+        if let Some(limit) = lane.speed_limit.filter(|limit| !limits::SPEED.contains(limit)) {
+            let cause = format!("a speed limit must be from {least} to {most} m/s, not {limit}");
+            return Err(self.source.error(place, cause));
+        }
+        self.edges.push(ends);
+        self.lanes.push(lane);
+        Ok(())
     }
 
     /// Lets agents call a vertex by a further name, such as that of its station.
@@ -141,11 +161,15 @@ impl<'a> RouteGraph<'a> {
     }
 
     pub fn finish(self) -> Result<Draft> {
+        let (ids, speed_limits, shares): (Vec<_>, Vec<_>, Vec<_>) =
+            self.lanes.into_iter().map(|lane| (lane.id, lane.speed_limit, lane.share_of_speed)).multiunzip();
         let roadmap = Roadmap::new(self.points, self.edges, true)
+            .and_then(|roadmap| roadmap.with_speed_limits(speed_limits))
             .map_err(|error| self.source.error("", error.cause))?;
         let names = VertexNames::new(self.names).with_aliases(self.aliases).with_absences(self.absences);
         let map = MapDraft {
             names: names.into(),
+            lanes: Lanes::new(&roadmap, ids).with_shares_of_speed(&roadmap, shares).into(),
             is_metric_roadmap: true,
             choice: self.choice,
             ..MapDraft::new(roadmap)

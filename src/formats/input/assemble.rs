@@ -1,6 +1,9 @@
 //! From the drafts of files to a checked instance in the solvers' units.
 
+use std::sync::Arc;
+
 use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::metres::{centres_around, settle};
 use super::snapping::{self, Disc, Overlap};
@@ -40,11 +43,16 @@ struct Visit<'a> {
     place: Place,
 }
 
+/// The lists of goals that have been placed, by the address of the list and by the planned radius. Agents that share a
+/// list in the file then share it in the instance.
+type PlacedGoals = FxHashMap<(*const End, u64), Arc<[Place]>>;
+
 impl Parts {
     pub fn instance(&self, warnings: &mut Vec<String>) -> Result<Instance> {
         self.check_units(&self.agents)?;
         self.check_units(&self.obstacles)?;
-        let agents = self.agents.list.iter().enumerate().map(|(k, draft)| self.agent(k, draft));
+        let mut placed = PlacedGoals::default();
+        let agents = self.agents.list.iter().enumerate().map(|(k, draft)| self.agent(k, draft, &mut placed));
         let obstacles = self.obstacles.list.iter().enumerate().map(|(k, draft)| {
             self.obstacle(draft).map_err(|cause| self.error(format!("obstacles[{k}].radius"), Some(k), cause))
         });
@@ -66,7 +74,7 @@ impl Parts {
                 (!agent.enters).then_some((&draft.start, &mut agent.start))
             })?;
             self.keep_apart(&mut agents, "goal", |draft, agent| {
-                (!agent.leaves).then_some((&draft.goal, &mut agent.goal))
+                (!agent.leaves).then_some((draft.goal.as_ref()?, &mut agent.goal))
             })?;
         }
         Instance::new(map(), agents, obstacles).map_err(|error| self.blame(error))
@@ -128,7 +136,7 @@ impl Parts {
         self.map.frame.map_or(1.0, |frame| frame.cell_size())
     }
 
-    fn agent(&self, k: usize, draft: &AgentDraft) -> Result<Agent> {
+    fn agent(&self, k: usize, draft: &AgentDraft, placed: &mut PlacedGoals) -> Result<Agent> {
         let mut agent = Agent::new(0, 0).release(draft.release);
         agent.name.clone_from(&draft.name);
         let label = agent.label(k);
@@ -151,14 +159,51 @@ impl Parts {
         agent.leaves = settings.leaves.unwrap_or(false);
 
         agent.start = self.place(&draft.start, &agent).map_err(|cause| refused("start", cause))?;
-        agent.goal = self.place(&draft.goal, &agent).map_err(|cause| refused("goal", cause))?;
+        match (&draft.goal, &draft.goals) {
+            (Some(_), Some(_)) => {
+                return Err(error("goals", format!("{label} has both a goal and goals; give one of them")));
+            }
+            (Some(goal), None) => {
+                agent.goal = self.place(goal, &agent).map_err(|cause| refused("goal", cause))?
+            }
+            (None, _) => {
+                let goals = self.goals(draft, &agent, placed);
+                let refused =
+                    |(n, cause)| error(&format!("goals[{n}]"), format!("goal {n} of {label} {cause}"));
+                (agent.goal, agent.goals) = (agent.start, Some(goals.map_err(refused)?));
+            }
+        }
         for (n, stop) in draft.stops.iter().enumerate() {
             let at = self.place(&stop.at, &agent);
             let at =
                 at.map_err(|cause| error(&format!("stops[{n}].at"), format!("stop {n} of {label} {cause}")))?;
-            agent.stops.push(Stop::new(at).wait(stop.wait));
+            agent.stops.push(Stop::new(at).wait(stop.wait).release(stop.release));
         }
         Ok(agent)
+    }
+
+    /// The goals that an agent without a fixed one may choose from, as its file has them.
+    fn given_goals<'a>(&'a self, draft: &'a AgentDraft) -> &'a [End] {
+        draft.goals.as_deref().or(self.agents.goals.as_deref()).unwrap_or_default()
+    }
+
+    /// The places of those goals. An error has the index of the one that is refused.
+    fn goals(
+        &self,
+        draft: &AgentDraft,
+        agent: &Agent,
+        placed: &mut PlacedGoals,
+    ) -> std::result::Result<Arc<[Place]>, (usize, String)> {
+        let given = self.given_goals(draft);
+        let key = (given.as_ptr(), agent.planned_radius().to_bits());
+        if let Some(goals) = placed.get(&key) {
+            return Ok(Arc::clone(goals));
+        }
+        let places =
+            given.iter().enumerate().map(|(n, goal)| self.place(goal, agent).map_err(|cause| (n, cause)));
+        let goals: Arc<[Place]> = places.try_collect()?;
+        placed.insert(key, Arc::clone(&goals));
+        Ok(goals)
     }
 
     fn check_map_size(&self, draft: &AgentDraft) -> std::result::Result<(), String> {
@@ -234,9 +279,10 @@ impl Parts {
         Ok(Obstacle::new(radius / self.scale(), path).enters(draft.enters).leaves(draft.leaves))
     }
 
-    /// Every start, stop and goal.
+    /// Every start, stop and goal. A list of goals that agents share comes once.
     fn visits<'a>(&'a self, instance: &'a Instance) -> impl Iterator<Item = Visit<'a>> {
-        self.agents.list.iter().zip(instance.agents()).enumerate().flat_map(|(k, (draft, agent))| {
+        let mut lists = FxHashSet::default();
+        self.agents.list.iter().zip(instance.agents()).enumerate().flat_map(move |(k, (draft, agent))| {
             let visit = move |what: &str, given, place| Visit {
                 subject: format!("{what} of {}", agent.label(k)),
                 given,
@@ -245,7 +291,11 @@ impl Parts {
             let stops = draft.stops.iter().zip(&agent.stops).enumerate();
             let stops = stops.map(move |(n, (given, stop))| visit(&format!("stop {n}"), &given.at, stop.at));
             let start = [visit("the start", &draft.start, agent.start)];
-            start.into_iter().chain(stops).chain([visit("the goal", &draft.goal, agent.goal)])
+            let goal = draft.goal.as_ref().map(|given| visit("the goal", given, agent.goal));
+            let listed = Some(agent.listed_goals()).filter(|list| lists.insert(list.as_ptr()));
+            let listed = self.given_goals(draft).iter().zip(listed.unwrap_or_default()).enumerate();
+            let listed = listed.map(move |(n, (given, &place))| visit(&format!("goal {n}"), given, place));
+            start.into_iter().chain(stops).chain(goal).chain(listed)
         })
     }
 
@@ -334,6 +384,11 @@ impl Parts {
             (&self.obstacles.file, index.and_then(|k| self.obstacles.list[k].line))
         } else {
             (&self.agents.file, index.and_then(|k| self.agents.list[k].line))
+        };
+        let has_default_goals = |k: usize| self.agents.goals.is_some() && self.agents.list[k].goals.is_none();
+        let path = match path.split_once(".goals[") {
+            Some((_, rest)) if index.is_some_and(has_default_goals) => format!("goals[{rest}"),
+            _ => path,
         };
         Error::new(file, line.map_or(path, |line| format!("line {line}")), cause)
     }

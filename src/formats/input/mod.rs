@@ -1,12 +1,14 @@
 //! Gathering an instance from one file or several.
 
 mod assemble;
+mod edges;
 mod metres;
 mod reading;
 mod snapping;
 mod text;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::detect;
 use super::draft::{AgentDraft, BadSetting, Discs, Draft, MapDraft, MapSource, ObstacleDraft, Settings};
@@ -76,6 +78,12 @@ pub struct Input {
     pub map: Option<PathBuf>,
     /// The file with the moving obstacles.
     pub obstacles: Option<PathBuf>,
+    /// A ROS map of the site, beside a route graph. An edge is closed to an agent that would touch a wall on it.
+    pub walls: Option<PathBuf>,
+    /// Whether the agents that have a goal may end on the goal of any of them.
+    pub any_goal: bool,
+    /// Whether to drop the speed limits of the map's edges.
+    pub ignore_speed_limits: bool,
     /// How many agents to take, from the first.
     pub agents: Option<usize>,
     /// The radius of the discs that give none, in place of the file's default.
@@ -116,6 +124,9 @@ impl Input {
             file,
             map: None,
             obstacles: None,
+            walls: None,
+            any_goal: false,
+            ignore_speed_limits: false,
             agents: None,
             radius: None,
             speed: None,
@@ -145,6 +156,12 @@ impl Input {
         Self { obstacles: Some(file.into()), ..self }
     }
 
+    /// With these [`walls`](field@Self::walls).
+    #[must_use]
+    pub fn walls(self, file: impl Into<PathBuf>) -> Self {
+        Self { walls: Some(file.into()), ..self }
+    }
+
     /// With this [`level`](field@Self::level).
     #[must_use]
     pub fn level(self, name: impl Into<String>) -> Self {
@@ -159,6 +176,7 @@ impl Input {
 
     setters! { agents: usize, radius: f64, speed: f64, cell_size: f64, agents_optional: bool, plan_for_turns: bool }
     setters! { margin: f64, turn_speed: f64, start_heading: f64, goal_heading: f64, enters: bool, leaves: bool }
+    setters! { any_goal: bool, ignore_speed_limits: bool }
 
     /// Reads the files and checks the instance.
     ///
@@ -191,7 +209,9 @@ impl Input {
         let mut reading = self.reading();
         let mut draft = reading.draft(self.map_file())?;
         let map = self.take_map(&mut draft, &mut reading)?;
-        reading.finish(Parts { map, agents: Discs::none(), obstacles: Discs::none() })
+        let agents =
+            Discs { defaults: Settings { speed: self.speed, ..Settings::default() }, ..Discs::none() };
+        reading.finish(Parts { map, agents, obstacles: Discs::none() })
     }
 
     fn reading(&self) -> Reading {
@@ -209,6 +229,19 @@ impl Input {
     }
 
     fn take_map(&self, draft: &mut Draft, reading: &mut Reading) -> Result<MapDraft> {
+        let mut map = self.follow_map_files(draft, reading)?;
+        if self.ignore_speed_limits {
+            map.drop_speed_limits();
+        }
+        if let Some(path) = &self.walls {
+            reading.choice = GraphChoice::default();
+            let walls = Self::new(path).follow_map_files(&mut reading.draft(path)?, reading)?;
+            map.surround_with(walls).map_err(|cause| Error::new(name_of(path), "", cause))?;
+        }
+        Ok(map)
+    }
+
+    fn follow_map_files(&self, draft: &mut Draft, reading: &mut Reading) -> Result<MapDraft> {
         let missing = |path: &Path| Error::new(name_of(path), "", "the file holds no map");
         let mut source = draft.map.take().ok_or_else(|| missing(self.map_file()))?;
         let mut wanted = self.cell_size;
@@ -247,6 +280,9 @@ impl Input {
             return Err(refused(format!("{wanted} agents are asked for, but the file holds {held}")));
         }
         agents.list.truncate(wanted);
+        if self.any_goal {
+            pool_goals(&mut agents.list);
+        }
         let Self { radius, speed, margin, turn_speed, start_heading, goal_heading, enters, leaves, .. } =
             *self;
         let given =
@@ -283,6 +319,14 @@ impl Input {
             reading.warnings.push(warning);
         }
         Ok(taken)
+    }
+}
+
+/// Lets each agent that has a goal choose among the goals of all.
+fn pool_goals(agents: &mut [AgentDraft]) {
+    let pool: Arc<[_]> = agents.iter().filter_map(|agent| agent.goal.clone()).collect();
+    for agent in agents.iter_mut().filter(|agent| agent.goal.is_some() && agent.goals.is_none()) {
+        (agent.goal, agent.goals) = (None, Some(Arc::clone(&pool)));
     }
 }
 

@@ -3,9 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use super::assemble::Parts;
+use super::edges::closed_lanes;
 use crate::formats::detect;
 use crate::formats::draft::{AgentDraft, Discs, Draft, MapDraft, OptionalTurning};
-use crate::formats::error::Result;
+use crate::formats::error::{Error, Result};
 use crate::formats::files::source::Source;
 use crate::site::{GraphChoice, Problem};
 
@@ -58,18 +59,25 @@ impl Reading {
         Ok(agents)
     }
 
-    pub fn finish(mut self, parts: Parts) -> Result<Problem> {
+    pub fn finish(mut self, mut parts: Parts) -> Result<Problem> {
+        parts.settle_speed_limits(&mut self.warnings)?;
         let instance = parts.instance(&mut self.warnings)?;
-        let MapDraft { frame, names, is_metric_roadmap, choice, files, .. } = parts.map;
+        let MapDraft { frame, names, lanes, walls, is_metric_roadmap, choice, files, .. } = parts.map;
         self.files.extend(files);
-        Ok(Problem {
+        let mut problem = Problem {
             instance,
             frame,
             warnings: self.warnings,
             files: self.files,
             names,
+            lanes,
+            walls,
             is_metric_roadmap,
             choice,
-        })
+        };
+        let closed =
+            closed_lanes(&problem).map(|remark| Error::new(parts.agents.file, "", remark).to_string());
+        problem.warnings.extend(closed);
+        Ok(problem)
     }
 }

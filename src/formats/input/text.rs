@@ -35,6 +35,8 @@ impl Problem {
         let map = MapDraft {
             frame: self.frame,
             names: self.names.clone(),
+            lanes: self.lanes.clone(),
+            walls: self.walls.clone(),
             is_metric_roadmap: self.is_metric_roadmap,
             choice: self.choice.clone(),
             ..MapDraft::new(self.instance.map().clone())

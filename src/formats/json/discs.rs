@@ -15,8 +15,12 @@ pub(super) struct AgentJson {
     name: Option<String>,
     /// Where its path begins.
     start: End,
-    /// Where its path ends.
-    goal: End,
+    /// Where its path ends. With neither this nor `goals`, it takes the instance's `goals`, or may end anywhere.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    goal: Option<End>,
+    /// The goals from which the solver chooses, in place of `goal`. With an empty list it may end anywhere.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    goals: Option<List<End, { limits::GOALS }>>,
     /// The radius of its disc.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[cfg_attr(test, schemars(extend("exclusiveMinimum" = 0)))]
@@ -64,6 +68,10 @@ struct StopJson {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[cfg_attr(test, schemars(range(min = 0)))]
     wait: Option<f64>,
+    /// Serving it cannot begin before this time; 0 if absent.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(test, schemars(range(min = 0)))]
+    release: Option<f64>,
 }
 
 #[derive(Deserialize, Serialize)]
@@ -103,6 +111,13 @@ impl AgentJson {
             ("stops", self.stops.is_some()),
         ])
     }
+
+    /// A key of this agent that format version 2 does not have.
+    pub fn key_of_version_3(&self) -> Option<String> {
+        let released = self.stops.iter().flat_map(|stops| &stops.0).position(|stop| stop.0.release.is_some());
+        let goals = self.goals.as_ref().map(|_| "goals".to_owned());
+        goals.or(released.map(|n| format!("stops[{n}].release")))
+    }
 }
 
 impl From<AgentJson> for AgentDraft {
@@ -113,6 +128,7 @@ impl From<AgentJson> for AgentDraft {
         let stops = agent.stops.into_iter().flat_map(|stops| stops.0);
         Self {
             name: agent.name,
+            goals: agent.goals.map(|goals| goals.0.into()),
             settings: Settings {
                 radius,
                 speed,
@@ -125,7 +141,11 @@ impl From<AgentJson> for AgentDraft {
             },
             release: agent.release.unwrap_or(0.0),
             stops: stops
-                .map(|Keyed(stop)| StopDraft { at: stop.at, wait: stop.wait.unwrap_or(0.0) })
+                .map(|Keyed(stop)| StopDraft {
+                    at: stop.at,
+                    wait: stop.wait.unwrap_or(0.0),
+                    release: stop.release.unwrap_or(0.0),
+                })
                 .collect(),
             ..Self::new(None, agent.start, agent.goal)
         }
@@ -137,11 +157,14 @@ impl From<AgentDraft> for AgentJson {
         let Settings { radius, speed, margin, turn_speed, start_heading, goal_heading, enters, leaves } =
             agent.settings;
         let unless_zero = |time: f64| (time != 0.0).then_some(time);
-        let stop = |StopDraft { at, wait }| Keyed(StopJson { at, wait: unless_zero(wait) });
+        let stop = |StopDraft { at, wait, release }| {
+            Keyed(StopJson { at, wait: unless_zero(wait), release: unless_zero(release) })
+        };
         Self {
             name: agent.name,
             start: agent.start,
             goal: agent.goal,
+            goals: agent.goals.map(|goals| List(goals.to_vec())),
             radius,
             speed,
             margin,

@@ -8,13 +8,14 @@ use super::map::MapJson;
 use super::parse::{check_version, parse};
 use super::tree::top_keys;
 use crate::formats::draft::values::{List, Whole};
-use crate::formats::draft::{Discs, Draft, Settings};
+use crate::formats::draft::{Discs, Draft, End, Settings};
 use crate::formats::error::{NOT_AN_INSTANCE, Result};
 use crate::formats::files::source::Source;
 use crate::limits;
 
-/// The newest version of this format. Version 2 adds tasks, turning, margins and the names of vertices.
-const VERSION: usize = 2;
+/// The newest version of this format. Version 2 adds tasks, turning, margins and the names of vertices. Version 3
+/// adds goals to choose from, the releases of stops, and the speed limits, clearances and ids of edges.
+const VERSION: usize = 3;
 
 /// A map, agents and moving obstacles, or some of these for use with other files. Lengths are in cells, or in metres
 /// on a map in metres.
@@ -28,7 +29,8 @@ pub(super) struct InstanceJson {
     #[serde(rename = "$schema", skip_serializing)]
     #[cfg_attr(test, schemars(with = "Option<String>"))]
     pub _schema: Option<IgnoredAny>,
-    /// The version of this format; the latest if absent. Version 1 has no tasks, turning, margins or names of vertices.
+    /// The version of this format; the latest if absent. Version 2 has no `goals`, releases of stops or keys for
+    /// each edge. Version 1 also has no tasks, turning, margins or names of vertices.
     #[cfg_attr(test, schemars(range(min = 1, max = VERSION)))]
     pub version: Option<Whole>,
     /// A grid given by `rows`, a map in another `file`, or a roadmap of `vertices` and `edges`.
@@ -55,6 +57,9 @@ pub(super) struct InstanceJson {
     /// Whether the agents that do not say are off the map after their last waypoints; false if absent.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub leaves: Option<bool>,
+    /// The goals from which the solver chooses, for the agents that give neither `goal` nor `goals`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub goals: Option<List<End, { limits::GOALS }>>,
     /// The discs to plan for.
     pub agents: Option<List<AgentJson, { limits::AGENTS }>>,
     /// The discs whose motion is given.
@@ -71,18 +76,21 @@ pub(in crate::formats) fn read(source: &Source) -> Result<Draft> {
     })?;
     check_version(source, file.version, VERSION)?;
     // Users add keys to files that an older release wrote. No key has changed its meaning, so such a file is read.
-    let warning = file.key_of_version_2().filter(|_| matches!(file.version, Some(Whole(1)))).map(|place| {
-        let cause =
-            "this key is of format version 2, and counts although the file states version 1; write \"version\": 2";
-        source.error(place, cause).to_string()
+    let warning = file.version.zip(file.newest_key()).and_then(|(Whole(stated), (needed, place))| {
+        let cause = format!(
+            "this key is of format version {needed}, and counts although the file states version {stated}; write \
+             \"version\": {needed}"
+        );
+        (stated < needed).then(|| source.error(place, cause).to_string())
     });
+    let goals = file.goals.map(|goals| goals.0.into());
     let InstanceJson { radius, speed, margin, turn_speed, enters, leaves, .. } = file;
     let defaults = Settings { radius, speed, margin, turn_speed, enters, leaves, ..Settings::default() };
     let agents = file.agents.map(|agents| agents.0.into_iter().map(Into::into).collect());
     let obstacles = file.obstacles.map(|list| list.0.into_iter().map(Into::into).collect());
     Ok(Draft {
         map: file.map.map(|map| map.into_source(source)).transpose()?,
-        agents: agents.map(|list| Discs { defaults, ..Discs::new(&source.name, list) }),
+        agents: agents.map(|list| Discs { defaults, goals, ..Discs::new(&source.name, list) }),
         obstacles: obstacles.map(|list| Discs { defaults, ..Discs::new(&source.name, list) }),
         warnings: warning.into_iter().collect(),
         ..Draft::default()
@@ -90,8 +98,28 @@ pub(in crate::formats) fn read(source: &Source) -> Result<Draft> {
 }
 
 impl InstanceJson {
+    /// The oldest format version that has all keys of this file.
+    pub fn oldest_version(&self) -> usize {
+        self.newest_key().map_or(1, |(version, _)| version)
+    }
+
+    /// The version and the path of the newest key, unless format version 1 has them all.
+    fn newest_key(&self) -> Option<(usize, String)> {
+        self.key_of_version_3().map(|key| (3, key)).or_else(|| Some((2, self.key_of_version_2()?)))
+    }
+
+    /// The path of a key that format version 2 does not have, if the file holds one.
+    fn key_of_version_3(&self) -> Option<String> {
+        let mut agents = self.agents.iter().flat_map(|list| &list.0).enumerate();
+        (self.goals.as_ref().map(|_| "goals".to_owned()))
+            .or_else(|| Some(format!("map.{}", self.map.as_ref()?.key_of_version_3()?)))
+            .or_else(|| {
+                agents.find_map(|(k, agent)| Some(format!("agents[{k}].{}", agent.key_of_version_3()?)))
+            })
+    }
+
     /// The path of a key that format version 1 does not have, if the file holds one.
-    pub fn key_of_version_2(&self) -> Option<String> {
+    fn key_of_version_2(&self) -> Option<String> {
         let at_top = first_present([
             ("margin", self.margin.is_some()),
             ("turn_speed", self.turn_speed.is_some()),

@@ -9,7 +9,7 @@ use crate::formats::draft::values::{List, METRES, Tuple, Whole, says_metres};
 use crate::formats::draft::{MapDraft, MapSource};
 use crate::formats::error::Result;
 use crate::formats::files::source::Source;
-use crate::site::{Frame, GraphChoice, Problem, VertexNames};
+use crate::site::{Frame, GraphChoice, Lanes, Problem, VertexNames};
 use crate::{Grid, InstanceError, Point, Roadmap, limits};
 
 #[derive(Default, Deserialize, Serialize)]
@@ -50,6 +50,16 @@ pub(super) struct MapJson {
     /// Pairs of indices into `vertices`.
     #[serde(skip_serializing_if = "Option::is_none")]
     edges: Option<List<Tuple<Whole, 2>, { limits::EDGES }>>,
+    /// A speed limit, or null, for each of `edges`. An agent drives an edge at the lesser of its speed and that limit.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    speed_limits: Option<List<Option<f64>, { limits::EDGES }>>,
+    /// The distance to the nearest wall, or null, for each of `edges`. An edge is closed to an agent whose radius and
+    /// margin add up to more.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    clearances: Option<List<Option<f64>, { limits::EDGES }>>,
+    /// An id, or null, for each of `edges`. Solutions and the dispatcher pass them on.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    edge_ids: Option<List<Option<String>, { limits::EDGES }>>,
     /// Whether an edge leads only from its first vertex to its second; false if absent.
     #[serde(skip_serializing_if = "Option::is_none")]
     directed: Option<bool>,
@@ -83,9 +93,16 @@ impl MapJson {
             vertices: roadmap
                 .map(|roadmap| roadmap.vertices().iter().map(|at| Tuple([at.x, at.y])).collect()),
             edges: roadmap.map(|roadmap| roadmap.edges().iter().map(|edge| Tuple(edge.map(Whole))).collect()),
+            speed_limits: roadmap.and_then(|roadmap| unless_empty(roadmap.speed_limits())),
+            clearances: roadmap.and_then(|roadmap| unless_empty(roadmap.clearances())),
             directed: roadmap.map(Roadmap::is_directed),
             ..Self::default()
         }
+    }
+
+    /// Adds the ids of the problem's edges, if this map has those edges written out.
+    pub fn add_edge_ids(&mut self, problem: &Problem) {
+        self.edge_ids = self.edges.as_ref().and_then(|_| unless_empty(problem.edge_ids()));
     }
 
     /// A reference to the file that holds the problem's map.
@@ -102,6 +119,15 @@ impl MapJson {
             ("vehicle_type", self.vehicle_type.is_some()),
             ("units", self.units.is_some()),
             ("names", self.names.is_some()),
+        ])
+    }
+
+    /// A key of this map that format version 2 does not have.
+    pub fn key_of_version_3(&self) -> Option<&'static str> {
+        first_present([
+            ("speed_limits", self.speed_limits.is_some()),
+            ("clearances", self.clearances.is_some()),
+            ("edge_ids", self.edge_ids.is_some()),
         ])
     }
 
@@ -137,12 +163,20 @@ impl MapJson {
                     says_metres(self.units.as_deref()).map_err(|cause| source.error("map.units", cause))?;
                 let vertices = vertices.iter().map(|vertex| Point::from(vertex.0)).collect();
                 let edges = edges.iter().map(|edge| edge.0.map(|end| end.0)).collect();
+                let mut roadmap = Roadmap::new(vertices, edges, self.directed.unwrap_or(false));
+                if let Some(List(limits)) = self.speed_limits {
+                    roadmap = roadmap.and_then(|roadmap| roadmap.with_speed_limits(limits));
+                }
+                if let Some(List(clearances)) = self.clearances {
+                    roadmap = roadmap.and_then(|roadmap| roadmap.with_clearances(clearances));
+                }
+                let roadmap = roadmap.map_err(refused)?;
+                let lanes = self.edge_ids.map(|List(ids)| lanes(source, &roadmap, ids)).transpose()?;
                 MapDraft {
                     names: Arc::new(VertexNames::new(self.names.into_iter().flat_map(|names| names.0))),
+                    lanes: Arc::new(lanes.unwrap_or_default()),
                     is_metric_roadmap,
-                    ..MapDraft::new(
-                        Roadmap::new(vertices, edges, self.directed.unwrap_or(false)).map_err(refused)?,
-                    )
+                    ..MapDraft::new(roadmap)
                 }
             }
             _ => return Err(source.error("map", "give exactly one of \"rows\", \"file\" and \"vertices\"")),
@@ -160,10 +194,25 @@ impl MapJson {
             ("units", "vertices", self.units.is_some() && self.vertices.is_none()),
             ("names", "vertices", self.names.is_some() && self.vertices.is_none()),
             ("edges", "vertices", self.edges.is_some() && self.vertices.is_none()),
+            ("speed_limits", "vertices", self.speed_limits.is_some() && self.vertices.is_none()),
+            ("clearances", "vertices", self.clearances.is_some() && self.vertices.is_none()),
+            ("edge_ids", "vertices", self.edge_ids.is_some() && self.vertices.is_none()),
             ("directed", "vertices", self.directed.is_some() && self.vertices.is_none()),
         ];
         strays.iter().find(|stray| stray.2).map_or(Ok(()), |(key, form, _)| {
             Err(source.error(format!("map.{key}"), format!("{key:?} goes only with {form:?}")))
         })
     }
+}
+
+fn lanes(source: &Source, roadmap: &Roadmap, ids: Vec<Option<String>>) -> Result<Lanes> {
+    let (count, edges) = (ids.len(), roadmap.edges().len());
+    if count != edges {
+        return Err(source.error("map.edge_ids", format!("there are {count} ids for {edges} edges")));
+    }
+    Ok(Lanes::new(roadmap, ids))
+}
+
+fn unless_empty<T: Clone>(values: &[T]) -> Option<List<T, { limits::EDGES }>> {
+    (!values.is_empty()).then(|| List(values.to_vec()))
 }

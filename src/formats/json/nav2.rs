@@ -6,10 +6,10 @@ use super::tree::{self, Node};
 use crate::Point;
 use crate::common::quote;
 use crate::formats::draft::Draft;
-use crate::formats::draft::route_graph::{RouteGraph, is_bent};
+use crate::formats::draft::route_graph::{LaneDraft, RouteGraph, is_bent};
 use crate::formats::error::Result;
 use crate::formats::files::source::Source;
-use crate::site::GraphChoice;
+use crate::site::{GraphChoice, tidy};
 
 /// A speed limit is a percentage of the robot's speed, so this one limits nothing.
 const FULL_SPEED: f64 = 100.0;
@@ -40,6 +40,9 @@ pub(in crate::formats) fn read(source: &Source) -> Result<Draft> {
             *first_frame.get_or_insert(frame.clone()) != frame,
         )]);
         graph.cannot_honour(beyond_the_model(&properties));
+        let is_limited =
+            ["speed_limit", "abs_speed_limit"].iter().any(|key| metadata(&properties, key).is_some());
+        graph.cannot_honour([("speed limits on points", is_limited)]);
     }
     if vertices.is_empty() {
         return Err(source.error("features", "this GeoJSON has no Point, so it is no route graph"));
@@ -49,6 +52,7 @@ pub(in crate::formats) fn read(source: &Source) -> Result<Draft> {
                      `endid` give the ids of two points";
         return Err(source.error("features", cause));
     }
+    let mut tiny_percentages = Vec::new();
     for feature in features.filter(is_edge) {
         let properties = feature.get("properties");
         graph.cannot_honour([("bends in edges", is_drawn_bent(&feature.get("geometry")))]);
@@ -59,8 +63,22 @@ pub(in crate::formats) fn read(source: &Source) -> Result<Draft> {
                 .copied()
                 .ok_or_else(|| id.error(format!("there is no point with the id {}", quote(&name))))
         };
-        graph.add_edge(end("startid")?, end("endid")?);
+        let percentage = speed_limit(&properties, "speed_limit")?.filter(|&limit| limit < FULL_SPEED);
+        tiny_percentages.extend(percentage.filter(|&limit| limit <= 1.0));
+        let lane = LaneDraft {
+            id: properties.get("id").name().or_else(|_| feature.get("id").name()).ok(),
+            speed_limit: speed_limit(&properties, "abs_speed_limit")?,
+            share_of_speed: percentage.map(|limit| limit / FULL_SPEED),
+        };
+        graph.add_edge(&feature.path, [end("startid")?, end("endid")?], lane)?;
         graph.cannot_honour(beyond_the_model(&properties));
+    }
+    if let Some(limit) = tiny_percentages.first() {
+        graph.warn(format!(
+            "a `speed_limit` is a percentage, so {limit} leaves a robot {limit}% of its speed, as it does in Nav2's \
+             controller; if {0}% is meant, write {0}",
+            tidy(limit * FULL_SPEED)
+        ));
     }
     graph.finish()
 }
@@ -83,16 +101,26 @@ fn position(coordinates: &Node) -> Result<Point> {
     }
 }
 
-fn beyond_the_model(properties: &Node) -> [(&'static str, bool); 3] {
-    // Editors without nested values write the metadata among the properties.
+/// The value of a key of a feature's metadata. Editors without nested values write that among the properties.
+fn metadata<'n>(properties: &Node<'n>, key: &str) -> Option<Node<'n>> {
     let holders = [properties.get("metadata"), properties.clone()];
-    let number = |key| holders.iter().find_map(|holder| holder.get(key).number().ok());
-    let is_limited =
-        number("speed_limit").is_some_and(|limit| limit != FULL_SPEED) || number("abs_speed_limit").is_some();
-    let has_cost = ["cost", "penalty"].iter().any(|key| number(key).is_some_and(|cost| cost != 0.0));
+    holders.iter().find(|holder| holder.has(key)).map(|holder| holder.get(key))
+}
+
+/// One of an edge's two kinds of speed limit. To Nav2, 0 means none.
+fn speed_limit(properties: &Node, key: &str) -> Result<Option<f64>> {
+    let Some(value) = metadata(properties, key) else { return Ok(None) };
+    match value.number()? {
+        limit if limit >= 0.0 => Ok((limit > 0.0).then_some(limit)),
+        limit => Err(value.error(format!("a speed limit must be above 0, or 0 for none, not {limit}"))),
+    }
+}
+
+fn beyond_the_model(properties: &Node) -> [(&'static str, bool); 2] {
+    let is_set =
+        |key| metadata(properties, key).is_some_and(|cost| cost.number().is_ok_and(|cost| cost != 0.0));
     [
-        ("speed limits", is_limited),
-        ("costs and penalties", has_cost),
+        ("costs and penalties", is_set("cost") || is_set("penalty")),
         ("operations", properties.has("operations")),
     ]
 }

@@ -17,8 +17,8 @@ use crate::formats::draft::check_count;
 use crate::formats::draft::values::{List, METRES, Waypoints, Whole, says_metres};
 use crate::formats::error::{Error, NOT_A_SOLUTION, Result};
 use crate::formats::files::source::Source;
-use crate::formats::plans::solution::{Presence, SolutionFile, Stated};
-use crate::{Moves, Solution, Stats, Status, limits};
+use crate::formats::plans::solution::{EdgesDriven, Presence, SolutionFile, Stated};
+use crate::{Moves, Objective, Solution, Stats, Status, limits};
 
 /// The version of this format that is written, and the newest that is read.
 const VERSION: usize = 1;
@@ -46,7 +46,10 @@ pub(super) struct SolutionJson {
     /// The largest of the agents' costs.
     #[serde(skip_serializing_if = "Option::is_none")]
     makespan: Option<f64>,
-    /// A proven bound on the least sum of costs.
+    /// Present if the makespan was minimized, in place of the sum of costs.
+    #[serde(default, deserialize_with = "if_ours", skip_serializing_if = "Option::is_none")]
+    objective: Option<String>,
+    /// A proven bound on the least sum of costs, or on the least makespan if that is the objective.
     #[serde(skip_serializing_if = "Option::is_none")]
     lower_bound: Option<f64>,
     /// The moves that were allowed on the grid; `any` if absent.
@@ -83,6 +86,12 @@ struct PlanJson {
     /// The name of the vertex at each waypoint, or null. Present if the roadmap names any of them.
     #[serde(default, deserialize_with = "if_ours", skip_serializing_if = "Option::is_none")]
     places: Option<List<Option<String>, { limits::WAYPOINTS }>>,
+    /// The id of the edge on which the agent leaves each waypoint, or null. Present if any of them has one.
+    #[serde(default, deserialize_with = "if_ours", skip_serializing_if = "Option::is_none")]
+    edge_ids: Option<List<Option<String>, { limits::WAYPOINTS }>>,
+    /// The speed limit of the edge on which the agent leaves each waypoint, or null. Present if any of them has one.
+    #[serde(default, deserialize_with = "if_ours", skip_serializing_if = "Option::is_none")]
+    speed_limits: Option<List<Option<f64>, { limits::WAYPOINTS }>>,
 }
 
 #[derive(Default, Deserialize, Serialize)]
@@ -136,14 +145,19 @@ pub(in crate::formats) fn read(source: &Source) -> Result<SolutionFile> {
     let presence =
         |plan: &PlanJson| Presence { enters: plan.enters == Some(true), leaves: plan.leaves == Some(true) };
     let presence = plans.iter().map(presence).collect();
-    let (mut names, mut paths, mut places) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut names, mut paths, mut places, mut edges) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
     for plan in plans {
         names.push(plan.name);
         places.push(plan.places.map(|places| places.0).unwrap_or_default());
+        edges.push(EdgesDriven {
+            ids: plan.edge_ids.map(|ids| ids.0),
+            speed_limits: plan.speed_limits.map(|limits| limits.0),
+        });
         paths.push(plan.path.into());
     }
     let mut solution = Solution::new(status, paths);
     solution.reason = file.reason;
+    solution.objective = file.objective.and_then(|name| name.parse().ok()).unwrap_or_default();
     solution.lower_bound = file.lower_bound;
     solution.stats = file.stats.unwrap_or_default().into_stats(source)?;
     let stated = Stated { sum_of_costs: file.sum_of_costs, makespan: file.makespan, costs };
@@ -152,6 +166,7 @@ pub(in crate::formats) fn read(source: &Source) -> Result<SolutionFile> {
         names,
         in_metres,
         places,
+        edges,
         presence,
         stated,
         ..SolutionFile::bare(solution, moves)
@@ -184,6 +199,8 @@ impl SolutionFile {
             leaves: self.presence_of(k).leaves.then_some(true),
             path: path.into(),
             places: self.places_along(k).map(|places| List(places.to_vec())),
+            edge_ids: self.edges.get(k).and_then(|edges| edges.ids.clone()).map(List),
+            speed_limits: self.edges.get(k).and_then(|edges| edges.speed_limits.clone()).map(List),
         });
         layout::to_string(&SolutionJson {
             version: Some(Whole(VERSION)),
@@ -192,6 +209,7 @@ impl SolutionFile {
             code: self.code.clone(),
             sum_of_costs: solution.sum_of_costs(),
             makespan: solution.makespan(),
+            objective: (solution.objective != Objective::SumOfCosts).then(|| solution.objective.to_string()),
             lower_bound: solution.lower_bound,
             moves: (self.moves != Moves::Any).then(|| self.moves.to_string()),
             units: self.in_metres.then(|| METRES[0].to_owned()),

@@ -22,13 +22,9 @@ impl SolutionFile {
         if self.in_metres && !problem.in_metres() && problem.instance.map().as_grid().is_some() {
             return vec!["the plan is in metres, but the instance's map is not".to_owned()];
         }
-        let paths = self.paths_on(problem);
-        let faults = validate(&problem.instance, &paths, moves);
+        let mut faults = problem.describe_all(&validate(&problem.instance, &self.paths_on(problem), moves));
+        faults.extend(self.misstatements(problem));
         faults
-            .iter()
-            .map(|fault| problem.describe(fault, &paths))
-            .chain(self.misstatements(problem))
-            .collect()
     }
 
     fn misstatements(&self, problem: &Problem) -> Vec<String> {
@@ -47,9 +43,10 @@ impl SolutionFile {
             let stated = stated.filter(|stated| (stated - actual).abs() > slack)?;
             Some(format!("{what} is stated as {stated}, but the paths give {actual}"))
         });
-        let bound = solution.lower_bound.filter(|&bound| bound > sum + slack_of_sum);
+        let cost = solution.cost().unwrap_or_default();
+        let bound = solution.lower_bound.filter(|&bound| bound > cost + slack_of_sum);
         wrong
-            .chain(bound.map(|bound| format!("the lower bound {bound} is above the plan's own cost, {sum}")))
+            .chain(bound.map(|bound| format!("the lower bound {bound} is above the plan's own cost, {cost}")))
             .collect()
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use crate::site::Problem;
-use crate::{Moves, Path, Solution};
+use crate::{Moves, Path, Point, Solution};
 
 /// A solution as a file holds it: with the agents' names, and in metres if its instance is.
 #[derive(Clone, Debug, PartialEq)]
@@ -27,7 +27,29 @@ pub struct SolutionFile {
     pub(in crate::formats) presence: Vec<Presence>,
     /// For each path, the name of the vertex at each waypoint. A list is empty if none of them has a name.
     pub(in crate::formats) places: Vec<Vec<Option<String>>>,
+    pub(in crate::formats) edges: Vec<EdgesDriven>,
     pub(in crate::formats) stated: Stated,
+}
+
+/// The id and the speed limit of the edge on which an agent leaves each waypoint. A list without any is absent.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(in crate::formats) struct EdgesDriven {
+    pub ids: Option<Vec<Option<String>>>,
+    pub speed_limits: Option<Vec<Option<f64>>>,
+}
+
+impl EdgesDriven {
+    fn new(problem: &Problem, path: &Path) -> Self {
+        fn along<T>(path: &Path, value: impl Fn(Point, Point) -> Option<T>) -> Option<Vec<Option<T>>> {
+            let steps = path.waypoints().windows(2).map(|step| value(step[0].point(), step[1].point()));
+            let values: Vec<_> = steps.chain([None]).collect();
+            values.iter().any(Option::is_some).then_some(values)
+        }
+        Self {
+            ids: along(path, |from, to| problem.edge_id_between(from, to).map(str::to_owned)),
+            speed_limits: along(path, |from, to| problem.speed_limit_between(from, to)),
+        }
+    }
 }
 
 /// Whether an agent is off the map before its first waypoint, and after its last.
@@ -75,15 +97,17 @@ impl SolutionFile {
             warnings: Vec::new(),
             presence: Vec::new(),
             places: Vec::new(),
+            edges: Vec::new(),
             stated: Stated::default(),
         }
     }
 
-    /// Takes from `problem` the agents' names, whether they enter and leave, and the names of their places.
+    /// Takes from `problem` the agents' names, whether they enter and leave, and what it says of their places and edges.
     pub(in crate::formats) fn describe_agents(&mut self, problem: &Problem) {
         let agents = || problem.instance.agents().iter().zip(&self.solution.paths);
         self.names = agents().map(|(agent, _)| agent.name.clone()).collect();
         self.places = agents().map(|(agent, path)| problem.names_along(agent, path)).collect();
+        self.edges = agents().map(|(_, path)| EdgesDriven::new(problem, path)).collect();
         self.take_presence(problem);
     }
 

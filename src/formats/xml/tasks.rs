@@ -70,7 +70,7 @@ pub(super) fn agents(list: Element, ignored: &mut Ignored) -> Result<Option<Disc
                 speed: element.optional_number("movespeed")?,
                 ..Settings::default()
             },
-            ..AgentDraft::new(Some(element.line()), start, goal)
+            ..AgentDraft::new(Some(element.line()), start, Some(goal))
         });
     }
     if let Some(defaults) = list.child("defaultparameters")? {
@@ -108,15 +108,15 @@ fn old_agents(parent: Element) -> Result<Vec<AgentDraft>> {
             number(column[k].name(), &column[k].text()).map_err(|cause| column[k].error(cause))
         });
         let (start, goal) = (Point::new(x0?, y0?), Point::new(x1?, y1?));
-        Ok(AgentDraft::new(Some(columns[0][k].line()), End::Point(start), End::Point(goal)))
+        Ok(AgentDraft::new(Some(columns[0][k].line()), End::Point(start), Some(End::Point(goal))))
     };
     (0..most).map(agent).collect()
 }
 
 fn ends(agent: Element) -> Result<[End; 2]> {
     match old_agents(agent)?.pop() {
-        Some(old) => Ok([old.start, old.goal]),
-        None => Ok([end(agent, "start")?, end(agent, "goal")?]),
+        Some(AgentDraft { start, goal: Some(goal), .. }) => Ok([start, goal]),
+        _ => Ok([end(agent, "start")?, end(agent, "goal")?]),
     }
 }
 

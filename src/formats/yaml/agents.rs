@@ -1,20 +1,23 @@
 //! Agents in YAML: those of libMultiRobotPlanning, with the further keys of the project's own JSON.
 
+use std::sync::Arc;
+
 use serde::Deserialize;
-use serde::de::IgnoredAny;
 use serde_saphyr::Spanned;
 
 use super::parse::{Ignored, Strays};
 use super::values::{Number, PlaceYaml, value};
 use crate::formats::draft::values::List;
-use crate::formats::draft::{AgentDraft, Settings, StopDraft};
+use crate::formats::draft::{AgentDraft, End, Settings, StopDraft};
 use crate::formats::files::source::Source;
 use crate::limits;
 
-const KEYS: [&str; 13] = [
+const KEYS: [&str; 15] = [
     "name",
     "start",
     "goal",
+    "goals",
+    "potentialGoals",
     "radius",
     "speed",
     "margin",
@@ -42,16 +45,28 @@ pub(super) struct AgentYaml {
     enters: Option<bool>,
     leaves: Option<bool>,
     stops: Option<List<StopYaml, { limits::STOPS }>>,
-    #[serde(rename = "potentialGoals")]
-    potential_goals: Option<IgnoredAny>,
+    #[serde(alias = "potentialGoals")]
+    goals: Option<GoalsYaml>,
     #[serde(flatten)]
     strays: Strays,
+}
+
+/// Goals to choose from.
+#[derive(Deserialize)]
+#[serde(transparent)]
+pub(super) struct GoalsYaml(List<Spanned<PlaceYaml>, { limits::GOALS }>);
+
+impl GoalsYaml {
+    pub fn ends(self, source: &Source) -> Arc<[End]> {
+        self.0.0.into_iter().map(|place| PlaceYaml::end(place, source)).collect()
+    }
 }
 
 #[derive(Deserialize)]
 struct StopYaml {
     at: Spanned<PlaceYaml>,
     wait: Option<Number>,
+    release: Option<Number>,
     #[serde(flatten)]
     strays: Strays,
 }
@@ -63,16 +78,11 @@ impl AgentYaml {
         line: usize,
         ignored: &mut Ignored,
     ) -> Result<AgentDraft, String> {
-        if self.potential_goals.is_some() {
-            let cause =
-                "potentialGoals asks for task assignment, which is not modelled; give each agent one goal";
-            return Err(cause.to_owned());
-        }
         ignored.add(&self.strays, &KEYS)?;
-        let end = |place: Option<_>, key| {
-            place.map(|place| PlaceYaml::end(place, source)).ok_or_else(|| format!("missing key `{key}`"))
-        };
-        let mut agent = AgentDraft::new(Some(line), end(self.start, "start")?, end(self.goal, "goal")?);
+        let end = |place: Option<_>| place.map(|place| PlaceYaml::end(place, source));
+        let start = end(self.start).ok_or("missing key `start`")?;
+        let mut agent = AgentDraft::new(Some(line), start, end(self.goal));
+        agent.goals = self.goals.map(|goals| goals.ends(source));
         agent.name = self.name;
         agent.release = value(self.release).unwrap_or(0.0);
         agent.settings = Settings {
@@ -86,10 +96,11 @@ impl AgentYaml {
             leaves: self.leaves,
         };
         for stop in self.stops.into_iter().flat_map(|stops| stops.0) {
-            ignored.add(&stop.strays, &["wait"])?;
+            ignored.add(&stop.strays, &["wait", "release"])?;
             agent.stops.push(StopDraft {
                 at: PlaceYaml::end(stop.at, source),
                 wait: value(stop.wait).unwrap_or(0.0),
+                release: value(stop.release).unwrap_or(0.0),
             });
         }
         Ok(agent)

@@ -3,7 +3,7 @@
 use serde::Deserialize;
 use serde_saphyr::Spanned;
 
-use super::agents::AgentYaml;
+use super::agents::{AgentYaml, GoalsYaml};
 use super::parse::{Ignored, Strays, parse};
 use super::schedule::{self, Schedule};
 use super::values::{Count, Named, Number, line_of, value};
@@ -15,7 +15,7 @@ use crate::formats::files::source::Source;
 use crate::site::VertexNames;
 use crate::{Grid, Point, Roadmap, limits};
 
-const KEYS: [&str; 10] = [
+const KEYS: [&str; 11] = [
     "map",
     "roadmap",
     "agents",
@@ -26,6 +26,7 @@ const KEYS: [&str; 10] = [
     "turn_speed",
     "enters",
     "leaves",
+    "goals",
 ];
 
 #[derive(Deserialize)]
@@ -40,6 +41,7 @@ struct File {
     turn_speed: Option<Number>,
     enters: Option<bool>,
     leaves: Option<bool>,
+    goals: Option<GoalsYaml>,
     #[serde(flatten)]
     strays: Strays,
 }
@@ -94,13 +96,14 @@ pub(super) fn read(source: &Source) -> Result<Draft> {
         let obstacles = Discs::new(&source.name, schedule::obstacles(source, schedule)?);
         draft.obstacles = Some(Discs { defaults, in_cells, ..obstacles });
     }
+    let goals = file.goals.map(|goals| goals.ends(source));
     if let Some(List(agents)) = file.agents {
         let agents = agents.into_iter().map(|agent| {
             let line = line_of(&agent);
             agent.value.into_draft(source, line, &mut ignored).map_err(|cause| source.error_on(line, cause))
         });
         let agents = Discs::new(&source.name, agents.collect::<Result<_>>()?);
-        draft.agents = Some(Discs { defaults, in_cells, ..agents });
+        draft.agents = Some(Discs { defaults, goals, in_cells, ..agents });
     }
     draft.warnings.extend(ignored.warning(source));
     Ok(draft)

@@ -13,7 +13,7 @@ use super::values::{Count, Named, Number, line_of, value};
 use crate::Point;
 use crate::common::quote;
 use crate::formats::draft::Draft;
-use crate::formats::draft::route_graph::{Choices, RouteGraph};
+use crate::formats::draft::route_graph::{Choices, LaneDraft, RouteGraph};
 use crate::formats::error::Result;
 use crate::formats::files::source::Source;
 use crate::site::GraphChoice;
@@ -111,17 +111,19 @@ impl Level {
                 return Err(source.error_on(line_of(&lane), cause));
             }
             graph.cannot_honour(lane.value.properties.beyond_the_model());
-            graph.add_edge(from, to);
+            // To Open-RMF, a limit of 0 means none.
+            let speed_limit = value(lane.value.properties.speed_limit).filter(|&limit| limit != 0.0);
+            let place = format!("line {}", line_of(&lane));
+            graph.add_edge(&place, [from, to], LaneDraft { speed_limit, ..LaneDraft::default() })?;
         }
         Ok(())
     }
 }
 
 impl Properties {
-    fn beyond_the_model(&self) -> [(&'static str, bool); 7] {
+    fn beyond_the_model(&self) -> [(&'static str, bool); 6] {
         let is_set = |text: &Option<String>| text.as_ref().is_some_and(|text| !text.is_empty());
         [
-            ("speed limits", value(self.speed_limit).is_some_and(|limit| limit > 0.0)),
             ("doors", is_set(&self.door_name)),
             ("lifts", is_set(&self.lift) || is_set(&self.demo_mock_lift_name)),
             ("docking", is_set(&self.dock_name)),

@@ -37,12 +37,14 @@ function progressTable({ headings }) {
 }
 
 function taskTable(k) {
-  const { start, goal, startHeading, goalHeading, radius, margin, speed, turnSpeed, release } = agents[k];
+  const { start, goal, choices, startHeading, goalHeading } = agents[k];
+  const { radius, margin, speed, turnSpeed, release } = agents[k];
   const end = (place, heading) =>
     units.place(place) + (heading === null ? "" : `, ${units.heading(heading)}`);
   return factTable([
     [agents[k].enters ? "Enters at" : "Start", end(start, startHeading)],
-    [agents[k].leaves ? "Leaves at" : "Goal", end(goal, goalHeading)],
+    [agents[k].leaves ? "Leaves at" : "Goal", goal === null ? "none" : end(goal, goalHeading)],
+    choices > 0 && ["Chosen from", count(choices, "goal")],
     release > 0 && ["Release", units.time(release)],
     ["Radius, speed", `${units.length(radius)}, ${units.speed(speed)}`],
     margin > 0 && ["Margin", units.length(margin)],
@@ -52,8 +54,9 @@ function taskTable(k) {
 
 /** The agent's stops in order. Each leads to the time at which it is served. */
 function stopList(k, { services }) {
-  const items = agents[k].stops.map(({ place, wait }, n) => {
-    const text = units.place(place) + (wait > 0 ? ` for ${Number(fixed(wait))}${units.seconds}` : "");
+  const items = agents[k].stops.map(({ place, wait, release }, n) => {
+    const time = (word, value) => (value > 0 ? ` ${word} ${Number(fixed(value))}${units.seconds}` : "");
+    const text = units.place(place) + time("for", wait) + time("from", release);
     const parts = [element("b", {}, String(n)), element("bdi", {}, text), element("small", {})];
     const link = n in services ? { value: services[n].from, title: "Go to this stop" } : { disabled: true };
     return element("li", {}, element("button", link, ...parts));

@@ -250,7 +250,8 @@ function agentAt(x, y) {
     if (found !== null) return found;
   }
   const stop = layOutStops().find((badge) => distance([badge.x, badge.y], [x, y]) <= badge.size);
-  return stop?.k ?? nearest(agentsIn("ends"), x, y, (k) => [...agents[k].goal.at, reach(k)]);
+  const withGoals = agentsIn("ends").filter((k) => agents[k].goal !== null);
+  return stop?.k ?? nearest(withGoals, x, y, (k) => [...agents[k].goal.at, reach(k)]);
 }
 
 /** What is under a pixel, in words: its coordinates, after the name of any vertex there. */

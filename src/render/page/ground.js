@@ -11,7 +11,7 @@ const wallImage = {
 
   get() {
     if (this.colour === state.palette.wall) return this.canvas;
-    const { width, height, runs } = data.grid;
+    const { width, height, runs } = data.grid ?? data.walls.grid;
     const pen = Object.assign(this.canvas, { width, height }).getContext("2d");
     const image = pen.createImageData(width, height);
     this.colour = state.palette.wall;
@@ -42,6 +42,17 @@ function drawGrid(pen, { width, height }) {
   pen.imageSmoothingEnabled = scale * devicePixelRatio < 1.5;
   pen.imageSmoothingQuality = "high";
   pen.drawImage(wallImage.get(), left, top, columns, rows, x, y, columns * scale, rows * scale);
+}
+
+/** The walls beneath a roadmap. They are faint, so that its edges stand out. */
+function drawWallsAround(pen, { grid, corners }) {
+  const [[x, y], right, below] = corners.map((corner) => [camera.x(corner[0]), camera.y(corner[1])]);
+  pen.save();
+  pen.transform(right[0] - x, right[1] - y, below[0] - x, below[1] - y, x, y);
+  pen.globalAlpha = 0.5;
+  pen.imageSmoothingEnabled = (distance(right, [x, y]) / grid.width) * devicePixelRatio < 1.5;
+  pen.drawImage(wallImage.get(), 0, 0, 1, 1);
+  pen.restore();
 }
 
 /** The wall around a grid. It reaches half a pixel inwards, which leaves no seam with the cells. */
@@ -136,6 +147,7 @@ function drawGround() {
   stroke(pen, state.palette.wall, 1);
   if (data.grid) drawGrid(pen, data.grid);
   if (data.grid) drawBorder(pen, ...floor);
+  if (data.walls) drawWallsAround(pen, data.walls);
   if (data.roadmap) drawRoadmap(pen, data.roadmap);
   if (manyFaults) drawFaintFaults(pen);
   if (state.layers.paths) drawPaths(pen);

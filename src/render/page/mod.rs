@@ -64,6 +64,8 @@ fn data(drawing: &Drawing) -> Value {
         "frame": scene.problem.frame.as_ref().map(frame),
         "grid": instance.map().as_grid().map(grid),
         "roadmap": instance.map().as_roadmap().map(|map| roadmap(map, drawing)),
+        "walls": scene.problem.walls.as_deref().map(|walls| json!({"grid": grid(&walls.grid), "corners": walls.corners().map(point)})),
+        "listedGoals": Value::from_iter(drawing.listed_goals().into_iter().map(|goal| point(plan::position(instance, goal)))),
         "agents": agents(drawing),
         "obstacles": Value::from_iter(obstacles),
         "plans": Value::from_iter(drawing.plans.iter().map(plan)),
@@ -112,13 +114,17 @@ fn roadmap(roadmap: &Roadmap, drawing: &Drawing) -> Value {
 
 fn agents(drawing: &Drawing) -> Value {
     let (problem, instance) = (drawing.scene.problem, drawing.instance());
-    let alone = if drawing.has_plan() { alone::costs(instance, drawing.moves()) } else { Vec::new() };
+    let goals: Vec<_> = (0..instance.agents().len()).map(|k| drawing.goal(k)).collect();
+    let alone = if drawing.has_plan() { alone::costs(instance, &goals, drawing.moves()) } else { Vec::new() };
     let next_releases = drawing.next_release_times();
     let place =
         |place| json!({"at": point(plan::position(instance, place)), "name": problem.place_name(place)});
     Value::from_iter(instance.agents().iter().enumerate().map(|(k, agent)| {
         let turns = agent.turn_speed.is_finite();
-        let stops = agent.stops.iter().map(|stop| json!({"place": place(stop.at), "wait": stop.wait}));
+        let stops = agent
+            .stops
+            .iter()
+            .map(|stop| json!({"place": place(stop.at), "wait": stop.wait, "release": stop.release}));
         json!({
             "name": agent.name,
             "radius": agent.radius,
@@ -127,7 +133,8 @@ fn agents(drawing: &Drawing) -> Value {
             "turnSpeed": turns.then_some(agent.turn_speed),
             "start": place(agent.start),
             "stops": Value::from_iter(stops),
-            "goal": place(agent.goal),
+            "goal": goals[k].map(place),
+            "choices": agent.listed_goals().len(),
             "startHeading": agent.start_heading.filter(|_| turns),
             "goalHeading": agent.goal_heading.filter(|_| turns),
             "release": agent.release,
@@ -159,6 +166,7 @@ fn plan(plan: &Plan) -> Value {
         "recorded": solution.is_none(),
         "reason": solution.and_then(|solution| solution.reason.as_ref()),
         "remarks": plan.remarks,
+        "objective": solution.map(|solution| solution.objective.to_string()),
         "lowerBound": solution.and_then(|solution| solution.lower_bound),
         "tracks": Value::from_iter(plan.tracks.iter().map(track)),
         "faults": Value::from_iter(plan.faults.iter().map(fault)),

@@ -106,7 +106,8 @@ const faults = plans
 const nameOf = (k) => agents[k].name ?? `agent ${k}`;
 
 /** The points that an agent has to visit, in order. */
-const taskOf = ({ start, stops, goal }) => [start.at, ...stops.map(({ place }) => place.at), goal.at];
+const taskOf = ({ start, stops, goal }) =>
+  [start, ...stops.map(({ place }) => place), goal].filter((place) => place !== null).map(({ at }) => at);
 
 /** Which parts of the model the instance uses. The page shows no control and no key for the others. */
 const uses = {

@@ -29,6 +29,8 @@ function showPlans() {
   const sumOfCosts = ({ motions }) => motions.reduce((sum, { cost }) => sum + cost, 0);
   const makespan = ({ motions }) => motions.reduce((most, { cost }) => Math.max(most, cost), 0);
   const ifPlanned = (figure) => (plan) => (plan.motions.length > 0 ? units.time(figure(plan)) : null);
+  const boundOn = (objective) => (plan) =>
+    plan.objective === objective && plan.lowerBound !== null ? units.time(plan.lowerBound) : null;
   const status = (plan) =>
     plan.faults.length + plan.remarks.length > 0
       ? badge(plan.recorded ? "collided" : "invalid", "bad")
@@ -36,8 +38,9 @@ function showPlans() {
   const rows = [
     ["Status", status],
     ["Sum of costs", ifPlanned(sumOfCosts)],
-    ["Lower bound", ({ lowerBound }) => (lowerBound === null ? null : units.time(lowerBound))],
+    ["Lower bound", boundOn("sum-of-costs")],
     ["Makespan", ifPlanned(makespan)],
+    ["Makespan bound", boundOn("makespan")],
     ["Faults", (plan) => (plan.faults.length > 0 ? plan.faults.length.toLocaleString("en") : null)],
   ].filter(([, cell]) => plans.some((plan) => cell(plan) !== null));
   const notes = plans.flatMap(({ label, reason, remarks }) =>

@@ -11,6 +11,7 @@ const agentsIn = (layer) =>
 
 /** Goals go last, since one agent often ends where another starts, and a goal has a number to read. */
 function drawEnds(pen) {
+  if (state.layers.ends) for (const at of data.listedGoals) drawListedGoal(pen, at);
   for (const draw of [drawStart, drawGoal]) for (const k of agentsIn("ends")) draw(pen, k);
 }
 
@@ -24,9 +25,19 @@ function drawStart(pen, k) {
   drawPointer(pen, k, x, y, startHeading, size);
 }
 
+/** A dashed square for a goal that agents may choose. */
+function drawListedGoal(pen, at) {
+  const [x, y, half] = [camera.x(at[0]), camera.y(at[1]), Math.max(camera.radius(data.radius) * 0.7, 3)];
+  if (!camera.sees(x, y, half)) return;
+  pen.beginPath();
+  pen.roundRect(x - half, y - half, 2 * half, 2 * half, half * 0.36);
+  stroke(pen, state.palette.muted, 1, 1, [2, 3]);
+}
+
 /** A square that the disc covers once it has arrived. */
 function drawGoal(pen, k) {
   const { goal, goalHeading } = agents[k];
+  if (goal === null) return;
   const [colour, alpha] = [hueOf(k).fill, emphasis(k)];
   const half = Math.max(camera.radius(agents[k].radius) * 0.8, k === state.picked || !data.crowded ? 4.5 : 0);
   const width = clamp(half / 6, 1, 2);

@@ -58,8 +58,10 @@ fn routes(sheet: &Sheet) -> Vec<String> {
     }
     if !sheet.drawing.has_plan() {
         for (k, agent) in instance.agents().iter().enumerate() {
-            let places =
-                [agent.start].into_iter().chain(agent.stops.iter().map(|stop| stop.at)).chain([agent.goal]);
+            let places = [agent.start]
+                .into_iter()
+                .chain(agent.stops.iter().map(|stop| stop.at))
+                .chain(agent.fixed_goal());
             let task: Vec<_> =
                 places.map(|place| Waypoint::new(plan::position(instance, place), 0.0)).collect();
             parts.push(route(&task, colour(k), 0.75, &dotted));

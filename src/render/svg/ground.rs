@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::sheet::{Px, Sheet, pair, polyline};
+use crate::site::Walls;
 use crate::{Grid, Point, Roadmap};
 
 pub(super) fn draw(sheet: &Sheet) -> Vec<String> {
@@ -16,6 +17,7 @@ pub(super) fn draw(sheet: &Sheet) -> Vec<String> {
         format!(r#"{floor} fill="{}"/>"#, sheet.palette.floor),
     ];
     parts.extend(map.as_grid().into_iter().flat_map(|grid| [cell_lines(sheet, grid), walls(sheet, grid)]));
+    parts.extend(sheet.drawing.scene.problem.walls.as_deref().map(|walls| walls_around(sheet, walls)));
     parts.extend(map.as_roadmap().into_iter().flat_map(|map| roadmap(sheet, map)));
     parts
 }
@@ -31,8 +33,26 @@ fn cell_lines(sheet: &Sheet, grid: &Grid) -> String {
     format!(r#"<path d="{lines}" stroke="{}" stroke-linecap="butt"/>"#, sheet.palette.lines)
 }
 
-/// The walls as rectangles in whole cells: runs within a row, joined with equal runs below them.
 fn walls(sheet: &Sheet, grid: &Grid) -> String {
+    let (corner, scale, wall) = (pair(sheet.pixel(sheet.drawing.bounds[0])), sheet.scale, sheet.palette.wall);
+    format!(
+        r#"<path transform="translate({corner}) scale({scale})" fill="{wall}" d="{}"/>"#,
+        rectangles(grid)
+    )
+}
+
+/// The walls beneath a roadmap. They are faint, so that its edges stand out.
+fn walls_around(sheet: &Sheet, walls: &Walls) -> String {
+    let [corner, right, below, _] = walls.corners().map(|corner| sheet.pixel(corner));
+    let column = (right - corner) * (walls.grid.width() as f64).recip();
+    let row = (below - corner) * (walls.grid.height() as f64).recip();
+    let matrix = format!("{} {} {} {} {}", column.x, column.y, row.x, row.y, pair(corner));
+    let (wall, shapes) = (sheet.palette.wall, rectangles(&walls.grid));
+    format!(r#"<path transform="matrix({matrix})" fill="{wall}" opacity="0.5" d="{shapes}"/>"#)
+}
+
+/// The blocked cells as rectangles: runs within a row, joined with equal runs below them.
+fn rectangles(grid: &Grid) -> String {
     let mut shapes = String::new();
     let mut tops = BTreeMap::new();
     for y in 0..=grid.height() {
@@ -50,8 +70,7 @@ fn walls(sheet: &Sheet, grid: &Grid) -> String {
             above.iter().map(|((x, width), top)| format!("M{x} {top}h{width}v{}h-{width}z", y - top)),
         );
     }
-    let (corner, scale, wall) = (pair(sheet.pixel(sheet.drawing.bounds[0])), sheet.scale, sheet.palette.wall);
-    format!(r#"<path transform="translate({corner}) scale({scale})" fill="{wall}" d="{shapes}"/>"#)
+    shapes
 }
 
 fn roadmap(sheet: &Sheet, roadmap: &Roadmap) -> [String; 3] {

@@ -23,7 +23,18 @@ const LABEL_HEIGHT: f64 = 13.0;
 pub(super) fn ends(sheet: &Sheet) -> Vec<String> {
     let agents = || sheet.drawing.instance().agents().iter().enumerate();
     let starts = agents().map(|(k, agent)| start(sheet, k, agent));
-    starts.chain(agents().map(|(k, agent)| goal(sheet, k, agent))).collect()
+    let goals = agents().filter_map(|(k, agent)| Some(goal(sheet, k, agent, sheet.drawing.goal(k)?)));
+    let listed = sheet.drawing.listed_goals().into_iter().map(|place| listed_goal(sheet, place));
+    listed.chain(starts).chain(goals).collect()
+}
+
+/// A dashed square for a goal that agents may choose.
+fn listed_goal(sheet: &Sheet, place: Place) -> String {
+    let half = sheet.radius(sheet.drawing.radius()).max(5.5) * 0.7;
+    let ([corner, side, rounding], colour) = ([-half, 2.0 * half, half * 0.36].map(Px), sheet.palette.muted);
+    let rect = format!(r#"<rect x="{corner}" y="{corner}" width="{side}" height="{side}" rx="{rounding}""#);
+    let square = format!(r#"{rect} fill="none" stroke="{colour}" stroke-dasharray="2 3"/>"#);
+    sheet.place(plan::position(sheet.drawing.instance(), place), &square)
 }
 
 /// The radius by which an agent's marks are sized, and the width of their outlines.
@@ -41,12 +52,12 @@ fn start(sheet: &Sheet, k: usize, agent: &Agent) -> String {
         Px(size),
         Px(width)
     );
-    let point = plan::ends(sheet.drawing.instance(), agent)[0];
+    let point = plan::position(sheet.drawing.instance(), agent.start);
     sheet.place(point, &(ring + &pointer(sheet, agent, agent.start_heading, size, colour)))
 }
 
 /// A square that the disc covers once it has arrived.
-fn goal(sheet: &Sheet, k: usize, agent: &Agent) -> String {
+fn goal(sheet: &Sheet, k: usize, agent: &Agent, place: Place) -> String {
     let ([radius, width], colour, floor) =
         (mark_size(sheet, agent), sheet.palette.hue(k).fill, sheet.palette.floor);
     let outline = format!(r#"stroke="{colour}" stroke-width="{}""#, Px(width));
@@ -54,7 +65,7 @@ fn goal(sheet: &Sheet, k: usize, agent: &Agent) -> String {
     let rect = format!(r#"<rect x="{corner}" y="{corner}" width="{side}" height="{side}" rx="{rounding}""#);
     let square = format!(r#"{rect} fill="{floor}"/>{rect} fill="{colour}" fill-opacity="0.12" {outline}/>"#);
     let marks = square + &pointer(sheet, agent, agent.goal_heading, radius * 0.8, colour);
-    let point = plan::ends(sheet.drawing.instance(), agent)[1];
+    let point = plan::position(sheet.drawing.instance(), place);
     sheet.place(point, &(marks + &number(k, radius * 0.9, sheet.palette.muted)))
 }
 
@@ -132,7 +143,7 @@ pub(super) fn releases(sheet: &Sheet) -> Vec<String> {
             if sheet.drawing.scene.problem.in_metres() { " s" } else { "" }
         );
         let above = Point::new(0.0, -sheet.radius(agent.planned_radius()) - 8.0);
-        let middle = fit(sheet, sheet.pixel(plan::ends(instance, agent)[0]) + above, &text);
+        let middle = fit(sheet, sheet.pixel(plan::position(instance, agent.start)) + above, &text);
         sheet.during(&time, &label(sheet, middle, &text))
     };
     let agents = instance.agents().iter().zip(sheet.drawing.next_release_times());

@@ -18,7 +18,7 @@ use super::lns::Lns;
 use super::plan::Plan;
 use super::prioritized::{Prioritized, Step};
 use super::reserves::{Maker, Reserves};
-use super::{End, Router, Verdict, alone, is_within, sum_of_costs, waypoints};
+use super::{End, Router, Verdict, alone, is_within, lns, waypoints};
 use crate::control::Stopped;
 use crate::model::Path;
 use crate::reason::Reason;
@@ -57,7 +57,7 @@ pub(crate) fn solve(stages: Stages) -> Verdict {
     let options = stages.improving.options;
     let end = loop {
         let cost = anytime.cost();
-        let lower_bound = anytime.bounds.sum();
+        let lower_bound = anytime.bounds.total();
         options.control.report(|progress| {
             progress.lower_bound = lower_bound;
             progress.cost = cost;
@@ -78,10 +78,13 @@ pub(crate) fn solve(stages: Stages) -> Verdict {
         Phase::Hopeless(agent) => alone::hopeless(stages.first, agent),
         _ => (end, anytime.who_is_stuck()),
     };
-    let lower_bound = anytime.bounds.sum();
+    let lower_bound = anytime.bounds.total();
     let nodes = anytime.neighbourhoods;
     let reserves = std::mem::take(&mut anytime.reserves);
-    Verdict { paths: anytime.into_paths(), lower_bound, end, detail, nodes, reserves }
+    let paths = anytime
+        .into_paths()
+        .map(|paths| if end == End::Finished { lns::hurry_the_rest(stages.improving, paths) } else { paths });
+    Verdict { paths, lower_bound, end, detail, nodes, reserves }
 }
 
 impl<'a> Anytime<'a> {
@@ -157,7 +160,7 @@ impl<'a> Anytime<'a> {
         };
         let paths = planner.plan.to_paths().expect("the run is complete");
         if !self.reserves.admit(self.router, Maker::Prioritized, &paths)
-            || self.cost().is_some_and(|best| sum_of_costs(&paths) >= best)
+            || self.cost().is_some_and(|best| self.router.cost_of(&paths) >= best)
         {
             return;
         }
@@ -181,7 +184,7 @@ impl<'a> Anytime<'a> {
             self.lacam = None;
             return Ok(work);
         }
-        let cost = paths.as_ref().map_or(f64::INFINITY, sum_of_costs);
+        let cost = paths.as_ref().map_or(f64::INFINITY, |paths| self.router.cost_of(paths));
         let is_of_use = match best_cost {
             None => paths.is_some() || lacam.can_find_first_plan(),
             Some(best) => lacam.has_unfinished_search() || turns::is_competitive(cost, best),
@@ -212,7 +215,7 @@ impl<'a> Anytime<'a> {
         let Phase::Improving(Best::InLns(lns)) = &mut self.phase else {
             unreachable!("LNS gets a turn only while the plan is being improved")
         };
-        let round = lns.improve(limit)?;
+        let round = lns.improve(limit, self.bounds.total())?;
         self.neighbourhoods += round.neighbourhoods;
         Ok(round.work)
     }
@@ -221,9 +224,9 @@ impl<'a> Anytime<'a> {
         self.phase.best().is_some()
     }
 
-    /// The sum of costs of the best plan, once there is one.
+    /// The cost of the best plan, once there is one.
     pub(super) fn cost(&self) -> Option<f64> {
-        self.phase.best().map(Best::cost)
+        self.phase.best().map(|best| best.cost(self.router))
     }
 
     /// A copy of the best plan, once there is one.

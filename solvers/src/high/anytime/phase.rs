@@ -2,7 +2,7 @@
 
 use crate::high::lns::Lns;
 use crate::high::prioritized::Prioritized;
-use crate::high::{sum_of_costs, waypoints};
+use crate::high::{Router, waypoints};
 use crate::model::{Path, Waypoint};
 
 /// What the anytime solver is after. The phases come in this order, and either of the last two may follow the first.
@@ -90,9 +90,9 @@ impl<'a> Run<'a> {
 }
 
 impl Best<'_> {
-    pub(super) fn cost(&self) -> f64 {
+    pub(super) fn cost(&self, router: &Router) -> f64 {
         match self {
-            Self::Bare(paths) => sum_of_costs(paths),
+            Self::Bare(paths) => router.cost_of(paths),
             Self::InLns(lns) => lns.best_cost(),
         }
     }

@@ -122,7 +122,7 @@ impl Anytime<'_> {
     }
 
     pub(super) fn is_congested(&self) -> bool {
-        self.cost().is_some_and(|cost| cost > CONGESTED * self.bounds.sum())
+        self.cost().is_some_and(|cost| cost > CONGESTED * self.bounds.total())
     }
 
     fn work_of(&self, part: Part) -> u64 {

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::corridor::Corridors;
 use super::route::Overlap;
 use super::splits::spot::Spot;
-use super::splits::{self, Case, crossing, one_move, shared_goal, shared_start, target};
+use super::splits::{self, Case, crossing, one_move, shared_goal, shared_start, taken_goal, target};
 use super::spots::Spots;
 use super::tuning::{SIDE_STEP_MAX_LENGTH, SPOT_MIN_DEPTH_SHARE};
 use super::variants::{VariantId, Variants};
@@ -35,10 +35,16 @@ impl Candidates {
         let overlaps = splits::overlaps(routes);
         let Some(deepest) = Overlap::deepest(&overlaps) else { return Ok(Vec::new()) };
 
+        let tasks = agents.map(|agent| router.open_task(agent));
+        if let Some(split) = taken_goal::split(tasks, routes) {
+            return Ok(vec![splits::cases(split)]);
+        }
+
         // Where corridor reasoning applies, no other kind of split is tried.
         let conditions = pair.map(|id| variants.conditions(id));
-        let tasks = agents.map(|agent| router.task(agent));
+        let has_fixed_goals = tasks.iter().all(|task| !task.ends_anywhere);
         if router.options.uses(Technique::Corridor)
+            && has_fixed_goals
             && let Some(cases) = self.corridors.split(router, agents, routes, conditions, deepest)?
         {
             return Ok(vec![cases]);
@@ -48,7 +54,9 @@ impl Candidates {
         if router.options.uses(Technique::Goal) {
             // If a roadmap has two vertices at a goal, a move between them is an arrival that changes nothing.
             let is_only_vertex = |k: usize| router.spaces[agents[k]].vertex_at(tasks[k].goal.point).is_some();
-            found.extend(shared_goal::cases(tasks, routes).filter(|_| (0..2).all(is_only_vertex)));
+            found.extend(
+                shared_goal::cases(tasks, routes).filter(|_| has_fixed_goals && (0..2).all(is_only_vertex)),
+            );
             found.extend(shared_start::cases(tasks, routes, |k| self.earliest_departure(variants, pair[k])));
             let at_goals = target::splits(tasks, routes, &overlaps);
             found.extend(at_goals.filter(|split| splits::excludes(split, routes, 0.0)).map(splits::cases));
@@ -70,7 +78,7 @@ impl Candidates {
     /// A lower bound on the time at which a variant's agent leaves its start, if it can be there at all.
     fn earliest_departure(&mut self, variants: &Variants, id: VariantId) -> Option<f64> {
         let (router, agent) = (variants.router, variants[id].agent);
-        let least_turn = || shared_start::least_first_turn(router.task(agent), &router.spaces[agent]);
+        let least_turn = || shared_start::least_first_turn(router.open_task(agent), &router.spaces[agent]);
         Some(variants.earliest_act(id)? + *self.first_turns.entry(agent).or_insert_with(least_turn))
     }
 
@@ -105,7 +113,7 @@ impl Candidates {
             );
         }
         if may_use_spot && (found.is_empty() || !has_only_side_steps) {
-            let tasks = agents.map(|agent| variants.router.task(agent));
+            let tasks = agents.map(|agent| variants.router.open_task(agent));
             let spot = self.spots.reuse_or_add(agents, routes, Spot::new(routes, deepest));
             let mut cases = splits::cases(spot.split(tasks, routes));
             cases.extend(spot.handovers(tasks, routes));

@@ -43,7 +43,7 @@ impl<'a> Incumbent<'a> {
         }
     }
 
-    /// The sum of costs of the best plan, once there is one.
+    /// The cost of the best plan, once there is one.
     pub(super) fn cost(&self) -> Option<f64> {
         self.anytime.cost().into_iter().chain(self.polish.cost()).reduce(f64::min)
     }

@@ -22,6 +22,7 @@
 //! | Independence detection, meta-agents | `tree/independence.rs`, `tree/meta_agents.rs` |
 //! | The coupled search for a small meta-agent | `coupled/`, `tree/coupling.rs` |
 //! | Bypass | `tree/bypass.rs` |
+//! | Choosing goals, and the makespan | `attempts.rs`, `tariff.rs`, `variants/offers.rs` |
 //!
 //! Three jobs have no counterpart in the papers:
 //!
@@ -45,8 +46,9 @@
 //!
 //! # Preconditions
 //!
-//! The objective is the sum of costs. The agents may have any tasks, and each split says why it holds for them.
+//! A tree minimizes a sum of costs. The agents may have any tasks, and each split says why it holds for them.
 
+mod attempts;
 mod candidates;
 mod choice;
 mod condition;
@@ -63,6 +65,7 @@ mod shares;
 mod signature;
 mod splits;
 mod spots;
+mod tariff;
 #[cfg(test)]
 mod tests;
 mod tree;
@@ -72,7 +75,7 @@ mod variants;
 use super::anytime::Stages;
 use super::plan::tidy_all;
 use super::reserves::Maker;
-use super::{Router, Verdict, is_within, sum_of_costs};
+use super::{End, Router, Verdict, is_within, lns};
 use crate::model::Path;
 use crate::options::Technique;
 use explain::explain;
@@ -83,21 +86,23 @@ use rounds::Rounds;
 pub(crate) fn solve<'a>(router: &'a Router<'a>, stages: Stages<'a>) -> Verdict {
     let mut rounds = Rounds::new(router, stages);
     let outcome = rounds.run();
-    let Rounds { tree, mut incumbent, lower_bound, .. } = rounds;
-    let (end, detail) = explain(router, &tree, outcome);
+    let Rounds { attempts, mut incumbent, .. } = rounds;
+    let (end, detail) = explain(router, &attempts, outcome);
     let detail = detail
         .or_else(|| incumbent.anytime.who_is_stuck().filter(|_| router.options.uses(Technique::Incumbent)));
     // The incumbent is returned whenever it is cheaper than the tree's solution. With an exact low level only a bug
     // can cause that, and the cheaper plan then exposes the false lower bound to the caller.
     let is_best =
-        |paths: &Vec<Path>| incumbent.cost().is_none_or(|cost| is_within(sum_of_costs(paths), 1.0, cost));
-    let solution = tree.solution();
+        |paths: &Vec<Path>| incumbent.cost().is_none_or(|cost| is_within(router.cost_of(paths), 1.0, cost));
+    let (solution, lower_bound) = (attempts.best, attempts.lower_bound);
     let is_tree_best = solution.as_ref().is_some_and(is_best);
     let mut reserves = std::mem::take(&mut incumbent.anytime.reserves);
     let (paths, runner_up) = match is_tree_best {
         true => (solution.map(|paths| tidy_all(router, paths)), incumbent.into_paths()),
         false => (incumbent.into_paths(), solution),
     };
-    runner_up.inspect(|paths| reserves.keep(Maker::RunnerUp, paths));
-    Verdict { paths, lower_bound, end, detail, nodes: tree.split_count, reserves }
+    runner_up.inspect(|paths| reserves.keep(router, Maker::RunnerUp, paths));
+    let paths = paths
+        .map(|paths| if end == End::Finished { lns::hurry_the_rest(stages.improving, paths) } else { paths });
+    Verdict { paths, lower_bound, end, detail, nodes: attempts.tree.split_count, reserves }
 }

@@ -51,7 +51,7 @@ impl<'a> Polish<'a> {
             lns.suggestions = suggestions;
         }
         while self.credit > 0 {
-            self.credit -= lns.improve(u64::MAX)?.work as i64;
+            self.credit -= lns.improve(u64::MAX, anytime.bounds.total())?.work as i64;
         }
         Ok(())
     }

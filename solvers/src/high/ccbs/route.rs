@@ -114,8 +114,12 @@ impl Route {
                 .unsafe_stay(segment.from)
                 .is_some_and(|stay| stay.begin.max(segment.begin) + margin < stay.end.min(segment.end)),
         };
-        let arrives_too_early =
-            matches!(constraint, Constraint::ArriveFrom(time) if self.path.last_arrival() < *time);
+        let earliest_rest = self
+            .path
+            .waypoints()
+            .last()
+            .map_or(constraint.earliest_rest(), |end| constraint.earliest_rest_at(end.point()));
+        let arrives_too_early = earliest_rest > 0.0 && self.path.last_arrival() < earliest_rest;
         arrives_too_early || self.segments.iter().enumerate().any(breaks_in)
     }
 

@@ -24,7 +24,7 @@ pub(super) struct Shares {
 #[derive(Clone, Copy)]
 pub(super) struct Standing {
     pub lower_bound: f64,
-    /// The incumbent's sum of costs, once it has a plan.
+    /// The incumbent's cost, once it has a plan.
     pub cost: Option<f64>,
     pub tree_has_root: bool,
     /// Whether the incumbent has yet to finish the run that the solver `pp` makes, or may yet find a first plan.

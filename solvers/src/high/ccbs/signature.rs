@@ -32,6 +32,8 @@ fn numbers(constraint: &Constraint) -> [f64; 8] {
             [from.x, from.y, to.x, to.y, during.begin, during.end, 0.0, -1.0]
         }
         Constraint::ArriveFrom(time) => [time, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, -2.0],
+        Constraint::RestFrom { at, time } => [at.x, at.y, time, 0.0, 0.0, 0.0, 0.0, -8.0],
+        Constraint::RestAt(at) => [at.x, at.y, 0.0, 0.0, 0.0, 0.0, 0.0, -9.0],
         Constraint::Positive { point, reach, during, .. } => {
             [point.x, point.y, reach, during.begin, during.end, 0.0, 0.0, -3.0]
         }

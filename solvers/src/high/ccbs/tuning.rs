@@ -59,6 +59,12 @@ pub(super) const CHEAP_TABLES_MAX_ANY_ANGLE_VERTICES: usize = 1 << 12;
 /// On a larger map, an exact search with stops or turns is expected to take this much work for each leg and vertex.
 pub(super) const TASK_WORK_PER_VERTEX: u64 = 4;
 
+// Attempts (`attempts.rs`).
+
+/// For the makespan, this many agents are planned by themselves before a tree begins. More make it likelier that the
+/// first deadline can be met, and delay the first tree.
+pub(super) const LONGEST_TRIPS_PLANNED_FIRST: usize = 8;
+
 // Planning the root (`tree/root.rs`).
 
 /// The agents of the root are planned in parallel batches of about this much estimated work. Larger batches keep more
@@ -208,6 +214,9 @@ pub(super) const COUPLED_PACE: CoupledPace = CoupledPace { head_start_splits: 10
 pub(super) const COUPLED_SMALL_MAP_VERTICES: usize = 64;
 pub(super) const COUPLED_PACE_ON_SMALL_MAPS: CoupledPace =
     CoupledPace { head_start_splits: 50, work_per_tree_work: 8 };
+
+/// It is not made for an agent with more goals to choose from than this, since each needs a distance table.
+pub(super) const COUPLED_MAX_OFFERS: usize = 16;
 
 /// A coupled search gives up at a vertex with more moves than this. With any-angle moves that keeps it to small rooms
 /// and passages, since in the open it would try every pair of nearly equal moves.

@@ -42,6 +42,8 @@ pub(super) fn can_follow_freely(router: &Router, graph: &Graph) -> bool {
 impl<'a> Clock<'a> {
     pub(super) fn new(router: &'a Router<'a>, graph: &'a Graph) -> Self {
         let slowest = router.instance.agents().iter().map(|agent| agent.speed).fold(f64::INFINITY, f64::min);
+        let slowest =
+            router.instance.map().as_roadmap().map_or(slowest, |roadmap| roadmap.lowest_speed(slowest));
         let moves = if can_follow_freely(router, graph) { 1.0 } else { MOVES_PER_TICK };
         let widest_radius = router.instance.largest_radius();
         let turning_time =

@@ -63,7 +63,7 @@ pub(super) struct Graph {
     pub starts: Vec<Site>,
     /// Each agent's first leg. One more entry at the end is the total number of legs.
     first_legs: Vec<LegId>,
-    /// The site at which each leg ends.
+    /// The site at which each leg ends. A leg that may end anywhere has the site at which it begins.
     targets: Vec<Site>,
     /// Whether the layout has cost the roadmap any edge.
     pub lacks_edges: bool,
@@ -125,13 +125,19 @@ impl Graph {
             }
             let [ours, reversed] = made[place].1.clone();
             graph.adjacency.push(ours);
-            for target in router.task(agent).places().skip(1).map(|place| sites.of(place)) {
+            let task = router.task(agent);
+            for (leg, target) in task.places().skip(1).map(|place| sites.of(place)).enumerate() {
                 graph.targets.push(target);
+                // An agent without a goal that leaves does so where its last leg begins.
+                let target =
+                    (!task.ends_anywhere || !task.rests() || leg < task.stops.len()).then_some(target);
                 tables_of_legs.push(*known_tables.entry((place, target)).or_insert_with(|| {
-                    let goal = sites.locations[target as usize].vertex;
-                    let key =
-                        StepKey { vertices: sites.space, edges: (radius.to_bits(), layout as u8), goal };
-                    backward.push((reversed.clone(), target, router.obstacles.is_empty().then_some(key)));
+                    let key = target.filter(|_| router.obstacles.is_empty()).map(|site| StepKey {
+                        vertices: sites.space,
+                        edges: (radius.to_bits(), layout as u8),
+                        goal: sites.locations[site as usize].vertex,
+                    });
+                    backward.push((reversed.clone(), target, key));
                     backward.len() - 1
                 }));
             }
@@ -242,6 +248,12 @@ impl Graph {
     #[inline]
     pub(super) fn target(&self, leg: LegId) -> Site {
         self.targets[leg as usize]
+    }
+
+    /// Whether a leg can end on a site, which may stand for being off the map.
+    #[inline]
+    pub(super) fn can_end(&self, leg: LegId, site: Site) -> bool {
+        is_on_map(site) && self.distance(leg, site) == 0
     }
 
     /// The distance from a site to the end of a leg.
@@ -365,8 +377,9 @@ impl Adjacency {
         Self { firsts, edges }
     }
 
-    /// Breadth-first search.
-    fn distances_from(&self, origin: Site) -> Vec<Distance> {
+    /// Breadth-first search. Without an origin, every site is one.
+    fn distances_from(&self, origin: Option<Site>) -> Vec<Distance> {
+        let Some(origin) = origin else { return vec![0; self.firsts.len() - 1] };
         let mut distances = vec![UNREACHABLE; self.firsts.len() - 1];
         let mut queue = Vec::with_capacity(distances.len());
         queue.push(origin);

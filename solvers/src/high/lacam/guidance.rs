@@ -199,7 +199,7 @@ impl<'a> Guidance<'a> {
                 | here.entering[(direction + 3) % 4]
                 != 0;
             cost += self.corner_cost * u32::from(has_corner);
-        } else if from == self.graph.target(leg) {
+        } else if self.graph.can_end(leg, from) {
             cost = 0;
         }
         let fading = (FIRST_COLLISION_COST - LAST_COLLISION_COST) * ahead as u32 / self.window as u32;

@@ -31,7 +31,7 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
 use super::plan::tidy_all;
-use super::{End, Router, Verdict, sum_of_costs, waypoints};
+use super::{End, Router, Verdict, waypoints};
 use crate::control::Stopped;
 use crate::model::Path;
 use crate::reason::Reason;
@@ -74,9 +74,9 @@ enum Run {
 /// The solver `lacam`: a first plan, a better one from guided runs if they are quick, and then tidying.
 pub(crate) fn solve(router: &Router) -> Verdict {
     let mut best = None;
-    let mut lower_bound = (0..router.len()).map(|agent| router.straight_bound(agent)).sum();
+    let mut lower_bound = router.lower_bound((0..router.len()).map(|agent| router.straight_bound(agent)));
     let outcome = search_alone(router, &mut best).and_then(|()| {
-        lower_bound = router.heuristic_bounds()?.iter().sum();
+        lower_bound = router.lower_bound(router.heuristic_bounds()?);
         best = best.take().map(|paths| tidy_all(router, paths));
         router.budget.check()
     });
@@ -95,10 +95,10 @@ fn search_alone(router: &Router, best: &mut Option<Vec<Path>>) -> Result<(), Sto
         *best = lacam.find_first_plan()?;
     }
     router.budget.set_aside_time_for(waypoints(best.iter().flatten()));
-    router.budget.control.report(|progress| progress.cost = best.as_ref().map(sum_of_costs));
+    router.budget.control.report(|progress| progress.cost = best.as_ref().map(|paths| router.cost_of(paths)));
     if best.is_some() && lacam.work() < MOST_WORK_BEFORE_GUIDED_RUN {
         let better = lacam.find_better_plan()?;
-        *best = cheapest(best.take().into_iter().chain(better));
+        *best = cheapest(router, best.take().into_iter().chain(better));
     }
     Ok(())
 }
@@ -110,8 +110,8 @@ pub(super) fn expected_work(router: &Router) -> u64 {
     router.len() as u64 * (vertices / DISTANCES_PER_WORK + ticks / DECISIONS_PER_WORK)
 }
 
-fn cheapest(plans: impl IntoIterator<Item = Vec<Path>>) -> Option<Vec<Path>> {
-    plans.into_iter().min_by(|a, b| sum_of_costs(a).total_cmp(&sum_of_costs(b)))
+fn cheapest(router: &Router, plans: impl IntoIterator<Item = Vec<Path>>) -> Option<Vec<Path>> {
+    plans.into_iter().min_by(|a, b| router.cost_of(a).total_cmp(&router.cost_of(b)))
 }
 
 impl<'a> Lacam<'a> {
@@ -188,7 +188,7 @@ impl<'a> Lacam<'a> {
         if guided.is_none() && joint.is_none() {
             self.router.budget.check()?;
         }
-        Ok(cheapest(guided.into_iter().chain(joint)))
+        Ok(cheapest(self.router, guided.into_iter().chain(joint)))
     }
 
     /// Makes the graphs in the round that first needs them. The one for discs is needed at once if there is none for
@@ -242,7 +242,8 @@ impl<'a> Lacam<'a> {
                 (Ok(RunOutcome::Unfinished) | Err(Stopped), _) => {}
             }
         }
-        cheapest(plans).map_or_else(|| self.router.budget.check().map(|()| None), |plan| Ok(Some(plan)))
+        cheapest(self.router, plans)
+            .map_or_else(|| self.router.budget.check().map(|()| None), |plan| Ok(Some(plan)))
     }
 
     /// What one run finds, and its work.

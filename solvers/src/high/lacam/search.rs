@@ -149,7 +149,7 @@ impl Search<'_> {
     fn raised_priorities(&self, Configuration { sites, legs }: &Configuration, before: &[u16]) -> Vec<u16> {
         let raised = |agent: usize| match sites[agent] {
             NOT_ENTERED => 1,
-            site if site == self.setting.graph.target(legs[agent]) => 0,
+            site if self.setting.graph.can_end(legs[agent], site) => 0,
             _ => before[agent].saturating_add(1),
         };
         (0..sites.len()).map(raised).collect()

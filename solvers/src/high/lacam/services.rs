@@ -89,9 +89,10 @@ impl<'a> Services<'a> {
                     None if task.goal_heading == Heading::ANY => 0.0,
                     None => task.half_turn_time(),
                 };
+                let done = |begin: f64| (begin + duration).max(stop.map_or(0.0, |stop| stop.done_from));
                 match idle_from.get_mut(agent).filter(|_| clock.obstacles_may_move(tick)) {
-                    Some(idle_from) if *idle_from + duration > now => break,
-                    Some(idle_from) => *idle_from += duration,
+                    Some(idle_from) if done(*idle_from) > now => break,
+                    Some(idle_from) => *idle_from = done(*idle_from),
                     None => {}
                 }
                 match stop {

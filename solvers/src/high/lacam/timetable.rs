@@ -112,7 +112,7 @@ impl<'a> Timetable<'a> {
     pub(super) fn serve_or_leave(&mut self, agent: usize) {
         let (task, journey) = (self.router.task(agent), &mut self.journeys[agent]);
         if let Some(stop) = task.stops.get(journey.served) {
-            journey.idle_from += stop.wait;
+            journey.idle_from = (journey.idle_from + stop.wait).max(stop.done_from);
             journey.served += 1;
             journey.is_at_stop = true;
         } else {
@@ -191,7 +191,7 @@ impl<'a> Timetable<'a> {
     }
 
     fn drive(&self, agent: usize, [from, to]: [Point; 2]) -> Drive {
-        Drive::new(from, to, from.distance(to) / self.router.agent(agent).speed)
+        Drive::new(from, to, self.router.task(agent).drive_time(from, to))
     }
 
     /// The time from which an agent can face this way after all that it has done so far.

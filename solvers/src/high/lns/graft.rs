@@ -25,22 +25,23 @@ pub(super) fn graft(
 ) -> Neighbourhood {
     let gain = |agent: usize| (plan.path(agent).map_or(0.0, Path::cost) - suggestion[agent].cost()).max(0.0);
     let seed_agent = roulette(&running_totals((0..suggestion.len()).map(|agent| gain(agent).sqrt())), rng);
-    let mut neighbourhood = Neighbourhood { seed_agent, agents: Vec::new(), grafted: Vec::new() };
+    let mut neighbourhood = Neighbourhood { seed_agent, errands: Vec::new(), grafted: Vec::new() };
     let mut is_member = vec![false; suggestion.len()];
     is_member[seed_agent] = true;
     let mut undecided = vec![seed_agent];
     let mut taken = plan.reservations.blank();
     while !undecided.is_empty() {
         let agent = undecided.swap_remove(rng.random_range(0..undecided.len()));
+        let (path, task) = (&suggestion[agent], router.task(agent));
+        let errand = router.errand_on(agent, path);
         if agent != seed_agent && rng.random_bool(replanned_share) {
-            neighbourhood.agents.push(agent);
+            neighbourhood.errands.push(errand);
             continue;
         }
-        let (path, task) = (&suggestion[agent], router.task(agent));
         let mut collides = false;
         router.hazards(agent, &taken).conflicts(task.motion(path), |_, _| collides = true);
         if collides {
-            neighbourhood.agents.push(agent);
+            neighbourhood.errands.push(errand);
         } else {
             taken.insert(agent as Owner, router.agent(agent).planned_radius(), task.motion(path));
             neighbourhood.grafted.push((agent, path.clone()));
@@ -48,6 +49,6 @@ pub(super) fn graft(
         let in_the_way = plan.colliders(agent, path).into_iter().map(|other| other.agent);
         undecided.extend(in_the_way.filter(|&other| !std::mem::replace(&mut is_member[other], true)));
     }
-    neighbourhood.agents.shuffle(rng);
+    neighbourhood.errands.shuffle(rng);
     neighbourhood
 }

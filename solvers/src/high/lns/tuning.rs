@@ -65,6 +65,23 @@ pub(super) const JUST_BEHIND: f64 = 0.1;
 /// They gain about twice as much for their work as the others, but open up nothing new.
 pub(super) const UNBLOCKED_SHARE: f64 = 0.5;
 
+/// If agents have lists of goals, this share of the drawn neighbourhoods are trades.
+pub(super) const TRADE_SHARE: f64 = 0.4;
+
+/// A trade takes along at most this many agents that are in the way of the new solo paths.
+pub(super) const MOST_BYSTANDERS: usize = 3;
+
+/// While the makespan is above its lower bound, this share of the neighbourhoods is around an agent that decides it.
+pub(super) const CRITICAL_SHARE: f64 = 0.5;
+
+/// That is one of this many latest agents, so that the neighbourhoods of a round do not all replan the same one.
+pub(super) const MOST_CRITICAL_AGENTS: usize = 16;
+
+/// Once the makespan is settled, the sum of costs is lowered until so many neighbourhoods for each agent have gained
+/// nothing in a row, or so many have been tried in all.
+pub(super) const FRUITLESS_PER_AGENT: u64 = 4;
+pub(super) const MOST_PER_AGENT: u64 = 30;
+
 /// If there are suggestions, this share of the drawn neighbourhoods are grafts.
 pub(super) const GRAFT_SHARE: f64 = 0.5;
 
@@ -76,3 +93,6 @@ pub(super) const EXACT_TEMPERATURE: f64 = 0.03;
 
 /// What it costs to test and reserve one path of a graft, in low-level iterations.
 pub(super) const WORK_PER_GRAFTED_PATH: u64 = 8;
+
+/// This share of those neighbourhoods clear the whole of that agent's solo path, however many agents that takes.
+pub(super) const CLEARING_SHARE: f64 = 0.25;

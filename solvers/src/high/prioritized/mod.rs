@@ -145,9 +145,9 @@ impl<'a> Prioritized<'a> {
         Some(Reason::Unplanned { agent, most_planned: self.most_planned, agents: router.len() })
     }
 
-    /// A proven lower bound on the sum of costs.
+    /// A proven lower bound on the objective.
     fn lower_bound(&self) -> f64 {
-        self.bounds.iter().fold(0.0, |sum, bound| sum + bound)
+        self.router.lower_bound(self.bounds.iter().copied())
     }
 
     /// A path of any cost that avoids every other agent in the plan.
@@ -168,7 +168,8 @@ impl<'a> Prioritized<'a> {
             ignored.iter().map(|other| other.agent).chain([agent]).map(|agent| agent as Owner).collect();
         let hazards = self.plan.hazards(agent, &ignored);
         let hazards = extra.map_or(hazards, |extra| hazards.plus(extra));
-        let Searched { path, iterations } = search_and_tidy(self.router, agent, hazards, 0.0..cost_limit)?;
+        let Searched { path, iterations } =
+            search_and_tidy(self.router, self.router.errand(agent), hazards, 0.0..cost_limit)?;
         self.work += iterations + 1;
         Ok(path)
     }

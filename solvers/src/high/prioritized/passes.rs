@@ -12,7 +12,7 @@ use super::Prioritized;
 use super::tuning::{STALL_REORDERINGS, STALL_WORK_DIVISOR};
 use crate::control::Stopped;
 use crate::high::plan::Plan;
-use crate::options::Order;
+use crate::options::{Objective, Order};
 
 /// What is known about the current pass. A restart forgets all of it.
 pub(super) struct Pass {
@@ -50,16 +50,24 @@ impl Prioritized<'_> {
         let router = self.router;
         self.bounds = router.heuristic_bounds()?;
         let order = self.waiting.make_contiguous();
+        let is_makespan = router.options.objective == Objective::Makespan;
         match router.options.order {
             Order::Given => {}
-            Order::Shortest => order.sort_by_cached_key(|&agent| {
+            Order::Shortest if !is_makespan => order.sort_by_cached_key(|&agent| {
                 // An agent that rests in a doorway for ever would shut out those after it, so it goes last.
                 let parks_in_doorway =
                     router.task(agent).rests() && router.spaces[agent].is_doorway(router.task(agent).goal);
                 (parks_in_doorway, OrderedFloat(self.bounds[agent]))
             }),
-            Order::Longest => order.sort_by(|&a, &b| self.bounds[b].total_cmp(&self.bounds[a])),
+            Order::Shortest | Order::Longest => {
+                order.sort_by(|&a, &b| self.bounds[b].total_cmp(&self.bounds[a]))
+            }
             Order::Random => order.shuffle(&mut self.rng),
+        }
+        if router.options.order != Order::Given {
+            order.sort_by_key(|&agent| {
+                router.task(agent).ends_anywhere && router.task(agent).stops.is_empty()
+            });
         }
         self.order = order.to_vec();
         let bound = self.lower_bound();

@@ -6,6 +6,7 @@
 use super::AaSipp;
 use super::tuning::{MOST_STOP_RETRIES, TRAPPED_MAX_EXPANSIONS};
 use crate::control::Stopped;
+use crate::geometry::Heading;
 use crate::geometry::tolerance::tied_with;
 use crate::low::states::Validator;
 use crate::low::{Counters, Query};
@@ -70,9 +71,11 @@ fn least_times_after_legs(query: &Query) -> Result<Vec<f64>, Stopped> {
 
 /// One leg of the `whole` task as a task without stops, which goes on from where the `previous` leg has ended.
 fn leg_task(whole: &Task, leg: usize, previous: Option<&PlannedLeg>) -> Task {
-    let mut task = Task { stops: Vec::new(), goal: whole.target(leg), ..*whole };
+    let mut task =
+        Task { stops: Vec::new(), goal: whole.target(leg), limits: whole.limits.clone(), ..*whole };
     if let Some(stop) = whole.stops.get(leg) {
-        task.ending = Ending::Stop { wait: stop.wait, after: f64::NEG_INFINITY };
+        task.ending = Ending::Stop { wait: stop.wait, after: stop.done_from.next_down() };
+        task.ends_anywhere = false;
         task.goal_heading = Default::default();
     }
     if let Some(PlannedLeg { task: before, path }) = previous
@@ -80,8 +83,12 @@ fn leg_task(whole: &Task, leg: usize, previous: Option<&PlannedLeg>) -> Task {
     {
         task.start = before.goal;
         task.standing_since = Some(path.last_arrival());
-        task.start_time = path.cost() + wait;
-        task.start_heading = path.last_heading().or(before.start_heading);
+        task.start_time = (path.cost() + wait).max(whole.held_until(leg));
+        // While it awaits the release of a stop, the agent may have time for any turn.
+        let has_turned =
+            path.cost() + wait + whole.half_turn_time() <= whole.held_until(leg) && whole.turns();
+        task.start_heading =
+            if has_turned { Heading::ANY } else { path.last_heading().or(before.start_heading) };
     }
     task.has_to_drive = task.start.vertex != task.goal.vertex;
     task

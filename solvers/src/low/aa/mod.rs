@@ -23,7 +23,7 @@ mod tuning;
 
 use super::labels::{Expansion, LabelSearch};
 use super::states::{States, Validator, path_without_moves};
-use super::{Counters, LowLevel, Outcome, Query, arrival};
+use super::{Capability, Counters, LowLevel, Outcome, Query, arrival};
 use crate::control::Stopped;
 use crate::geometry::tolerance::tied_with;
 use crate::model::{Feature, Path};
@@ -74,6 +74,10 @@ impl LowLevel for AaSipp {
     fn supports(&self, _: Feature) -> bool {
         true
     }
+
+    fn capabilities(&self) -> &[Capability] {
+        Capability::ALL
+    }
 }
 
 impl AaSipp {
@@ -106,6 +110,10 @@ impl AaSipp {
         query: &Query<'q>,
         validator: &mut Validator<'_, 'q>,
     ) -> Result<Option<Path>, Stopped> {
+        if query.task.ends_anywhere {
+            // The nearest place of rest is seldom far, so the exact search is quick.
+            return self.labels.search(query, Expansion::Inverted, query.cost_limit, validator);
+        }
         let Some(earliest_end) = query.task.earliest_end(&query.hazards) else { return Ok(None) };
         if let Some(path) = path_without_moves(query, earliest_end) {
             return Ok(Some(path));

@@ -151,7 +151,7 @@ impl Ito {
         validator: &mut Validator<'_, 'q>,
     ) -> Result<Option<Path>, Stopped> {
         let task = query.task;
-        let is_late = earliest_end > task.least_cost(task.straight_distance());
+        let is_late = earliest_end > task.straight_bound();
         let to_beat = match is_late && query.space.is_any_angle() && earliest_end < query.cost_limit {
             true => self.greedy.solve(query, validator)?.filter(|path| path.cost() < query.cost_limit),
             false => None,

@@ -69,7 +69,7 @@ mod tuning;
 use super::band::Band;
 use super::labels::LabelSearch;
 use super::states::{NONE, State, StateId, Transition, Validator, path_without_moves};
-use super::{AaSipp, Counters, LowLevel, Outcome, Query};
+use super::{AaSipp, Capability, Counters, LowLevel, Outcome, Query};
 use crate::control::Stopped;
 use crate::geometry::Interval;
 use crate::geometry::tolerance::{LAST_MOVE, TIE, tied_with};
@@ -158,6 +158,10 @@ impl LowLevel for Ito {
 
     fn supports(&self, _: Feature) -> bool {
         true
+    }
+
+    fn capabilities(&self) -> &[Capability] {
+        Capability::ALL
     }
 }
 

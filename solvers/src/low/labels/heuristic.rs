@@ -11,8 +11,8 @@ use crate::task::Task;
 pub(super) struct LegHeuristic<'q> {
     /// The distances to the leg's end.
     pub table: TableView<'q>,
-    /// The leg's end.
-    pub target: Point,
+    /// The leg's end, unless it may end anywhere.
+    pub target: Option<Point>,
     /// The least time from the arrival at the leg's end to the end of the task, without turns.
     pub time_after: f64,
     /// The earliest time at which the leg can begin.
@@ -41,7 +41,7 @@ impl<'q> LegHeuristic<'q> {
             let next_heading = task.goal_heading;
             legs.push(Self {
                 table,
-                target: to.point,
+                target: (!task.ends_anywhere || leg < task.stops.len()).then_some(to.point),
                 time_after,
                 earliest_begin,
                 deadline: f64::INFINITY,
@@ -49,7 +49,8 @@ impl<'q> LegHeuristic<'q> {
                 later_turning: 0.0,
             });
             drives.push((duration, Heading::between(from.point, to.point)));
-            earliest_begin += duration + time_after;
+            earliest_begin = (earliest_begin + duration + time_after)
+                .max(task.stops.get(leg).map_or(0.0, |stop| stop.done_from));
         }
         for leg in (0..task.stops.len()).rev() {
             let (duration, heading) = drives[leg + 1];
@@ -65,7 +66,7 @@ impl<'q> LegHeuristic<'q> {
     /// is that of [`Task::least_turning_after`].
     #[inline]
     pub(super) fn turning(&self, task: &Task, at: Point, heading: Heading) -> f64 {
-        let onward = Heading::between(at, self.target).or(heading);
+        let onward = Heading::between(at, self.target.unwrap_or(at)).or(heading);
         task.turn_time(heading, onward) + task.turn_time(onward, self.next_heading) + self.later_turning
     }
 }

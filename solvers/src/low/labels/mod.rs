@@ -1,4 +1,4 @@
-//! Exact safe interval path planning for tasks with stops or turns.
+//! Exact safe interval path planning for tasks with stops or turns, or without a goal.
 //!
 //! With these, the earliest arrival in a state need not be the best. A later one may have served more stops, or face a
 //! better way. So this is A* over *labels*: arrivals in a state, each with its heading and its number of served stops.
@@ -8,6 +8,9 @@
 //! **Guarantee.** The search is complete, and the path that it finds costs as little as any can.
 //!
 //! **Precondition.** The distance tables are consistent.
+//!
+//! An agent that has served a stop before its release is [held](crate::task::Task::held_until) there, and may turn
+//! meanwhile. Until then it dominates no label that has served fewer stops.
 //!
 //! A turn is a wait, and the unsafe intervals of a move do not depend on how the agent faced before it. So transitions
 //! are validated as for any other task. This file has the loop, [`offers`] the moves, [`store`] the labels, and
@@ -145,8 +148,10 @@ impl Search<'_, '_, '_> {
             self.add_beginning(state)?;
             next = self.memory.states.next_entrance(state, self.query);
         }
-        if task.start.vertex == task.goal.vertex {
-            self.finals.clone().try_for_each(|state| self.add_beginning(state))?;
+        for state in self.finals.clone() {
+            if self.memory.states.all[state as usize].at.vertex == task.start.vertex {
+                self.add_beginning(state)?;
+            }
         }
         Ok(())
     }
@@ -173,8 +178,13 @@ impl Search<'_, '_, '_> {
     fn ends_path(&self, id: LabelId) -> bool {
         let (label, task) = (&self.memory.labels.all[id as usize], self.query.task);
         let stay = Interval::new(label.ready, label.safe_until);
+        let may_end_here = || {
+            task.ends_anywhere
+                && (label.safe_until == f64::INFINITY || !task.rests())
+                && self.query.hazards.earliest_last_arrival_at(label.at.point) == 0.0
+        };
         label.served == task.stops.len()
-            && self.finals.contains(&label.state)
+            && (self.finals.contains(&label.state) || may_end_here())
             && task.can_end_in(stay, label.ready, label.heading)
     }
 
@@ -184,7 +194,7 @@ impl Search<'_, '_, '_> {
         let (label, task) = (self.memory.labels.all[id as usize], self.query.task);
         if let Some(stop) = task.stops.get(label.served)
             && stop.at.vertex == label.at.vertex
-            && label.ready + stop.wait <= label.safe_until
+            && (label.ready + stop.wait).max(stop.done_from) <= label.safe_until
         {
             let ready = label.ready + stop.wait;
             let served = label.served + 1;
@@ -197,7 +207,7 @@ impl Search<'_, '_, '_> {
                 self.add(Label { served, ready, parent: id, departure: ready, ..label })?;
             }
             // Without a wait, the label that has served the stop dominates this one.
-            if stop.wait == 0.0 {
+            if stop.wait == 0.0 && stop.done_from <= label.ready {
                 return Ok(());
             }
         }
@@ -212,10 +222,9 @@ impl Search<'_, '_, '_> {
     fn add(&mut self, label: Label) -> Result<(), Stopped> {
         let task = self.query.task;
         let leg = &mut self.legs[label.served];
-        let f = label.ready
-            + leg.table.at(label.at)? / task.speed
-            + leg.time_after
-            + leg.turning(task, label.at.point, label.heading);
+        let driving = leg.table.at(label.at)? / task.speed;
+        let f = (label.ready + driving + leg.time_after + leg.turning(task, label.at.point, label.heading))
+            .max(task.held_until(label.served) + driving + leg.time_after);
         if f < self.cost_limit {
             if self.expansion == Expansion::Inverted && label.can_await_all_others_at_stop(task) {
                 leg.deadline = leg.deadline.min(tied_with(label.ready + task.half_turn_time()));

@@ -52,9 +52,19 @@ impl Search<'_, '_, '_> {
             if (least_f..self.band.end).contains(&(arrival + offer.h)) {
                 let first = self.memory.states.first(to, arrival, self.query);
                 self.offer_to_states(&offer, first)?;
-                if to.vertex == self.query.goal() {
-                    self.finals.clone().try_for_each(|state| self.offer_to_states(&offer, Some(state)))?;
+                if to.vertex == self.query.goal() || self.query.task.ends_anywhere {
+                    self.offer_to_finals(&offer)?;
                 }
+            }
+        }
+        Ok(())
+    }
+
+    /// Makes an offer to the states at its far end in which the path can end.
+    fn offer_to_finals(&mut self, offer: &Offer) -> Result<(), Stopped> {
+        for state in self.finals.clone() {
+            if self.memory.states.all[state as usize].at.vertex == offer.to.vertex {
+                self.offer_to_states(offer, Some(state))?;
             }
         }
         Ok(())
@@ -73,9 +83,12 @@ impl Search<'_, '_, '_> {
         let leg = &self.legs[label.served];
         let driving_time =
             self.band.end - label.ready - leg.time_after - leg.turning(task, label.at.point, label.heading);
+        let length = driving_time.min(leg.deadline - label.ready) * task.speed;
+        // Without a target the ellipse is a circle around the label, and the way back to its centre counts too.
+        let (focus, length) = leg.target.map_or((label.at.point, 2.0 * length), |target| (target, length));
         let filter = Filter {
-            focus: leg.target,
-            length: driving_time.min(leg.deadline - label.ready) * task.speed,
+            focus,
+            length,
             heuristic: leg.table.field(),
             ceiling: labels.ceiling(label.served),
             offset: -label.ready * task.speed,
@@ -89,8 +102,10 @@ impl Search<'_, '_, '_> {
     fn move_to(&mut self, from: LabelId, to: Location) -> Result<Option<Offer>, Stopped> {
         let (label, task) = (&self.memory.labels.all[from as usize], self.query.task);
         let heading = Heading::between(label.at.point, to.point).or(label.heading);
-        let departures =
-            Interval::new(label.ready + task.turn_time(label.heading, heading), label.safe_until);
+        let turned = label.ready + task.turn_time(label.heading, heading);
+        // An agent that is held may go over to a twin, and turn there meanwhile.
+        let held_until = if to.point == label.at.point { 0.0 } else { task.held_until(label.served) };
+        let departures = Interval::new(turned.max(held_until), label.safe_until);
         if departures.begin > departures.end {
             return Ok(None);
         }

@@ -54,12 +54,19 @@ impl Label {
             && self.at.vertex == task.target(self.served).vertex
             && self.at.vertex != task.goal.vertex
     }
-    /// The time from which the agent of this label can face this way, or face any way that may be wanted.
+
+    /// The time from which this label dominates an arrival that has this heading and has `served` no more stops. Its agent
+    /// can then face that way, or any way that may be wanted, and is as free to go on.
     #[inline]
-    fn ready_facing(&self, heading: Heading, task: &Task) -> f64 {
+    fn dominates_from(&self, heading: Heading, served: usize, task: &Task) -> f64 {
         let must_turn_blindly = heading == Heading::ANY && self.heading != Heading::ANY;
-        self.ready
-            + if must_turn_blindly { task.half_turn_time() } else { task.turn_time(self.heading, heading) }
+        let turn =
+            if must_turn_blindly { task.half_turn_time() } else { task.turn_time(self.heading, heading) };
+        if self.served > served {
+            (self.ready + turn).max(task.held_until(self.served))
+        } else {
+            self.ready + turn
+        }
     }
 }
 
@@ -95,10 +102,9 @@ impl Labels {
         self.older.push(std::mem::replace(&mut self.newest[label.state as usize], id));
         self.all.push(label);
         // A late arrival at the goal can be of use, as the last arrival.
-        if label.safe_until == f64::INFINITY
-            && label.at.vertex != task.goal.vertex
-            && label.served < MOST_CEILINGS
-        {
+        let may_be_goal =
+            label.at.vertex == task.goal.vertex || (task.ends_anywhere && label.served == task.stops.len());
+        if label.safe_until == f64::INFINITY && !may_be_goal && label.served < MOST_CEILINGS {
             let ceiling = &mut self.ceilings[label.served];
             let distance = ((label.ready + task.half_turn_time()) * task.speed) as f32;
             ceiling.set(label.at.vertex, distance.min(ceiling.get(label.at.vertex)));
@@ -134,7 +140,7 @@ impl Labels {
     ) -> Option<Interval> {
         for label in self.of(state).map(|id| &self.all[id as usize]) {
             if label.served >= served && label.ready < window.end {
-                let dominates_from = label.ready_facing(heading, task);
+                let dominates_from = label.dominates_from(heading, served, task);
                 if dominates_from <= tied_with(window.begin) {
                     return None;
                 }
@@ -150,7 +156,8 @@ impl Labels {
         let mut newer =
             self.of(label.state).take_while(|&other| other != id).map(|other| &self.all[other as usize]);
         newer.any(|other| {
-            other.served >= label.served && other.ready_facing(label.heading, task) <= label.ready
+            other.served >= label.served
+                && other.dominates_from(label.heading, label.served, task) <= label.ready
         })
     }
 
@@ -163,7 +170,8 @@ impl Labels {
         for pair in chain.windows(2).rev().filter(|pair| pair[0].at.vertex != pair[1].at.vertex) {
             path.drive(pair[0].departure, pair[0].at.point, pair[0].ready);
         }
-        path.wait_until(chain[0].ready + task.turn_time(chain[0].heading, task.goal_heading));
+        let turned = chain[0].ready + task.turn_time(chain[0].heading, task.goal_heading);
+        path.wait_until(turned.max(task.held_until(task.stops.len())));
         path
     }
 }

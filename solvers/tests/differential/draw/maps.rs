@@ -73,5 +73,13 @@ fn roadmap(rng: &mut Rng, side: usize) -> Roadmap {
     let origin =
         if rng.random_bool(0.1) { Point::new(-1e3, pick(rng, &[1e3, 5e6])) } else { Point::default() };
     let vertices = vertices.into_iter().map(|point| origin + point).collect();
-    Roadmap::new(vertices, edges, is_directed).expect("the edges join its vertices")
+    let mut by_edge = |values: &[f64], shares: &[f64]| {
+        let share = pick(rng, shares);
+        edges.iter().map(|_| rng.random_bool(share).then(|| pick(rng, values))).collect()
+    };
+    let speed_limits = by_edge(&[0.1, 0.3, 0.5, 0.5, 1.0, 1.7], &[0.0, 0.0, 0.2, 0.7]);
+    let clearances = by_edge(&[0.0, 0.25, 0.4, 0.5], &[0.0, 0.0, 0.0, 0.2]);
+    Roadmap::new(vertices, edges, is_directed)
+        .and_then(|roadmap| roadmap.with_speed_limits(speed_limits)?.with_clearances(clearances))
+        .expect("the edges join its vertices, and each has legal values")
 }

@@ -6,7 +6,7 @@ mod obstacles;
 
 use std::str::FromStr;
 
-use anyangle_mapf_solvers::{Instance, Map, Moves, Place};
+use anyangle_mapf_solvers::{Instance, Map, Moves, Objective, Place};
 use rand::RngExt;
 pub use rand_chacha::ChaCha8Rng as Rng;
 use strum::VariantNames;
@@ -17,6 +17,8 @@ use crate::case::Case;
 pub struct Site {
     pub map: Map,
     places: Vec<Place>,
+    /// The places that many agents list among their goals, so that they compete for them.
+    pub sought_places: Vec<Place>,
     /// The time around which agents are released and obstacles move. It is 0, or very late.
     pub epoch: f64,
     /// The radius of the agents that are given none of their own.
@@ -27,6 +29,10 @@ impl Site {
     /// A free cell, or a roadmap's vertex.
     pub fn place(&self, rng: &mut Rng) -> Place {
         pick(rng, &self.places)
+    }
+
+    pub fn sought_place(&self, rng: &mut Rng) -> Place {
+        if rng.random_bool(0.8) { pick(rng, &self.sought_places) } else { self.place(rng) }
     }
 
     /// The least `y` of any place.
@@ -54,10 +60,12 @@ pub fn case(rng: &mut Rng) -> Case {
         let is_roomy = side >= ROOMY && agents <= 2;
         let wide_radius = if is_roomy { pick(rng, &[0.75, 1.0, 1.5, 1.6, 2.2]) } else { 0.5 };
         let usual_radius = pick(rng, &[wide_radius, wide_radius, 0.5, 0.4, 0.35, 0.2]);
-        let site = Site { places: places(&map), map, epoch, usual_radius };
-        if site.places.len() <= agents {
+        let places = places(&map);
+        if places.len() <= agents {
             continue;
         }
+        let sought_places = (0..agents + rng.random_range(0..=2)).map(|_| pick(rng, &places)).collect();
+        let site = Site { places, sought_places, map, epoch, usual_radius };
         let Some(fleet) = agents::fleet(rng, &site, agents) else { continue };
         let count = match agents {
             _ if is_roomy => rng.random_range(0..=12),
@@ -70,6 +78,7 @@ pub fn case(rng: &mut Rng) -> Case {
         return Case {
             instance: Instance::new(site.map, fleet, obstacles).expect("each part is legal"),
             moves,
+            objective: if rng.random_bool(0.25) { Objective::Makespan } else { Objective::SumOfCosts },
         };
     }
 }

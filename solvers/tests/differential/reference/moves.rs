@@ -1,6 +1,6 @@
 //! The moves that a map allows a disc.
 
-use anyangle_mapf_solvers::{Grid, Moves, Place, Point};
+use anyangle_mapf_solvers::{Grid, Moves, Place, Point, Roadmap};
 
 use super::TOUCHING;
 use crate::case::Case;
@@ -13,11 +13,24 @@ pub fn successors(case: &Case, places: &[Place], from: usize, radius: f64) -> Ve
             is_allowed(case.moves, b[0] - a[0], b[1] - a[1]) && clears_walls(grid, a, b, radius)
         }
         (_, Some(roadmap), Place::Vertex(a), Place::Vertex(b)) => {
-            roadmap.edges().contains(&[a, b]) || (!roadmap.is_directed() && roadmap.edges().contains(&[b, a]))
+            let ends = [a, b].map(|vertex| roadmap.vertices()[vertex]);
+            let is_edge = roadmap.edges().contains(&[a, b])
+                || (!roadmap.is_directed() && roadmap.edges().contains(&[b, a]));
+            is_edge && least_between(roadmap, roadmap.clearances(), ends) >= radius - TOUCHING
         }
         _ => unreachable!("a grid has cells, and a roadmap has vertices"),
     };
     (0..places.len()).filter(|&to| to != from && is_move(to)).collect()
+}
+
+/// The least of the values of the edges that lead from one position to another.
+pub fn least_between(roadmap: &Roadmap, values: &[Option<f64>], [from, to]: [Point; 2]) -> f64 {
+    let joins = |edge: &[usize; 2]| {
+        let ends = edge.map(|vertex| roadmap.vertices()[vertex]);
+        ends == [from, to] || (!roadmap.is_directed() && ends == [to, from])
+    };
+    let values = roadmap.edges().iter().zip(values).filter_map(|(edge, value)| value.filter(|_| joins(edge)));
+    values.fold(f64::INFINITY, f64::min)
 }
 
 fn is_allowed(moves: Moves, dx: i64, dy: i64) -> bool {

@@ -10,7 +10,7 @@ use anyangle_mapf_solvers::{Agent, Path, Place, Point, Waypoint};
 use ordered_float::OrderedFloat;
 use rustc_hash::FxHashMap;
 
-use super::moves::successors;
+use super::moves::{least_between, successors};
 use super::traffic::Traffic;
 use crate::case::Case;
 use crate::draw;
@@ -27,6 +27,8 @@ struct Node {
     /// `None` if any heading will do.
     heading: Option<f64>,
     time: f64,
+    /// For how long it has waited here for the releases of stops, which is time in which it can turn.
+    idle: f64,
     /// It can stay until this time.
     until: f64,
     /// The node before this one, and the time at which the agent left it.
@@ -82,8 +84,16 @@ impl Search<'_> {
     fn begin(&mut self) {
         let vertex = self.vertex(self.agent.start);
         let (point, heading) = (self.points[vertex], self.agent.start_heading);
-        let node =
-            |time, until| Node { vertex, served: 0, heading, time, until, parent: None, is_finished: false };
+        let node = |time, until| Node {
+            vertex,
+            served: 0,
+            heading,
+            time,
+            idle: 0.0,
+            until,
+            parent: None,
+            is_finished: false,
+        };
         let mut earliest = self.agent.release;
         if !self.agent.enters {
             return self.queue(node(earliest, self.traffic.safe_until(point, 0.0)));
@@ -100,14 +110,23 @@ impl Search<'_> {
         let (place, parent) = (self.places[node.vertex], Some((index, node.time)));
         match self.agent.stops.get(node.served) {
             Some(stop) if stop.at == place => {
-                self.queue(Node { served: node.served + 1, time: node.time + stop.wait, parent, ..node });
+                let time = node.time.max(stop.release) + stop.wait;
+                let idle = node.idle + (stop.release - node.time).max(0.0);
+                self.queue(Node { served: node.served + 1, time, idle, parent, ..node });
             }
-            None if self.agent.goal == place && (self.agent.leaves || node.until == f64::INFINITY) => {
-                let time = node.time + self.turn_time(node.heading, self.agent.goal_heading);
+            None if self.may_end_at(place) && (self.agent.leaves || node.until == f64::INFINITY) => {
+                let time = node.time + self.turn_time(node, self.agent.goal_heading);
                 self.queue(Node { time, parent, is_finished: true, ..node });
             }
             _ => {}
         }
+    }
+
+    fn may_end_at(&self, place: Place) -> bool {
+        self.agent
+            .goals
+            .as_ref()
+            .map_or(self.agent.goal == place, |goals| goals.is_empty() || goals.contains(&place))
     }
 
     /// Queues the first arrival in each safe interval of each successor.
@@ -123,13 +142,24 @@ impl Search<'_> {
                 self.queue(Node { vertex, parent: Some((index, node.time)), ..node });
                 continue;
             }
-            let duration = from.distance(to) / self.agent.speed;
+            let roadmap = self.case.instance.map().as_roadmap();
+            let limit =
+                roadmap.map_or(f64::INFINITY, |map| least_between(map, map.speed_limits(), [from, to]));
+            let duration = from.distance(to) / self.agent.speed.min(limit);
             let heading = self.agent.turn_speed.is_finite().then(|| (to.y - from.y).atan2(to.x - from.x));
-            let mut earliest = node.time + self.turn_time(node.heading, heading);
+            let mut earliest = node.time + self.turn_time(node, heading);
             while let Some(departure) = self.traffic.departure([from, to], duration, earliest, node.until) {
                 let time = departure + duration;
                 let until = self.safe_until(vertex, time);
-                self.queue(Node { vertex, heading, time, until, parent: Some((index, departure)), ..node });
+                self.queue(Node {
+                    vertex,
+                    heading,
+                    time,
+                    idle: 0.0,
+                    until,
+                    parent: Some((index, departure)),
+                    ..node
+                });
                 earliest = until - duration + SKIP;
             }
         }
@@ -166,16 +196,18 @@ impl Search<'_> {
     fn least_time_left(&self, node: Node) -> f64 {
         let stops = self.agent.stops[node.served..].iter().map(|stop| (stop.at, stop.wait));
         let (mut time, mut here) = (0.0, self.points[node.vertex]);
-        for (place, wait) in stops.chain([(self.agent.goal, 0.0)]) {
+        for (place, wait) in stops.chain(self.agent.fixed_goal().map(|goal| (goal, 0.0))) {
             let next = self.case.instance.map().position(place).expect("the instance is legal");
             (time, here) = (time + here.distance(next) / self.agent.speed + wait, next);
         }
         time
     }
 
-    fn turn_time(&self, from: Option<f64>, to: Option<f64>) -> f64 {
-        let angle = from.zip(to).map_or(0.0, |(from, to)| (to - from).sin().atan2((to - from).cos()).abs());
-        angle / self.agent.turn_speed
+    /// The time that a turn adds.
+    fn turn_time(&self, node: Node, to: Option<f64>) -> f64 {
+        let angle =
+            node.heading.zip(to).map_or(0.0, |(from, to)| (to - from).sin().atan2((to - from).cos()).abs());
+        (angle / self.agent.turn_speed - node.idle).max(0.0)
     }
 
     fn vertex(&self, place: Place) -> usize {

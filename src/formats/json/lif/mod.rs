@@ -14,7 +14,7 @@ use super::tree::{self, Node};
 use crate::Point;
 use crate::common::quote;
 use crate::formats::draft::Draft;
-use crate::formats::draft::route_graph::{RouteGraph, is_bent};
+use crate::formats::draft::route_graph::{LaneDraft, RouteGraph, is_bent};
 use crate::formats::error::Result;
 use crate::formats::files::source::Source;
 use crate::site::GraphChoice;
@@ -24,7 +24,8 @@ use vehicles::{EDGES, Kind, NODES};
 const FORWARDS: f64 = 1e-3;
 
 /// The keys of an edge's limits, as LIF 1.0 and then as LIF 2.0 spells them.
-const SPEED_LIMITS: [&str; 4] = ["maxSpeed", "maxRotationSpeed", "maximumSpeed", "maximumRotationSpeed"];
+const SPEED_LIMITS: [&str; 2] = ["maxSpeed", "maximumSpeed"];
+const ROTATION_LIMITS: [&str; 2] = ["maxRotationSpeed", "maximumRotationSpeed"];
 const HEIGHT_LIMITS: [&str; 4] =
     ["minHeight", "maxHeight", "minimumLoadHandlingDeviceHeight", "maximumMobileRobotHeight"];
 
@@ -123,10 +124,13 @@ impl<'a> Floor<'a> {
         };
         let ends = [self.end(&edge.get("startNodeId"))?, self.end(&edge.get("endNodeId"))?];
         let [Some(from), Some(to)] = ends else { return Ok(()) };
-        self.graph.add_edge(from, to);
+        let limit = SPEED_LIMITS.iter().find(|key| properties.has(key)).map(|key| properties.get(key));
+        let speed_limit = limit.as_ref().map(Node::number).transpose()?;
+        let lane = LaneDraft { id: edge.get("edgeId").name().ok(), speed_limit, share_of_speed: None };
+        self.graph.add_edge(&limit.as_ref().unwrap_or(edge).path, [from, to], lane)?;
         let is_restricted = |key| properties.has(key) && !properties.get(key).is("BOTH");
         self.graph.cannot_honour([
-            ("speed limits", SPEED_LIMITS.iter().any(|key| properties.has(key))),
+            ("limits on rotation speed", ROTATION_LIMITS.iter().any(|key| properties.has(key))),
             ("curved trajectories", is_curved(&properties, self.graph.point(from), self.graph.point(to))),
             ("fixed orientations", fixes_orientation(&properties)),
             (

@@ -160,7 +160,7 @@ impl Survey {
             }
             for (count, &to) in (0..).zip(found.locations.iter().filter(|to| to.vertex != from.vertex)) {
                 router.budget.poll(count)?;
-                let step = from.point.distance(to.point);
+                let step = space.length(from, to);
                 let goes_outside = corridor.station(to.point).is_none();
                 let mut next = history;
                 if let Some(hop) = corridor.hop(from.point, to.point) {

@@ -11,8 +11,10 @@ use rustc_hash::FxHashMap;
 use crate::control::Stopped;
 use crate::geometry::{Drive, Heading, Interval, Point};
 use crate::hazards::{Hazards, Owner, ReservationTable};
-use crate::high::Router;
+use crate::heuristic::LegTables;
+use crate::high::ccbs::tariff::Tariff;
 use crate::high::ccbs::tuning::{COUPLED_MAX_MOVES, COUPLED_PIECES_PER_WORK};
+use crate::high::{Errand, Router};
 use crate::model::Vertex;
 use crate::space::{Direction, Found, Location};
 use crate::task::Task;
@@ -29,18 +31,17 @@ enum Doing {
     /// The agent has yet to appear at its start. Unless it enters, it must do so at time 0.
     Outside,
     /// `safe` is the index of a safe interval of the vertex.
-    Standing {
-        at: Vertex,
-        safe: usize,
-        progress: Progress,
-    },
+    Standing { at: Vertex, safe: usize, progress: Progress },
     /// `progress` is that with which the agent will arrive.
-    Driving {
-        from: Vertex,
-        to: Vertex,
-        progress: Progress,
-    },
-    Finished,
+    Driving { from: Vertex, to: Vertex, progress: Progress },
+    /// The agent has ended on this vertex, with the [`Ending`] that has this index.
+    Finished { at: Vertex, ending: usize },
+}
+
+/// One way in which the agent may end. It has several if it has a list of goals.
+struct Ending {
+    legs: Arc<LegTables>,
+    price: f64,
 }
 
 /// What the rest of a task depends on, apart from the place and the time.
@@ -91,6 +92,10 @@ pub(super) struct Automaton<'a> {
     agent: usize,
     pub task: &'a Task,
     pub radius: f64,
+    endings: Vec<Ending>,
+    /// The agent must finish before this time, so its cost plus price is below the limit.
+    deadline: f64,
+    pub cost_limit: f64,
     hazards: Hazards<'a>,
     /// For each leg, a lower bound on the time to serve the stop at its end and to do all later legs, without turns.
     after_leg: Vec<f64>,
@@ -103,7 +108,12 @@ pub(super) struct Automaton<'a> {
 
 impl Activity {
     pub(super) fn is_finished(&self) -> bool {
-        self.doing == Doing::Finished
+        self.ending().is_some()
+    }
+
+    /// If the agent has finished, the index of the offer that it has taken, or 0 if it has no list of goals.
+    pub(super) fn ending(&self) -> Option<usize> {
+        if let Doing::Finished { ending, .. } = self.doing { Some(ending) } else { None }
     }
 }
 
@@ -116,8 +126,13 @@ impl std::ops::Index<ActivityId> for Automaton<'_> {
 }
 
 impl<'a> Automaton<'a> {
-    pub(super) fn new(router: &'a Router<'a>, agent: usize) -> Result<Self, Stopped> {
-        let task = router.task(agent);
+    pub(super) fn new(router: &'a Router<'a>, tariff: &Tariff, agent: usize) -> Result<Self, Stopped> {
+        let task = router.open_task(agent);
+        let ending = |goal, price| Ending { legs: router.legs(Errand { agent, goal }), price };
+        let endings: Vec<Ending> = match tariff.offers(agent) {
+            [] => vec![ending(task.destination(), 0.0)],
+            offers => offers.iter().map(|offer| ending(offer.goal, offer.price)).collect(),
+        };
         // An agent may be where an obstacle enters if it leaves in that instant. The caller checks that it does.
         let ignored: &[Owner] = if task.rests() { &[] } else { &[ReservationTable::ENTRANCES] };
         let mut automaton = Self {
@@ -125,6 +140,9 @@ impl<'a> Automaton<'a> {
             agent,
             task,
             radius: router.agent(agent).planned_radius(),
+            deadline: tariff.deadline,
+            cost_limit: tariff.deadline + endings.iter().map(|ending| ending.price).fold(0.0, f64::max),
+            endings,
             hazards: router.hazards(agent, router.obstacles).ignoring(ignored),
             after_leg: vec![0.0; task.stops.len() + 1],
             activities: Vec::new(),
@@ -136,7 +154,7 @@ impl<'a> Automaton<'a> {
             automaton.after_leg[leg] = stop.wait + automaton.time_left(stop.at, leg + 1)?;
         }
         automaton.activity(Doing::Outside)?;
-        router.trim(agent);
+        automaton.trim();
         Ok(automaton)
     }
 
@@ -153,9 +171,9 @@ impl<'a> Automaton<'a> {
                 Doing::Driving { from, to, progress } => {
                     Some(self.arrivals(self.location(to), progress, self.drive(from, to).duration)?)
                 }
-                Doing::Finished => Some(Vec::new()),
+                Doing::Finished { .. } => Some(Vec::new()),
             };
-            self.router.trim(self.agent);
+            self.trim();
             self.event_count += events.as_ref().map_or(0, Vec::len);
             self.activities[id as usize].events = events.map(Arc::from);
         }
@@ -167,7 +185,7 @@ impl<'a> Automaton<'a> {
         let mut choices = vec![(progress.served, 0.0)];
         for stop in self.task.stops[progress.served..].iter().take_while(|stop| stop.at.vertex == at.vertex) {
             let (served, service) = choices[choices.len() - 1];
-            if stop.wait == 0.0 {
+            if stop.wait == 0.0 && stop.done_from == 0.0 {
                 // There is no reason to pass a stop by that takes no time.
                 choices.pop();
             }
@@ -195,6 +213,7 @@ impl<'a> Automaton<'a> {
         deadline: f64,
     ) -> Result<Option<Vec<Event>>, Stopped> {
         let (task, heading) = (self.task, self.heading(progress));
+        let free_from = task.start_time.max(task.held_until(progress.served));
         let mut found = Found::default();
         self.router.spaces[self.agent].all_prime(at, Direction::Forward, f64::INFINITY, &mut found);
         if found.locations.len() > COUPLED_MAX_MOVES {
@@ -209,8 +228,10 @@ impl<'a> Automaton<'a> {
             let facing = if changes_heading { Some([at.vertex, to.vertex]) } else { progress.facing };
             let progress = Progress { facing, ..progress };
             let leads_to = self.activity(Doing::Driving { from: at.vertex, to: to.vertex, progress })?;
+            // An agent that is held may go over to a twin, and turn there meanwhile.
+            let earliest = if at.point == to.point { task.start_time } else { free_from };
             for safe in self.hazards.departures_among_obstacles(&self.drive(at.vertex, to.vertex)) {
-                let window = Interval::new(safe.begin.max(task.start_time), safe.end);
+                let window = Interval::new(safe.begin.max(earliest), safe.end);
                 events.push(Event {
                     leads_to,
                     window,
@@ -219,11 +240,14 @@ impl<'a> Automaton<'a> {
                 });
             }
         }
-        let is_done = at.vertex == task.goal.vertex && progress.served == task.stops.len();
-        if is_done && (deadline == f64::INFINITY || !task.rests()) {
+        let may_end = progress.served == task.stops.len() && (deadline == f64::INFINITY || !task.rests());
+        for ending in (0..self.endings.len()).filter(|_| may_end) {
+            if self.endings[ending].legs.task.destination().is_some_and(|goal| goal != at.vertex) {
+                continue;
+            }
             events.push(Event {
-                leads_to: self.activity(Doing::Finished)?,
-                window: Interval::new(task.start_time, f64::INFINITY),
+                leads_to: self.activity(Doing::Finished { at: at.vertex, ending })?,
+                window: Interval::new(free_from, self.deadline),
                 after_mark: task.turn_time(heading, task.goal_heading),
                 service: 0.0,
             });
@@ -255,9 +279,9 @@ impl<'a> Automaton<'a> {
                 let left = self.time_left(to, progress.served)? + self.turning_left(to, progress);
                 (Body::Driving(drive), drive.duration + left, left)
             }
-            Doing::Finished => (
-                if task.rests() { Body::Standing(task.goal.point) } else { Body::Absent },
-                0.0,
+            Doing::Finished { at, ending } => (
+                if task.rests() { Body::Standing(self.location(at).point) } else { Body::Absent },
+                self.endings[ending].price,
                 f64::NEG_INFINITY,
             ),
         };
@@ -275,18 +299,30 @@ impl<'a> Automaton<'a> {
         Ok(id)
     }
 
-    /// A lower bound on the time to drive and serve all that is left from a vertex, once so many stops are `served`.
+    /// A lower bound on the time to drive and serve all that is left from a vertex, once so many stops are `served`, plus
+    /// the price of the goal.
     fn time_left(&self, at: Location, served: usize) -> Result<f64, Stopped> {
-        let table = &self.router.tables[self.agent].legs[served];
-        let distance = table.view(&self.router.spaces[self.agent], self.router.budget).at(at)?;
-        Ok(distance / self.task.speed + self.after_leg[served])
+        // Only the last leg differs from one ending to another.
+        let is_last = served == self.task.stops.len();
+        let mut least = f64::INFINITY;
+        for Ending { legs, price } in self.endings.iter().take(if is_last { usize::MAX } else { 1 }) {
+            let distance =
+                legs.legs[served].view(&self.router.spaces[self.agent], self.router.budget).at(at)?;
+            least =
+                least.min(distance / self.task.speed + if is_last { *price } else { self.after_leg[served] });
+        }
+        Ok(least)
     }
 
     /// A lower bound on the time of the turns that are left from a vertex.
     fn turning_left(&self, at: Location, progress: Progress) -> f64 {
         let heading = self.heading(progress);
-        let onward = Heading::between(at.point, self.task.target(progress.served).point).or(heading);
+        let onward = self.task.heading_to_target(at.point, progress.served).or(heading);
         self.task.turn_time(heading, onward) + self.task.least_turning_after(progress.served, onward)
+    }
+
+    fn trim(&self) {
+        self.endings.iter().for_each(|ending| self.router.tables.trim(&ending.legs));
     }
 
     fn heading(&self, progress: Progress) -> Heading {
@@ -297,7 +333,7 @@ impl<'a> Automaton<'a> {
 
     fn drive(&self, from: Vertex, to: Vertex) -> Drive {
         let [from, to] = [from, to].map(|vertex| self.location(vertex).point);
-        Drive::new(from, to, from.distance(to) / self.task.speed)
+        Drive::new(from, to, self.task.drive_time(from, to))
     }
 
     fn location(&self, vertex: Vertex) -> Location {

@@ -28,7 +28,8 @@
 //!
 //! # Preconditions
 //!
-//! The members have no constraints, and each is on the map for some time.
+//! The members have no constraints, and each is on the map for some time. Costs include the prices of goals, and
+//! each member must finish by the deadline: see [`Tariff`].
 
 mod automaton;
 mod schedule;
@@ -37,6 +38,7 @@ mod zone;
 
 use rustc_hash::FxHashMap;
 
+use super::tariff::Tariff;
 use super::tuning::{COUPLED_COMPARISONS_PER_WORK, COUPLED_MAX_MEMBERS};
 use crate::control::{Stopped, meter};
 use crate::geometry::tolerance::{TIE, ZONE_INCLUSION_SHARE, rounding};
@@ -86,8 +88,8 @@ pub(super) struct Limits {
 pub(super) enum Outcome {
     /// Its work is used up, and the search can go on.
     Paused,
-    /// These paths of the members are optimal.
-    Solved(Vec<Path>),
+    /// These paths of the members are optimal. Those that have lists of goals take the offers with these indices.
+    Solved { paths: Vec<Path>, offers: Vec<usize> },
     /// The search cannot go on. Its lower bound holds, and is infinite if there is no plan.
     Ended,
 }
@@ -114,12 +116,16 @@ pub(super) struct CoupledSearch<'a> {
 
 impl<'a> CoupledSearch<'a> {
     /// A search for some agents, each given with its least cost by itself.
-    pub(super) fn new(router: &'a Router<'a>, agents: &[(usize, f64)]) -> Result<Self, Stopped> {
+    pub(super) fn new(
+        router: &'a Router<'a>,
+        tariff: &Tariff,
+        agents: &[(usize, f64)],
+    ) -> Result<Self, Stopped> {
         let mut search = Self {
             router,
             members: agents
                 .iter()
-                .map(|&(agent, _)| Automaton::new(router, agent))
+                .map(|&(agent, _)| Automaton::new(router, tariff, agent))
                 .collect::<Result<_, _>>()?,
             solo_costs: agents.iter().map(|&(_, cost)| cost).collect(),
             states: Vec::new(),
@@ -155,8 +161,12 @@ impl<'a> CoupledSearch<'a> {
             }
             self.bound = self.bound.max(f);
             let activities = self.states[id].activities;
-            if self.members.iter().zip(activities).all(|(member, activity)| member[activity].is_finished()) {
-                return Ok(self.paths_to(id)?.map_or(Outcome::Ended, Outcome::Solved));
+            let endings =
+                self.members.iter().zip(activities).map(|(member, activity)| member[activity].ending());
+            if let Some(offers) = endings.collect::<Option<Vec<usize>>>() {
+                return Ok(self
+                    .paths_to(id)?
+                    .map_or(Outcome::Ended, |paths| Outcome::Solved { paths, offers }));
             }
             for (member, activity) in activities.into_iter().enumerate().take(self.members.len()) {
                 let Some(events) = self.members[member].events(activity)? else { return Ok(Outcome::Ended) };
@@ -296,7 +306,8 @@ impl<'a> CoupledSearch<'a> {
             let activity = &automaton[state.activities[member]];
             let after_mark = state.zone.earliest(Moment::mark(member)) + activity.left_after_mark;
             let after_now = state.zone.earliest(Moment::NEXT) + activity.left_after_now;
-            self.solo_costs[member].max(after_mark).max(after_now)
+            let least = self.solo_costs[member].max(after_mark).max(after_now);
+            if least < automaton.cost_limit { least } else { f64::INFINITY }
         };
         self.members.iter().enumerate().map(of_member).sum()
     }

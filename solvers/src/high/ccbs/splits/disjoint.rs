@@ -46,6 +46,10 @@ pub(in crate::high::ccbs) fn positive_constraints(
             let goal = route.segments[route.segments.len() - 1].from;
             vec![stay_near(goal, 0.0, task.stay_at_goal(time))]
         }
+        Constraint::RestFrom { at, time } if time.is_finite() => {
+            vec![stay_near(at, 0.0, task.stay_at_goal(time))]
+        }
+        Constraint::RestFrom { at, .. } => vec![Constraint::RestAt(at)],
         Constraint::Ban { from, to, during } => {
             // The agent begins the move at some time in the window. When the window ends, it is within the first
             // `2 * spread` of the move. When the earliest such move would arrive, it is within the last `2 * spread`.
@@ -53,7 +57,7 @@ pub(in crate::high::ccbs) fn positive_constraints(
             let spread = (during.end - during.begin) * route.speed / 2.0;
             if 2.0 * spread < length {
                 let inwards = (to - from) * (spread / length);
-                let earliest_arrival = during.begin + length / route.speed;
+                let earliest_arrival = during.begin + task.drive_time(from, to);
                 vec![
                     be_near(from + inwards, spread, during.end),
                     be_near(to - inwards, spread, earliest_arrival),

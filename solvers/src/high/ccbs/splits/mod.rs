@@ -6,12 +6,17 @@
 //! | Move split | Whether an agent begins a move within a window of time | `one_move.rs` |
 //! | Crossing split | Which of two agents abreast falls behind, or keeps its side | `crossing.rs` |
 //! | Target reasoning | Whether an agent has come to rest at its goal by some time | `target.rs` |
+//! | Taken goal | Which of two agents that want to rest on one place goes elsewhere | `taken_goal.rs` |
 //! | Shared goal | Which agent leaves a goal before the other comes | `shared_goal.rs` |
 //! | Shared start | Which agent drives off before the other enters | `shared_start.rs` |
 //! | Corridor reasoning | Where and when two agents change their order in a corridor | `../corridor/` |
 //!
 //! `disjoint.rs` is not a kind of its own. It derives the positive constraints with which disjoint splitting
 //! strengthens a split of any kind.
+//!
+//! The splits get each agent's [open task](crate::high::Router::open_task), which ends anywhere if its goal is chosen.
+//! Those that rely on the goal, which are the shared goal and corridor reasoning, are then left out. All of them take an
+//! agent's speed only as the most that it can have, so they hold under speed limits.
 //!
 //! # Adding a kind of split
 //!
@@ -42,6 +47,7 @@ pub(super) mod one_move;
 pub(super) mod shared_goal;
 pub(super) mod shared_start;
 pub(super) mod spot;
+pub(super) mod taken_goal;
 pub(super) mod target;
 
 use super::condition::Condition;

@@ -70,7 +70,7 @@ impl Spot {
             let entering = 1 - leaving;
             !tasks[leaving].rests()
                 && tasks[entering].enters()
-                && covers(leaving, tasks[leaving].goal)
+                && (tasks[leaving].ends_anywhere || covers(leaving, tasks[leaving].goal))
                 && covers(entering, tasks[entering].start)
         };
         let case = |leaving| {

@@ -11,6 +11,7 @@
 //! The split is sound because, if both constraints are broken, one agent is at its goal from before `y` and the other
 //! agent comes too close to that goal after `y`. An agent that leaves never rests, so the split is not made for its
 //! goal. A last turn or a stop at the goal changes nothing, as the constraint is on the arrival and not on the cost.
+//! An agent whose goal is not fixed may also keep its constraint by resting elsewhere.
 
 use super::{Split, instant, with_each_in_role};
 use crate::geometry::{Segment, tolerance};
@@ -46,6 +47,9 @@ fn split(task: &Task, routes: [&Route; 2], resting: usize, overlaps: &[Overlap])
     let left_at = last_overlap.min(early);
     let occupied = Segment::rest(rest.from, left_at, task.stay_at_goal(left_at).end);
     let keep_clear = Constraint::Avoid { segment: occupied, reach, slack: 0.0 };
-    (left_at > rest.begin && left_at < f64::INFINITY)
-        .then_some([vec![Constraint::ArriveFrom(left_at)], vec![keep_clear]])
+    let arrive_late = match task.ends_anywhere {
+        true => Constraint::RestFrom { at: rest.from, time: left_at },
+        false => Constraint::ArriveFrom(left_at),
+    };
+    (left_at > rest.begin && left_at < f64::INFINITY).then_some([vec![arrive_late], vec![keep_clear]])
 }

@@ -65,10 +65,10 @@ fn search_coupled(instance: &Instance, useless_cost: f64) -> Option<(f64, Option
             return;
         }
         let agents: Vec<(usize, f64)> = (0..router.len()).map(|agent| (agent, 0.0)).collect();
-        let mut search = CoupledSearch::new(router, &agents).unwrap();
+        let mut search = CoupledSearch::new(router, &Default::default(), &agents).unwrap();
         let paths = match search.run(Limits { work: 100_000, bytes: usize::MAX, cost: useless_cost }).unwrap()
         {
-            Outcome::Solved(paths) => Some(paths),
+            Outcome::Solved { paths, .. } => Some(paths),
             Outcome::Paused | Outcome::Ended => None,
         };
         result = Some((search.bound, paths));

@@ -79,6 +79,7 @@ fn with_instance(instance: &Instance, moves: Moves, test: impl FnOnce(&Router)) 
         obstacles: &obstacles,
         spaces: &spaces,
         effort: &effort,
+        choice: None,
     };
     test(&Router::new(context, &pool, tables.of_kind(TableKind::Exact)));
 }

@@ -11,8 +11,8 @@ use crate::geometry::tolerance::OPTIMAL;
 use crate::high::ccbs::coupled::{CoupledSearch, Limits, Outcome};
 use crate::high::ccbs::ids::{NodeId, ROOT};
 use crate::high::ccbs::tuning::{
-    COUPLED_MAX_BYTES, COUPLED_MAX_MEMBERS, COUPLED_MEMORY_SHARE, COUPLED_PACE, COUPLED_PACE_ON_SMALL_MAPS,
-    COUPLED_SMALL_MAP_VERTICES, CoupledPace,
+    COUPLED_MAX_BYTES, COUPLED_MAX_MEMBERS, COUPLED_MAX_OFFERS, COUPLED_MEMORY_SHARE, COUPLED_PACE,
+    COUPLED_PACE_ON_SMALL_MAPS, COUPLED_SMALL_MAP_VERTICES, CoupledPace,
 };
 use crate::high::ccbs::variants::VariantId;
 use crate::model::Path;
@@ -90,8 +90,12 @@ impl<'a> ConstraintTree<'a> {
 
     fn suits_coupling(&self, node: NodeId) -> bool {
         let members = &self.nodes[node].members;
+        let suits = |agent: usize| {
+            !self.router.open_task(agent).is_never_on_map()
+                && self.variants.tariff.offers(agent).len() <= COUPLED_MAX_OFFERS
+        };
         members.len() <= COUPLED_MAX_MEMBERS
-            && members.iter().all(|&member| !self.router.task(self.variants[member].agent).is_never_on_map())
+            && members.iter().all(|&member| suits(self.variants[member].agent))
     }
 
     /// Lets the coupled search of a node run up to these limits, and passes its results on to the node.
@@ -100,7 +104,7 @@ impl<'a> ConstraintTree<'a> {
             Stage::Waiting => {
                 let members = self.nodes[node].members.iter().map(|&member| &self.variants[member]);
                 let agents: Vec<(usize, f64)> = members.map(|solo| (solo.agent, solo.cost)).collect();
-                Box::new(CoupledSearch::new(self.router, &agents)?)
+                Box::new(CoupledSearch::new(self.router, &self.variants.tariff, &agents)?)
             }
             Stage::Running(search) => search,
             Stage::Over => return Ok(Stage::Over),
@@ -111,17 +115,21 @@ impl<'a> ConstraintTree<'a> {
         self.nodes[node].raise(search.bound);
         match outcome? {
             Outcome::Paused => return Ok(Stage::Running(search)),
-            Outcome::Solved(paths) => self.accept_plan(node, paths),
+            Outcome::Solved { paths, offers } => self.accept_plan(node, paths, &offers),
             Outcome::Ended => {}
         }
         Ok(Stage::Over)
     }
 
     /// Solves a node with the paths of its coupled search, unless the tolerances have left them colliding or too dear.
-    fn accept_plan(&mut self, node: NodeId, paths: Vec<Path>) {
+    fn accept_plan(&mut self, node: NodeId, paths: Vec<Path>, offers: &[usize]) {
         let members = self.nodes[node].members.clone();
-        let plan: Vec<VariantId> =
-            members.iter().zip(paths).map(|(&member, path)| self.variants.with_path(member, path)).collect();
+        let plan: Vec<VariantId> = members
+            .iter()
+            .zip(paths)
+            .zip(offers)
+            .map(|((&member, path), &offer)| self.variants.with_path(member, path, offer))
+            .collect();
         let are_apart =
             (0..plan.len()).all(|slot| self.variants.conflicts_of(&plan, slot as _).next().is_none());
         let outstays_entrance = |&id: &VariantId| {

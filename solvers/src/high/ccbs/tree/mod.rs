@@ -26,11 +26,14 @@ mod search;
 mod solved_groups;
 mod suggest;
 
+use std::sync::Arc;
+
 use super::choice::Choices;
 use super::ids::NodeId;
+use super::tariff::Tariff;
 use super::variants::{VariantId, Variants};
 use crate::high::Router;
-use crate::model::Path;
+use crate::model::{Path, Vertex};
 use crate::options::Technique;
 use bypass::Bypasses;
 use coupling::Coupling;
@@ -92,14 +95,31 @@ impl<'a> ConstraintTree<'a> {
         }
     }
 
-    /// The root's lower bound, or 0 while there is no root. It is proven only if the low level is exact.
-    pub(super) fn bound(&self) -> f64 {
+    /// Forgets all but the count of splits, and plans on these terms from now on.
+    pub(super) fn begin_again(&mut self, tariff: Arc<Tariff>) {
+        *self = Self { split_count: self.split_count, ..Self::new(self.router, self.shares_tables) };
+        self.variants.tariff = tariff;
+    }
+
+    /// The time before which all agents must arrive.
+    pub(super) fn deadline(&self) -> f64 {
+        self.variants.tariff.deadline
+    }
+
+    /// The root's lower bound, which includes the prices of goals, or 0 while there is no root.
+    fn bound(&self) -> f64 {
         self.nodes.root().map_or(0.0, |root| root.bound)
+    }
+
+    /// A lower bound on the sum of costs. It is proven only if the low level is exact.
+    pub(super) fn least_sum(&self) -> f64 {
+        (self.bound() - self.variants.tariff.total).max(0.0)
     }
 
     /// Lets the search pass over what cannot lead to a plan that costs less than this.
     pub(super) fn prune_from(&mut self, cost: f64) {
         if self.has_root() {
+            let cost = cost + self.variants.tariff.total;
             self.gap = (cost - self.bound()).max(0.0);
             self.variants.limit_rises(&self.solos, cost);
         }
@@ -110,15 +130,24 @@ impl<'a> ConstraintTree<'a> {
         self.solos.iter().map(|&id| self.variants[id].cost)
     }
 
-    /// A proven lower bound on the cost of each agent that is planned so far, whether or not the low level is exact.
+    /// A proven lower bound on the cost of each agent that is planned so far, whether or not the low level is exact. It means
+    /// nothing for an agent with a list of goals.
     pub(super) fn proven_solo_bounds(&self) -> impl Iterator<Item = f64> {
-        let proven = |(agent, cost)| if self.router.exact { cost } else { self.table_bounds[agent] };
+        let proven = |(agent, cost)| {
+            if self.router.exact { self.deadline().min(cost) } else { self.table_bounds[agent] }
+        };
         self.solo_costs().enumerate().map(proven)
     }
 
     /// The plan that solves the root, once it is known. It is optimal if the low level is exact.
     pub(super) fn solution(&self) -> Option<Vec<Path>> {
         Some(self.nodes.root()?.plan()?.iter().map(|&id| self.variants[id].route.path.clone()).collect())
+    }
+
+    /// The goal that each agent with a list has in that plan, if it has one.
+    pub(super) fn goals_of_solution(&self) -> Vec<Option<Vertex>> {
+        let plan = self.nodes.root().and_then(Node::plan).unwrap_or_default();
+        plan.iter().map(|&id| self.variants.offer_taken(id)?.goal).collect()
     }
 
     pub(super) fn has_root(&self) -> bool {

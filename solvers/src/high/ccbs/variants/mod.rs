@@ -7,6 +7,7 @@
 //! This file stores the variants. `replan.rs` makes new ones with the low level, and `batch.rs` has many made at once.
 
 mod batch;
+mod offers;
 mod replan;
 
 use std::ops::{Index, Range};
@@ -18,10 +19,13 @@ use super::condition::Condition;
 use super::ids::{Conflict, Slot};
 use super::route::Route;
 use super::signature::hash;
+use super::tariff::Tariff;
 use crate::hazards::Constraint;
 use crate::high::Router;
+use crate::high::goals::Offer;
 use crate::model::Path;
 pub(super) use batch::Batch;
+use offers::Shopping;
 
 /// The index of a variant in [`Variants`].
 pub(super) type VariantId = u32;
@@ -32,7 +36,8 @@ const TABLE_ENTRY_BYTES: usize = 48;
 /// One agent under one set of conditions, with a cheapest path that keeps the constraints among them.
 pub(super) struct Variant {
     pub agent: usize,
-    /// The cost of the path. It is infinite if there is no path, and only a lower bound if the variant is deferred.
+    /// The cost of the path, plus the price of its goal. It is infinite if there is no path, and only a lower bound if
+    /// the variant is deferred.
     pub cost: f64,
     /// Whether the low level gave up at a limit on the cost. The search is [finished](Variants::resolve) only if the
     /// constraint tree reaches a node with this variant, which for most deferred variants it never does.
@@ -41,6 +46,8 @@ pub(super) struct Variant {
     is_cheapest: bool,
     /// The path, which is empty if there is none or the variant is deferred.
     pub route: Arc<Route>,
+    /// For an agent with a list of goals: which it has taken, and what is known of the others.
+    shopping: Option<Arc<Shopping>>,
     /// The variant whose conditions this one has too.
     parent: Option<VariantId>,
     /// The conditions that it has beyond those of its parent, as a range of the list that [`Variants`] keeps.
@@ -65,6 +72,7 @@ struct VariantKey {
 /// All the variants of one search. None is ever changed or removed.
 pub(super) struct Variants<'a> {
     pub router: &'a Router<'a>,
+    pub tariff: Arc<Tariff>,
     all: Vec<Variant>,
     /// The conditions that the variants add to their parents, one variant after another.
     conditions: Vec<Condition>,
@@ -91,6 +99,7 @@ impl<'a> Variants<'a> {
     pub(super) fn new(router: &'a Router<'a>) -> Self {
         Self {
             router,
+            tariff: Arc::default(),
             all: Vec::new(),
             conditions: Vec::new(),
             known: FxHashMap::default(),
@@ -128,6 +137,11 @@ impl<'a> Variants<'a> {
         self.useless_costs = solos.iter().map(|&id| self[id].cost + greatest_rise).collect();
     }
 
+    /// The offer that a variant has taken, if its agent has a list of goals.
+    pub(super) fn offer_taken(&self, id: VariantId) -> Option<Offer> {
+        Some(self.tariff.offers(self[id].agent)[self[id].shopping.as_ref()?.taken])
+    }
+
     /// The sum of the costs of some variants.
     pub(super) fn cost(&self, members: &[VariantId]) -> f64 {
         members.iter().map(|&id| self[id].cost).sum()
@@ -155,12 +169,15 @@ impl<'a> Variants<'a> {
         }
     }
 
-    /// A variant with the same conditions and another path, which may be dearer. It serves only in a plan.
-    pub(super) fn with_path(&mut self, id: VariantId, path: Path) -> VariantId {
+    /// A variant with the same conditions and another path, which may be dearer. It serves only in a plan. If the agent
+    /// has a list of goals, the path takes the offer with this index.
+    pub(super) fn with_path(&mut self, id: VariantId, path: Path, offer: usize) -> VariantId {
         let agent = self[id].agent;
-        let (cost, path) = (path.cost(), self.router.entering_late(agent, path));
+        let price = self.tariff.offers(agent).get(offer).map(|offer| offer.price);
+        let (cost, path) = (path.cost() + price.unwrap_or(0.0), self.router.entering_late(agent, path));
         let route = Arc::new(Route::new(self.router.task(agent), path, self[id].route.radius));
-        self.add(Variant { cost, route, is_cheapest: false, ..self.with_path_of(id, id) }, &[])
+        let shopping = price.map(|_| Arc::new(Shopping { taken: offer, bounds: Vec::new() }));
+        self.add(Variant { cost, route, shopping, is_cheapest: false, ..self.with_path_of(id, id) }, &[])
     }
 
     /// The key of the variant that has the conditions of `parent` and those in `added`.
@@ -171,7 +188,13 @@ impl<'a> Variants<'a> {
 
     /// A child of `parent` that shares the path and the cost of `source`. It is not stored yet.
     fn with_path_of(&self, source: VariantId, parent: VariantId) -> Variant {
-        Variant { route: self[source].route.clone(), parent: Some(parent), added: 0..0, ..self[source] }
+        Variant {
+            route: self[source].route.clone(),
+            shopping: self[source].shopping.clone(),
+            parent: Some(parent),
+            added: 0..0,
+            ..self[source]
+        }
     }
 
     /// Stores a variant, and makes it the one that the cache returns for `key`.
@@ -185,6 +208,7 @@ impl<'a> Variants<'a> {
     fn add(&mut self, variant: Variant, added: &[Condition]) -> VariantId {
         // The factor of two allows for the spare capacity of the lists and of the table.
         self.bytes += 2 * (size_of::<Variant>() + size_of_val(added) + TABLE_ENTRY_BYTES)
+            + variant.shopping.as_ref().map_or(0, |shopping| shopping.bytes() / Arc::strong_count(shopping))
             + variant.route.bytes() / Arc::strong_count(&variant.route);
         let first = self.conditions.len();
         self.all.push(Variant { added: first..first + added.len(), ..variant });

@@ -7,12 +7,14 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+use super::offers::Shopping;
 use super::{Variant, VariantId, VariantKey, Variants};
 use crate::control::Stopped;
 use crate::geometry::tolerance;
 use crate::hazards::Constraint;
 use crate::high::ccbs::condition::Condition;
 use crate::high::ccbs::route::Route;
+use crate::high::ccbs::tariff::Tariff;
 use crate::high::ccbs::tuning::{REUSE_MAX_ANCESTORS, WORK_PER_LOW_LEVEL_CALL, WORK_PER_REUSED_PATH};
 use crate::high::{Router, Searched};
 
@@ -25,8 +27,10 @@ pub(super) struct NewVariant {
 /// One call to the low level. It borrows no variant, so it can be made while others are added.
 struct Call<'a> {
     router: &'a Router<'a>,
+    tariff: Arc<Tariff>,
     agent: usize,
     parent: Option<VariantId>,
+    shopping: Option<Shopping>,
     constraints: Vec<Constraint>,
     /// No path is cheaper than the start of this range, and none is wanted from its end on.
     costs: Range<f64>,
@@ -130,9 +134,12 @@ impl<'a> Variants<'a> {
         let arrivals = added.iter().filter_map(Condition::constraint).map(Constraint::earliest_rest);
         let cost_if_deferred = arrivals.fold(limit, f64::max);
         let call = self.call(agent, Some(parent), added, limit);
+        // A search that the deadline has ended has no more to find.
+        let may_be_cut_short =
+            limit < if call.shopping.is_some() { f64::INFINITY } else { self.tariff.deadline };
         move || {
             let mut new = call.make()?;
-            if !new.variant.cost.is_finite() && limit != f64::INFINITY {
+            if !new.variant.cost.is_finite() && may_be_cut_short {
                 new.variant = Variant { cost: cost_if_deferred, deferred: true, ..new.variant };
             }
             Ok(new)
@@ -152,7 +159,21 @@ impl<'a> Variants<'a> {
         // More constraints cannot make a path cheaper, so the parent's cost is a lower bound.
         let is_cheapest = parent.is_none_or(|id| self[id].is_cheapest);
         let least_cost = parent.filter(|_| is_cheapest).map_or(0.0, |id| self[id].cost);
-        Call { router: self.router, agent, parent, constraints, costs: least_cost..cost_limit, is_cheapest }
+        let shopping = self
+            .router
+            .has_list(agent)
+            .then(|| parent.and_then(|id| self[id].shopping.as_deref().cloned()).unwrap_or_default());
+        let (router, tariff) = (self.router, self.tariff.clone());
+        Call {
+            router,
+            tariff,
+            agent,
+            parent,
+            shopping,
+            constraints,
+            costs: least_cost..cost_limit,
+            is_cheapest,
+        }
     }
 }
 
@@ -160,11 +181,19 @@ impl Call<'_> {
     /// The variant's cost is infinite if no path is cheap enough. Its signature and its conditions are set when it is
     /// stored.
     fn make(self) -> Result<NewVariant, Stopped> {
-        let Self { router, agent, parent, constraints, costs, is_cheapest } = self;
+        let Self { router, tariff, agent, parent, mut shopping, constraints, costs, is_cheapest } = self;
         let constraints = constraints.iter().collect();
         let hazards = router.hazards(agent, router.obstacles).constrained(&constraints);
-        let Searched { path, iterations } = router.search_between(agent, hazards, costs)?;
-        let cost = path.as_ref().map_or(f64::INFINITY, |path| path.cost());
+        let Searched { path, iterations } = match &mut shopping {
+            Some(shopping) => shopping.search(router, (agent, &tariff), hazards, costs)?,
+            None => router.search_between(
+                router.errand(agent),
+                hazards,
+                costs.start..costs.end.min(tariff.deadline),
+            )?,
+        };
+        let price = shopping.as_ref().map_or(0.0, |shopping| tariff.offers(agent)[shopping.taken].price);
+        let cost = path.as_ref().map_or(f64::INFINITY, |path| path.cost() + price);
         let route =
             Route::new(router.task(agent), path.unwrap_or_default(), router.agent(agent).planned_radius());
         let variant = Variant {
@@ -173,6 +202,7 @@ impl Call<'_> {
             deferred: false,
             is_cheapest,
             route: Arc::new(route),
+            shopping: shopping.map(Arc::new),
             parent,
             added: 0..0,
             signature: 0,

@@ -15,7 +15,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::graph::{GONE, NOT_ENTERED};
+use super::graph::{GONE, NOT_ENTERED, is_on_map};
 use super::timetable::Timetable;
 use super::tuning::{
     FEW_AGENTS, JOINT_MEMORY, JOINT_SUCCESSORS_PER_WORK, MOST_JOINT_AGENTS, WEIGHT_FOR_FEW, WEIGHT_FOR_MANY,
@@ -159,7 +159,8 @@ impl<'a> JointSearch<'a> {
         (0..self.router.len()).all(|agent| {
             let (task, Stance { vertex, served, .. }) =
                 (self.router.task(agent), self.stance(position, agent));
-            vertex == GONE || (task.rests() && vertex == task.goal.vertex && served == task.stops.len())
+            let may_end_here = is_on_map(vertex) && task.destination().is_none_or(|goal| goal == vertex);
+            vertex == GONE || (task.rests() && may_end_here && served == task.stops.len())
         })
     }
 
@@ -212,7 +213,7 @@ impl<'a> JointSearch<'a> {
                     continue;
                 }
                 position[agent] = exit.to.vertex;
-                let duration = line[0].distance(line[1]) / task.speed;
+                let duration = task.drive_time(line[0], line[1]);
                 for safe in &exit.safe {
                     let end = others_safe_until.min(safe.end);
                     let earliest = ready.max(safe.begin - duration);
@@ -247,7 +248,7 @@ impl<'a> JointSearch<'a> {
         let ready = time.max(task.start_time);
         let during = if let Some(stop) = stop {
             position[self.router.len() + agent] += 1;
-            Interval::new(ready + stop.wait, safe_until)
+            Interval::new((ready + stop.wait).max(stop.done_from), safe_until)
         } else {
             position[agent] = GONE;
             let turn = if task.goal_heading == Heading::ANY { 0.0 } else { task.half_turn_time() };

@@ -189,7 +189,9 @@ impl<'a> Pibt<'a> {
     /// hinders the fewest neighbours (Okumura and Nagai, SoCS 2025), then to a free one, and then by lot.
     fn rank(&self, agent: u32, site: Site, rng: &mut ChaCha8Rng) -> Option<u64> {
         let here = self.from[agent as usize];
-        let distance = self.distance(agent, site);
+        // An agent that may end anywhere stays where it is if it can.
+        let is_needless = site != here && self.distance(agent, here) == 0;
+        let distance = self.distance(agent, site).max(Distance::from(is_needless));
         let danger = self.clock.danger(agent as usize, site, self.tick);
         let is_hindered =
             |&other: &u32| other != NOBODY && self.distance(other, site) < self.distance(other, here);

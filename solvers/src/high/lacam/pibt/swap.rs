@@ -50,7 +50,7 @@ impl Pibt<'_> {
                 Beyond::Junction => return false,
             }
         }
-        let is_at_target = |agent: u32, site| site == self.graph.target(self.legs[agent as usize]);
+        let is_at_target = |agent: u32, site| self.graph.can_end(self.legs[agent as usize], site);
         // An agent that is to rest at the lane's end never wants to come back, but another may have a stop there.
         let would_shut_out = is_at_target(pusher, front) && self.is_done_at(pushed, front);
         would_shut_out
@@ -81,7 +81,7 @@ impl Pibt<'_> {
         let is_parked_in = |site: Site| {
             self.legs
                 .get(self.occupant[site as usize] as usize)
-                .is_some_and(|&leg| self.graph.target(leg) == site)
+                .is_some_and(|&leg| self.graph.can_end(leg, site))
                 && edges(site).len() == 1
         };
         let mut ways =
