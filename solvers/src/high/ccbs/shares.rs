@@ -115,8 +115,9 @@ impl Schedule {
             let is_far_off = now.tree_has_root
                 && now.cost.is_some_and(|cost| cost > HEAD_START_MAX_RATIO * now.lower_bound);
             if !is_far_off || *work < HEAD_START_LEAST_WORK {
-                self.halvings = (HEAD_START_HALVINGS + self.rounds_without_gain / ROUNDS_PER_HALVING)
-                    .min(*INCUMBENT_HALVINGS.end());
+                let at_first = if *work <= QUICK_PROOF_WORK { HEAD_START_HALVINGS } else { 0 };
+                self.halvings =
+                    (at_first + self.rounds_without_gain / ROUNDS_PER_HALVING).min(*INCUMBENT_HALVINGS.end());
                 incumbent_divisor = INCUMBENT_ITERATION_COST;
             }
         }

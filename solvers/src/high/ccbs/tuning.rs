@@ -31,8 +31,10 @@ pub(super) const HEAD_START_MAX_LEGS: usize = 100;
 /// The head start lasts for this much of the tree's work.
 pub(super) const HEAD_START_WORK: u64 = 10_000_000;
 
-/// During it the incumbent's share is halved this often, and once more for each so many rounds in which it has gained
-/// nothing. More halvings give quicker proofs, and dearer plans where there is no proof.
+/// For the first so much work of it, in which most proofs end, the incumbent's share is halved this often. Throughout it
+/// is halved once more for each so many rounds in which it has gained nothing. More halvings give quicker proofs, and
+/// dearer plans where there is no proof.
+pub(super) const QUICK_PROOF_WORK: u64 = 500_000;
 pub(super) const HEAD_START_HALVINGS: i32 = 2;
 pub(super) const ROUNDS_PER_HALVING: i32 = 8;
 
