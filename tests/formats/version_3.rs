@@ -48,8 +48,13 @@ fn a_solution_has_its_objective_and_the_ids_and_limits_of_its_edges() {
     let written = value(&file.to_json());
     assert_eq!((&written["status"], &written["objective"]), (&json!("optimal"), &json!("makespan")));
     assert_eq!(written["makespan"], json!(15));
-    assert_eq!(written["agents"][0]["edge_ids"], json!(["in", null, "slow", null]));
-    assert_eq!(written["agents"][0]["speed_limits"], json!([null, null, 0.5, null]));
+    // The agent may spend its spare time at its start or at its stop.
+    let (plan, waypoints) = (&written["agents"][0], file.solution.paths[0].waypoints());
+    let departures =
+        (1..waypoints.len()).filter(|&next| waypoints[next].point() != waypoints[next - 1].point());
+    let edges: Vec<_> =
+        departures.map(|next| [&plan["edge_ids"][next - 1], &plan["speed_limits"][next - 1]]).collect();
+    assert_eq!(json!(edges), json!([["in", null], ["slow", 0.5]]));
     let again = SolutionFile::from_json(&file.to_json()).unwrap();
     assert_eq!((again.to_json(), again.faults(&problem, Moves::Any)), (file.to_json(), Vec::new()));
 }

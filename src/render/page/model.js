@@ -117,7 +117,7 @@ const uses = {
   turning: agents.some(({ turnSpeed }) => turnSpeed !== null),
   stops: agents.some(({ stops }) => stops.length > 0),
   margins: agents.some(({ margin }) => margin > 0),
-  release: agents.some(({ release }) => release > 0),
+  release: agents.some((agent) => [agent, ...agent.stops].some(({ release }) => release > 0)),
   absence:
     agents.some(({ enters, leaves }) => enters || leaves) ||
     obstacles.some(({ motion }) => motion.appears > 0 || motion.vanishes < Infinity),
