@@ -240,7 +240,8 @@ impl Task {
 
     /// Whether the agent may do all its task within an instant, in which no obstacle can block it.
     pub(crate) fn may_be_fleeting(&self) -> bool {
-        !self.rests() && self.straight_bound() <= self.first_moment() + OBSTACLE_HANDOVER
+        let has_to_go_round = self.has_to_drive && self.straight_distance() == 0.0;
+        !self.rests() && !has_to_go_round && self.straight_bound() <= self.first_moment() + OBSTACLE_HANDOVER
     }
 
     /// The agent standing at its start until `duration` after it may act. An agent that enters need never stand there.

@@ -154,9 +154,11 @@ impl Roadmap {
         self.clearances.least.is_some_and(|least| least < radius - PLAN)
     }
 
-    /// Whether the walls leave a disc of this radius room on the edge from one vertex to another.
-    pub(crate) fn has_room(&self, [from, to]: [usize; 2], radius: f64) -> bool {
-        self.clearances.between(self.vertices[from], self.vertices[to]) >= radius - PLAN
+    /// Whether the walls leave a disc of this radius room on the edge from one vertex to another. An edge of no
+    /// length takes no room.
+    pub fn has_room(&self, ends: [usize; 2], radius: f64) -> bool {
+        let [from, to] = ends.map(|end| self.vertices[end]);
+        from == to || self.clearances.between(from, to) >= radius - PLAN
     }
 
     /// Where each vertex lies.

@@ -90,3 +90,24 @@ fn a_label_is_past_its_deadline_while_no_sight_can_be_remembered() {
     let obstacles = [obstacle(0.5, &[[0.0, 0.0, 6.0], [1.0, -3.0, 11.0]])];
     assert_no_fault(grid(&[".."; 2]), &agents, &obstacles, Setting { memory_limit: Some(8377), ..plain() });
 }
+
+#[test]
+fn an_agent_is_run_over_before_it_can_drive_round_to_a_twin_of_its_start() {
+    let vertices = [[1.0, 0.0], [0.0, 0.0], [1.0, 4.0], [3.0, 0.0], [0.0, 0.0]];
+    let map = roadmap(&vertices, &[[0, 1], [2, 0], [3, 0], [4, 3]]);
+    let agents = [Agent::new(2, 4), Agent::new(4, 1).leaves(true)];
+    assert_no_fault(map, &agents, &[obstacle(0.3, &[[0.0; 3], [3.0, 1.0, 3.0]])], plain());
+}
+
+#[test]
+fn walls_do_not_close_an_edge_of_no_length() {
+    let map = roadmap(&[[1.0, 1.0], [1.0, 1.0], [4.0, 1.0]], &[[0, 1], [0, 2]]);
+    let map = map.with_clearances(vec![Some(0.0), None]).unwrap();
+    assert_no_fault(map, &[Agent::without_goal(0).goals([1, 2])], &[], plain());
+}
+
+#[test]
+fn an_agent_would_enter_beside_one_that_cannot_move() {
+    let agents = [Agent::new(1, 1), Agent::without_goal(0).enters(true)];
+    assert_no_fault(roadmap(&[[9.0, 7.0], [9.5, 7.0]], &[]), &agents, &[], plain());
+}

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::assemble::Parts;
-use crate::common::counted;
+use crate::common::{counted, quote};
 use crate::formats::draft::MapDraft;
 use crate::formats::error::{Error, Result};
 use crate::site::{Problem, Walls};
@@ -13,9 +13,6 @@ use crate::{Agent, Place, limits};
 
 /// The closed lanes that a warning names.
 const LANES_TOLD: usize = 20;
-
-/// A lane that is this much narrower than a disc is so by rounding alone.
-const ROUNDING: f64 = 1e-9;
 
 impl MapDraft {
     pub(super) fn drop_speed_limits(&mut self) {
@@ -69,16 +66,13 @@ pub(super) fn closed_lanes(problem: &Problem) -> Option<String> {
     let roadmap = problem.instance.map().as_roadmap()?;
     let radii = problem.instance.agents().iter().map(Agent::planned_radius);
     let (smallest, largest) = radii.minmax().into_option()?;
-    let is_closed = |clearance: &Option<f64>| clearance.is_some_and(|room| room < largest - ROUNDING);
-    let closed = roadmap.clearances().iter().positions(is_closed).collect_vec();
-    let vertex = |vertex: usize| {
-        problem
-            .place_name(Place::Vertex(vertex))
-            .map_or_else(|| vertex.to_string(), |name| format!("{name:?}"))
-    };
+    let closed = roadmap.edges().iter().positions(|&edge| !roadmap.has_room(edge, largest)).collect_vec();
+    let vertex =
+        |vertex: usize| problem.place_name(Place::Vertex(vertex)).map_or_else(|| vertex.to_string(), quote);
     let lane = |&edge: &usize| {
         let [from, to] = roadmap.edges()[edge].map(vertex);
-        let id = problem.edge_ids().get(edge).and_then(Option::as_ref).map(|id| format!("edge {id:?} "));
+        let id =
+            problem.edge_ids().get(edge).and_then(Option::as_ref).map(|id| format!("edge {} ", quote(id)));
         let room = roadmap.clearances()[edge].unwrap_or_default();
         format!("{}from {from} to {to} ({room:.3})", id.unwrap_or_default())
     };

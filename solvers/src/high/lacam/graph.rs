@@ -102,6 +102,9 @@ impl Graph {
             adjacency: Vec::new(),
             distances: Vec::new(),
         };
+        if layout == Layout::ClearEdges && !graph.has_clear_entrances(router) {
+            return Ok(None);
+        }
         // Except under `Layout::Discs`, all agents take the edges of the widest one.
         let mut by_radius: Vec<usize> = (0..router.len()).collect();
         by_radius
@@ -150,6 +153,18 @@ impl Graph {
         })?;
         graph.distances = tables_of_legs.into_iter().map(|table| graph.tables[table].1.clone()).collect();
         Ok(graph.count_steps(router).then_some(graph))
+    }
+
+    /// Whether every agent that enters does so clear of a disc on any other vertex.
+    fn has_clear_entrances(&self, router: &Router) -> bool {
+        let reach = 2.0 * router.instance.largest_radius();
+        let mut vertices = None;
+        (0..router.len()).filter(|&agent| router.task(agent).enters()).all(|agent| {
+            let (start, line) = (self.starts[agent], [router.task(agent).start.point; 2]);
+            let mut near =
+                vertices.get_or_insert_with(|| self.filed_sites(reach)).near(line, reach).flatten();
+            near.all(|&other| other == start || !passes_through(line, self.points[other as usize], reach))
+        })
     }
 
     /// Fills in the steps after each leg, and says whether every leg can be driven.
