@@ -24,6 +24,11 @@ pub struct Problem {
     pub warnings: Vec<String>,
     /// Every file that was read, those named by other files included.
     pub files: Vec<PathBuf>,
+    /// The places to which a fleet's idle robots go.
+    pub parking: Vec<Place>,
+    /// Where exactly each robot of a fleet starts, in the units of the instance. It may be between cell centres or
+    /// vertices. The list is empty if every agent stands on its `start`.
+    pub exact_starts: Vec<Point>,
     pub(crate) names: Arc<VertexNames>,
     pub(crate) lanes: Arc<Lanes>,
     /// The walls around a roadmap.
@@ -123,6 +128,7 @@ impl Problem {
     pub fn with_instance(&self, instance: Instance) -> Self {
         Self {
             frame: self.frame,
+            parking: self.parking.clone(),
             names: Arc::clone(&self.names),
             lanes: Arc::clone(&self.lanes),
             walls: self.walls.clone(),
@@ -177,6 +183,8 @@ impl From<Instance> for Problem {
             frame: None,
             warnings: Vec::new(),
             files: Vec::new(),
+            parking: Vec::new(),
+            exact_starts: Vec::new(),
             names: Arc::default(),
             lanes: Arc::default(),
             walls: None,

@@ -24,6 +24,9 @@ pub struct Agent {
     pub radius: f64,
     /// The one speed at which it drives.
     pub speed: f64,
+    /// How quickly it gains and loses speed. Only a fleet manager and its simulated robots heed this: in a plan, an
+    /// agent has its speed at once.
+    pub acceleration: f64,
     /// The clearance that it keeps from walls and from other discs.
     pub margin: f64,
     /// It neither moves, turns nor serves a stop before this time.
@@ -152,6 +155,7 @@ impl Agent {
             goals: None,
             radius: Self::DEFAULT_RADIUS,
             speed: Self::DEFAULT_SPEED,
+            acceleration: f64::INFINITY,
             margin: 0.0,
             release: 0.0,
             enters: false,
@@ -191,6 +195,12 @@ impl Agent {
     #[must_use]
     pub fn speed(self, speed: f64) -> Self {
         Self { speed, ..self }
+    }
+
+    /// With this acceleration.
+    #[must_use]
+    pub fn acceleration(self, acceleration: f64) -> Self {
+        Self { acceleration, ..self }
     }
 
     /// With this margin.
