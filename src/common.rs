@@ -1,5 +1,7 @@
 //! Small tools that several modules share.
 
+use std::io::{self, BufRead, Read};
+
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use strum::VariantNames;
 
@@ -71,4 +73,27 @@ pub(crate) fn quote(text: &str) -> String {
         Some((end, _)) => format!("{:?}…", &text[..end]),
         None => format!("{text:?}"),
     }
+}
+
+/// What [`read_line`] has found.
+pub(crate) enum Line {
+    Whole,
+    /// The line has been skipped.
+    TooLong,
+    /// The input has ended.
+    End,
+}
+
+/// Reads the next line of a protocol into `line`, without its end, unless it has more than `longest` bytes.
+pub(crate) fn read_line(input: &mut impl BufRead, longest: usize, line: &mut Vec<u8>) -> io::Result<Line> {
+    line.clear();
+    if input.by_ref().take(longest as u64 + 1).read_until(b'\n', line)? == 0 {
+        return Ok(Line::End);
+    }
+    line.pop_if(|last| *last == b'\n');
+    if line.len() <= longest {
+        return Ok(Line::Whole);
+    }
+    input.skip_until(b'\n')?;
+    Ok(Line::TooLong)
 }

@@ -39,6 +39,8 @@ pub mod render;
 
 pub mod dispatch;
 
+pub mod fleet;
+
 pub use anyangle_mapf_solvers::*;
 
 /// Runs the Rust examples of the manual as tests.

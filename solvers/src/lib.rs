@@ -29,6 +29,9 @@ mod high;
 
 mod solve;
 
+#[doc(hidden)]
+pub mod lifelong;
+
 #[cfg(test)]
 mod testing;
 

@@ -75,15 +75,7 @@ impl PlanArgs {
 }
 
 pub fn run(Args { plan }: Args) -> anyhow::Result<ExitCode> {
-    let files = [
-        &plan.solution,
-        &plan.input.instance,
-        &plan.input.map,
-        &plan.input.scen,
-        &plan.input.obstacles,
-        &plan.input.walls,
-    ];
-    let reads_stdin = files.into_iter().flatten().any(|file| file == Path::new("-"));
+    let reads_stdin = plan.input.reads_stdin() || plan.solution.as_deref() == Some(Path::new("-"));
     ensure!(
         !reads_stdin,
         "standard input carries the robots' reports, so the instance and the plan must be files"

@@ -97,6 +97,12 @@ impl InputArgs {
             .filter(|_| *self == Self { instance: self.instance.clone(), ..Self::default() })
     }
 
+    /// Whether any of the files is standard input.
+    pub fn reads_stdin(&self) -> bool {
+        let files = [&self.instance, &self.map, &self.scen, &self.obstacles, &self.walls];
+        files.into_iter().flatten().any(|file| file == Path::new("-"))
+    }
+
     pub fn input(&self) -> anyhow::Result<Input> {
         let parts = self.scen.as_ref().or(self.map.as_ref());
         ensure!(self.instance.is_none() || parts.is_none(), "give either INSTANCE, or --map and --scen");

@@ -5,6 +5,7 @@ mod bench;
 mod completions;
 mod convert;
 mod dispatch;
+mod fleet;
 mod generate;
 mod input;
 mod options;
@@ -41,6 +42,7 @@ enum Command {
     Validate(validate::Args),
     View(view::Args),
     Dispatch(dispatch::Args),
+    Fleet(fleet::Args),
     Simulate(simulate::Args),
     Convert(convert::Args),
     Generate(generate::Args),
@@ -56,6 +58,7 @@ pub fn run() -> ExitCode {
         Command::Validate(args) => validate::run(args),
         Command::View(args) => view::run(args),
         Command::Dispatch(args) => dispatch::run(args),
+        Command::Fleet(args) => fleet::run(args),
         Command::Simulate(args) => simulate::run(args),
         Command::Convert(args) => convert::run(args),
         Command::Generate(args) => generate::run(args),

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
-use std::io::{self, BufRead, Read, Write};
+use std::io::{self, BufRead, Write};
 
 use itertools::Itertools;
 use serde::de::{MapAccess, Visitor};
@@ -12,6 +12,7 @@ use serde_json::{Value, json};
 use super::dispatcher::{Dispatcher, Reply};
 use super::messages::error_of_reply;
 use super::refusal::LineFault;
+use crate::common::{Line, read_line};
 
 /// A line may have this many bytes, and [`BYTES_PER_AGENT`] more for each agent.
 const LINE_BYTES: usize = 1 << 20;
@@ -96,16 +97,10 @@ impl Dispatcher {
             output.write_all(&text)?;
             output.flush()?;
 
-            line.clear();
-            if input.by_ref().take(longest as u64 + 1).read_until(b'\n', &mut line)? == 0 {
-                return Ok(());
-            }
-            line.pop_if(|last| *last == b'\n');
-            let answer = if line.len() > longest {
-                input.skip_until(b'\n')?;
-                Err(LineFault::TooLong { limit: longest })
-            } else {
-                parse(&line).map(|request| self.answer(request))
+            let answer = match read_line(&mut input, longest, &mut line)? {
+                Line::End => return Ok(()),
+                Line::TooLong => Err(LineFault::TooLong { limit: longest }),
+                Line::Whole => parse(&line).map(|request| self.answer(request)),
             };
             response = answer.unwrap_or_else(|fault| Response::with_faults(&[fault], false));
         }

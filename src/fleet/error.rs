@@ -32,7 +32,7 @@ pub enum Code {
     Malformed,
     /// The request is beyond one of the [`limits`](super::limits).
     OverLimit,
-    /// The time is missing, or is given although the manager runs on the real clock.
+    /// A time is given, although the manager runs on the real clock.
     WrongClock,
     /// There is no such robot.
     UnknownRobot,

@@ -41,6 +41,18 @@ impl<T> Buckets<T> {
         self.keys_around(ends, reach).filter_map(|key| self.lists.get(&key))
     }
 
+    /// Like [`near`](Self::near), but quicker for a long line.
+    pub(crate) fn along(&self, line: &Line, reach: f64) -> impl Iterator<Item = &Vec<T>> + use<'_, T> {
+        self.keys_beside(line, reach).filter_map(|key| self.lists.get(&key))
+    }
+
+    /// The buckets of [`keys_along`](Self::keys_along) or, for a short line, those of its bounding box.
+    pub(crate) fn keys_beside(&self, line: &Line, reach: f64) -> impl Iterator<Item = BucketKey> + use<T> {
+        let is_short = line.length <= 2.0 * self.side;
+        let of_box = is_short.then(|| self.keys_around([line.from, line.at(line.length)], reach));
+        of_box.into_iter().flatten().chain(if is_short { Vec::new() } else { self.keys_along(line, reach) })
+    }
+
     /// The buckets within `reach` of a line, and a few more, in order. A long, slanted line has far fewer of them than
     /// its bounding box has.
     pub fn keys_along(&self, line: &Line, reach: f64) -> Vec<BucketKey> {

@@ -25,6 +25,11 @@ impl Heading {
         Self(to - from)
     }
 
+    /// Its angle, in radians from +x towards +y.
+    pub(crate) fn angle(self) -> f64 {
+        self.0.angle()
+    }
+
     /// This direction, or `other` if this is none in particular.
     #[inline]
     pub(crate) fn or(self, other: Self) -> Self {

@@ -30,6 +30,9 @@ impl Hazards<'_> {
         last_blocker: &mut Blocker,
     ) -> Option<f64> {
         if !self.has_traffic() {
+            if !self.holds.is_empty() {
+                return self.departure_among_holds(drive, earliest, latest);
+            }
             return dispatch!(|lanes| self.first_clear(lanes, drive, earliest, latest, |_| None));
         }
         dispatch!(|lanes| self.first_clear(

@@ -11,6 +11,7 @@ mod block;
 mod constraint;
 mod constraint_set;
 mod departures;
+mod holds;
 mod lattice;
 mod quadrant;
 mod reservations;
@@ -26,6 +27,7 @@ pub(crate) use constraint::Constraint;
 pub(crate) use constraint_set::ConstraintSet;
 use constraint_set::UNCONSTRAINED;
 pub(crate) use departures::Blocker;
+pub(crate) use holds::Holds;
 pub(crate) use lattice::Lattice;
 pub(crate) use quadrant::Quadrant;
 pub(crate) use reservations::{Owner, Piece, ReservationTable};
@@ -55,6 +57,8 @@ pub struct Hazards<'a> {
     /// A second table, for discs that only this search must avoid. The `ignored` owners do not apply to it.
     extra: Option<&'a ReservationTable>,
     constraints: &'a ConstraintSet<'a>,
+    /// For a vehicle that [holds] whole edges, these take the place of all the above.
+    holds: &'a [Holds],
 }
 
 impl<'a> Hazards<'a> {
@@ -68,6 +72,7 @@ impl<'a> Hazards<'a> {
             ignored: &[],
             extra: None,
             constraints: &UNCONSTRAINED,
+            holds: &[],
         }
     }
 
@@ -100,6 +105,11 @@ impl<'a> Hazards<'a> {
     /// The same hazards with these constraints.
     pub(crate) fn constrained(self, constraints: &'a ConstraintSet<'a>) -> Self {
         Self { constraints, ..self }
+    }
+
+    /// The same hazards for a vehicle that holds whole edges, among others that do. There must be no traffic besides.
+    pub(crate) fn among_holds(self, holds: &'a [Holds]) -> Self {
+        Self { holds, ..self }
     }
 
     /// The agent's speed.

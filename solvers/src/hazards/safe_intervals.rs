@@ -65,7 +65,7 @@ impl Hazards<'_> {
     /// Appends the safe intervals that end within a window. Returns the earliest time at which the next safe interval
     /// could begin.
     #[inline]
-    fn append_safe_during(&self, point: Point, window: Interval, list: &mut Vec<Interval>) -> f64 {
+    pub(crate) fn append_safe_during(&self, point: Point, window: Interval, list: &mut Vec<Interval>) -> f64 {
         // The unsafe intervals are collected at the end of the list, and then replaced by the gaps between them.
         let old_len = list.len();
         list.extend(self.constraints.list.iter().filter_map(|constraint| constraint.unsafe_stay(point)));
@@ -83,6 +83,8 @@ impl Hazards<'_> {
                     None::<()>
                 }
             ));
+        } else if !self.holds.is_empty() {
+            self.append_held(point, list);
         }
         Interval::complement(list, old_len, window)
     }

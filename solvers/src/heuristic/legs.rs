@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
+use super::cache::{Kept, Key, TableCache};
 use super::corners;
 use super::table::{Approach, DistanceTable, TableKind, TableView};
 use crate::control::{Budget, Stopped};
@@ -86,6 +87,30 @@ impl LegTables {
     /// Empty tables that are no part of the cache, for distances that are needed only once.
     pub(crate) fn scratch(kind: TableKind, task: Arc<Task>, space: &Space, budget: &Budget) -> Self {
         Self::new(kind, task, space, budget, |kind, ends| Arc::new(DistanceTable::new(kind, ends)))
+    }
+
+    /// Lends `work` the tables of a task from a cache, and then frees the cache's oldest tables beyond `most_bytes`.
+    /// Also returns by how many bytes the tables have grown.
+    pub(crate) fn with_cached<T>(
+        (cache, most_bytes): (&TableCache, usize),
+        kind: TableKind,
+        task: Task,
+        space: &Space,
+        work: impl FnOnce(&Self) -> T,
+    ) -> (T, usize) {
+        let table_for = |kind, ends| match cache.take(Key::of_leg(space, kind, ends)) {
+            Some(Kept::Distances(table)) => table,
+            _ => Arc::new(DistanceTable::new(kind, ends)),
+        };
+        let tables = Self::new(kind, Arc::new(task), space, &Budget::default(), table_for);
+        let result = work(&tables);
+        let growth = AtomicUsize::new(0);
+        for (leg, ends) in tables.legs.into_iter().zip(tables.task.legs()) {
+            leg.table.recount(&growth);
+            cache.put(Key::of_leg(space, leg.table.kind, ends), Kept::Distances(leg.table));
+        }
+        cache.shrink_to(most_bytes);
+        (result, growth.into_inner().cast_signed().max(0).cast_unsigned())
     }
 
     pub(crate) fn kind(&self) -> TableKind {

@@ -69,6 +69,8 @@ impl Reading {
             frame,
             warnings: self.warnings,
             files: self.files,
+            parking: Vec::new(),
+            exact_starts: Vec::new(),
             names,
             lanes,
             walls,
