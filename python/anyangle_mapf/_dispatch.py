@@ -58,9 +58,9 @@ class Route:
         return np.stack([np.interp(along, marks, axis) for axis in axes], axis=-1)
 
 
-def build(solution: Solution) -> _native.Dispatcher:
+def build(solution: Solution, tolerance: float = 0.0) -> _native.Dispatcher:
     """The native dispatcher. Its warnings are issued at the line that called the caller."""
-    dispatcher = _native.Dispatcher(solution.instance._native, solution._native)
+    dispatcher = _native.Dispatcher(solution.instance._native, solution._native, tolerance)
     for warning in dispatcher.warnings():
         warnings.warn(warning, InputWarning, stacklevel=3)
     return dispatcher
@@ -70,11 +70,12 @@ class Dispatcher:
     """Tells each robot how far along its route it may drive, so that the plan's order of passing holds.
 
     Agents are named by their index, and distances are in the instance's units. A plan that is invalid, or in
-    which an agent has no margin, raises `InputError`. Threads may share a dispatcher.
+    which an agent has no margin, raises `InputError`. Reports are forgiven for being up to `tolerance`
+    from the truth, which is at most a fifth of each margin. Threads may share a dispatcher.
     """
 
-    def __init__(self, solution: Solution) -> None:
-        self._native = build(solution)
+    def __init__(self, solution: Solution, *, tolerance: float = 0.0) -> None:
+        self._native = build(solution, tolerance)
         self._count = len(solution.instance.agents)
 
     def report(self, driven: Mapping[int, float]) -> dict[int, float]:

@@ -55,5 +55,18 @@ class ReportError(Error, ValueError):
         """The first of `codes`."""
 
 
+class RequestError(Error, ValueError):
+    """A fleet has refused an update as a whole. Nothing has changed, and it can go on."""
+
+    def __init__(self, message: str, code: str = "") -> None:
+        super().__init__(message)
+        self.code = code
+        """The protocol's word for what is wrong, such as `backwards`."""
+
+
+class JournalError(Error, OSError):
+    """A fleet's journal is of another site, is damaged or in use, or cannot be written."""
+
+
 class InputWarning(UserWarning):
     """Something in the input was ignored or adjusted."""

@@ -143,6 +143,7 @@ def load(
     walls: File | None = None,
     agents: int | None = None,
     any_goal: bool = False,
+    any_start: bool = False,
     ignore_speed_limits: bool = False,
     radius: float | None = None,
     speed: float | None = None,
@@ -164,6 +165,7 @@ def load(
     so many. The keywords from `radius` to `leaves` are for the agents that give none, and `radius` is for
     obstacles too. `plan_for_turns` takes the headings and rotation speeds of AA-SIPP(m)'s XML even if the
     file does not ask for that. With `any_goal` the solver chooses which agent takes which of their goals.
+    With `any_start`, the robots of a `Fleet` may start between cell centres or vertices.
     `cell_size`, `level`, `vehicle_type`, `walls` and `ignore_speed_limits` are as for `load_map`.
     """
     files = {"map": map, "obstacles": obstacles, "walls": walls, "agents": agents}
@@ -173,6 +175,7 @@ def load(
         "vehicle_type": vehicle_type,
         "plan_for_turns": plan_for_turns,
         "any_goal": any_goal,
+        "any_start": any_start,
         "ignore_speed_limits": ignore_speed_limits,
     }
     discs = {"radius": radius, "speed": speed, "margin": margin, "enters": enters, "leaves": leaves}

@@ -42,10 +42,10 @@ fn messages(refused: &[Refusal]) -> Refusals {
 #[pymethods]
 impl Dispatcher {
     #[new]
-    fn new(py: Python<'_>, problem: Py<Problem>, plan: Py<Plan>) -> PyResult<Self> {
+    fn new(py: Python<'_>, problem: Py<Problem>, plan: Py<Plan>, tolerance: f64) -> PyResult<Self> {
         let control = Control::new();
         let heeded = control.clone();
-        let build = move || dispatch::Dispatcher::with_control(&problem.get().0, &plan.get().0, &heeded);
+        let build = move || dispatch::Dispatcher::with_tolerance(&problem.get().0, &plan.get().0, tolerance, &heeded);
         Background::start(&control, build)?.finish(py)?.map(Self).map_err(errors::dispatch)
     }
 

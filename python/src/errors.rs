@@ -1,14 +1,16 @@
 //! The library's errors as the exceptions of `anyangle_mapf/_errors.py`.
 
-use anyangle_mapf::{SolveError, dispatch, formats, generate};
+use anyangle_mapf::{SolveError, dispatch, fleet, formats, generate};
 use pyo3::{PyErr, import_exception};
 
 import_exception!(anyangle_mapf._errors, Error);
 import_exception!(anyangle_mapf._errors, InputError);
 import_exception!(anyangle_mapf._errors, InvalidPlanError);
+import_exception!(anyangle_mapf._errors, JournalError);
 import_exception!(anyangle_mapf._errors, NoRoomError);
 import_exception!(anyangle_mapf._errors, OptionError);
 import_exception!(anyangle_mapf._errors, OutputError);
+import_exception!(anyangle_mapf._errors, RequestError);
 
 pub fn input(error: formats::Error) -> PyErr {
     InputError::new_err((error.to_string(), error.file, error.place, error.cause))
@@ -41,6 +43,15 @@ pub fn dispatch(error: dispatch::Error) -> PyErr {
     match error {
         dispatch::Error::Margin(cause) | dispatch::Error::Plan(cause) => InputError::new_err(cause),
         dispatch::Error::Options(cause) => OptionError::new_err(cause),
+        _ => Error::new_err(error.to_string()),
+    }
+}
+
+pub fn fleet(error: fleet::Error) -> PyErr {
+    match error {
+        fleet::Error::Site(cause) => InputError::new_err(cause),
+        fleet::Error::Journal(cause) => JournalError::new_err(cause),
+        fleet::Error::Refused { code, message } => RequestError::new_err((message, <&str>::from(code))),
         _ => Error::new_err(error.to_string()),
     }
 }

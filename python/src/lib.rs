@@ -17,6 +17,7 @@ mod generate;
 mod plan;
 
 mod dispatch;
+mod fleet;
 mod planner;
 
 mod view;
@@ -25,6 +26,8 @@ mod view;
 mod _native {
     #[pymodule_export]
     use crate::dispatch::{Dispatcher, Recording, Simulator};
+    #[pymodule_export]
+    use crate::fleet::Fleet;
     #[pymodule_export]
     use crate::generate::{generate_map, generate_scenarios};
     #[pymodule_export]

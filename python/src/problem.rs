@@ -29,6 +29,7 @@ struct Reading<'py> {
     walls: Option<PathBuf>,
     agents: Option<Bound<'py, PyAny>>,
     any_goal: bool,
+    any_start: bool,
     ignore_speed_limits: bool,
     radius: Option<f64>,
     speed: Option<f64>,
@@ -51,6 +52,7 @@ impl Problem {
     fn read(py: Python<'_>, file: PathBuf, how: Reading<'_>) -> PyResult<Self> {
         let mut input = Input::new(file).plan_for_turns(how.plan_for_turns);
         (input.map, input.obstacles, input.walls) = (how.map, how.obstacles, how.walls);
+        input.any_start = how.any_start;
         (input.any_goal, input.ignore_speed_limits) = (how.any_goal, how.ignore_speed_limits);
         (input.radius, input.speed, input.cell_size) = (how.radius, how.speed, how.cell_size);
         (input.margin, input.turn_speed, input.acceleration) = (how.margin, how.turn_speed, how.acceleration);

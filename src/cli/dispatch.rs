@@ -4,6 +4,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
+use anyangle_mapf::Control;
 use anyangle_mapf::dispatch::{Dispatcher, Error};
 use anyangle_mapf::formats::SolutionFile;
 use anyangle_mapf::site::Problem;
@@ -31,6 +32,9 @@ Every agent needs a margin above 0. Moving obstacles are not covered. It ends wh
 pub struct Args {
     #[command(flatten)]
     plan: PlanArgs,
+    /// How far a report of a distance may be from the truth; at most a fifth of each margin
+    #[arg(long, value_name = "LENGTH", default_value_t = 0.0, allow_negative_numbers = true)]
+    tolerance: f64,
 }
 
 /// An instance and its solution.
@@ -53,20 +57,26 @@ pub struct Loaded {
 
 impl PlanArgs {
     /// Reads the files, builds the dispatcher, and shows the warnings.
-    pub fn load(mut self) -> anyhow::Result<Loaded> {
+    pub fn load(self) -> anyhow::Result<Loaded> {
+        self.load_with_tolerance(0.0)
+    }
+
+    fn load_with_tolerance(mut self, tolerance: f64) -> anyhow::Result<Loaded> {
         let Some(path) = self.solution.or_else(|| self.input.take_misplaced()) else {
             bail!("no solution is given: name the instance and then the solution");
         };
         let problem = self.input.load()?;
         let plan = load_solution(&problem, &path)?;
-        let dispatcher =
-            Dispatcher::new(&problem, &plan).map_err(|error| match (&error, problem.files.first()) {
+        let dispatcher = Dispatcher::with_tolerance(&problem, &plan, tolerance, &Control::new()).map_err(
+            |error| match (&error, problem.files.first()) {
                 (Error::Margin(_), Some(file)) => anyhow!(
                     "{}: {error}. The flag --margin does the same, and then has to be given here too",
                     file.display()
                 ),
+                (Error::Options(_), _) => error.into(),
                 _ => anyhow!("{}: {error}", path.display()),
-            })?;
+            },
+        )?;
         for warning in dispatcher.warnings() {
             output::note(format_args!("warning: {warning}"));
         }
@@ -74,13 +84,13 @@ impl PlanArgs {
     }
 }
 
-pub fn run(Args { plan }: Args) -> anyhow::Result<ExitCode> {
+pub fn run(Args { plan, tolerance }: Args) -> anyhow::Result<ExitCode> {
     let reads_stdin = plan.input.reads_stdin() || plan.solution.as_deref() == Some(Path::new("-"));
     ensure!(
         !reads_stdin,
         "standard input carries the robots' reports, so the instance and the plan must be files"
     );
-    let Loaded { mut dispatcher, .. } = plan.load()?;
+    let Loaded { mut dispatcher, .. } = plan.load_with_tolerance(tolerance)?;
     match dispatcher.serve(io::stdin().lock(), io::stdout().lock()) {
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {}
         result => result.context("cannot read a report or write a reply")?,

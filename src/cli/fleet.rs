@@ -12,7 +12,7 @@ use super::input::{InputArgs, show_warnings};
 use super::options::one_of;
 
 const AFTER_HELP: &str = r#"Example:
-  mapf fleet instances/store.json --journal store.journal
+  mapf fleet instances/shop.json --journal shop.journal
 
 It reads one JSON object a line, and answers each with one. Send a line several times a second, with or without news:
   in   {"time": 0, "orders": [{"id": "A7", "stops": [{"at": [4, 0], "wait": 3}, {"at": [4, 6]}]}]}
@@ -94,7 +94,7 @@ impl Args {
             !self.input.reads_stdin(),
             "standard input carries the orders and reports, so the site must be a file"
         );
-        let problem = self.input.input()?.read()?;
+        let problem = self.input.input()?.any_start(true).read()?;
         show_warnings(&problem.warnings);
         let options = self.manager.options().tolerance(self.tolerance).seed(self.seed);
         let manager = match &self.journal {

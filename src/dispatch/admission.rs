@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
+use super::MARGIN_IN_TOLERANCES;
 use super::dispatcher::Dispatcher;
 use super::error::Error;
 use super::graph::DependencyGraph;
 use super::refusal::{PlanRefusal, RobotId};
 use super::route::unit;
 use crate::formats::SolutionFile;
-use crate::site::Problem;
+use crate::site::{Problem, tidy};
 use crate::{Control, Moves, Path, validate};
 
 /// The least margin: ten times the tolerance of the validator, which it has to outweigh. That tolerance holds for
@@ -23,7 +24,7 @@ impl Dispatcher {
     /// If an agent has no margin, the paths are no valid plan for the problem, or no real robots could follow them.
     pub fn from_paths(problem: &Problem, paths: &[Path], control: &Control) -> Result<Self, PlanRefusal> {
         let faults = validate(&problem.instance, paths, Moves::Any);
-        admit(problem, paths, problem.describe_all(&faults), control)
+        admit(problem, paths, problem.describe_all(&faults), 0.0, control)
     }
 
     /// As [`from_paths`](Self::from_paths), for a plan in a file, whose stated moves and costs must be true as well.
@@ -39,7 +40,30 @@ impl Dispatcher {
     /// # Errors
     /// As for `new`, or [`Error::Cancelled`].
     pub fn with_control(problem: &Problem, plan: &SolutionFile, control: &Control) -> Result<Self, Error> {
-        Ok(admit(problem, &plan.paths_on(problem), plan.faults(problem, plan.moves), control)?)
+        Self::with_tolerance(problem, plan, 0.0, control)
+    }
+
+    /// As [`with_control`](Self::with_control), for robots whose reports may be up to `tolerance` from the truth, as
+    /// rounded ones are. It forgives that much, and keeps the robots further apart to make up for it.
+    ///
+    /// # Errors
+    /// As for `with_control`, or [`Error::Options`] if the tolerance is negative or more than a fifth of some margin.
+    pub fn with_tolerance(
+        problem: &Problem,
+        plan: &SolutionFile,
+        tolerance: f64,
+        control: &Control,
+    ) -> Result<Self, Error> {
+        check_margins(problem)?;
+        let margins = problem.instance.agents().iter().map(|agent| agent.margin * unit(problem));
+        let most = tidy(margins.fold(f64::INFINITY, f64::min) / MARGIN_IN_TOLERANCES);
+        if !(0.0..=most).contains(&tolerance) {
+            let cause = format!(
+                "the tolerance must be from 0 to {most}, a fifth of the least margin, not {tolerance}"
+            );
+            return Err(Error::Options(cause));
+        }
+        Ok(admit(problem, &plan.paths_on(problem), plan.faults(problem, plan.moves), tolerance, control)?)
     }
 }
 
@@ -48,13 +72,14 @@ fn admit(
     problem: &Problem,
     paths: &[Path],
     faults: Vec<String>,
+    tolerance: f64,
     control: &Control,
 ) -> Result<Dispatcher, PlanRefusal> {
     check_margins(problem)?;
     if !faults.is_empty() {
         return Err(PlanRefusal::Invalid { faults });
     }
-    Ok(Dispatcher::at_start(Arc::new(DependencyGraph::new(problem, paths, control)?)))
+    Ok(Dispatcher::at_start(Arc::new(DependencyGraph::new(problem, paths, tolerance, control)?)))
 }
 
 fn check_margins(problem: &Problem) -> Result<(), PlanRefusal> {

@@ -183,6 +183,10 @@ impl Dispatcher {
         self.robots.get(agent)?.leader
     }
 
+    fn tolerance(&self, agent: usize) -> f64 {
+        self.graph.routes[agent].tolerance
+    }
+
     /// Refuses an unknown agent, and a distance that is not on the rest of its route.
     fn check_progress(&self, agent: usize, distance: f64) -> Result<(), Refusal> {
         let Some(robot) = self.robots.get(agent) else {
@@ -191,9 +195,9 @@ impl Dispatcher {
         let (driven, length) = (robot.driven.unwrap_or(0.0), self.graph.routes[agent].length());
         let cause = if distance.is_nan() {
             Cause::NotANumber
-        } else if distance < driven - TOLERANCE {
+        } else if distance < driven - TOLERANCE - 2.0 * self.tolerance(agent) {
             Cause::Backwards { driven }
-        } else if distance > length + TOLERANCE {
+        } else if distance > length + TOLERANCE + self.tolerance(agent) {
             Cause::PastEnd { length }
         } else {
             return Ok(());
@@ -204,7 +208,7 @@ impl Dispatcher {
     /// Returns the allowance if the distance is within it.
     fn check_allowance(&self, agent: usize, distance: f64) -> Result<f64, Refusal> {
         let Robot { allowed, leader, .. } = self.robots[agent];
-        allowed.filter(|&allowed| distance <= allowed + TOLERANCE).ok_or_else(|| {
+        allowed.filter(|&allowed| distance <= allowed + TOLERANCE + self.tolerance(agent)).ok_or_else(|| {
             let leader = leader.map(|leader| self.graph.robot(leader));
             self.refusal(agent, distance, Cause::PastAllowance { allowed, leader })
         })
@@ -216,6 +220,7 @@ impl Dispatcher {
 
     /// Records a distance that is within the tolerance of the range from the robot's last to `most`.
     fn advance(&mut self, agent: usize, distance: f64, most: f64) {
+        let distance = if distance >= most - self.tolerance(agent) { distance.max(most) } else { distance };
         let robot = &mut self.robots[agent];
         let driven = Some(distance.min(most).max(robot.driven.unwrap_or(0.0)));
         let is_finished = robot.is_finished || distance >= self.graph.routes[agent].length() - TOLERANCE;

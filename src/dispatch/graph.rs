@@ -22,13 +22,18 @@ pub(super) struct DependencyGraph {
 
 impl DependencyGraph {
     /// `paths` are a valid plan, in the units of the solvers.
-    pub fn new(problem: &Problem, paths: &[Path], control: &Control) -> Result<Self, PlanRefusal> {
+    pub fn new(
+        problem: &Problem,
+        paths: &[Path],
+        tolerance: f64,
+        control: &Control,
+    ) -> Result<Self, PlanRefusal> {
         let instance = &problem.instance;
         let mut routes: Vec<Route> = instance
             .agents()
             .iter()
             .zip(paths)
-            .map(|(agent, path)| Route::new(problem, agent, path))
+            .map(|(agent, path)| Route::new(problem, agent, path, tolerance))
             .collect();
         instants::make_room(problem, &mut routes, control)?;
         let stretches = Stretches::new(&routes);

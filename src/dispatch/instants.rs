@@ -78,8 +78,10 @@ fn join(spans: impl Iterator<Item = Range<f64>>, gap: f64) -> impl Iterator<Item
 /// The spans of time, in order, in which the plan has `other` near the place of `visitor`.
 fn times_near(other: &Route, visitor: &Route) -> impl Iterator<Item = Range<f64>> {
     // Halfway between what the dispatcher keeps clear and what a plan does, which leaves slack on both sides.
-    let reach: f64 =
-        [other, visitor].iter().map(|route| route.guarded_radius() + route.agent.margin / 4.0).sum();
+    let reach: f64 = [other, visitor]
+        .iter()
+        .map(|route| route.guarded_radius().midpoint(route.agent.planned_radius()))
+        .sum();
     let (place, presence) = (visitor.goal().point, other.presence());
     other.corners.iter().enumerate().flat_map(move |(k, corner)| {
         let next = other.corners.get(k + 1);

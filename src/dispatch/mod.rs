@@ -64,3 +64,7 @@ pub use simulate::{Breakdown, Clearance, Outcome, Run, Simulation, SimulationOpt
 /// A report may be this far behind the one before it or beyond its allowance, and a robot this near the end of its
 /// route has finished. In the instance's units.
 pub const TOLERANCE: f64 = 1e-6;
+
+/// A margin is at least this many times the tolerance for wrong reports. Robots are kept apart by half the margin and
+/// twice the tolerance, and plans need room beyond that.
+pub(crate) const MARGIN_IN_TOLERANCES: f64 = 5.0;

@@ -15,6 +15,8 @@ pub struct Route {
     named: Vec<usize>,
     /// The agent, with its radius, margin and speed in the instance's units.
     pub(super) agent: Agent,
+    /// How far the robot's reports may be from the truth.
+    pub(super) tolerance: f64,
 }
 
 /// A place of the plan's path. The robot drives in a straight line from each to the next.
@@ -50,7 +52,7 @@ pub(super) fn unit(problem: &Problem) -> f64 {
 
 impl Route {
     /// `agent` and its valid `path` are in the units of the solvers.
-    pub(super) fn new(problem: &Problem, agent: &Agent, path: &Path) -> Self {
+    pub(super) fn new(problem: &Problem, agent: &Agent, path: &Path, tolerance: f64) -> Self {
         let mut corners: Vec<Corner> = Vec::new();
         let itinerary = Itinerary::new(agent, problem.instance.map(), path);
         let mut names = problem.names_of_stays(agent, path).into_iter();
@@ -76,7 +78,7 @@ impl Route {
         let agent =
             agent.clone().radius(agent.radius * unit).margin(agent.margin * unit).speed(agent.speed * unit);
         let named = (0..corners.len()).filter(|&n| corners[n].place.is_some()).collect();
-        Self { corners, named, agent }
+        Self { corners, named, agent, tolerance }
     }
 
     /// The corners from the start to the goal. A robot that never moves has one.
@@ -117,9 +119,11 @@ impl Route {
         begin..if self.agent.leaves { self.goal().departure } else { f64::INFINITY }
     }
 
-    /// The radius of the disc that the dispatcher keeps clear. The other half of the margin keeps it live.
+    /// The radius of the disc that the dispatcher keeps clear. The rest of the margin keeps it live.
+    ///
+    /// A report may be wrong by the tolerance, and one that falls short of the allowance by as much counts as reaching it.
     pub(super) fn guarded_radius(&self) -> f64 {
-        self.agent.radius + self.agent.margin / 2.0
+        self.agent.radius + self.agent.margin / 2.0 + 2.0 * self.tolerance
     }
 
     /// The corners before and after a distance, and how far the distance is from the first to the second.

@@ -37,7 +37,7 @@ impl Manager {
                 Line::Whole => Request::from_json(&line),
             };
             let mut text = match request.and_then(|request| self.handle(&request)) {
-                Ok(reply) => serde_json::to_string(&reply)?,
+                Ok(reply) => reply.to_json(),
                 Err(refusal @ Error::Refused { .. }) => error_line(&refusal),
                 Err(error) => return Err(io::Error::other(error)),
             };

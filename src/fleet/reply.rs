@@ -141,6 +141,20 @@ pub struct OrderStatus {
     pub age: f64,
 }
 
+impl Reply {
+    /// The line of the protocol, without its end.
+    pub fn to_json(&self) -> String {
+        serde_json::to_string(self).expect("its keys are texts and numbers")
+    }
+}
+
+impl Status {
+    /// The status as the protocol has it.
+    pub fn to_json(&self) -> String {
+        serde_json::to_string(self).expect("its keys are texts")
+    }
+}
+
 fn is_zero(value: &f64) -> bool {
     *value == 0.0
 }

@@ -9,16 +9,12 @@ use super::error::{Code, Error};
 use super::options::Options;
 use super::request::{PlaceKey, Pose, RobotKey};
 use crate::common::{counted, quote};
+use crate::dispatch::{MARGIN_IN_TOLERANCES, TOLERANCE};
 use crate::lifelong::{self, Impossible, RoutePoint, Settings, Spot};
 use crate::site::{Problem, tidy};
 use crate::{Agent, Moves, Place, Point};
 
-/// Reports are forgiven this much rounding in any case, in the site's units.
-const LEAST_TOLERANCE: f64 = 1e-6;
-
-/// A margin is at least this many times the tolerance, and at least this share of the radius. Routes keep robots apart
-/// by half the margin and twice the tolerance, and plans need room beyond that.
-const MARGIN_IN_TOLERANCES: f64 = 5.0;
+/// A margin is at least this share of the radius.
 const MARGIN_IN_RADII: f64 = 1e-3;
 
 #[derive(Debug)]
@@ -45,7 +41,7 @@ impl Site {
         }
         let radii =
             agents.iter().map(Agent::planned_radius).sorted_by(|a, b| b.total_cmp(a)).dedup().collect();
-        let tolerance = options.tolerance.max(LEAST_TOLERANCE) / unit;
+        let tolerance = options.tolerance.max(TOLERANCE) / unit;
         let site = Self { problem: problem.clone(), unit, tolerance, robots, radii };
         site.check_robots().and_then(|()| site.check_parking()).map_err(Error::Site)?;
         Ok(site)
