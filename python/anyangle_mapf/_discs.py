@@ -27,7 +27,7 @@ class Agent:
     """A disc to bring from its start, by way of its stops, to its goal.
 
     A place is `(x, y)` on a grid, and on a roadmap a vertex's index or name. Where `radius`, `speed`,
-    `margin`, `turn_speed`, `enters` or `leaves` is `None`, the agent takes the instance's.
+    `acceleration`, `margin`, `turn_speed`, `enters` or `leaves` is `None`, the agent takes the instance's.
     """
 
     start: Place
@@ -55,6 +55,8 @@ class Agent:
     """Whether it is off the map after its last waypoint, so that it may share its goal."""
     stops: Sequence[Stop] = ()
     """The places that it serves, in order, before its goal. A bare place is a stop without a wait."""
+    acceleration: float | None = None
+    """How quickly it gains and loses speed. Only a fleet heeds this. With `math.inf` it takes no time."""
 
     def __post_init__(self) -> None:
         if isinstance(self.stops, str | Mapping) or not isinstance(self.stops, Iterable):

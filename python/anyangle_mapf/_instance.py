@@ -16,7 +16,7 @@ from ._types import File
 from ._view import View, ViewOptions
 
 # The keys that an instance file may give once for all its agents.
-_DEFAULTS = ("radius", "speed", "margin", "turn_speed", "enters", "leaves")
+_DEFAULTS = ("radius", "speed", "acceleration", "margin", "turn_speed", "enters", "leaves")
 
 
 class Instance:
@@ -25,7 +25,8 @@ class Instance:
     An agent may be a pair `(start, goal)`, and an obstacle its waypoints. `radius` (0.5 by default) and
     `speed` (1) are for the discs that give none, and `margin`, `turn_speed`, `enters` and `leaves` for the
     agents that give none. The solver chooses from `goals` for the agents that give neither a goal nor goals.
-    Bad input raises `InputError`.
+    A fleet also heeds `acceleration`, sends idle robots to `parking`, and draws the orders of a simulated
+    shift between named `groups` of places. Bad input raises `InputError`.
     """
 
     def __init__(
@@ -41,11 +42,15 @@ class Instance:
         enters: bool | None = None,
         leaves: bool | None = None,
         goals: Iterable[Place] | None = None,
+        acceleration: float | None = None,
+        parking: Iterable[Place] | None = None,
+        groups: Mapping[str, Iterable[Place]] | None = None,
     ) -> None:
         if not isinstance(map, Map):
             raise TypeError(f"the map must be a Grid or a Roadmap, not {type(map).__name__}")
         written = [dict(vars(as_agent(k, agent))) for k, agent in enumerate(agents)]
-        turn_speed = _finite_turn_speed(written, turn_speed)
+        turn_speed = _finite(written, "turn_speed", turn_speed)
+        acceleration = _finite(written, "acceleration", acceleration)
         text = to_json(
             radius=radius,
             speed=speed,
@@ -54,6 +59,9 @@ class Instance:
             enters=enters,
             leaves=leaves,
             goals=goals,
+            acceleration=acceleration,
+            parking=parking,
+            groups=None if groups is None else dict(groups),
             agents=written,
             obstacles=[vars(disc if isinstance(disc, Obstacle) else Obstacle(disc)) for disc in obstacles],
         )
@@ -90,6 +98,16 @@ class Instance:
     def obstacles(self) -> tuple[Obstacle, ...]:
         """The moving obstacles."""
         return tuple(Obstacle(**obstacle) for obstacle in self._keys.get("obstacles", ()))
+
+    @property
+    def parking(self) -> tuple[Place, ...]:
+        """The places to which a fleet's idle robots go."""
+        return _places(self._keys.get("parking", ()))
+
+    @property
+    def groups(self) -> dict[str, tuple[Place, ...]]:
+        """Named lists of places, between which a simulated shift draws its orders."""
+        return {name: _places(places) for name, places in self._keys.get("groups", {}).items()}
 
     def to_json(self) -> str:
         """The text of a JSON instance file, map included."""
@@ -128,6 +146,7 @@ def load(
     ignore_speed_limits: bool = False,
     radius: float | None = None,
     speed: float | None = None,
+    acceleration: float | None = None,
     margin: float | None = None,
     turn_speed: float | None = None,
     start_heading: float | None = None,
@@ -157,20 +176,21 @@ def load(
         "ignore_speed_limits": ignore_speed_limits,
     }
     discs = {"radius": radius, "speed": speed, "margin": margin, "enters": enters, "leaves": leaves}
+    discs["acceleration"] = acceleration
     turning = {"turn_speed": turn_speed, "start_heading": start_heading, "goal_heading": goal_heading}
     return Instance._wrap(with_warnings(_native.Problem.read(file, {**files, **choices, **discs, **turning})))
 
 
-def _finite_turn_speed(agents: list[dict[str, Any]], default: float | None) -> float | None:
-    """Rewrites the agents' turn speeds as a file has them, and gives the default to go with them.
+def _finite(agents: list[dict[str, Any]], key: str, default: float | None) -> float | None:
+    """Rewrites the agents' values of one key as a file has them, and gives the default to go with them.
 
     A file has no infinity. It states none for such an agent, which must then not inherit a default.
     """
-    if default != math.inf and all(agent["turn_speed"] != math.inf for agent in agents):
+    if default != math.inf and all(agent[key] != math.inf for agent in agents):
         return default
     for agent in agents:
-        turn_speed = default if agent["turn_speed"] is None else agent["turn_speed"]
-        agent["turn_speed"] = None if turn_speed == math.inf else turn_speed
+        value = default if agent[key] is None else agent[key]
+        agent[key] = None if value == math.inf else value
     return None
 
 

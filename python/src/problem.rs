@@ -15,7 +15,8 @@ pub struct Problem(pub site::Problem);
 /// Whatever files the two came from.
 impl PartialEq for Problem {
     fn eq(&self, other: &Self) -> bool {
-        self.0.frame == other.0.frame && self.0.instance == other.0.instance
+        let (a, b) = (&self.0, &other.0);
+        a.frame == b.frame && a.instance == b.instance && a.parking == b.parking && a.groups == b.groups
     }
 }
 
@@ -31,6 +32,7 @@ struct Reading<'py> {
     ignore_speed_limits: bool,
     radius: Option<f64>,
     speed: Option<f64>,
+    acceleration: Option<f64>,
     margin: Option<f64>,
     turn_speed: Option<f64>,
     start_heading: Option<f64>,
@@ -51,7 +53,7 @@ impl Problem {
         (input.map, input.obstacles, input.walls) = (how.map, how.obstacles, how.walls);
         (input.any_goal, input.ignore_speed_limits) = (how.any_goal, how.ignore_speed_limits);
         (input.radius, input.speed, input.cell_size) = (how.radius, how.speed, how.cell_size);
-        (input.margin, input.turn_speed) = (how.margin, how.turn_speed);
+        (input.margin, input.turn_speed, input.acceleration) = (how.margin, how.turn_speed, how.acceleration);
         (input.start_heading, input.goal_heading) = (how.start_heading, how.goal_heading);
         (input.enters, input.leaves) = (how.enters, how.leaves);
         (input.level, input.vehicle_type) = (how.level, how.vehicle_type);

@@ -39,6 +39,9 @@ pub struct InputArgs {
     /// The speed of the agents that give none, in cells or the map's metres a second
     #[arg(long, value_name = "V", allow_negative_numbers = true, help_heading = "Input")]
     pub speed: Option<f64>,
+    /// How quickly a fleet's robots that give none gain and lose speed; inf gives them their speed at once
+    #[arg(long, value_name = "A", allow_negative_numbers = true, help_heading = "Input")]
+    pub acceleration: Option<f64>,
     /// The clearance that the agents that give none keep from walls and discs, in cells or the map's metres
     #[arg(long, value_name = "M", allow_negative_numbers = true, help_heading = "Input")]
     pub margin: Option<f64>,
@@ -112,6 +115,7 @@ impl InputArgs {
         input.agents = self.agents;
         input.radius = self.radius;
         input.speed = self.speed;
+        input.acceleration = self.acceleration;
         input.margin = self.margin;
         input.turn_speed = self.turn_speed;
         input.start_heading = self.start_heading;

@@ -23,6 +23,7 @@ mod detect;
 
 mod input;
 
+pub(crate) use draft::End;
 pub use error::Error;
 pub use files::output::{check_writable, write_atomically};
 pub use input::{Input, read_instance, read_map, read_solution};

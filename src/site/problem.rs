@@ -1,5 +1,6 @@
 //! An instance with the units and the names of its files.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -26,6 +27,8 @@ pub struct Problem {
     pub files: Vec<PathBuf>,
     /// The places to which a fleet's idle robots go.
     pub parking: Vec<Place>,
+    /// Named lists of places, between which a simulated shift draws its orders.
+    pub groups: BTreeMap<String, Vec<Place>>,
     /// Where exactly each robot of a fleet starts, in the units of the instance. It may be between cell centres or
     /// vertices. The list is empty if every agent stands on its `start`.
     pub exact_starts: Vec<Point>,
@@ -129,6 +132,7 @@ impl Problem {
         Self {
             frame: self.frame,
             parking: self.parking.clone(),
+            groups: self.groups.clone(),
             names: Arc::clone(&self.names),
             lanes: Arc::clone(&self.lanes),
             walls: self.walls.clone(),
@@ -184,6 +188,7 @@ impl From<Instance> for Problem {
             warnings: Vec::new(),
             files: Vec::new(),
             parking: Vec::new(),
+            groups: BTreeMap::new(),
             exact_starts: Vec::new(),
             names: Arc::default(),
             lanes: Arc::default(),

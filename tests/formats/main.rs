@@ -13,6 +13,7 @@ mod readers;
 mod refusals;
 mod ros;
 mod routes;
+mod sites;
 mod solutions;
 mod support;
 mod twins;

@@ -7,7 +7,8 @@ use tempfile::TempDir;
 const FIXTURES: &str = "tests/formats/fixtures";
 
 /// A sample for each reader of instances: the file to vary, and the file with its agents or its map.
-pub const SAMPLES: [(&str, Role); 27] = [
+pub const SAMPLES: [(&str, Role); 28] = [
+    ("site.json", Role::Whole),
     ("lif-2.json", Role::MapOf("fleet.json")),
     ("nav2.geojson", Role::MapOf("fleet-by-id.json")),
     ("rmf.yaml", Role::MapOf("fleet.json")),

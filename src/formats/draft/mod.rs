@@ -3,6 +3,7 @@
 pub(super) mod route_graph;
 pub(super) mod values;
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -16,11 +17,20 @@ pub(in crate::formats) struct Draft {
     pub map: Option<MapSource>,
     pub agents: Option<Discs<AgentDraft>>,
     pub obstacles: Option<Discs<ObstacleDraft>>,
+    pub places: Option<SitePlaces>,
     /// How the agents turn, in a format in which a switch says whether they do.
     pub turning: Option<OptionalTurning>,
     /// Whether the file holds that switch, and it is on. It may be in another file than the agents.
     pub plans_for_turns: bool,
     pub warnings: Vec<String>,
+}
+
+/// The places that a file lists for a fleet.
+#[derive(Default)]
+pub(in crate::formats) struct SitePlaces {
+    pub file: String,
+    pub parking: Vec<End>,
+    pub groups: BTreeMap<String, Vec<End>>,
 }
 
 pub(in crate::formats) struct OptionalTurning {
@@ -81,6 +91,7 @@ pub(in crate::formats) struct Discs<T> {
 pub(in crate::formats) struct Settings {
     pub radius: Option<f64>,
     pub speed: Option<f64>,
+    pub acceleration: Option<f64>,
     pub margin: Option<f64>,
     pub turn_speed: Option<f64>,
     pub start_heading: Option<f64>,
@@ -111,7 +122,7 @@ pub(in crate::formats) struct StopDraft {
 
 /// A start, a stop or a goal.
 #[derive(Clone, Debug, PartialEq)]
-pub(in crate::formats) enum End {
+pub(crate) enum End {
     /// A cell, or a position in metres.
     Point(Point),
     Index(usize),
@@ -186,6 +197,7 @@ impl Settings {
         Self {
             radius: self.radius.or(fallback.radius),
             speed: self.speed.or(fallback.speed),
+            acceleration: self.acceleration.or(fallback.acceleration),
             margin: self.margin.or(fallback.margin),
             turn_speed: self.turn_speed.or(fallback.turn_speed),
             start_heading: self.start_heading.or(fallback.start_heading),
@@ -202,6 +214,7 @@ impl Settings {
         };
         check("radius", self.radius, positive)?;
         check("speed", self.speed, positive)?;
+        check("acceleration", self.acceleration, acceleration)?;
         check("margin", self.margin, not_negative)?;
         check("turn_speed", self.turn_speed, turn_speed)?;
         check("start_heading", self.start_heading, heading)?;
@@ -222,6 +235,11 @@ pub(in crate::formats) fn positive(value: f64) -> Result<(), String> {
 
 fn not_negative(value: f64) -> Result<(), String> {
     require(value >= 0.0 && value.is_finite(), "a finite number, 0 or more", value)
+}
+
+fn acceleration(value: f64) -> Result<(), String> {
+    require(value > 0.0, "above 0", value)
+        .map_err(|cause| cause + "; leave it out for a robot that has its speed at once")
 }
 
 fn turn_speed(value: f64) -> Result<(), String> {

@@ -1,5 +1,6 @@
 //! The small values of files, read leniently where the meaning is plain and strictly where it is not.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::marker::PhantomData;
 
@@ -126,6 +127,35 @@ impl<'de, T: Deserialize<'de>> Visitor<'de> for KeyedVisitor<T> {
 
     fn visit_map<A: MapAccess<'de>>(self, object: A) -> Result<Keyed<T>, A::Error> {
         T::deserialize(MapAccessDeserializer::new(object)).map(Keyed)
+    }
+}
+
+/// Values by their names. A name that comes twice is refused, since one of its values would be lost.
+#[derive(Serialize)]
+#[serde(transparent)]
+pub(in crate::formats) struct ByName<T>(pub BTreeMap<String, T>);
+
+impl<'de, T: Deserialize<'de>> Deserialize<'de> for ByName<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_map(Self(BTreeMap::new()))
+    }
+}
+
+impl<'de, T: Deserialize<'de>> Visitor<'de> for ByName<T> {
+    type Value = Self;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("an object whose keys are names")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(mut self, mut object: A) -> Result<Self, A::Error> {
+        while let Some(name) = object.next_key::<String>()? {
+            if self.0.contains_key(&name) {
+                return Err(de::Error::custom(format!("the name {} comes twice", quote(&name))));
+            }
+            self.0.insert(name, object.next_value()?);
+        }
+        Ok(self)
     }
 }
 

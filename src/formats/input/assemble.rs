@@ -5,23 +5,18 @@ use std::sync::Arc;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::metres::{centres_around, settle};
+use super::metres::centres_around;
 use super::snapping::{self, Disc, Overlap};
 use crate::Misplacement;
-use crate::common::quote;
 use crate::formats::draft::{
-    AgentDraft, BadSetting, Discs, End, MapDraft, ObstacleDraft, index_in, positive,
+    AgentDraft, BadSetting, Discs, End, MapDraft, ObstacleDraft, SitePlaces, index_in, positive,
 };
 use crate::formats::error::{Error, Result};
-use crate::formats::files::source::whole;
 use crate::site::SiteTerms;
-use crate::{Agent, Instance, InstanceError, Obstacle, Place, Point, Stop, limits};
+use crate::{Agent, Instance, InstanceError, Obstacle, Place, Stop, limits};
 
 /// The starts, stops and goals whose move to a cell centre is told one by one.
 const MOVES_TOLD: usize = 10;
-
-/// The vertices at one position that a message lists.
-const TWINS_TOLD: usize = 4;
 
 /// A move shorter than this many metres is rounding.
 const UNMOVED: f64 = 1e-6;
@@ -33,6 +28,9 @@ pub(super) struct Parts {
     pub map: MapDraft,
     pub agents: Discs<AgentDraft>,
     pub obstacles: Discs<ObstacleDraft>,
+    pub places: SitePlaces,
+    /// Whether a start may be any position.
+    pub any_start: bool,
 }
 
 /// A start, a stop or a goal, as its file gives it and as it is planned.
@@ -69,9 +67,10 @@ impl Parts {
     /// take other ones.
     fn checked(&self, mut agents: Vec<Agent>, obstacles: Vec<Obstacle>) -> Result<Instance> {
         let map = || self.map.map.clone();
+        self.let_starts_be_shared(&mut agents);
         if self.map.frame.is_some() && Instance::new(map(), agents.clone(), Vec::new()).is_err() {
             self.keep_apart(&mut agents, "start", |draft, agent| {
-                (!agent.enters).then_some((&draft.start, &mut agent.start))
+                (!agent.enters && !self.any_start).then_some((&draft.start, &mut agent.start))
             })?;
             self.keep_apart(&mut agents, "goal", |draft, agent| {
                 (!agent.leaves).then_some((draft.goal.as_ref()?, &mut agent.goal))
@@ -151,6 +150,7 @@ impl Parts {
         let heading = |angle| self.map.frame.map_or(angle, |frame| frame.heading_to_cells(angle));
         agent.radius = settings.radius.unwrap_or(Agent::DEFAULT_RADIUS) / self.scale();
         agent.speed = speed / self.scale();
+        agent.acceleration = settings.acceleration.unwrap_or(f64::INFINITY) / self.scale();
         agent.margin = settings.margin.unwrap_or(0.0) / self.scale();
         agent.turn_speed = settings.turn_speed.unwrap_or(f64::INFINITY);
         agent.start_heading = settings.start_heading.map(heading);
@@ -158,13 +158,19 @@ impl Parts {
         agent.enters = settings.enters.unwrap_or(false);
         agent.leaves = settings.leaves.unwrap_or(false);
 
-        agent.start = self.place(&draft.start, &agent).map_err(|cause| refused("start", cause))?;
+        let locator = self.map.locator();
+        let start = if self.any_start {
+            locator.nearest_place(&draft.start, &agent)
+        } else {
+            locator.place(&draft.start, &agent)
+        };
+        agent.start = start.map_err(|cause| refused("start", cause))?;
         match (&draft.goal, &draft.goals) {
             (Some(_), Some(_)) => {
                 return Err(error("goals", format!("{label} has both a goal and goals; give one of them")));
             }
             (Some(goal), None) => {
-                agent.goal = self.place(goal, &agent).map_err(|cause| refused("goal", cause))?
+                agent.goal = locator.place(goal, &agent).map_err(|cause| refused("goal", cause))?
             }
             (None, _) => {
                 let goals = self.goals(draft, &agent, placed);
@@ -174,7 +180,7 @@ impl Parts {
             }
         }
         for (n, stop) in draft.stops.iter().enumerate() {
-            let at = self.place(&stop.at, &agent);
+            let at = locator.place(&stop.at, &agent);
             let at =
                 at.map_err(|cause| error(&format!("stops[{n}].at"), format!("stop {n} of {label} {cause}")))?;
             agent.stops.push(Stop::new(at).wait(stop.wait).release(stop.release));
@@ -199,8 +205,10 @@ impl Parts {
         if let Some(goals) = placed.get(&key) {
             return Ok(Arc::clone(goals));
         }
-        let places =
-            given.iter().enumerate().map(|(n, goal)| self.place(goal, agent).map_err(|cause| (n, cause)));
+        let places = given
+            .iter()
+            .enumerate()
+            .map(|(n, goal)| self.map.locator().place(goal, agent).map_err(|cause| (n, cause)));
         let goals: Arc<[Place]> = places.try_collect()?;
         placed.insert(key, Arc::clone(&goals));
         Ok(goals)
@@ -226,51 +234,6 @@ impl Parts {
         Err(format!("must be from {least} to {most} m/s on cells of {} m, not {speed}", frame.cell_size()))
     }
 
-    fn place(&self, end: &End, agent: &Agent) -> std::result::Result<Place, String> {
-        match (end, self.map.map.as_grid(), &self.map.frame) {
-            (End::Point(at), ..) if !(at.x.is_finite() && at.y.is_finite()) => {
-                Err(format!("must have finite coordinates, not [{}, {}]", at.x, at.y))
-            }
-            (End::Point(at), Some(grid), Some(frame)) => settle(grid, frame, *at, agent)
-                .map(Place::Cell)
-                .map_err(|cause| [cause].into_iter().chain(self.map.why_blocked.clone()).join("; ")),
-            (End::Point(at), Some(_), None) => match (whole(at.x), whole(at.y)) {
-                (Some(x), Some(y)) => Ok(Place::Cell([x, y])),
-                _ => Err(format!(
-                    "must be a cell, whose coordinates are whole numbers, not [{:?}, {:?}]",
-                    at.x, at.y
-                )),
-            },
-            (End::Point(at), None, _) => {
-                let hint = self.nearest_vertex(*at).unwrap_or_default();
-                Err(format!("must be a vertex on a roadmap, not a position{hint}"))
-            }
-            (_, Some(_), _) => Err("must be a position [x, y] on a grid, not a vertex".to_owned()),
-            (End::Index(index), ..)
-                if self.map.map.position(Place::Vertex(*index)).is_none()
-                    && self.map.names.vertex(&index.to_string()).is_some() =>
-            {
-                Err(format!(
-                    "is the index {index}, which no vertex has; write \"{index}\" in quotes to mean the name"
-                ))
-            }
-            (End::Index(index), ..) => Ok(Place::Vertex(*index)),
-            (End::Name(name), ..) => self.map.names.resolve(name).map(Place::Vertex),
-        }
-    }
-
-    /// The end of a sentence that says how to name the vertex that is nearest to a position.
-    fn nearest_vertex(&self, at: Point) -> Option<String> {
-        let (roadmap, names) = (self.map.map.as_roadmap()?, &self.map.names);
-        let point = *roadmap.vertices().iter().min_by(|a, b| a.distance(at).total_cmp(&b.distance(at)))?;
-        let call = |&vertex: &usize| {
-            let name = names.name(vertex).filter(|name| names.vertex(name) == Some(vertex));
-            name.map_or_else(|| format!("vertex {vertex}"), quote)
-        };
-        let vertices = names.positions(roadmap).at(point).iter().take(TWINS_TOLD).map(call).join(" or ");
-        Some(format!("; the nearest is {vertices}, at {point}"))
-    }
-
     fn obstacle(&self, draft: &ObstacleDraft) -> std::result::Result<Obstacle, String> {
         let radius = draft.radius.or(self.obstacles.defaults.radius).unwrap_or(Agent::DEFAULT_RADIUS);
         positive(radius).map_err(|cause| format!("the radius {cause}"))?;
@@ -279,7 +242,7 @@ impl Parts {
         Ok(Obstacle::new(radius / self.scale(), path).enters(draft.enters).leaves(draft.leaves))
     }
 
-    /// Every start, stop and goal. A list of goals that agents share comes once.
+    /// Every start, stop and goal. A list of goals that agents share comes once, and an exact start not at all.
     fn visits<'a>(&'a self, instance: &'a Instance) -> impl Iterator<Item = Visit<'a>> {
         let mut lists = FxHashSet::default();
         self.agents.list.iter().zip(instance.agents()).enumerate().flat_map(move |(k, (draft, agent))| {
@@ -290,7 +253,8 @@ impl Parts {
             };
             let stops = draft.stops.iter().zip(&agent.stops).enumerate();
             let stops = stops.map(move |(n, (given, stop))| visit(&format!("stop {n}"), &given.at, stop.at));
-            let start = [visit("the start", &draft.start, agent.start)];
+            let is_exact = self.any_start && matches!(draft.start, End::Point(_));
+            let start = (!is_exact).then(|| visit("the start", &draft.start, agent.start));
             let goal = draft.goal.as_ref().map(|given| visit("the goal", given, agent.goal));
             let listed = Some(agent.listed_goals()).filter(|list| lists.insert(list.as_ptr()));
             let listed = self.given_goals(draft).iter().zip(listed.unwrap_or_default()).enumerate();

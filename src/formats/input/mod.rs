@@ -2,6 +2,8 @@
 
 mod assemble;
 mod edges;
+mod fleet;
+mod locate;
 mod metres;
 mod reading;
 mod snapping;
@@ -11,7 +13,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::detect;
-use super::draft::{AgentDraft, BadSetting, Discs, Draft, MapDraft, MapSource, ObstacleDraft, Settings};
+use super::draft::{
+    AgentDraft, BadSetting, Discs, Draft, MapDraft, MapSource, ObstacleDraft, Settings, SitePlaces,
+};
 use super::error::{Error, Result};
 use super::files::source::{Source, name_of};
 use super::plans::solution::SolutionFile;
@@ -82,6 +86,10 @@ pub struct Input {
     pub walls: Option<PathBuf>,
     /// Whether the agents that have a goal may end on the goal of any of them.
     pub any_goal: bool,
+    /// Whether a start may be any position, as that of a fleet's robot may: between cell centres, or on a roadmap.
+    /// The positions are then the problem's [`exact_starts`](Problem::exact_starts), and each agent's `start` is the
+    /// nearest place. If two of those places overlap, the agents that are not on theirs count as entering there.
+    pub any_start: bool,
     /// Whether to drop the speed limits of the map's edges.
     pub ignore_speed_limits: bool,
     /// How many agents to take, from the first.
@@ -90,6 +98,9 @@ pub struct Input {
     pub radius: Option<f64>,
     /// The speed of the agents that give none, in place of the file's default.
     pub speed: Option<f64>,
+    /// The acceleration of the agents that give none, in place of the file's default. With an infinite one they have
+    /// their speed at once.
+    pub acceleration: Option<f64>,
     /// The margin of the agents that give none, in place of the file's default.
     pub margin: Option<f64>,
     /// The turn speed of the agents that give none, in radians a second, in place of the file's default. With an
@@ -126,10 +137,12 @@ impl Input {
             obstacles: None,
             walls: None,
             any_goal: false,
+            any_start: false,
             ignore_speed_limits: false,
             agents: None,
             radius: None,
             speed: None,
+            acceleration: None,
             margin: None,
             turn_speed: None,
             start_heading: None,
@@ -176,7 +189,7 @@ impl Input {
 
     setters! { agents: usize, radius: f64, speed: f64, cell_size: f64, agents_optional: bool, plan_for_turns: bool }
     setters! { margin: f64, turn_speed: f64, start_heading: f64, goal_heading: f64, enters: bool, leaves: bool }
-    setters! { any_goal: bool, ignore_speed_limits: bool }
+    setters! { any_goal: bool, any_start: bool, ignore_speed_limits: bool, acceleration: f64 }
 
     /// Reads the files and checks the instance.
     ///
@@ -193,12 +206,13 @@ impl Input {
         let mut of_map = self.other(self.map.as_deref(), &mut reading)?;
         let map = self.take_map(of_map.as_mut().unwrap_or(&mut main), &mut reading)?;
         let (agents, turning) = (main.agents.take(), main.turning.take());
+        let places = main.places.take().or_else(|| of_map.as_mut()?.places.take()).unwrap_or_default();
         let mut obstacles = self.take_obstacles(main, of_map, &mut reading)?;
         let agents = agents.map(|agents| reading.with_turning(agents, turning)).transpose()?;
         let agents = self.take_agents(agents)?;
         check_settings(&obstacles.file, "default ", obstacles.defaults)?;
         obstacles.defaults.radius = self.radius.or(obstacles.defaults.radius).or(agents.defaults.radius);
-        reading.finish(Parts { map, agents, obstacles })
+        reading.finish(Parts { map, agents, obstacles, places, any_start: self.any_start })
     }
 
     /// Reads only the map, as a problem without agents or obstacles.
@@ -211,7 +225,13 @@ impl Input {
         let map = self.take_map(&mut draft, &mut reading)?;
         let agents =
             Discs { defaults: Settings { speed: self.speed, ..Settings::default() }, ..Discs::none() };
-        reading.finish(Parts { map, agents, obstacles: Discs::none() })
+        reading.finish(Parts {
+            map,
+            agents,
+            obstacles: Discs::none(),
+            places: SitePlaces::default(),
+            any_start: false,
+        })
     }
 
     fn reading(&self) -> Reading {
@@ -285,8 +305,17 @@ impl Input {
         }
         let Self { radius, speed, margin, turn_speed, start_heading, goal_heading, enters, leaves, .. } =
             *self;
-        let given =
-            Settings { radius, speed, margin, turn_speed, start_heading, goal_heading, enters, leaves };
+        let given = Settings {
+            radius,
+            speed,
+            acceleration: self.acceleration,
+            margin,
+            turn_speed,
+            start_heading,
+            goal_heading,
+            enters,
+            leaves,
+        };
         check_settings("", "", given)?;
         check_settings(&agents.file, "default ", agents.defaults)?;
         agents.defaults = given.or(agents.defaults);

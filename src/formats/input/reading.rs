@@ -62,6 +62,8 @@ impl Reading {
     pub fn finish(mut self, mut parts: Parts) -> Result<Problem> {
         parts.settle_speed_limits(&mut self.warnings)?;
         let instance = parts.instance(&mut self.warnings)?;
+        let (parking, groups) = (parts.parking(&instance)?, parts.groups(&instance)?);
+        let exact_starts = parts.exact_starts(instance.agents());
         let MapDraft { frame, names, lanes, walls, is_metric_roadmap, choice, files, .. } = parts.map;
         self.files.extend(files);
         let mut problem = Problem {
@@ -69,6 +71,9 @@ impl Reading {
             frame,
             warnings: self.warnings,
             files: self.files,
+            parking,
+            groups,
+            exact_starts,
             names,
             lanes,
             walls,

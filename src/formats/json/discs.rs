@@ -29,6 +29,10 @@ pub(super) struct AgentJson {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[cfg_attr(test, schemars(extend("exclusiveMinimum" = 0)))]
     speed: Option<f64>,
+    /// How quickly it gains and loses speed. Only a fleet heeds this; in a plan it has its speed at once.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(test, schemars(extend("exclusiveMinimum" = 0)))]
+    acceleration: Option<f64>,
     /// The clearance that it keeps from walls and from other discs.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[cfg_attr(test, schemars(range(min = 0)))]
@@ -115,8 +119,9 @@ impl AgentJson {
     /// A key of this agent that format version 2 does not have.
     pub fn key_of_version_3(&self) -> Option<String> {
         let released = self.stops.iter().flat_map(|stops| &stops.0).position(|stop| stop.0.release.is_some());
-        let goals = self.goals.as_ref().map(|_| "goals".to_owned());
-        goals.or(released.map(|n| format!("stops[{n}].release")))
+        let own =
+            first_present([("goals", self.goals.is_some()), ("acceleration", self.acceleration.is_some())]);
+        own.map(str::to_owned).or(released.map(|n| format!("stops[{n}].release")))
     }
 }
 
@@ -132,6 +137,7 @@ impl From<AgentJson> for AgentDraft {
             settings: Settings {
                 radius,
                 speed,
+                acceleration: agent.acceleration,
                 margin,
                 turn_speed,
                 start_heading,
@@ -154,8 +160,9 @@ impl From<AgentJson> for AgentDraft {
 
 impl From<AgentDraft> for AgentJson {
     fn from(agent: AgentDraft) -> Self {
-        let Settings { radius, speed, margin, turn_speed, start_heading, goal_heading, enters, leaves } =
-            agent.settings;
+        let Settings {
+            radius, speed, margin, turn_speed, start_heading, goal_heading, enters, leaves, ..
+        } = agent.settings;
         let unless_zero = |time: f64| (time != 0.0).then_some(time);
         let stop = |StopDraft { at, wait, release }| {
             Keyed(StopJson { at, wait: unless_zero(wait), release: unless_zero(release) })
@@ -167,6 +174,7 @@ impl From<AgentDraft> for AgentJson {
             goals: agent.goals.map(|goals| List(goals.to_vec())),
             radius,
             speed,
+            acceleration: agent.settings.acceleration,
             margin,
             turn_speed,
             start_heading,

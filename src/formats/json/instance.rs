@@ -7,15 +7,18 @@ use super::discs::{AgentJson, ObstacleJson, first_present};
 use super::map::MapJson;
 use super::parse::{check_version, parse};
 use super::tree::top_keys;
-use crate::formats::draft::values::{List, Whole};
-use crate::formats::draft::{Discs, Draft, End, Settings};
+use crate::formats::draft::values::{ByName, List, Whole};
+use crate::formats::draft::{Discs, Draft, End, Settings, SitePlaces};
 use crate::formats::error::{NOT_AN_INSTANCE, Result};
 use crate::formats::files::source::Source;
 use crate::limits;
 
 /// The newest version of this format. Version 2 adds tasks, turning, margins and the names of vertices. Version 3
-/// adds goals to choose from, the releases of stops, and the speed limits, clearances and ids of edges.
+/// adds goals to choose from, the releases of stops, the speed limits, clearances and ids of edges, and a fleet's
+/// acceleration, parking and groups.
 const VERSION: usize = 3;
+
+type Places = List<End, { limits::GOALS }>;
 
 /// A map, agents and moving obstacles, or some of these for use with other files. Lengths are in cells, or in metres
 /// on a map in metres.
@@ -29,8 +32,9 @@ pub(super) struct InstanceJson {
     #[serde(rename = "$schema", skip_serializing)]
     #[cfg_attr(test, schemars(with = "Option<String>"))]
     pub _schema: Option<IgnoredAny>,
-    /// The version of this format; the latest if absent. Version 2 has no `goals`, releases of stops or keys for
-    /// each edge. Version 1 also has no tasks, turning, margins or names of vertices.
+    /// The version of this format; the latest if absent. Version 2 has no `goals`, releases of stops, keys for
+    /// each edge, `acceleration`, `parking` or `groups`. Version 1 also has no tasks, turning, margins or names of
+    /// vertices.
     #[cfg_attr(test, schemars(range(min = 1, max = VERSION)))]
     pub version: Option<Whole>,
     /// A grid given by `rows`, a map in another `file`, or a roadmap of `vertices` and `edges`.
@@ -43,6 +47,10 @@ pub(super) struct InstanceJson {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[cfg_attr(test, schemars(extend("exclusiveMinimum" = 0)))]
     pub speed: Option<f64>,
+    /// The acceleration of the agents that give none. Only a fleet heeds it. If absent, they have their speed at once.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(test, schemars(extend("exclusiveMinimum" = 0)))]
+    pub acceleration: Option<f64>,
     /// The margin of the agents that give none; 0 if absent.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[cfg_attr(test, schemars(range(min = 0)))]
@@ -59,7 +67,13 @@ pub(super) struct InstanceJson {
     pub leaves: Option<bool>,
     /// The goals from which the solver chooses, for the agents that give neither `goal` nor `goals`.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub goals: Option<List<End, { limits::GOALS }>>,
+    pub goals: Option<Places>,
+    /// The places to which a fleet's idle robots go.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub parking: Option<Places>,
+    /// Named lists of places, between which a simulated shift draws its orders.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub groups: Option<ByName<Places>>,
     /// The discs to plan for.
     pub agents: Option<List<AgentJson, { limits::AGENTS }>>,
     /// The discs whose motion is given.
@@ -84,11 +98,23 @@ pub(in crate::formats) fn read(source: &Source) -> Result<Draft> {
         (stated < needed).then(|| source.error(place, cause).to_string())
     });
     let goals = file.goals.map(|goals| goals.0.into());
-    let InstanceJson { radius, speed, margin, turn_speed, enters, leaves, .. } = file;
-    let defaults = Settings { radius, speed, margin, turn_speed, enters, leaves, ..Settings::default() };
+    let InstanceJson { radius, speed, acceleration, margin, turn_speed, enters, leaves, .. } = file;
+    let defaults =
+        Settings { radius, speed, acceleration, margin, turn_speed, enters, leaves, ..Settings::default() };
     let agents = file.agents.map(|agents| agents.0.into_iter().map(Into::into).collect());
     let obstacles = file.obstacles.map(|list| list.0.into_iter().map(Into::into).collect());
+    let places = (file.parking.is_some() || file.groups.is_some()).then(|| SitePlaces {
+        file: source.name.clone(),
+        parking: file.parking.map(|list| list.0).unwrap_or_default(),
+        groups: file
+            .groups
+            .into_iter()
+            .flat_map(|groups| groups.0)
+            .map(|(name, list)| (name, list.0))
+            .collect(),
+    });
     Ok(Draft {
+        places,
         map: file.map.map(|map| map.into_source(source)).transpose()?,
         agents: agents.map(|list| Discs { defaults, goals, ..Discs::new(&source.name, list) }),
         obstacles: obstacles.map(|list| Discs { defaults, ..Discs::new(&source.name, list) }),
@@ -111,7 +137,14 @@ impl InstanceJson {
     /// The path of a key that format version 2 does not have, if the file holds one.
     fn key_of_version_3(&self) -> Option<String> {
         let mut agents = self.agents.iter().flat_map(|list| &list.0).enumerate();
-        (self.goals.as_ref().map(|_| "goals".to_owned()))
+        let at_top = first_present([
+            ("goals", self.goals.is_some()),
+            ("acceleration", self.acceleration.is_some()),
+            ("parking", self.parking.is_some()),
+            ("groups", self.groups.is_some()),
+        ]);
+        at_top
+            .map(str::to_owned)
             .or_else(|| Some(format!("map.{}", self.map.as_ref()?.key_of_version_3()?)))
             .or_else(|| {
                 agents.find_map(|(k, agent)| Some(format!("agents[{k}].{}", agent.key_of_version_3()?)))

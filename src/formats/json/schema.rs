@@ -8,7 +8,7 @@ use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use super::instance::InstanceJson;
 use super::solution::SolutionJson;
 use crate::formats::draft::End;
-use crate::formats::draft::values::{Keyed, List, Tuple, Whole};
+use crate::formats::draft::values::{ByName, Keyed, List, Tuple, Whole};
 
 macro_rules! inline_schema {
     ([$($generics:tt)*] $type:ty, |$generator:pat_param| $schema:tt) => {
@@ -39,6 +39,10 @@ inline_schema!([T: JsonSchema, const MOST: usize] List<T, MOST>, |generator| {
 });
 
 inline_schema!([T: JsonSchema] Keyed<T>, |generator| {"allOf": [generator.subschema_for::<T>()]});
+
+inline_schema!([T: JsonSchema] ByName<T>, |generator| {
+    "type": "object", "additionalProperties": generator.subschema_for::<T>()
+});
 
 inline_schema!([] End, |generator| {
     "anyOf": [generator.subschema_for::<Tuple<f64, 2>>(), generator.subschema_for::<Whole>(), {"type": "string"}]

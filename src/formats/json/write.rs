@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::instance::InstanceJson;
 use super::layout;
 use super::map::MapJson;
-use crate::formats::draft::values::{List, Whole};
+use crate::formats::draft::values::{ByName, List, Whole};
 use crate::formats::draft::{AgentDraft, End, ObstacleDraft, Settings, StopDraft};
 use crate::site::Problem;
 use crate::{Agent, Obstacle, Place, Stop};
@@ -62,6 +62,14 @@ impl Problem {
         let shared_goals = self.shared_goals();
         let agents = self.instance.agents().iter();
         let mut agents: Vec<_> = agents.map(|agent| self.agent(agent, shared_goals, by_name)).collect();
+        for ((draft, agent), &exact) in agents.iter_mut().zip(self.instance.agents()).zip(&self.exact_starts)
+        {
+            if self.instance.map().position(agent.start) != Some(exact) {
+                draft.start = End::Point(self.frame.map_or(exact, |frame| frame.to_metres(exact)));
+            }
+        }
+        let groups =
+            self.groups.iter().map(|(name, places)| (name.clone(), List(self.ends(places, by_name))));
         let obstacles = self.instance.obstacles();
         InstanceJson {
             _schema: None,
@@ -69,11 +77,14 @@ impl Problem {
             map: Some(map),
             radius: take_shared(&mut agents, |settings| &mut settings.radius),
             speed: take_shared(&mut agents, |settings| &mut settings.speed),
+            acceleration: take_shared(&mut agents, |settings| &mut settings.acceleration),
             margin: take_shared(&mut agents, |settings| &mut settings.margin),
             turn_speed: take_shared(&mut agents, |settings| &mut settings.turn_speed),
             enters: take_shared(&mut agents, |settings| &mut settings.enters),
             leaves: take_shared(&mut agents, |settings| &mut settings.leaves),
             goals: shared_goals.map(|goals| List(self.ends(goals, by_name))),
+            parking: (!self.parking.is_empty()).then(|| List(self.ends(&self.parking, by_name))),
+            groups: (!self.groups.is_empty()).then(|| ByName(groups.collect())),
             agents: Some(agents.into_iter().map(Into::into).collect()),
             obstacles: (!obstacles.is_empty())
                 .then(|| obstacles.iter().map(|obstacle| self.obstacle(obstacle).into()).collect()),
@@ -99,6 +110,7 @@ impl Problem {
             settings: Settings {
                 radius: Some(self.length(agent.radius)),
                 speed: Some(self.length(agent.speed)),
+                acceleration: agent.acceleration.is_finite().then(|| self.length(agent.acceleration)),
                 margin: (agent.margin > 0.0).then(|| self.length(agent.margin)),
                 turn_speed: agent.turn_speed.is_finite().then_some(agent.turn_speed),
                 start_heading: agent.start_heading.map(heading),

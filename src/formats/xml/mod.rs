@@ -36,6 +36,7 @@ pub(super) fn read(source: &Source) -> Result<Draft> {
     }
     let obstacles = section(root, "dynamicobstacles")?.map(|list| tasks::obstacles(list, &mut ignored));
     let mut draft = Draft {
+        places: None,
         map: map.map(grid::read).transpose()?.map(MapSource::Inline),
         agents,
         obstacles: obstacles.transpose()?,

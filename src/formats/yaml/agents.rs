@@ -12,7 +12,7 @@ use crate::formats::draft::{AgentDraft, End, Settings, StopDraft};
 use crate::formats::files::source::Source;
 use crate::limits;
 
-const KEYS: [&str; 15] = [
+const KEYS: [&str; 16] = [
     "name",
     "start",
     "goal",
@@ -20,6 +20,7 @@ const KEYS: [&str; 15] = [
     "potentialGoals",
     "radius",
     "speed",
+    "acceleration",
     "margin",
     "turn_speed",
     "start_heading",
@@ -37,6 +38,7 @@ pub(super) struct AgentYaml {
     goal: Option<Spanned<PlaceYaml>>,
     radius: Option<Number>,
     speed: Option<Number>,
+    acceleration: Option<Number>,
     margin: Option<Number>,
     turn_speed: Option<Number>,
     start_heading: Option<Number>,
@@ -88,6 +90,7 @@ impl AgentYaml {
         agent.settings = Settings {
             radius: value(self.radius),
             speed: value(self.speed),
+            acceleration: value(self.acceleration),
             margin: value(self.margin),
             turn_speed: value(self.turn_speed),
             start_heading: value(self.start_heading),

@@ -15,13 +15,14 @@ use crate::formats::files::source::Source;
 use crate::site::VertexNames;
 use crate::{Grid, Point, Roadmap, limits};
 
-const KEYS: [&str; 11] = [
+const KEYS: [&str; 12] = [
     "map",
     "roadmap",
     "agents",
     "dynamic_obstacles",
     "radius",
     "speed",
+    "acceleration",
     "margin",
     "turn_speed",
     "enters",
@@ -37,6 +38,7 @@ struct File {
     dynamic_obstacles: Option<Schedule>,
     radius: Option<Number>,
     speed: Option<Number>,
+    acceleration: Option<Number>,
     margin: Option<Number>,
     turn_speed: Option<Number>,
     enters: Option<bool>,
@@ -86,6 +88,7 @@ pub(super) fn read(source: &Source) -> Result<Draft> {
     let defaults = Settings {
         radius: value(file.radius),
         speed: value(file.speed),
+        acceleration: value(file.acceleration),
         margin: value(file.margin),
         turn_speed: value(file.turn_speed),
         enters: file.enters,
