@@ -55,7 +55,8 @@ impl Warehouse {
         let starts: Vec<[i64; 2]> = cells.sample(&mut rng, robots).copied().collect();
         let agents = starts.iter().map(|&start| Agent::without_goal(start).radius(0.25).margin(0.1));
         let site = Instance::new(grid, agents.collect(), Vec::new())?.into();
-        let robots = starts.iter().map(|start| Robot::new(start.map(|value| value as f64), 1.0, f64::INFINITY));
+        let robots =
+            starts.iter().map(|start| Robot::new(start.map(|value| value as f64), 1.0, f64::INFINITY));
         Ok(Self { site, cells, robots: robots.collect(), rng, opened: 0, done: 0 })
     }
 
@@ -67,7 +68,10 @@ impl Warehouse {
             request.driven.push((k.into(), robot.driven));
         }
         while self.opened < self.done + open {
-            let stops = self.cells.sample(&mut self.rng, 2).map(|cell| OrderStop::new(cell.map(|value| value as f64)));
+            let stops = self
+                .cells
+                .sample(&mut self.rng, 2)
+                .map(|cell| OrderStop::new(cell.map(|value| value as f64)));
             request.orders.push(Order::new(self.opened.to_string(), stops));
             self.opened += 1;
         }
@@ -127,7 +131,8 @@ fn restarts() -> Result<()> {
             // A copy of a journal that is open is what a kill would leave.
             let bytes = fs::copy(&path, &copy)?;
             let clock = Instant::now();
-            _ = Manager::with_journal(&warehouse.site, &options, &copy)?.handle(&Request::at(1.8e9 + time))?;
+            _ = Manager::with_journal(&warehouse.site, &options, &copy)?
+                .handle(&Request::at(1.8e9 + time))?;
             let (size, restart) = (bytes as f64 / f64::from(1 << 20), clock.elapsed().as_millis());
             println!("| {robots} | {open} | {} | {size:.1} | {restart} |", warehouse.done);
         }
@@ -146,8 +151,12 @@ fn real_clock(seconds: u32) -> Result<()> {
     for step in 1..=seconds * 10 {
         std::thread::sleep((PERIOD * step).saturating_sub(start.elapsed()));
         let request = warehouse.request(PERIOD.as_secs_f64(), 1500);
-        let driven: serde_json::Map<_, _> =
-            warehouse.robots.iter().enumerate().map(|(k, robot)| (k.to_string(), robot.driven.into())).collect();
+        let driven: serde_json::Map<_, _> = warehouse
+            .robots
+            .iter()
+            .enumerate()
+            .map(|(k, robot)| (k.to_string(), robot.driven.into()))
+            .collect();
         let line = json!({"driven": driven, "served": request.served}).to_string();
         let clock = Instant::now();
         let mut parsed = Request::from_json(line.as_bytes())?;
@@ -158,9 +167,12 @@ fn real_clock(seconds: u32) -> Result<()> {
         warehouse.hear(reply);
     }
     times.sort_by(f64::total_cmp);
-    let [median, high, longest] = [0.5, 0.99, 1.0].map(|share| times[((times.len() - 1) as f64 * share) as usize]);
+    let [median, high, longest] =
+        [0.5, 0.99, 1.0].map(|share| times[((times.len() - 1) as f64 * share) as usize]);
     let pace = warehouse.robots.iter().map(|robot| robot.driven).sum::<f64>() / 1000.0 / f64::from(seconds);
-    println!("\n| Replies | Median, ms | 99th percentile | Longest | Orders done | Mean speed |\n|---|---|---|---|---|---|");
+    println!(
+        "\n| Replies | Median, ms | 99th percentile | Longest | Orders done | Mean speed |\n|---|---|---|---|---|---|"
+    );
     println!("| {} | {median:.1} | {high:.1} | {longest:.1} | {} | {pace:.2} |", times.len(), warehouse.done);
     Ok(())
 }

@@ -199,8 +199,10 @@ fn the_number_of_dependencies_does_not_grow_as_the_margin_shrinks() {
 fn reports_that_are_wrong_within_the_tolerance_are_forgiven_safely() {
     const TOLERANCE: f64 = 0.01;
     for seed in 0..10 {
-        let plan = Plan::of(crowd(seed, 12, |agent| agent), Solver::Pp);
-        let with = |tolerance| Dispatcher::with_tolerance(&plan.problem, &plan.file, tolerance, &Default::default());
+        let plan =
+            Plan::solved(crowd(seed, 12, |agent| agent), &Options::default().solver(Solver::Pp)).unwrap();
+        let with =
+            |tolerance| Dispatcher::with_tolerance(&plan.problem, &plan.file, tolerance, &Default::default());
         assert!(with(0.021).unwrap_err().to_string().contains("must be from 0 to 0.02"));
         let (mut dispatcher, mut fleet) = (with(TOLERANCE).unwrap(), Fleet::new(&plan, seed));
         let mut rng = ChaCha8Rng::seed_from_u64(seed);

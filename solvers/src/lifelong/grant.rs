@@ -122,7 +122,7 @@ impl Scheduler {
         let state = &self.robots[robot];
         let index = state.plan.last_granted();
         let (from, Some(&to)) = (state.plan.0[index], state.plan.0.get(index + 1)) else { return false };
-        if state.granted == from.distance && !self.may_set_out(&from, &to) {
+        if state.granted == from.distance && !self.may_set_out(robot, &from, &to) {
             return false;
         }
         let end = match to.distance > state.granted {
@@ -158,8 +158,8 @@ impl Scheduler {
 
     /// Whether it is time for a move to begin. A robot that waits is not sent off early, since it would then drive up to
     /// the end of its route and have to brake. And a stop takes as long as it takes.
-    fn may_set_out(&self, from: &Halt, to: &Halt) -> bool {
-        let waits = from.departure > from.arrival + VALID;
+    fn may_set_out(&self, robot: usize, from: &Halt, to: &Halt) -> bool {
+        let waits = from.departure > from.arrival + self.bodies[robot].turn_at(from, to.at) + VALID;
         let latest = if waits { self.limit().min(self.clock.now + self.clock.period) } else { self.limit() };
         from.departure <= latest
             && !from.call.is_some_and(|call| call.wait > 0.0)

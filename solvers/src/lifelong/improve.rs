@@ -103,7 +103,8 @@ impl Scheduler {
             let deadline = if k == 0 { end - least_gain } else { least_end + spare };
             self.take_out(*robot);
             let plan = self.finder(*robot, Tails::Ignored).serve(beginning, calls, Wish::before(deadline))?;
-            spare -= plan.last().done() - least_end;
+            spare -= plan.last().done() - least_end + self.toll(*robot, &plan, beginning);
+            (spare >= 0.0).then_some(())?;
             self.put_without_tail(*robot, plan);
         }
         members.iter().try_for_each(|member| self.complete(member.robot).ok())

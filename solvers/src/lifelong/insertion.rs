@@ -66,16 +66,21 @@ impl Scheduler {
     fn find_way(&mut self, Errand { robot, beginning, calls, .. }: Errand, wish: Wish) -> Option<Plan> {
         self.take_out(robot);
         let way = self.finder(robot, Tails::Ignored).serve(beginning, calls, wish)?;
-        let mut motion = self.motion_after_fence(&way, beginning.0.len() - 1);
+        let toll = self.toll(robot, &way, beginning);
+        if toll == 0.0 {
+            return Some(way);
+        }
+        let wish = Wish { deadline: way.last().done() + toll, ..wish };
+        self.finder(robot, Tails::Heeded).serve(beginning, calls, wish).or(Some(way))
+    }
+
+    /// What it is worth not to disturb the idle robots that a `way` passes through after its `beginning`.
+    pub(super) fn toll(&mut self, robot: usize, way: &Plan, beginning: &Plan) -> f64 {
+        let mut motion = self.motion_after_fence(way, beginning.0.len() - 1);
         motion.pop();
         let in_way = self.tails_in_way(robot, &motion);
         let idle = in_way.into_iter().filter(|&other| self.has_long_been_idle(other)).count();
-        if idle == 0 {
-            return Some(way);
-        }
-        let toll = PUSH_TOLL * self.bodies[robot].width_time() * idle as f64;
-        let wish = Wish { deadline: way.last().done() + toll, ..wish };
-        self.finder(robot, Tails::Heeded).serve(beginning, calls, wish).or(Some(way))
+        PUSH_TOLL * self.bodies[robot].width_time() * idle as f64
     }
 
     /// Sends all whose tails are in a robot's `way` clear of it, and then plans the robot again.

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::Scheduler;
 use super::bookings::Tails;
 use super::floor::Layer;
-use super::messages::{Impossible, Order, OrderId};
+use super::messages::{Impossible, Order, OrderId, OrderStop};
 use super::plan::Call;
 use super::tuning::*;
 use crate::model::Vertex;
@@ -283,7 +283,7 @@ impl Scheduler {
         if self.clock.of_fleet(order.stops[0].release) > arrival + PLANNING_WINDOW {
             return f64::INFINITY;
         }
-        let queueing = |(stop, at): (&super::OrderStop, _)| {
+        let queueing = |(stop, at): (&OrderStop, _)| {
             stop.wait * f64::from(self.orders.demand.get(at).copied().unwrap_or(0))
         };
         let age = now - self.clock.of_fleet(order.placed);

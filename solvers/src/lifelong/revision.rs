@@ -5,7 +5,7 @@ use super::Scheduler;
 use super::bookings::{Part, Room, Tails};
 use super::finder::Finder;
 use super::plan::Plan;
-use super::tuning::{MOST_PUSHES_IN_A_ROW, OBSTACLE_SPACING};
+use super::tuning::{MOST_PUSHES_IN_A_ROW, OBSTACLE_SPACING, WORK_PER_COLLISION_TEST};
 use crate::geometry::{Point, Segment};
 
 /// What is needed to undo the revision at hand.
@@ -182,7 +182,7 @@ impl Scheduler {
 
     /// The other robots whose tails some motion of this one runs into.
     pub(super) fn tails_in_way(&mut self, robot: usize, motion: &[Segment]) -> Vec<usize> {
-        self.searcher.work += super::tuning::WORK_PER_COLLISION_TEST * motion.len() as f64;
+        self.searcher.work += WORK_PER_COLLISION_TEST * motion.len() as f64;
         self.bookings.colliders(robot, motion.iter().copied(), Part::Tails, Room::Planned)
     }
 }

@@ -6,6 +6,7 @@
 
 use super::Scheduler;
 use super::bookings::Room;
+use super::plan::Plan;
 use super::robot::Presence;
 use super::tuning::{JOIN_PAUSE, MOST_PUSHES_IN_A_ROW};
 use crate::geometry::{Point, Segment, passes_through};
@@ -69,7 +70,7 @@ impl Scheduler {
     }
 
     /// Whether a plan of a robot keeps off the blocked places, beyond its route.
-    fn is_unblocked(&self, robot: usize, plan: &super::plan::Plan) -> bool {
+    fn is_unblocked(&self, robot: usize, plan: &Plan) -> bool {
         let mut from = plan.point_at(self.robots[robot].granted);
         plan.0.iter().filter(|halt| !halt.is_granted).all(|halt| {
             let ends = [std::mem::replace(&mut from, halt.at), halt.at];
