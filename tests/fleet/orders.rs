@@ -164,3 +164,13 @@ fn a_clock_that_stands_still_does_not_hold_up_robots_that_move() {
     }
     assert!(shift.done.contains_key("a"));
 }
+
+#[test]
+fn a_row_of_idle_robots_moves_up() {
+    let vertices = (0..10).map(|k| Point::new(2.0 * f64::from(k), 0.0)).collect();
+    let map = Roadmap::new(vertices, (0..9).map(|k| [k, k + 1]).collect(), false).unwrap();
+    let problem = site(map, (0..5).map(|k| robot(k).turn_speed(1.0).start_heading(f64::from(k as u8))));
+    let mut shift = Shift::new(&problem, &Options::default().whole_edges(true));
+    shift.next.orders.push(order("through", [5], 0.0).robot(0));
+    shift.finish_within(60.0);
+}

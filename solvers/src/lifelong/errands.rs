@@ -78,12 +78,15 @@ impl Scheduler {
             return false;
         }
         let (id, _) = call.stop.expect("the call is of an order");
-        let is_patient = self.robots[robot].failures.max(self.orders.open[&id].failures) >= HASTY_FAILURES;
-        let deadline = if is_patient { f64::INFINITY } else { FAR_DEADLINE };
-        let errand = Errand { robot, beginning: &beginning, calls: &[call], deadline };
+        let keeps_failing =
+            self.robots[robot].failures.max(self.orders.open[&id].failures) >= FAILURES_BEFORE_SHUNTING;
+        let errand = Errand { robot, beginning: &beginning, calls: &[call] };
         let work_before = self.work();
         let mut result = self.insert(errand);
-        let is_last_resort = result == Err(Failure::Crowded) && is_patient && self.is_at_standstill();
+        if result == Err(Failure::Crowded) && keeps_failing {
+            result = self.insert_after_shunting(robot, &[call]);
+        }
+        let is_last_resort = result == Err(Failure::Crowded) && keeps_failing && self.is_at_standstill();
         if is_last_resort {
             result = self.insert_after_parking_all(robot, &[call]);
         }
@@ -99,7 +102,7 @@ impl Scheduler {
     pub(super) fn replan(&mut self, robot: usize) -> bool {
         let beginning = self.cut(robot);
         let calls = self.calls_after(robot, &beginning);
-        let errand = Errand { robot, beginning: &beginning, calls: &calls, deadline: FAR_DEADLINE };
+        let errand = Errand { robot, beginning: &beginning, calls: &calls };
         self.insert(errand).is_ok()
             || (!calls.is_empty() && self.insert(Errand { calls: &[], ..errand }).is_ok())
     }
@@ -148,7 +151,7 @@ impl Scheduler {
         let now = self.clock.now;
         let pause = |failures: u32| {
             let doubling = (FIRST_PAUSE * f64::from(failures.min(16)).exp2()).min(LONGEST_PAUSE);
-            let by_work = if failures > HASTY_FAILURES { PAUSE_FOR_WORK * work } else { 0.0 };
+            let by_work = if failures > FAILURES_BEFORE_SHUNTING { PAUSE_FOR_WORK * work } else { 0.0 };
             doubling.max(self.clock.time_to_earn(by_work).min(LONGEST_PAUSE_FOR_WORK))
         };
         let (state, open) =
@@ -189,7 +192,7 @@ impl Scheduler {
         }
         let call = self.nearest_free(robot, &self.homes.clone());
         let beginning = self.cut(robot);
-        let errand = |calls| Errand { robot, beginning: &beginning, calls, deadline: FAR_DEADLINE };
+        let errand = |calls| Errand { robot, beginning: &beginning, calls };
         self.robots[robot].park_at = self.clock.now + LONGEST_PAUSE;
         if call.is_some() {
             // If this fails, it is tried again after the pause.

@@ -23,6 +23,8 @@ use crate::task::{Ending, Task};
 /// What the searches keep between their calls.
 pub(super) struct Searcher {
     low_level: Box<dyn LowLevel>,
+    /// If the low level may give up, this one then heads for the goal more greedily, and does not.
+    hasty: Option<AaSipp>,
     pub refuge: RefugeMemory,
     pub intervals: Vec<Interval>,
     /// The work of all searches so far.
@@ -63,11 +65,12 @@ impl Wish {
 impl Searcher {
     pub(super) fn new(low: Low) -> Self {
         let low_level: Box<dyn LowLevel> = match low {
-            Low::Aa => Box::new(AaSipp::weighted(WeightedAStar::IMPROVEMENT)),
+            Low::Aa => Box::new(AaSipp::weighted(WeightedAStar::improving_with(SEARCH_WEIGHT, SEARCH_RAMP))),
             Low::Nto => Box::new(Nto::default()),
             Low::Ito => Box::new(Ito::default()),
         };
-        Self { low_level, refuge: RefugeMemory::default(), intervals: Vec::new(), work: 0.0 }
+        let hasty = (low == Low::Aa).then(|| AaSipp::weighted(WeightedAStar::FIRST_PLAN));
+        Self { low_level, hasty, refuge: RefugeMemory::default(), intervals: Vec::new(), work: 0.0 }
     }
 }
 
@@ -183,11 +186,19 @@ impl<'a> Finder<'a> {
             if ready + distance / body.agent.speed >= deadline {
                 return Outcome::NoPath;
             }
-            let query = Query::new(space, &body.agent, tables, self.hazards, 0.0..deadline, &budget);
-            self.searcher.low_level.plan(&query, &mut counters)
+            let limit = deadline.min(FAR_DEADLINE);
+            let query = Query::new(space, &body.agent, tables, self.hazards, 0.0..limit, &budget);
+            let outcome = self.searcher.low_level.plan(&query, &mut counters);
+            let may_have_given_up = outcome == Outcome::NoPath && counters.iterations >= LONG_SEARCH as u64;
+            match self.searcher.hasty.as_mut().filter(|_| may_have_given_up && deadline == f64::INFINITY) {
+                Some(hasty) => hasty.plan(&query, &mut counters),
+                None => outcome,
+            }
         });
+        let turns = body.turn_speed.is_finite();
+        let per_iteration = if turns { WORK_PER_ITERATION_WITH_TURNS } else { WORK_PER_ITERATION };
         self.searcher.work += WORK_PER_SEARCH
-            + WORK_PER_ITERATION * counters.iterations as f64
+            + per_iteration * counters.iterations as f64
             + WORK_PER_VALIDATION * counters.validations as f64
             + WORK_PER_TABLE_BYTE * growth as f64;
         match outcome {

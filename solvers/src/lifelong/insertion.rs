@@ -2,17 +2,15 @@
 //!
 //! 1. It plans through the tails of the others, who then get new ones. Whoever cannot is planned around instead.
 //! 2. Those in its way go first, to places that are clear of all of it. That empties a dead end.
-//! 3. At a standstill, everybody goes to a parking place first. This is what makes the fleet live on a well-formed site.
+//! 3. If that keeps failing, the others are [shunted](super::shunting) one at a time.
 
 use super::Scheduler;
 use super::bookings::Tails;
 use super::finder::Wish;
-use super::messages::Spot;
 use super::plan::{Call, Plan};
 use super::revision::Trapped;
 use super::tuning::{MOST_ATTEMPTS, MOST_PUSHES_IN_A_ROW, PUSH_TOLL};
 use crate::geometry::{Point, passes_through};
-use crate::model::Vertex;
 
 /// Why a robot has got no plan.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,14 +27,12 @@ pub(super) struct Errand<'a> {
     pub robot: usize,
     pub beginning: &'a Plan,
     pub calls: &'a [Call],
-    /// If this is finite, searches may give up.
-    pub deadline: f64,
 }
 
 impl Scheduler {
     /// Gives a robot a plan for an errand, by the first two means.
     pub(super) fn insert(&mut self, errand: Errand) -> Result<(), Failure> {
-        let (mut wish, mut pinned, mut first_way) = (Wish::before(errand.deadline), Vec::new(), None);
+        let (mut wish, mut pinned, mut first_way) = (Wish::before(f64::INFINITY), Vec::new(), None);
         for _ in 0..MOST_ATTEMPTS {
             pinned.iter().for_each(|&robot| self.pin(robot));
             let Some(way) = self.find_way(errand, wish) else { break };
@@ -57,13 +53,17 @@ impl Scheduler {
         self.conclude_with(result.ok_or(Failure::Crowded))
     }
 
-    fn conclude_with(&mut self, result: Result<(), Failure>) -> Result<(), Failure> {
+    pub(super) fn conclude_with(&mut self, result: Result<(), Failure>) -> Result<(), Failure> {
         self.conclude(result.is_ok());
         result
     }
 
     /// A way that may run through tails. It goes round idle robots if that costs less than a toll for each.
-    fn find_way(&mut self, Errand { robot, beginning, calls, .. }: Errand, wish: Wish) -> Option<Plan> {
+    pub(super) fn find_way(
+        &mut self,
+        Errand { robot, beginning, calls }: Errand,
+        wish: Wish,
+    ) -> Option<Plan> {
         self.take_out(robot);
         let way = self.finder(robot, Tails::Ignored).serve(beginning, calls, wish)?;
         let toll = self.toll(robot, &way, beginning);
@@ -101,70 +101,8 @@ impl Scheduler {
             self.settle(other, &is_clear, MOST_PUSHES_IN_A_ROW).ok()?;
             self.pin(other);
         }
-        let way = self.find_way(errand, Wish::before(errand.deadline))?;
+        let way = self.find_way(errand, Wish::before(f64::INFINITY))?;
         self.put_without_tail(errand.robot, way);
         self.complete(errand.robot).ok()
-    }
-
-    /// Gives a robot a plan for some calls after all robots have gone to a parking place, or as many as can.
-    pub(super) fn insert_after_parking_all(&mut self, robot: usize, calls: &[Call]) -> Result<(), Failure> {
-        let homes: Vec<Vertex> =
-            self.homes.iter().copied().filter(|&home| calls.iter().all(|call| call.at != home)).collect();
-        let is_home = |spot: Spot| matches!(spot, Spot::Vertex(vertex) if homes.contains(&vertex));
-        let mut away: Vec<usize> = (0..self.robots.len())
-            .filter(|&other| self.robots[other].can_move() && !is_home(self.robots[other].plan.last().spot))
-            .collect();
-        loop {
-            let before = away.len();
-            away.retain(|&other| !self.send_home(other, &homes));
-            if away.len() == before {
-                break;
-            }
-        }
-        let beginning = self.robots[robot].plan.up_to(self.robots[robot].plan.0.len() - 1);
-        let errand = Errand { robot, beginning: &beginning, calls, deadline: f64::INFINITY };
-        self.take_out(robot);
-        let wish = Wish::before(errand.deadline);
-        let way = self.finder(robot, Tails::Heeded).serve(&beginning, calls, wish);
-        let result = way.or_else(|| self.find_way(errand, wish)).and_then(|way| {
-            self.put_without_tail(robot, way);
-            self.complete(robot).ok()
-        });
-        self.conclude_with(result.ok_or(Failure::Crowded))
-    }
-
-    /// Continues a robot's whole plan to the nearest of these places that is free, without disturbing anybody.
-    fn send_home(&mut self, robot: usize, homes: &[Vertex]) -> bool {
-        let beginning = self.robots[robot].plan.up_to(self.robots[robot].plan.0.len() - 1);
-        let Some(call) = self.nearest_free(robot, homes) else { return false };
-        self.take_out(robot);
-        let for_ever = Wish { deadline: f64::INFINITY, after: f64::MAX };
-        let plan = self.finder(robot, Tails::Heeded).serve(&beginning, &[call], for_ever);
-        let has_plan = plan.is_some();
-        if let Some(plan) = plan {
-            self.robots[robot].plan = plan;
-            self.robots[robot].plan.last_mut().call = None;
-        }
-        self.rebook(robot);
-        has_plan
-    }
-
-    /// A call at the nearest of these places on which no other robot's plan ends.
-    pub(super) fn nearest_free(&mut self, robot: usize, places: &[Vertex]) -> Option<Call> {
-        let end = *self.robots[robot].plan.last();
-        let from = self.floor.vertex_near(&self.floor.present.spaces[robot], end.at, end.spot)?;
-        let mut by_line: Vec<(f64, Vertex)> =
-            places.iter().map(|&place| (self.floor.map.point(place).distance(end.at), place)).collect();
-        by_line.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let (mut least, mut nearest) = (f64::INFINITY, None);
-        for (line, place) in by_line {
-            if line / self.bodies[robot].agent.speed >= least {
-                break;
-            } else if !self.is_taken(robot, self.floor.map.point(place)) {
-                let time = self.finder(robot, Tails::Ignored).least_time(from, place);
-                (least, nearest) = if time < least { (time, Some(place)) } else { (least, nearest) };
-            }
-        }
-        nearest.map(|at| Call { stop: None, at, wait: 0.0, release: f64::NEG_INFINITY })
     }
 }

@@ -12,7 +12,7 @@
 //! |---|---|
 //! | Route round stuck robots and blocked places, and let robots join | [`trouble`] |
 //! | Fit the times to the reports | [`retime`] |
-//! | Choose orders, and plan the next stops | [`orders`], [`errands`], [`insertion`] |
+//! | Choose orders, and plan the next stops | [`orders`], [`errands`], [`insertion`], [`shunting`] |
 //! | Lower the delays | [`improve`] |
 //! | And then: extend the routes | [`grant`] |
 //!
@@ -37,6 +37,7 @@ mod refuge;
 mod retime;
 mod revision;
 mod robot;
+mod shunting;
 mod straighten;
 mod trouble;
 mod tuning;

@@ -1,7 +1,8 @@
 //! The search for a tail: a way to any place where a robot can rest for ever.
 //!
-//! This is SIPP over the steps to neighbours, without a heuristic. It prefers a short way to an early one, since a robot
-//! that makes way should not wander off while it waits for others to pass.
+//! This is SIPP over the steps to neighbours. It prefers a short way to an early one, since a robot that makes way should
+//! not wander off while it waits for others to pass. And it prefers states that stay safe for long, since the traffic
+//! thins out with time.
 
 use std::ops::Range;
 
@@ -10,7 +11,7 @@ use rustc_hash::FxHashMap;
 use super::finder::Finder;
 use super::messages::Spot;
 use super::plan::Plan;
-use super::tuning::{MOST_REFUGE_STEPS, REFUGE_TIME_WEIGHT, WORK_PER_REFUGE_STEP, WORK_PER_VALIDATION};
+use super::tuning::*;
 use crate::geometry::{Drive, Heading, Interval, Point, Segment};
 use crate::model::Vertex;
 use crate::queue::Queue;
@@ -158,7 +159,7 @@ impl Finder<'_> {
         self.floor.open.spaces[self.robot].neighbours(node.at, Direction::Forward, found);
         for &to in &found.locations {
             let duration = self.hazards.drive_time(node.at.point, to.point);
-            open.push(key(node.arrival + duration, node.driving_time + duration), steps.len() as u64);
+            open.push(node.key(duration), steps.len() as u64);
             steps.push(Step::Try { from: id, to });
         }
     }
@@ -207,13 +208,17 @@ impl Finder<'_> {
     }
 }
 
-fn key(arrival: f64, driving_time: f64) -> f64 {
-    REFUGE_TIME_WEIGHT * arrival + driving_time
+impl Node {
+    /// Its key in OPEN, or that of a step from it which takes this long.
+    fn key(&self, step: f64) -> f64 {
+        let unsafe_time = (FAR_FUTURE - self.safe_until).max(0.0);
+        self.driving_time + step + REFUGE_TIME_WEIGHT * self.arrival + REFUGE_SAFETY_WEIGHT * unsafe_time
+    }
 }
 
 impl RefugeMemory {
     fn add(&mut self, node: Node) {
-        self.open.push(key(node.arrival, node.driving_time), self.steps.len() as u64);
+        self.open.push(node.key(0.0), self.steps.len() as u64);
         self.steps.push(Step::Expand(self.nodes.len()));
         self.nodes.push(node);
     }

@@ -92,6 +92,9 @@ impl Scheduler {
                 let slack = from.departure - (from.done() + lingering + turn);
                 network.followers[k - 1].push((k, slack.max(0.0)));
             } else {
+                // A robot that stands has braked already.
+                let turn =
+                    turn * (self.bodies[robot].turn_speed / self.bodies[robot].agent.turn_speed).min(1.0);
                 let turned = if to.is_granted { now - self.robots[robot].last_progress } else { 0.0 };
                 earliest += self.remaining_dwell(robot) + lingering + (turn - turned).max(0.0);
             }

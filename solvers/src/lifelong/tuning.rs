@@ -39,7 +39,7 @@ pub(super) const LEAST_THINK: f64 = 0.01;
 
 /// Planning time that is not used lapses after the first time. New plans may borrow that of the second.
 pub(super) const SAVINGS_TIME: f64 = 1.0;
-pub(super) const OVERDRAFT_TIME: f64 = 10.0;
+pub(super) const OVERDRAFT_TIME: f64 = 30.0;
 
 /// A fleet that stands still may do this much work at each tick, whatever the budget.
 pub(super) const WORK_AT_STANDSTILL: f64 = 0.002;
@@ -48,24 +48,25 @@ pub(super) const WORK_AT_STANDSTILL: f64 = 0.002;
 pub(super) const RETIMING_SHARE: f64 = 0.25;
 
 /// The seconds that each kind of work takes, roughly, on one core of a server.
-pub(super) const WORK_PER_SEARCH: f64 = 6e-6;
-pub(super) const WORK_PER_ITERATION: f64 = 0.7e-6;
-pub(super) const WORK_PER_VALIDATION: f64 = 0.15e-6;
-pub(super) const WORK_PER_SAFE_INTERVALS: f64 = 0.4e-6;
-pub(super) const WORK_PER_DISTANCE: f64 = 0.4e-6;
+pub(super) const WORK_PER_SEARCH: f64 = 9e-6;
+pub(super) const WORK_PER_ITERATION: f64 = 1e-6;
+pub(super) const WORK_PER_ITERATION_WITH_TURNS: f64 = 1.5e-6;
+pub(super) const WORK_PER_VALIDATION: f64 = 0.22e-6;
+pub(super) const WORK_PER_SAFE_INTERVALS: f64 = 0.7e-6;
+pub(super) const WORK_PER_DISTANCE: f64 = 0.5e-6;
 pub(super) const WORK_PER_TABLE_BYTE: f64 = 5e-9;
-pub(super) const WORK_PER_ENTRANCE: f64 = 0.5e-6;
-pub(super) const WORK_PER_SHORTCUT: f64 = 0.1e-6;
-pub(super) const WORK_PER_REFUGE_STEP: f64 = 0.12e-6;
-pub(super) const WORK_PER_BOOKED_SEGMENT: f64 = 0.5e-6;
-pub(super) const WORK_PER_BOOKED_LENGTH: f64 = 0.15e-6;
-pub(super) const WORK_PER_COLLISION_TEST: f64 = 0.2e-6;
-pub(super) const WORK_PER_MEMBER: f64 = 0.4e-6;
+pub(super) const WORK_PER_ENTRANCE: f64 = 0.7e-6;
+pub(super) const WORK_PER_SHORTCUT: f64 = 0.15e-6;
+pub(super) const WORK_PER_REFUGE_STEP: f64 = 0.18e-6;
+pub(super) const WORK_PER_BOOKED_SEGMENT: f64 = 0.8e-6;
+pub(super) const WORK_PER_BOOKED_LENGTH: f64 = 0.25e-6;
+pub(super) const WORK_PER_COLLISION_TEST: f64 = 0.3e-6;
+pub(super) const WORK_PER_MEMBER: f64 = 0.6e-6;
 pub(super) const WORK_PER_SCORE: f64 = 0.1e-6;
 pub(super) const WORK_PER_RETIMED_MOVE: f64 = 0.5e-6;
 pub(super) const WORK_PER_VISIT: f64 = 0.05e-6;
 pub(super) const WORK_PER_PAIR: f64 = 0.1e-6;
-pub(super) const WORK_PER_ROBOT_AND_TICK: f64 = 2e-6;
+pub(super) const WORK_PER_ROBOT_AND_TICK: f64 = 3e-6;
 
 /// The memory for the cells in sight, and for the distance tables. With places blocked there are two of each.
 pub(super) const SIGHT_BYTES: usize = 64 << 20;
@@ -81,8 +82,8 @@ pub(super) const PLANNING_WINDOW: f64 = 5.0;
 /// second of driving it, and a second that other robots will wait at its stops.
 pub(super) const AGE_WEIGHT: f64 = 0.1;
 pub(super) const PRIORITY_WEIGHT: f64 = 60.0;
-pub(super) const LENGTH_WEIGHT: f64 = 0.3;
-pub(super) const QUEUE_WEIGHT: f64 = 1.0;
+pub(super) const LENGTH_WEIGHT: f64 = 0.1;
+pub(super) const QUEUE_WEIGHT: f64 = 2.0;
 
 /// An order that a robot has just failed to plan scores this much higher for it.
 pub(super) const SHUNNING_PENALTY: f64 = 30.0;
@@ -95,8 +96,8 @@ pub(super) const LONGEST_PAUSE: f64 = 3.0;
 pub(super) const PAUSE_FOR_WORK: f64 = 20.0;
 pub(super) const LONGEST_PAUSE_FOR_WORK: f64 = 30.0;
 
-/// After this many failures in a row, searches no longer give up early.
-pub(super) const HASTY_FAILURES: u32 = 3;
+/// After this many failures in a row, the last resorts are tried.
+pub(super) const FAILURES_BEFORE_SHUNTING: u32 = 3;
 
 /// A deadline that no plan misses. It only lets searches give up.
 pub(super) const FAR_DEADLINE: f64 = 1e12;
@@ -112,11 +113,17 @@ pub(super) const MOST_ATTEMPTS: usize = 3;
 /// A robot that makes way may push another, and so on, this many times.
 pub(super) const MOST_PUSHES_IN_A_ROW: u32 = 6;
 
+/// Shunting for one robot gives up after this many moves.
+pub(super) const MOST_SHUNTS: usize = 64;
+
 /// A robot takes a detour of up to this many widths rather than have an idle one make way.
 pub(super) const PUSH_TOLL: f64 = 2.0;
 
-/// In the search for a tail, a second of waiting counts as this many of driving.
-pub(super) const REFUGE_TIME_WEIGHT: f64 = 0.25;
+/// In the search for a tail, a second of waiting counts as the first number of seconds of driving. A second less of safety
+/// before the far future counts as the second.
+pub(super) const REFUGE_TIME_WEIGHT: f64 = 0.01;
+pub(super) const REFUGE_SAFETY_WEIGHT: f64 = 0.15;
+pub(super) const FAR_FUTURE: f64 = 10.0 * LATEST_NOW;
 
 /// That search gives up after this many states.
 pub(super) const MOST_REFUGE_STEPS: usize = 20_000;
@@ -127,7 +134,14 @@ pub(super) const JOIN_PAUSE: f64 = 1.0;
 /// The vertices among which the main part of a directed roadmap is looked for.
 pub(super) const HUB_SAMPLES: usize = 16;
 
-// Getting onto the graph.
+// Searches.
+
+/// AA-SIPP runs as weighted A*, with this weight at first. It rises slowly for the second number of expansions.
+pub(super) const SEARCH_WEIGHT: f64 = 1.15;
+pub(super) const SEARCH_RAMP: f64 = 1000.0;
+
+/// A search that fails after this many expansions may have given up.
+pub(super) const LONG_SEARCH: usize = 2000;
 
 /// A robot between cells looks for its first one this far around, and tries so many.
 pub(super) const ENTRANCE_RANGE: f64 = 2.0;
@@ -137,7 +151,7 @@ pub(super) const MOST_ENTRANCES: usize = 4;
 pub(super) const ENTRANCE_TIME_WEIGHT: f64 = 1.05;
 
 /// A search that fails after more work than this has not been trapped at its entrance.
-pub(super) const MOST_WORK_BEFORE_OTHER_ENTRANCE: f64 = 60e-6;
+pub(super) const MOST_WORK_BEFORE_OTHER_ENTRANCE: f64 = 90e-6;
 
 /// A shortcut may skip up to this many halts.
 pub(super) const LONGEST_SHORTCUT: usize = 8;

@@ -31,6 +31,11 @@ impl WeightedAStar {
     pub(crate) const IMPROVEMENT: Self =
         Self { initial_weight: 1.07, ramp_expansions: 20_000.0, late_goal_slack: 0.0, gives_up: true };
 
+    /// The settings for [improvement](Self::IMPROVEMENT), with another weight and another rise of it.
+    pub(crate) fn improving_with(initial_weight: f64, ramp_expansions: f64) -> Self {
+        Self { initial_weight, ramp_expansions, ..Self::IMPROVEMENT }
+    }
+
     /// Whether the caller has a path already and concludes nothing from a failure, as LNS does. The search then gives up
     /// after the [most expansions](most_expansions), and plans stops one leg at a time in any space.
     pub(super) fn may_give_up(&self, query: &Query) -> bool {
