@@ -6,6 +6,7 @@
 5.0
 """
 
+from ._bench import bench, read_results, report
 from ._discs import Agent, Obstacle, Stop
 from ._dispatch import Corner, Dispatcher, Route
 from ._errors import (
@@ -64,11 +65,14 @@ __all__ = [
     "Stay",
     "Stop",
     "View",
+    "bench",
     "generate_map",
     "generate_scenarios",
     "load",
     "load_map",
     "load_solution",
+    "read_results",
+    "report",
     "simulate",
     "solve",
     "validate",

@@ -31,7 +31,7 @@ class NoRoomError(Error, ValueError):
 
 
 class InvalidPlanError(Error, RuntimeError):
-    """A solver's plan failed validation and is withheld. This is a bug."""
+    """A solver's plan failed validation and is withheld, or solvers disagree. This is a bug."""
 
 
 class ReportError(Error, ValueError):

@@ -6,6 +6,7 @@ from ._types import File
 __all__ = [
     "VERSION",
     "Dispatcher",
+    "Experiment",
     "Itinerary",
     "Path",
     "Plan",
@@ -16,7 +17,9 @@ __all__ = [
     "Solving",
     "generate_map",
     "generate_scenarios",
+    "read_results",
     "render",
+    "report",
     "write",
 ]
 
@@ -120,6 +123,16 @@ class Simulator:
 class Recording:
     def paths(self) -> list[list[list[float]]]: ...
 
+@final
+class Experiment:
+    def __new__(
+        cls, sources: Sequence[File], request: Mapping[str, object], lists: dict[str, list[Any]]
+    ) -> Experiment: ...
+    def warnings(self) -> list[str]: ...
+    def run(self, output: File, threads: int) -> list[str]: ...
+
+def read_results(file: File) -> str: ...
+def report(files: Sequence[File], request: Mapping[str, object]) -> tuple[str, list[str], list[str]]: ...
 def generate_map(request: Mapping[str, object]) -> Problem: ...
 def generate_scenarios(map: Problem, request: Mapping[str, object]) -> list[Problem]: ...
 def render(

@@ -9,7 +9,7 @@ from ._instance import Instance
 from ._solution import Solution
 from ._types import Moves
 
-# Each line has the names of one part of ccbs.
+# Each line has the names of one part of ccbs, except the last.
 Technique = Literal[
     "spot",
     "goal", "target", "target-reasoning",
@@ -20,6 +20,9 @@ Technique = Literal[
     "incumbent",
     "crossing", "rectangle-reasoning",
     "coupled",
+    "bypass",
+    "high-level-heuristic",
+    "all", "none",
 ]  # fmt: skip
 
 

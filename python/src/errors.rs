@@ -1,6 +1,6 @@
 //! The library's errors as the exceptions of `anyangle_mapf/_errors.py`.
 
-use anyangle_mapf::{SolveError, dispatch, formats, generate};
+use anyangle_mapf::{SolveError, bench, dispatch, formats, generate};
 use pyo3::{PyErr, import_exception};
 
 import_exception!(anyangle_mapf._errors, Error);
@@ -34,6 +34,18 @@ pub fn generate(error: generate::Error) -> PyErr {
         generate::Error::NoRoom(cause) => NoRoomError::new_err(cause),
         generate::Error::Solve(error) => solve(error),
         _ => Error::new_err(error.to_string()),
+    }
+}
+
+pub fn bench(error: bench::Error) -> PyErr {
+    let message = error.to_string();
+    match error {
+        bench::Error::Options(cause) => OptionError::new_err(cause),
+        bench::Error::Instance(error) => input(error),
+        bench::Error::File { path, cause, .. } => {
+            InputError::new_err((message, path.display().to_string(), "", cause))
+        }
+        _ => Error::new_err(message),
     }
 }
 

@@ -13,6 +13,7 @@ mod options;
 mod interrupt;
 mod problem;
 
+mod bench;
 mod generate;
 mod plan;
 
@@ -23,6 +24,8 @@ mod view;
 
 #[pyo3::pymodule]
 mod _native {
+    #[pymodule_export]
+    use crate::bench::{Experiment, read_results, report};
     #[pymodule_export]
     use crate::dispatch::{Dispatcher, Recording, Simulator};
     #[pymodule_export]

@@ -3,7 +3,7 @@
 use std::str::FromStr;
 use std::time::Duration;
 
-use anyangle_mapf::Options;
+use anyangle_mapf::{Options, Technique};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString};
@@ -24,7 +24,9 @@ pub fn from_keywords(keywords: &Bound<'_, PyDict>) -> PyResult<Options> {
             "moves" => |options, key, value| Ok(options.moves(one_of(key, value)?)),
             "order" => |options, key, value| Ok(options.order(one_of(key, value)?)),
             "protect_starts" => |options, key, value| Ok(options.protect_starts(number(key, value)?)),
-            "without" => without,
+            "without" => {
+                |options, key, value| Ok(techniques(key, value)?.into_iter().fold(options, Options::without))
+            }
             "seed" => |options, key, value| Ok(options.seed(count(key, value)? as u64)),
             "threads" => |options, key, value| Ok(options.threads(count(key, value)?)),
             "time_limit" => |options, key, value| Ok(options.time_limit(seconds(key, value)?)),
@@ -59,15 +61,21 @@ pub fn seconds(key: &str, value: &Bound<'_, PyAny>) -> PyResult<Duration> {
     Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
 }
 
-fn number(key: &str, value: &Bound<'_, PyAny>) -> PyResult<f64> {
+pub fn number(key: &str, value: &Bound<'_, PyAny>) -> PyResult<f64> {
     value.extract().map_err(|_| invalid(key, value, "a number"))
 }
 
-fn without(options: Options, key: &str, parts: &Bound<'_, PyAny>) -> PyResult<Options> {
-    if parts.is_instance_of::<PyString>() {
-        return Ok(options.without(one_of(key, parts)?));
+/// The parts of CCBS that a name stands for, or several names together.
+pub fn techniques(key: &str, names: &Bound<'_, PyAny>) -> PyResult<Vec<Technique>> {
+    let parts = |name: &Bound<'_, PyAny>| {
+        let expected = format!("one of {}, all or none", Technique::VARIANTS.join(", "));
+        Technique::parse_set(&name.str()?.to_string().to_lowercase())
+            .map_err(|_| invalid(key, name, &expected))
+    };
+    if names.is_instance_of::<PyString>() {
+        return parts(names);
     }
-    parts.try_iter()?.try_fold(options, |options, part| Ok(options.without(one_of(key, &part?)?)))
+    Ok(names.try_iter()?.map(|name| parts(&name?)).collect::<PyResult<Vec<_>>>()?.concat())
 }
 
 fn invalid(key: &str, value: &Bound<'_, PyAny>, expected: &str) -> PyErr {

@@ -32,7 +32,7 @@ mod solve;
 #[cfg(test)]
 mod testing;
 
-pub use control::{Control, Progress};
+pub use control::{Control, Milestone, Progress};
 pub use geometry::Point;
 pub use model::{
     Agent, AgentRef, Feature, Grid, Instance, InstanceError, Itinerary, Map, Misplacement, Moves, Obstacle,

@@ -25,6 +25,18 @@ pub enum Solver {
     Lacam,
 }
 
+impl Solver {
+    /// The fields of [`Options`] that make no difference to this solver's plan, by name.
+    pub fn ignored_options(self) -> &'static [&'static str] {
+        match self {
+            Self::Ccbs => &["iterations"],
+            Self::Lns => &["without"],
+            Self::Pp => &["without", "iterations", "suboptimality"],
+            Self::Lacam => &["without", "iterations", "suboptimality", "order", "protect_starts"],
+        }
+    }
+}
+
 /// What a solve minimizes. An agent's cost is the time of its last waypoint.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Display, EnumString, VariantNames)]
 #[strum(serialize_all = "kebab-case", parse_err_ty = UnknownName, parse_err_fn = unknown::<Self>)]
@@ -138,6 +150,29 @@ pub enum Technique {
     /// The coupled search, which solves a few agents together over the order of their moves where splits are slow to
     /// part them.
     Coupled,
+    /// Bypass: before two meta-agents are merged, one agent may take an equally cheap path that avoids the others.
+    Bypass,
+    /// The high-level heuristic: a node's lower bound includes the rise in cost that its conflicts are known to demand.
+    HighLevelHeuristic,
+}
+
+impl Technique {
+    /// Every part. Without them all, what is left is plain CCBS with sound splits.
+    pub fn all() -> impl Iterator<Item = Self> {
+        Self::VARIANTS.iter().filter_map(|name| name.parse().ok())
+    }
+
+    /// The parts that a text stands for: `all`, `none`, or names with `+` between them.
+    ///
+    /// # Errors
+    /// If a name is not that of a part.
+    pub fn parse_set(text: &str) -> Result<Vec<Self>, UnknownName> {
+        match text {
+            "all" => Ok(Self::all().collect()),
+            "none" => Ok(Vec::new()),
+            names => names.split('+').map(str::parse).collect(),
+        }
+    }
 }
 
 /// How to solve. Start from [`Options::default`], then set fields or chain the methods of the same names.

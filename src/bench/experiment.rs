@@ -3,12 +3,22 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use itertools::{Itertools, iproduct};
+use itertools::Itertools;
 
-use super::row::{Method, Row, Settings};
+use super::method::default_of;
+use super::parameter::affects;
+use super::row::{Row, Settings};
 use super::suite::{self, Scenario};
-use super::{Error, Options, Shard};
-use crate::common::counted;
+use super::trial::{self, Series, Trials};
+use super::{Error, Options, Shard, StopAt};
+use crate::common::{counted, grouped};
+use crate::{Low, Solver};
+
+/// So many scenarios that lack agents are named, and the rest counted.
+const MOST_NAMED_SHORTFALLS: usize = 5;
+
+/// More runs of nTO than this take long enough to warn of.
+const MOST_UNREMARKED_NTO_RUNS: usize = 2000;
 
 /// Instances, read into memory, and the runs to make on them.
 #[derive(Debug)]
@@ -17,48 +27,63 @@ pub struct Experiment {
     pub(super) options: Options,
     pub(super) scenarios: Vec<Scenario>,
     pub(super) settings: Settings,
-    /// What is run on each scenario.
-    trials: Vec<Trial>,
+    trials: Trials,
+    notes: Vec<String>,
 }
 
-/// A method on the first so many agents and obstacles.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Trial {
+/// A series on one scenario, with one count of agents.
+#[derive(Clone, Copy)]
+pub(super) struct Run<'a> {
+    pub scenario: &'a Scenario,
+    pub series: &'a Series,
     pub agents: usize,
-    pub obstacles: usize,
-    pub method: Method,
+    /// The same for all runs of the series on this scenario, and for no others.
+    pub ladder: (usize, usize),
 }
 
 impl Experiment {
-    /// Reads the instances. A source is an instance file, or a folder whose `.json` files all are.
+    /// Reads the instances. A source is an instance file, or a folder whose `.json` and `.scen` files all are.
     ///
     /// # Errors
-    /// If a file cannot be read, there is none, or one has fewer agents or obstacles than the options ask.
+    /// If an option is out of range, a file cannot be read, one has fewer obstacles than the options ask, or none has
+    /// enough agents for any run.
     pub fn load(sources: &[impl AsRef<Path>], options: &Options) -> Result<Self, Error> {
         options.check()?;
+        trial::check_count(options, 1)?;
         let sources: Vec<PathBuf> = sources.iter().map(|source| source.as_ref().to_owned()).collect();
-        let scenarios = suite::load(&sources, options.first)?;
-        scenarios.iter().try_for_each(|scenario| check_size(scenario, options))?;
+        let mut scenarios = suite::load(&sources, options, &trial::changes(options))?;
+        scenarios.iter().try_for_each(|scenario| check_obstacles(scenario, options))?;
+        let mut notes = drop_short(&mut scenarios, &options.agents)?;
         let one_agent = match options.agents.iter().max() {
             Some(&most) => most == 1,
-            None => scenarios.iter().all(|scenario| scenario.instance.agents().len() == 1),
+            None => scenarios.iter().all(|scenario| scenario.readings[0].instance.agents().len() == 1),
         };
         let options = options.clone().settled(one_agent);
+        trial::check_count(&options, scenarios.len())?;
+        notes.extend(futile_options(&options));
+        let trials = Trials::new(&options);
+        notes.extend(warning_of_nto(&trials, scenarios.len()));
         let origin =
             [("instances", suite::digest(&scenarios)), ("version", env!("CARGO_PKG_VERSION").to_owned())];
         let settings = Settings::new(options.flags().chain(origin));
-        Ok(Self { sources, trials: trials(&options), options, scenarios, settings })
+        Ok(Self { sources, trials, options, scenarios, settings, notes })
     }
 
-    /// What the readers of the instances ignored or adjusted, each said once. Show them to the user.
+    /// What the readers of the instances ignored or adjusted, which runs are left out for lack of agents, and which
+    /// options have no effect or will take long. Each is said once. Show them to the user.
     pub fn warnings(&self) -> Vec<&str> {
-        self.scenarios.iter().flat_map(|scenario| &scenario.warnings).map(String::as_str).unique().collect()
+        let of_readers = self.scenarios.iter().flat_map(|scenario| &scenario.warnings);
+        of_readers.chain(&self.notes).map(String::as_str).unique().collect()
     }
 
-    /// The numbers of a shard's runs.
+    /// The numbers of a shard's runs. Those for which a scenario lacks agents keep their numbers, and are left out.
     pub(super) fn runs(&self, shard: Shard) -> impl Iterator<Item = usize> {
-        let each = self.trials.len();
-        (0..self.scenarios.len()).filter(move |&k| shard.holds(k)).flat_map(move |k| k * each..(k + 1) * each)
+        let each = self.trials.count();
+        let scenarios = (0..self.scenarios.len()).filter(move |&k| shard.holds(k));
+        scenarios.flat_map(move |k| k * each..(k + 1) * each).filter(|&number| {
+            let Run { scenario, series, agents, .. } = self.numbered(number);
+            agents == usize::MAX || agents <= scenario.readings[series.reading].instance.agents().len()
+        })
     }
 
     /// The runs of a shard that have no row yet.
@@ -67,8 +92,15 @@ impl Experiment {
         self.runs(shard).filter(|run| !done.contains(run)).collect()
     }
 
-    pub(super) fn trial(&self, run: usize) -> (&Scenario, Trial) {
-        (&self.scenarios[run / self.trials.len()], self.trials[run % self.trials.len()])
+    pub(super) fn numbered(&self, number: usize) -> Run<'_> {
+        let Trials { agents, series } = &self.trials;
+        let (scenario, trial) = (number / self.trials.count(), number % self.trials.count());
+        Run {
+            scenario: &self.scenarios[scenario],
+            series: &series[trial % series.len()],
+            agents: agents[trial / series.len()],
+            ladder: (scenario, trial % series.len()),
+        }
     }
 
     /// An empty shard would leave no row, and so could not be told from a lost one.
@@ -85,14 +117,13 @@ impl Experiment {
 
     /// Whether these rows, read from `path`, belong to this shard of this experiment.
     pub(super) fn check_rows(&self, path: &Path, shard: Shard, rows: &[Row]) -> Result<(), Error> {
-        let shard_of = |row: &Row| Shard { number: row.shard, count: row.shards };
-        let Some(stranger) = rows.iter().find(|row| row.settings != self.settings || shard_of(row) != shard)
+        let Some(stranger) = rows.iter().find(|row| row.settings != self.settings || row.shard != shard)
         else {
             return Ok(());
         };
         let mut changes = self.changes(&stranger.settings, rows);
-        if shard_of(stranger) != shard {
-            changes.push(format!("the shard was {}, and is now {shard}", shard_of(stranger)));
+        if stranger.shard != shard {
+            changes.push(format!("the shard was {}, and is now {shard}", stranger.shard));
         }
         let changes = changes.join("; ");
         Err(Error::file(
@@ -126,32 +157,61 @@ impl Experiment {
     }
 }
 
-fn check_size(scenario: &Scenario, options: &Options) -> Result<(), Error> {
-    let instance = &scenario.instance;
-    let sizes = [
-        ("agent", instance.agents().len(), &options.agents),
-        ("obstacle", instance.obstacles().len(), &options.obstacles),
-    ];
-    for (what, count, asked) in sizes {
-        if let Some(most) = asked.iter().max().filter(|&&most| most > count) {
-            let cause = format!("the instance has {}, but {most} are asked for", counted(count, what));
-            return Err(Error::file(&scenario.path, cause));
+fn check_obstacles(scenario: &Scenario, options: &Options) -> Result<(), Error> {
+    let count = scenario.readings[0].instance.obstacles().len();
+    match options.obstacles.iter().max().filter(|&&most| most > count) {
+        Some(most) => {
+            let cause = format!("the instance has {}, but {most} are asked for", counted(count, "obstacle"));
+            Err(Error::file(&scenario.path, cause))
         }
+        None => Ok(()),
     }
-    Ok(())
 }
 
-fn trials(options: &Options) -> Vec<Trial> {
-    let or = |list: &[usize]| if list.is_empty() { vec![usize::MAX] } else { list.to_vec() };
-    let levels = options.solvers.iter().flat_map(|&solver| {
-        let own = options.lows.is_empty().then(|| crate::Options::default().solver(solver).chosen_low());
-        options.lows.iter().copied().chain(own).map(move |low| (solver, low))
+/// Drops the scenarios that have too few agents for any of the `counts`, and returns notes on all that lack some.
+fn drop_short(scenarios: &mut Vec<Scenario>, counts: &[usize]) -> Result<Vec<String>, Error> {
+    let shortfalls = scenarios.iter().filter_map(|scenario| {
+        let shortfall = scenario.readings.iter().filter_map(|reading| reading.shortfall(counts)).min()?;
+        Some((scenario.path.clone(), shortfall))
     });
-    iproduct!(or(&options.agents), or(&options.obstacles), &options.heuristics, levels)
-        .map(|(agents, obstacles, &heuristic, (solver, low))| Trial {
-            agents,
-            obstacles,
-            method: Method { solver, low, heuristic },
-        })
-        .collect()
+    let shortfalls: Vec<_> = shortfalls.collect();
+    let least = counts.iter().copied().min().unwrap_or(0);
+    scenarios.retain(|scenario| scenario.readings.iter().any(|one| one.instance.agents().len() >= least));
+    if let Some((path, (_, cause))) = shortfalls.first().filter(|_| scenarios.is_empty()) {
+        return Err(Error::file(path, cause));
+    }
+    let named = shortfalls.iter().take(MOST_NAMED_SHORTFALLS).map(|(path, (count, cause))| {
+        format!("{}: runs with {count} agents or more are skipped: {cause}", path.display())
+    });
+    let more = shortfalls.len().saturating_sub(MOST_NAMED_SHORTFALLS);
+    let more = (more > 0).then(|| format!("runs are likewise skipped on {}", counted(more, "more instance")));
+    Ok(named.chain(more).collect())
+}
+
+/// A warning for each option that cannot do what it was given for.
+fn futile_options(options: &Options) -> Vec<String> {
+    let given: Vec<&str> =
+        options.flags().filter(|(flag, list)| default_of(flag) != Some(list)).map(|(flag, _)| flag).collect();
+    let ignored = given.iter().filter(|flag| !options.solvers.iter().any(|&solver| affects(flag, solver)));
+    let solvers = options.solvers.iter().join(",");
+    let never_ends = options.stop_at == Some(StopAt::Failure)
+        && options.solvers.contains(&Solver::Lns)
+        && !given.iter().any(|&flag| matches!(flag, "iterations" | "suboptimality"));
+    let never_ends = never_ends.then(|| {
+        "lns goes on until its time limit, which counts as a failure; --stop-at no-plan suits it better"
+            .to_owned()
+    });
+    ignored.map(|flag| format!("--{flag} has no effect under --solver {solvers}")).chain(never_ends).collect()
+}
+
+fn warning_of_nto(trials: &Trials, scenarios: usize) -> Option<String> {
+    let series = trials.series.iter().filter(|series| series.options.low == Some(Low::Nto)).count();
+    let runs = series * trials.agents.len() * scenarios;
+    (runs > MOST_UNREMARKED_NTO_RUNS && series < trials.series.len()).then(|| {
+        format!(
+            "the {} runs of nto can take far longer than all the others; --low aa,ito leaves it out, and --first N \
+             takes a sample",
+            grouped(runs)
+        )
+    })
 }

@@ -19,23 +19,35 @@
 //! ```
 
 mod agreement;
+mod columns;
+mod digest;
 mod experiment;
+mod machine;
+mod method;
 mod options;
+mod parameter;
 mod report;
 mod results;
 mod row;
 mod run;
+mod shard;
 mod slurm;
 mod suite;
+mod trace;
+mod trial;
 
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
 pub use experiment::Experiment;
-pub use options::{Options, Shard};
-pub use report::Report;
+pub use options::{Options, StopAt};
+pub use parameter::Parameter;
+pub use report::{ChartKind, Report, ReportFormat, Selection, TableKind};
+pub use results::results_to_json;
 pub use run::{Outcome, RunOptions, Tally};
+pub use shard::Shard;
 pub use slurm::{SbatchOutput, SlurmJob, SlurmOptions};
+pub use trace::trace_to_csv;
 
 use crate::formats;
 

@@ -1,21 +1,22 @@
-//! What an experiment compares, and which part of it one process runs.
+//! What an experiment compares.
 
-use std::fmt;
 use std::hash::Hash;
-use std::str::FromStr;
+use std::path::PathBuf;
 use std::time::Duration;
 
 use itertools::Itertools;
+use strum::{Display, EnumString, VariantNames};
 
-use super::Error;
-use crate::common::setters;
-use crate::{Heuristic, Low, Moves, Objective, Solver};
+use super::method::{default_of, value_rank};
+use super::{Error, Parameter};
+use crate::common::{setters, unknown};
+use crate::{Heuristic, Low, Moves, Objective, Solver, UnknownName};
 
-/// A century stands for no time limit, since the limit is written into results and job scripts.
-const NEVER: Duration = Duration::from_secs(3_200_000_000);
+/// The settings of an experiment state these flags even if they have their defaults. They leave out other defaults.
+const ALWAYS_STATED: [&str; 3] = ["moves", "time-limit", "seed"];
 
-/// The least memory limit that the command line, and so a job script, can state.
-const LEAST_MEMORY: usize = 1024;
+/// So many evenly spaced counts are written as a range.
+const SHORTEST_RANGE: usize = 5;
 
 /// What to compare. Each instance is run once with every combination of the lists.
 ///
@@ -29,10 +30,15 @@ pub struct Options {
     pub lows: Vec<Low>,
     /// The heuristics. Empty means [`Heuristic::Auto`].
     pub heuristics: Vec<Heuristic>,
-    /// How many of an instance's first agents to keep. Empty means all.
+    /// How many of an instance's first agents to keep. Empty means all. An instance skips the counts that it lacks.
     pub agents: Vec<usize>,
     /// How many of an instance's first obstacles to keep. Empty means all.
     pub obstacles: Vec<usize>,
+    /// Values for any other options. Those of one option make a list, which replaces the field of that name below.
+    /// A solver runs only once for the values of an option that it ignores.
+    pub parameters: Vec<Parameter>,
+    /// When to stop adding agents to an instance. Each method stops by itself.
+    pub stop_at: Option<StopAt>,
     /// Run only this many instances of each map, the first by name.
     pub first: Option<usize>,
     /// The moves allowed on a grid.
@@ -45,25 +51,52 @@ pub struct Options {
     pub memory_limit: usize,
     /// The seed of each run.
     pub seed: u64,
+    /// The map of all instances, or a folder of `.map` files. From a folder, an instance takes the map with the longest
+    /// name that its own begins with, as `den312d-random-1.scen` does `den312d.map`.
+    pub map: Option<PathBuf>,
+    /// A ROS map of the site, beside a route graph.
+    pub walls: Option<PathBuf>,
+    /// The level to take from an Open-RMF graph, or the layout from a LIF file.
+    pub level: Option<String>,
+    /// The vehicle type whose nodes and edges to take from a LIF file.
+    pub vehicle_type: Option<String>,
+}
+
+/// The run after which a method gets no more agents on an instance. Its further runs are recorded as skipped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, VariantNames)]
+#[strum(serialize_all = "kebab-case", parse_err_ty = UnknownName, parse_err_fn = unknown::<Self>)]
+#[non_exhaustive]
+pub enum StopAt {
+    /// The first that does not finish with an answer within its limits of time and memory.
+    Failure,
+    /// The first that ends without a plan. This suits a solver that always uses its whole time.
+    NoPlan,
 }
 
 impl Default for Options {
     fn default() -> Self {
         let crate::Options { moves, objective, time_limit, memory_limit, seed, .. } =
             crate::Options::default();
-        let (solvers, lows, heuristics, agents, obstacles) = Default::default();
+        let (solvers, lows, heuristics, agents, obstacles, parameters) = Default::default();
+        let (stop_at, first, map, walls, level, vehicle_type) = Default::default();
         Self {
             solvers,
             lows,
             heuristics,
             agents,
             obstacles,
-            first: None,
+            parameters,
+            stop_at,
+            first,
             moves,
             objective,
             time_limit,
             memory_limit,
             seed,
+            map,
+            walls,
+            level,
+            vehicle_type,
         }
     }
 }
@@ -72,7 +105,15 @@ impl Options {
     setters! {
         solvers: Vec<Solver>, lows: Vec<Low>, heuristics: Vec<Heuristic>, agents: Vec<usize>,
         obstacles: Vec<usize>, first: usize, moves: Moves, time_limit: Duration, memory_limit: usize,
-        seed: u64, objective: Objective,
+        seed: u64, objective: Objective, stop_at: StopAt, map: PathBuf, walls: PathBuf, level: String,
+        vehicle_type: String,
+    }
+
+    /// With these [`parameters`](field@Self::parameters) as well.
+    #[must_use]
+    pub fn vary(mut self, values: impl IntoIterator<Item = Parameter>) -> Self {
+        self.parameters.extend(values);
+        self
     }
 
     pub(super) fn check(&self) -> Result<(), Error> {
@@ -80,14 +121,44 @@ impl Options {
             "a run needs at least one agent"
         } else if self.first == Some(0) {
             "the sample needs at least one instance"
-        } else if self.time_limit.is_zero() {
-            "the time limit must be above 0"
-        } else if self.memory_limit < LEAST_MEMORY {
-            "the memory limit must be at least 1,024 bytes"
+        } else if self.stop_at.is_some() && self.agents.is_empty() {
+            "--stop-at ends a series of runs with more and more agents, so it needs --agents"
         } else {
-            return Ok(());
+            return self.lists().iter().flatten().try_for_each(Parameter::check).map_err(Error::Options);
         };
         Err(Error::Options(cause.to_owned()))
+    }
+
+    /// The values of each option that has any, defaults included. They have one order, however they were given.
+    pub(super) fn lists(&self) -> Vec<Vec<Parameter>> {
+        let fields = [
+            Parameter::Moves(self.moves),
+            Parameter::Objective(self.objective),
+            Parameter::TimeLimit(self.time_limit),
+            Parameter::MemoryLimit(self.memory_limit),
+            Parameter::Seed(self.seed),
+        ];
+        let list = |flag: &&str| {
+            let of_flag = |values: &[Parameter]| -> Vec<Parameter> {
+                let values = values.iter().filter(|value| value.flag() == *flag).cloned();
+                let values = values.unique_by(Parameter::to_string);
+                values.sorted_by_cached_key(|value| value_rank(flag, &value.to_string())).collect()
+            };
+            [&self.parameters[..], &fields, &Parameter::defaults()]
+                .into_iter()
+                .map(of_flag)
+                .find(|list| !list.is_empty())
+        };
+        Parameter::VARIANTS.iter().filter_map(list).collect()
+    }
+
+    /// The most threads that one run takes.
+    pub(super) fn threads_of_a_run(&self) -> usize {
+        let threads = self.parameters.iter().map(|value| match value {
+            Parameter::SolveThreads(threads) => *threads,
+            _ => 1,
+        });
+        threads.fold(1, usize::max)
     }
 
     /// With the defaults filled in and each list in one order, so that equal experiments read the same.
@@ -111,84 +182,41 @@ impl Options {
             heuristics: by_name(&self.heuristics),
             agents: by_size(&self.agents),
             obstacles: by_size(&self.obstacles),
-            time_limit: self.time_limit.min(NEVER),
             ..self
         }
     }
 
-    /// The flags of `mapf bench` that give these options, without their dashes.
+    /// The flags of `mapf bench` that give these lists, without their dashes. No value holds a user's text.
     pub(super) fn flags(&self) -> impl Iterator<Item = (&'static str, String)> {
-        // These defaults are left out, so that results which state neither belong to the same experiment.
-        let objective = Some(self.objective).filter(|&objective| objective != Objective::default());
-        let memory_limit = Some(self.memory_limit).filter(|&limit| limit != Self::default().memory_limit);
         let flags = [
             ("solver", self.solvers.iter().join(",")),
             ("low", self.lows.iter().join(",")),
             ("heuristic", self.heuristics.iter().join(",")),
-            ("agents", self.agents.iter().join(",")),
-            ("obstacles", self.obstacles.iter().join(",")),
+            ("agents", counts(&self.agents)),
+            ("obstacles", counts(&self.obstacles)),
             ("first", self.first.iter().join(",")),
-            ("moves", self.moves.to_string()),
-            ("objective", objective.iter().join(",")),
-            ("time-limit", self.time_limit.as_secs_f64().to_string()),
-            ("memory-limit", memory_limit.map(with_unit).unwrap_or_default()),
-            ("seed", self.seed.to_string()),
+            ("stop-at", self.stop_at.iter().join(",")),
         ];
-        flags.into_iter().filter(|(_, value)| !value.is_empty())
+        let lists = self.lists().into_iter().map(|list| (list[0].flag(), list.iter().join(",")));
+        let lists =
+            lists.filter(|(flag, list)| ALWAYS_STATED.contains(flag) || default_of(flag) != Some(list));
+        flags.into_iter().filter(|(_, value)| !value.is_empty()).chain(lists)
     }
 }
 
-/// A size in the largest unit that divides it, such as `512M`.
-fn with_unit(bytes: usize) -> String {
-    let units = ["", "K", "M", "G"];
-    let power = (bytes.trailing_zeros() as usize / 10).min(units.len() - 1);
-    format!("{}{}", bytes >> (10 * power), units[power])
-}
-
-/// One of several equal parts of an experiment, written `2/8`. Parts are numbered from 1.
-///
-/// The instances are dealt out in turn, so that all runs of one instance share a part and a machine.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Shard {
-    pub(super) number: usize,
-    pub(super) count: usize,
-}
-
-impl Shard {
-    /// The whole experiment.
-    pub const WHOLE: Self = Self { number: 1, count: 1 };
-
-    /// Part `number` of `count`.
-    ///
-    /// # Errors
-    /// Unless `number` is from 1 to `count`.
-    pub fn new(number: usize, count: usize) -> Result<Self, Error> {
-        if !(1..=count).contains(&number) {
-            return Err(Error::Options(format!(
-                "there is no shard {number}/{count}: I/N needs I from 1 to N"
-            )));
-        }
-        Ok(Self { number, count })
+/// Ascending counts as a list of the command line, such as `1,5..50:5`.
+fn counts(mut rest: &[usize]) -> String {
+    let mut parts = Vec::new();
+    while let Some(&first) = rest.first() {
+        let step = rest.get(1).map_or(1, |second| second - first);
+        let length = 1 + rest.windows(2).take_while(|pair| pair[1] - pair[0] == step).count();
+        let taken = if length < SHORTEST_RANGE { 1 } else { length };
+        parts.push(match (taken, step) {
+            (1, _) => first.to_string(),
+            (_, 1) => format!("{first}..{}", rest[taken - 1]),
+            _ => format!("{first}..{}:{step}", rest[taken - 1]),
+        });
+        rest = &rest[taken..];
     }
-
-    pub(super) fn holds(self, instance: usize) -> bool {
-        instance % self.count + 1 == self.number
-    }
-}
-
-impl FromStr for Shard {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self, Error> {
-        match text.split_once('/').map(|(number, count)| (number.parse(), count.parse())) {
-            Some((Ok(number), Ok(count))) => Self::new(number, count),
-            _ => Err(Error::Options(format!("a shard is written I/N, as in 2/8, not {text:?}"))),
-        }
-    }
-}
-
-impl fmt::Display for Shard {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}/{}", self.number, self.count)
-    }
+    parts.join(",")
 }

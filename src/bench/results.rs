@@ -5,13 +5,67 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use super::Error;
-use super::row::{FORMAT, HEADER, Row};
+use itertools::Itertools;
 
-/// The rows of a file. A last line that a kill cut short is left out.
-pub(super) fn read(path: &Path) -> Result<Vec<Row>, Error> {
-    let file = File::open(path).map_err(Error::io(path))?;
-    Ok(load(path, &file)?.0)
+use super::Error;
+use super::columns::{COLUMNS, FIRST_COLUMNS, FOREIGN_COLUMNS, FORMAT, Header};
+use super::row::Row;
+use super::trace::{self, Moment};
+
+/// How a file of `mapf bench` begins.
+const SIGNATURE: &str = "bench_format,";
+
+const NOT_RESULTS: &str = "line 1: these are not the columns of a results file of `mapf bench`";
+
+/// What a report can be made from.
+pub(super) enum Content {
+    Rows(Vec<Row>),
+    Trace(Vec<Moment>),
+}
+
+/// The rows of a results file, as a JSON array of objects whose keys are the columns of the current format.
+///
+/// The file may be of any format so far, or hold other programs' rows. An empty field is null.
+///
+/// # Errors
+/// If the file cannot be read or holds no results.
+pub fn results_to_json(file: impl AsRef<Path>) -> Result<String, Error> {
+    let Content::Rows(mut rows) = read(file.as_ref())? else {
+        return Err(Error::file(file.as_ref(), NOT_RESULTS));
+    };
+    rows.sort_by_key(|row| row.run);
+    let object = |row: &Row| {
+        let pairs = COLUMNS.iter().zip(row.fields()).map(|(column, value)| format!("\"{column}\":{value}"));
+        format!("{{{}}}", pairs.format(","))
+    };
+    Ok(format!("[{}]", rows.iter().map(object).format(",\n")))
+}
+
+/// Whether the file is one that `mapf bench` has written, and that a report must therefore not replace.
+pub(super) fn holds_results(path: &Path) -> bool {
+    let mut start = [0; SIGNATURE.len()];
+    path.is_file()
+        && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+        && start == SIGNATURE.as_bytes()
+}
+
+/// Reads our results of any format, another program's rows, or a trace.
+pub(super) fn read(path: &Path) -> Result<Content, Error> {
+    let bytes = bytes_of(path, &File::open(path).map_err(Error::io(path))?)?;
+    let text = String::from_utf8_lossy(&bytes);
+    let content = if text.lines().next() == Some(trace::HEADER) {
+        trace::from_csv(&text).map(Content::Trace)
+    } else if bytes.starts_with(SIGNATURE.as_bytes()) || SIGNATURE.as_bytes().starts_with(&bytes) {
+        parse(whole_lines(&bytes)).map(Content::Rows)
+    } else {
+        parse(&bytes).map(Content::Rows)
+    };
+    content.map_err(|cause| Error::file(path, cause))
+}
+
+/// The rows of a file that an experiment is to go on with.
+pub(super) fn read_own(path: &Path) -> Result<Vec<Row>, Error> {
+    Ok(load_own(path, &File::open(path).map_err(Error::io(path))?)?.0)
 }
 
 /// Whether a process is adding rows to the file now.
@@ -34,7 +88,7 @@ impl Journal {
         let file =
             File::options().read(true).append(true).create(true).open(path).map_err(Error::io(path))?;
         lock(path, || file.try_lock())?;
-        let (rows, sound) = load(path, &file)?;
+        let (rows, sound) = load_own(path, &file)?;
         accept(&rows)?;
         // Windows cannot shorten a file through a handle that appends.
         File::options()
@@ -44,15 +98,15 @@ impl Journal {
             .map_err(Error::io(path))?;
         let mut journal = Self { path: path.to_owned(), file };
         if sound == 0 {
-            journal.write(HEADER.as_bytes())?;
+            journal.write(header().as_bytes())?;
         }
         Ok((journal, rows))
     }
 
     /// Hands the row to the system in one piece, so that it outlives the process.
     pub fn append(&mut self, row: &Row) -> Result<(), Error> {
-        let mut line = csv::WriterBuilder::new().has_headers(false).from_writer(Vec::new());
-        line.serialize(row).map_err(Error::io(&self.path))?;
+        let mut line = csv::Writer::from_writer(Vec::new());
+        line.write_record(row.record()).map_err(Error::io(&self.path))?;
         let line = line.into_inner().map_err(Error::io(&self.path))?;
         self.write(&line)
     }
@@ -97,65 +151,84 @@ fn means_no_locks(error: &io::Error) -> bool {
     error.kind() == io::ErrorKind::Unsupported
 }
 
-/// The rows, and the length of the file up to its last whole line.
-fn load(path: &Path, mut file: &File) -> Result<(Vec<Row>, u64), Error> {
+fn header() -> String {
+    COLUMNS.join(",") + "\n"
+}
+
+fn bytes_of(path: &Path, mut file: &File) -> Result<Vec<u8>, Error> {
     if !file.metadata().map_err(Error::io(path))?.is_file() {
         return Err(Error::file(path, "results are kept in a regular file, and this is not one"));
     }
     let mut bytes = Vec::new();
     file.read_to_end(&mut bytes).map_err(Error::io(path))?;
-    if bytes.len() < HEADER.len() && HEADER.as_bytes().starts_with(&bytes) {
+    Ok(bytes)
+}
+
+/// Leaves out a last line that a kill has cut short.
+fn whole_lines(bytes: &[u8]) -> &[u8] {
+    &bytes[..bytes.iter().rposition(|&byte| byte == b'\n').map_or(0, |last| last + 1)]
+}
+
+/// Our rows in a file of the current format, and its length up to its last whole line.
+fn load_own(path: &Path, file: &File) -> Result<(Vec<Row>, u64), Error> {
+    let (bytes, header) = (bytes_of(path, file)?, header());
+    if bytes.len() < header.len() && header.as_bytes().starts_with(&bytes) {
         return Ok((Vec::new(), 0));
+    } else if !bytes.starts_with(SIGNATURE.as_bytes()) {
+        return Err(Error::file(path, NOT_RESULTS));
     }
-    let whole = bytes.iter().rposition(|&byte| byte == b'\n').map_or(0, |last| last + 1);
-    let rows = parse(&bytes[..whole]).map_err(|cause| Error::file(path, cause))?;
-    Ok((rows, whole as u64))
+    let whole = whole_lines(&bytes);
+    let mut rows = parse(whole).map_err(|cause| Error::file(path, cause))?;
+    match String::from_utf8_lossy(whole).lines().next() {
+        Some(columns) if columns == header.trim_end() => {}
+        Some(FIRST_COLUMNS) => {
+            let cause = "these results are in format 1, which `mapf report` reads but which takes no more rows. \
+                         Choose another output file";
+            return Err(Error::file(path, cause));
+        }
+        _ => return Err(Error::file(path, NOT_RESULTS)),
+    }
+    rows.retain(|row| !row.method.is_foreign);
+    Ok((rows, whole.len() as u64))
 }
 
 fn parse(bytes: &[u8]) -> Result<Vec<Row>, String> {
-    const FOREIGN: &str = "line 1: these are not the columns of a results file of `mapf bench`";
-    let mut reader = csv::ReaderBuilder::new().flexible(true).from_reader(bytes);
-    let columns = reader.headers().map_err(|_| FOREIGN)?.clone();
-    if columns.get(0) != HEADER.split(',').next() {
-        return Err(FOREIGN.to_owned());
-    }
-    let records: Vec<_> = reader.records().collect::<Result<_, _>>().map_err(|error| error.to_string())?;
+    let reader = csv::ReaderBuilder::new().has_headers(false).flexible(true).from_reader(bytes);
+    let mut records = reader.into_records();
+    let Some(names) = records.next() else { return Ok(Vec::new()) };
+    let mut names = names.map_err(|_| NOT_RESULTS)?;
+    let records: Vec<_> = records.try_collect().map_err(|error| error.to_string())?;
+    let is_own_header = |record: &csv::StringRecord| record.get(0) == SIGNATURE.strip_suffix(',');
     // A newer format may have other columns, so its version is looked for first.
     let versions = records.iter().filter_map(|record| record.get(0)?.parse::<u32>().ok());
-    if let Some(version) = versions.max().filter(|&version| version > FORMAT) {
+    if let Some(version) = versions.max().filter(|&version| version > FORMAT && is_own_header(&names)) {
         return Err(format!(
             "these results are in format {version}, but this mapf reads only up to {FORMAT}"
         ));
     }
-    if !columns.iter().eq(HEADER.trim_end().split(',')) {
-        return Err(FOREIGN.to_owned());
-    }
-    // The header comes again where shards were joined with `cat`.
-    let rows = records.iter().filter(|&record| *record != columns).map(|record| {
+    let mut header = Header::new(&names);
+    check_columns(&header)?;
+    let mut rows = Vec::new();
+    for record in records {
         let line = record.position().map_or(0, csv::Position::line);
-        row(record, &columns).map_err(|cause| format!("line {line}: {cause}"))
-    });
-    rows.collect()
+        // A header comes again where files were joined with `cat`.
+        if record == names || is_own_header(&record) {
+            (header, names) = (Header::new(&record), record);
+        } else if record.len() != names.len() {
+            return Err(format!("line {line}: the row has {} fields, not {}", record.len(), names.len()));
+        } else {
+            rows.push(header.row(&record).map_err(|cause| format!("line {line}: {cause}"))?);
+        }
+    }
+    Ok(rows)
 }
 
-fn row(record: &csv::StringRecord, columns: &csv::StringRecord) -> Result<Row, String> {
-    if record.len() != columns.len() {
-        return Err(format!("the row has {} fields, not {}", record.len(), columns.len()));
+fn check_columns(header: &Header) -> Result<(), String> {
+    let outcome = (!header.has("status") && !header.has("cost")).then_some("status or cost");
+    match FOREIGN_COLUMNS.into_iter().filter(|column| !header.has(column)).chain(outcome).join(", ") {
+        missing if missing.is_empty() => Ok(()),
+        missing => Err(format!("{NOT_RESULTS}, and as another program's rows they lack: {missing}")),
     }
-    let row: Row = record.deserialize(None).map_err(|error| match error.kind() {
-        csv::ErrorKind::Deserialize { err, .. } => match err.field().and_then(|k| columns.get(k as usize)) {
-            Some(column) => format!("{column}: {}", err.kind()),
-            None => err.kind().to_string(),
-        },
-        _ => error.to_string(),
-    })?;
-    let numbers =
-        [row.runtime_s, row.tables_s, row.search_s].into_iter().chain(row.cost).chain(row.lower_bound);
-    if let Some(number) = numbers.into_iter().find(|number| !(0.0..1e30).contains(number)) {
-        return Err(format!("{number} is neither a time nor a cost"));
-    }
-    super::Shard::new(row.shard, row.shards).map_err(|error| error.to_string())?;
-    Ok(row)
 }
 
 #[cfg(all(test, unix))]

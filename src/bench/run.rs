@@ -1,14 +1,18 @@
 //! Making the runs that a results file lacks.
 
+use std::collections::HashMap;
 use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
+use indexmap::IndexMap;
+
 use super::agreement::Agreement;
+use super::experiment::Run;
 use super::results::Journal;
-use super::row::{Ending, FORMAT, Row};
-use super::{Error, Experiment, Shard};
-use crate::common::setters;
-use crate::{Control, Solution, SolveError, Stats, solve};
+use super::row::{Ending, Measures, Row};
+use super::{Error, Experiment, Shard, StopAt, machine, trace};
+use crate::common::{counted, setters, thread_pool};
+use crate::{Control, Limit, Milestone, Reason, Solution, SolveError, solve};
 
 /// How to run an experiment on this machine. Start from [`RunOptions::default`].
 #[derive(Clone, Debug)]
@@ -16,7 +20,8 @@ use crate::{Control, Solution, SolveError, Stats, solve};
 pub struct RunOptions {
     /// The part to run, by default all.
     pub shard: Shard,
-    /// How many runs go at once, each on one thread. 0, the default, means one for each core.
+    /// How many threads the runs share, and so how many go at once if each takes one. 0, the default, means one for
+    /// each core.
     pub threads: usize,
     /// Cancelling it ends the work soon. The runs that it cuts short are not recorded.
     pub control: Control,
@@ -42,6 +47,8 @@ pub struct Tally {
     pub done: usize,
     /// The runs that it held before this call.
     pub resumed: usize,
+    /// Those among `done` that were not made, since their method had [stopped](StopAt) with fewer agents.
+    pub skipped: usize,
 }
 
 /// How [`Experiment::run`] ended.
@@ -56,17 +63,26 @@ pub struct Outcome {
 
 /// What the threads share.
 struct Work {
-    queue: std::vec::IntoIter<usize>,
+    queue: std::vec::IntoIter<Job>,
     journal: Journal,
     rows: Vec<Row>,
     tally: Tally,
     failure: Option<Error>,
 }
 
+/// Runs that one thread makes in turn.
+#[derive(Default)]
+struct Job {
+    /// Their numbers, with more and more agents.
+    runs: Vec<usize>,
+    /// The least number of agents with which the method has stopped on this scenario.
+    stopped_at: Option<usize>,
+}
+
 impl Experiment {
     /// Makes the runs that the results file at `output` lacks, and appends a row as each ends.
     ///
-    /// Every run is a cold start on one thread. `progress` is called first and after each run.
+    /// Every run is a cold start. `progress` is called first and after each run.
     ///
     /// # Errors
     /// If the file is of another experiment, is in use or cannot be written, or a solver refuses a run.
@@ -78,90 +94,150 @@ impl Experiment {
     ) -> Result<Outcome, Error> {
         let (output, shard) = (output.as_ref(), options.shard);
         self.check_shards(shard.count)?;
-        let pool = crate::common::thread_pool(options.threads).map_err(Error::Options)?;
+        let threads = if options.threads == 0 { machine::usable_cores() } else { options.threads };
+        let pool = thread_pool((threads / self.options.threads_of_a_run()).max(1)).map_err(Error::Options)?;
         let (journal, rows) = Journal::open(output, |rows| self.check_rows(output, shard, rows))?;
         let (total, missing) = (self.runs(shard).count(), self.missing(shard, &rows));
-        let tally = Tally { total, done: total - missing.len(), resumed: total - missing.len() };
+        let (done, skipped) = (total - missing.len(), rows.iter().filter(|row| row.is_skipped()).count());
+        let tally = Tally { total, done, resumed: done, skipped };
         progress(tally);
 
-        let work = Mutex::new(Work { queue: missing.into_iter(), journal, rows, tally, failure: None });
+        let (queue, machine) = (self.jobs(missing, &rows).into_iter(), machine::describe());
+        let work = Mutex::new(Work { queue, journal, rows, tally, failure: None });
         let lock = || work.lock().unwrap_or_else(PoisonError::into_inner);
         let take = || lock().queue.next();
         // One queue, not a parallel iterator: runs are made in order, and a thread that waits inside a solve
         // cannot take up another run while its clock is going.
         pool.broadcast(|_| {
-            while let Some(run) = take() {
-                let row = self.measure(run, options, total);
-                if options.control.is_cancelled() {
-                    break;
+            while let Some(Job { runs, mut stopped_at }) = take() {
+                for number in runs {
+                    let row =
+                        Row { shard, shard_runs: total, machine: machine.clone(), ..self.blank_row(number) };
+                    let row = match stopped_at.filter(|&agents| agents < row.agents) {
+                        Some(agents) => Ok(Row {
+                            reason: format!("the run with {} failed", counted(agents, "agent")),
+                            ..row
+                        }),
+                        None => measure(self.numbered(number), row, &options.control),
+                    };
+                    let mut work = lock();
+                    // A failed write may have left part of a line, which must stay the last.
+                    if options.control.is_cancelled() || work.failure.is_some() {
+                        return;
+                    }
+                    if let Some(row) = row.as_ref().ok().filter(|row| self.stops_at(row)) {
+                        stopped_at = Some(row.agents);
+                    }
+                    work.record(row);
+                    progress(work.tally);
                 }
-                let mut work = lock();
-                work.record(row);
-                progress(work.tally);
             }
         });
         work.into_inner().unwrap_or_else(PoisonError::into_inner).finish()
     }
 
-    fn measure(&self, run: usize, how: &RunOptions, shard_runs: usize) -> Result<Row, Error> {
-        let (scenario, trial) = self.trial(run);
-        let instance = scenario.instance.truncated(trial.agents, trial.obstacles);
-        let options = crate::Options::default()
-            .solver(trial.method.solver)
-            .low(trial.method.low)
-            .heuristic(trial.method.heuristic)
-            .moves(self.options.moves)
-            .objective(self.options.objective)
-            .time_limit(self.options.time_limit)
-            .memory_limit(self.options.memory_limit)
-            .seed(self.options.seed)
-            .threads(1)
-            .control(how.control.clone());
-        let (status, reason, solution) = match solve(&instance, &options) {
-            Ok(mut solution) => (Ending::Status(solution.status), solution.reason.take(), Some(solution)),
-            Err(SolveError::InvalidPlan(fault)) => (Ending::Invalid, Some(fault.to_string()), None),
-            Err(error) => return Err(Error::file(&scenario.path, error)),
-        };
-        let stats = solution.as_ref().map_or_else(Stats::default, |solution| solution.stats);
-        Ok(Row {
-            bench_format: FORMAT,
-            run,
+    /// Where a failure decides whether the next run is made, a whole ladder is one job. Otherwise each run is.
+    fn jobs(&self, missing: Vec<usize>, rows: &[Row]) -> Vec<Job> {
+        if self.options.stop_at.is_none() {
+            return missing.into_iter().map(|number| Job { runs: vec![number], stopped_at: None }).collect();
+        }
+        let stops: HashMap<usize, usize> =
+            rows.iter().filter(|row| self.stops_at(row)).map(|row| (row.run, row.agents)).collect();
+        let mut jobs: IndexMap<_, Job> = IndexMap::new();
+        for number in missing {
+            jobs.entry(self.numbered(number).ladder).or_default().runs.push(number);
+        }
+        for number in self.runs(Shard::WHOLE).filter(|number| stops.contains_key(number)) {
+            if let Some(job) = jobs.get_mut(&self.numbered(number).ladder) {
+                job.stopped_at.get_or_insert(stops[&number]);
+            }
+        }
+        jobs.into_values().collect()
+    }
+
+    fn stops_at(&self, row: &Row) -> bool {
+        !row.is_skipped()
+            && self.options.stop_at.is_some_and(|rule| match rule {
+                StopAt::Failure => !row.success,
+                StopAt::NoPlan => !row.has_plan(),
+            })
+    }
+
+    /// The row of a run that has not been made.
+    fn blank_row(&self, number: usize) -> Row {
+        let Run { scenario, series, agents, .. } = self.numbered(number);
+        let whole = &scenario.readings[series.reading].instance;
+        Row {
+            run: number,
             map: scenario.map.clone(),
             instance: scenario.name.clone(),
-            agents: instance.agents().len(),
-            obstacles: instance.obstacles().len(),
-            solver: trial.method.solver,
-            low: trial.method.low,
-            heuristic: trial.method.heuristic,
-            status,
-            cost: solution.as_ref().and_then(Solution::cost),
-            lower_bound: solution.and_then(|solution| solution.lower_bound),
-            runtime_s: stats.runtime.as_secs_f64(),
-            tables_s: stats.tables.as_secs_f64(),
-            search_s: stats.runtime.saturating_sub(stats.tables).as_secs_f64(),
-            iterations: stats.iterations,
-            validations: stats.validations,
-            nodes: stats.nodes,
-            reason: reason.unwrap_or_default(),
             digest: scenario.digest.clone(),
-            shard: how.shard.number,
-            shards: how.shard.count,
-            shard_runs,
+            agents: agents.min(whole.agents().len()),
+            obstacles: series.obstacles.min(whole.obstacles().len()),
+            method: series.method.clone(),
+            status: Ending::Skipped,
+            success: false,
+            reason: String::new(),
+            measures: Measures::default(),
+            machine: String::new(),
+            shard: Shard::WHOLE,
+            shard_runs: 0,
             settings: self.settings.clone(),
-        })
+        }
+    }
+}
+
+/// Makes the run, and fills in its row.
+fn measure(run: Run<'_>, row: Row, control: &Control) -> Result<Row, Error> {
+    let instance = run.scenario.readings[run.series.reading].first(row.agents, row.obstacles)?;
+    let options = run.series.options.clone().control(control.traced());
+    let solution = match solve(&instance, &options) {
+        Ok(solution) => solution,
+        Err(SolveError::InvalidPlan(fault)) => {
+            return Ok(Row { status: Ending::Invalid, reason: fault.to_string(), ..row });
+        }
+        Err(error) => return Err(Error::file(&run.scenario.path, error)),
+    };
+    let status = Ending::Status(solution.status);
+    let met_limit =
+        matches!(solution.cause, Some(Reason::Limit { limit: Limit::Time(_) | Limit::Memory(_), .. }));
+    Ok(Row {
+        status,
+        // A solve may run a little over its time limit, and an answer that comes then is too late.
+        success: status.is_answer() && !met_limit && solution.stats.runtime <= options.time_limit,
+        measures: measures(&solution, &options.control.trace()),
+        reason: solution.reason.unwrap_or_default(),
+        ..row
+    })
+}
+
+fn measures(solution: &Solution, trace: &[Milestone]) -> Measures {
+    let stats = solution.stats;
+    let first_plan = trace.iter().find(|milestone| milestone.cost.is_some() && solution.status.has_plan());
+    Measures {
+        cost: solution.cost(),
+        lower_bound: solution.lower_bound,
+        sum_of_costs: solution.sum_of_costs(),
+        makespan: solution.makespan(),
+        runtime_s: Some(stats.runtime.as_secs_f64()),
+        tables_s: Some(stats.tables.as_secs_f64()),
+        search_s: Some(stats.runtime.saturating_sub(stats.tables).as_secs_f64()),
+        first_plan_s: first_plan.map(|milestone| milestone.time.as_secs_f64()),
+        first_cost: first_plan.and_then(|milestone| milestone.cost),
+        iterations: Some(stats.iterations),
+        validations: Some(stats.validations),
+        nodes: Some(stats.nodes),
+        trace: trace::thinned(trace),
     }
 }
 
 impl Work {
     fn record(&mut self, row: Result<Row, Error>) {
-        // A failed write may have left part of a line, which must stay the last.
-        if self.failure.is_some() {
-            return;
-        }
         match row.and_then(|row| self.journal.append(&row).map(|()| row)) {
             Ok(row) => {
-                self.rows.push(row);
                 self.tally.done += 1;
+                self.tally.skipped += usize::from(row.is_skipped());
+                self.rows.push(row);
             }
             Err(error) => {
                 self.failure = Some(error);

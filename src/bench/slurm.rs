@@ -16,7 +16,7 @@ use crate::common::setters;
 pub struct SlurmOptions {
     /// The number of shards, 1 by default.
     pub shards: usize,
-    /// The processors that each task asks for, and so the runs that it makes at once. 0 leaves it to Slurm.
+    /// The processors that each task asks for, which its runs share. 0 leaves it to Slurm, unless one run takes several.
     pub threads: usize,
     /// The `mapf` command as the nodes see it; by default, the one on their `PATH`.
     pub program: PathBuf,
@@ -68,7 +68,7 @@ impl Experiment {
         let mut job = SlurmJob { files: Vec::new(), shards: Vec::new(), running: Vec::new(), script: None };
         for number in 1..=count {
             let (shard, file) = (Shard { number, count }, PathBuf::from(format!("{before}{number}{after}")));
-            let rows = if file.exists() { results::read(&file)? } else { Vec::new() };
+            let rows = if file.exists() { results::read_own(&file)? } else { Vec::new() };
             self.check_rows(&file, shard, &rows)?;
             if !self.missing(shard, &rows).is_empty() {
                 if results::in_use(&file) { &mut job.running } else { &mut job.shards }.push(number);
@@ -90,12 +90,27 @@ impl Experiment {
             format!("array={}", ranges(shards.iter().map(|&number| (number, number)))),
             "output=mapf-bench-%A_%a.log".to_owned(),
         ];
-        directives.extend((options.threads > 0).then(|| format!("cpus-per-task={}", options.threads)));
+        let threads = options.threads.max(self.options.threads_of_a_run());
+        directives.extend((options.threads > 0 || threads > 1).then(|| format!("cpus-per-task={threads}")));
         let mut words = vec![format!("exec {} bench", quote(&options.program)?)];
         for source in &self.sources {
             words.push(absolute(source)?);
         }
-        words.extend(self.options.flags().map(|(flag, value)| format!("--{flag} {value}")));
+        words.extend(self.options.flags().map(|(flag, value)| {
+            // A switch takes its values only after an equals sign.
+            let is_switch = value.split(',').all(|word| matches!(word, "yes" | "no"));
+            format!("--{flag}{}{value}", if is_switch { '=' } else { ' ' })
+        }));
+        for (flag, path) in [("map", &self.options.map), ("walls", &self.options.walls)] {
+            if let Some(path) = path {
+                words.push(format!("--{flag} {}", absolute(path)?));
+            }
+        }
+        for (flag, name) in [("level", &self.options.level), ("vehicle-type", &self.options.vehicle_type)] {
+            if let Some(name) = name {
+                words.push(format!("--{flag}={}", quote(name.as_ref())?));
+            }
+        }
         words.push("--threads \"${SLURM_CPUS_PER_TASK:-1}\"".to_owned());
         words.push(format!("--shard \"$SLURM_ARRAY_TASK_ID/{}\"", options.shards));
         words.push(format!("--output {output}"));

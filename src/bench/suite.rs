@@ -1,19 +1,20 @@
-//! Finding an experiment's instances, and telling them apart by content.
+//! Finding and reading an experiment's instances.
 
 use std::ffi::OsStr;
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
-use xxhash_rust::xxh3::Xxh3;
 
-use super::Error;
+use super::digest::{Digest, content};
 use super::row::printable;
-use crate::formats;
+use super::{Error, Options, Parameter};
+use crate::Instance;
+use crate::common::counted;
+use crate::formats::{self, Input};
 use crate::site::Problem;
-use crate::{Agent, Instance, Map, Point};
 
-/// An instance of an experiment. Nothing in it but `path` depends on where its folder lies.
+/// An instance file of an experiment. Nothing in it but the paths depends on where its folder lies.
 #[derive(Debug)]
 pub(super) struct Scenario {
     pub path: PathBuf,
@@ -21,61 +22,156 @@ pub(super) struct Scenario {
     pub name: String,
     /// The name of its map, under which it is reported.
     pub map: String,
+    /// That of the instance as its file gives it, so that experiments with other radii know it for the same.
     pub digest: String,
-    pub instance: Instance,
+    /// One for each combination of the options that change an instance.
+    pub readings: Vec<Reading>,
     pub warnings: Vec<String>,
 }
 
-/// The `first` instances of each map, in an order that depends only on their names and contents.
-pub(super) fn load(sources: &[PathBuf], first: Option<usize>) -> Result<Vec<Scenario>, Error> {
+/// A scenario with one radius, one speed, and so on.
+#[derive(Debug)]
+pub(super) struct Reading {
+    input: Input,
+    pub instance: Instance,
+    /// Why the instance has only some of the file's agents: a larger count that was asked for is bad input.
+    cut_short_by: Option<formats::Error>,
+}
+
+/// The scenarios in an order that depends only on their names and contents. Each is read once with each of the
+/// `changes`.
+pub(super) fn load(
+    sources: &[PathBuf],
+    options: &Options,
+    changes: &[Vec<Parameter>],
+) -> Result<Vec<Scenario>, Error> {
     if sources.is_empty() {
         return Err(Error::Options("an experiment needs at least one instance".to_owned()));
     }
-    let files = sources.iter().map(|source| files_in(source)).flatten_ok();
+    let maps = options.map.as_deref().filter(|map| map.is_dir()).map(|folder| files_in(folder, &["map"]));
+    let maps = maps.transpose()?;
+    let files = sources.iter().map(|source| instance_files(source)).flatten_ok();
+    let read = |path: PathBuf| read(input_for(path, options, maps.as_deref())?, changes, &options.agents);
     let mut scenarios: Vec<Scenario> = files.map(|path| read(path?)).try_collect()?;
     // The length comes first, so that 9 is before 10.
     scenarios
         .sort_by_cached_key(|one| (one.map.clone(), one.name.len(), one.name.clone(), one.digest.clone()));
     scenarios.dedup_by(|a, b| (&a.name, &a.digest) == (&b.name, &b.digest));
     let maps = scenarios.into_iter().chunk_by(|scenario| scenario.map.clone());
-    Ok(maps.into_iter().flat_map(|(_, scenarios)| scenarios.take(first.unwrap_or(usize::MAX))).collect())
+    let first = options.first.unwrap_or(usize::MAX);
+    Ok(maps.into_iter().flat_map(|(_, scenarios)| scenarios.take(first)).collect())
 }
 
 /// Changes if any of the scenarios does.
 pub(super) fn digest(scenarios: &[Scenario]) -> String {
     let mut digest = Digest::default();
-    for Scenario { name, map, digest: content, .. } in scenarios {
-        [name, map, content].into_iter().for_each(|text| digest.text(text));
+    for Scenario { name, map, readings, .. } in scenarios {
+        [name, map].into_iter().for_each(|text| digest.text(text));
+        readings.iter().for_each(|reading| digest.text(&content(&reading.instance)));
     }
     digest.finish()
 }
 
-fn files_in(source: &Path) -> Result<Vec<PathBuf>, Error> {
+impl Reading {
+    /// The instance with no more than its first so many agents and obstacles.
+    pub fn first(&self, agents: usize, obstacles: usize) -> Result<Instance, Error> {
+        // The goals to choose among are those of the agents that take part, so they have to be pooled anew.
+        if self.input.any_goal && agents < self.instance.agents().len() {
+            return Ok(self.input.clone().agents(agents).read()?.instance.truncated(agents, obstacles));
+        }
+        Ok(self.instance.truncated(agents, obstacles))
+    }
+
+    /// The least of these counts of agents that the instance lacks, and why it does.
+    pub fn shortfall(&self, counts: &[usize]) -> Option<(usize, String)> {
+        let held = self.instance.agents().len();
+        let lacking = counts.iter().copied().filter(|&count| count > held).min()?;
+        let too_short =
+            || format!("the instance has {}, but {lacking} are asked for", counted(held, "agent"));
+        Some((lacking, self.cut_short_by.as_ref().map_or_else(too_short, |error| error.cause.clone())))
+    }
+}
+
+fn instance_files(source: &Path) -> Result<Vec<PathBuf>, Error> {
     if !fs::metadata(source).map_err(Error::io(source))?.is_dir() {
         return Ok(vec![source.to_owned()]);
     }
-    let entries = fs::read_dir(source).and_then(|entries| entries.map_ok(|entry| entry.path()).try_collect());
-    let mut files: Vec<PathBuf> = entries.map_err(Error::io(source))?;
-    files
-        .retain(|path| path.extension() == Some("json".as_ref()) && !text(path.file_name()).starts_with('.'));
-    files.sort();
-    if files.is_empty() {
-        return Err(Error::file(
+    match files_in(source, &["json", "scen"])? {
+        files if files.is_empty() => Err(Error::file(
             source,
-            "the folder holds no .json instance; `mapf generate scenarios` makes some",
-        ));
+            "the folder holds no .json instance and no .scen file; `mapf generate scenarios` makes some",
+        )),
+        files => Ok(files),
     }
+}
+
+fn files_in(folder: &Path, extensions: &[&str]) -> Result<Vec<PathBuf>, Error> {
+    let entries = fs::read_dir(folder).and_then(|entries| entries.map_ok(|entry| entry.path()).try_collect());
+    let mut files: Vec<PathBuf> = entries.map_err(Error::io(folder))?;
+    files.retain(|path| {
+        extensions.contains(&&*text(path.extension())) && !text(path.file_name()).starts_with('.')
+    });
+    files.sort();
     Ok(files)
 }
 
-fn read(path: PathBuf) -> Result<Scenario, Error> {
-    let Problem { instance, files, warnings, .. } = formats::read_instance(&path)?;
-    let map = files.get(1).map_or_else(|| family(&path), |map| text(map.file_stem()));
-    Ok(Scenario { name: text(path.file_name()), map, digest: content(&instance), instance, warnings, path })
+/// How to read the file unchanged. `maps` are those of the folder that the options name, if they name one.
+fn input_for(path: PathBuf, options: &Options, maps: Option<&[PathBuf]>) -> Result<Input, Error> {
+    let mut input = Input::new(path);
+    input.map.clone_from(&options.map);
+    input.walls.clone_from(&options.walls);
+    input.level.clone_from(&options.level);
+    input.vehicle_type.clone_from(&options.vehicle_type);
+    if let Some((maps, folder)) = maps.zip(options.map.as_ref()) {
+        let name = text(input.file.file_name());
+        let fitting = maps.iter().filter(|map| name.starts_with(&text(map.file_stem())));
+        let missing =
+            || format!("its name does not begin with that of any .map file in {}", folder.display());
+        let map = fitting.max_by_key(|map| map.as_os_str().len());
+        input.map = Some(map.ok_or_else(|| Error::file(&input.file, missing()))?.clone());
+    }
+    Ok(input)
+}
+
+fn read(plain: Input, changes: &[Vec<Parameter>], counts: &[usize]) -> Result<Scenario, Error> {
+    let (mut readings, mut all_warnings, mut map) = (Vec::new(), Vec::new(), None);
+    for change in changes {
+        let mut input = plain.clone();
+        change.iter().for_each(|value| value.apply_to_input(&mut input));
+        let (Problem { instance, files, warnings, .. }, cut_short_by) = read_most_agents(&input, counts)?;
+        map = files.get(1).map(|map| text(map.file_stem()));
+        all_warnings.extend(warnings);
+        readings.push(Reading { input, instance, cut_short_by });
+    }
+    // A file can be bad input as it stands, and good with a smaller radius or fewer agents.
+    let digest = match &readings[0] {
+        Reading { instance, cut_short_by: None, .. } if changes[0].is_empty() => content(instance),
+        reading => plain.read().map_or_else(|_| content(&reading.instance), |plain| content(&plain.instance)),
+    };
+    let path = plain.file;
+    let (name, map) = (text(path.file_name()), map.unwrap_or_else(|| family(&path)));
+    Ok(Scenario { name, map, digest, readings, warnings: all_warnings, path })
+}
+
+/// Reads all agents. If they are bad input together, as the later rows of a long scenario can be for wide discs, it reads
+/// the largest of the `counts` that is not, and gives the error of the next.
+fn read_most_agents(input: &Input, counts: &[usize]) -> Result<(Problem, Option<formats::Error>), Error> {
+    let whole = match input.read() {
+        Ok(problem) => return Ok((problem, None)),
+        Err(error) => error,
+    };
+    let counts: Vec<usize> = counts.iter().copied().sorted().collect();
+    let read = |count: usize| input.clone().agents(count).read();
+    let good = counts.partition_point(|&count| read(count).is_ok());
+    let error = counts.get(good).and_then(|&count| read(count).err()).unwrap_or(whole);
+    match good.checked_sub(1) {
+        Some(last) => Ok((read(counts[last])?, Some(error))),
+        None => Err(error.into()),
+    }
 }
 
 /// An instance's name without its number, which stands in for that of an inline map.
-fn family(path: &Path) -> String {
+pub(super) fn family(path: &Path) -> String {
     match text(path.file_stem())
         .trim_end_matches(|c: char| c.is_ascii_digit())
         .trim_end_matches(['-', '_', '.', ' '])
@@ -87,84 +183,4 @@ fn family(path: &Path) -> String {
 
 fn text(name: Option<&OsStr>) -> String {
     printable(&name.unwrap_or_default().to_string_lossy())
-}
-
-/// Covers all that a solver sees, and so is blind to a file's layout and line ends.
-///
-/// Results files hold these digests, so the digest of an instance must not change from one version to the next.
-fn content(instance: &Instance) -> String {
-    let (map, mut digest) = (instance.map(), Digest::default());
-    if let Some(grid) = map.as_grid() {
-        grid.rows().iter().for_each(|row| digest.text(row));
-    }
-    if let Some(roadmap) = map.as_roadmap() {
-        digest.text(if roadmap.is_directed() { "directed" } else { "undirected" });
-        digest.numbers(roadmap.vertices().iter().flat_map(|vertex| [vertex.x, vertex.y]));
-        digest.numbers(roadmap.edges().iter().flatten().map(|&vertex| vertex as f64));
-        for (name, values) in [("speed_limits", roadmap.speed_limits()), ("clearances", roadmap.clearances())]
-        {
-            values.iter().for_each(|value| digest.key(name, Some([value.unwrap_or(f64::INFINITY)])));
-        }
-    }
-    for agent in instance.agents() {
-        let ends = [agent.start, agent.goal].into_iter().filter_map(|place| map.position(place));
-        digest.numbers(ends.flat_map(|Point { x, y }| [x, y]).chain([agent.radius, agent.speed]));
-        add_task(&mut digest, agent, map);
-    }
-    digest.text("obstacles");
-    for obstacle in instance.obstacles() {
-        let waypoints = obstacle.path.waypoints().iter().flat_map(|&waypoint| <[f64; 3]>::from(waypoint));
-        digest.numbers(waypoints.chain([obstacle.radius]));
-        digest.key("enters", obstacle.enters.then_some([]));
-        digest.key("leaves", obstacle.leaves.then_some([]));
-    }
-    digest.finish()
-}
-
-/// Adds each optional key of the agent that does not have its default.
-fn add_task(digest: &mut Digest, agent: &Agent, map: &Map) {
-    digest.key("margin", (agent.margin > 0.0).then_some([agent.margin]));
-    digest.key("release", (agent.release > 0.0).then_some([agent.release]));
-    digest.key("enters", agent.enters.then_some([]));
-    digest.key("leaves", agent.leaves.then_some([]));
-    digest.key("turn_speed", agent.turn_speed.is_finite().then_some([agent.turn_speed]));
-    digest.key("start_heading", agent.start_heading.map(|heading| [heading]));
-    digest.key("goal_heading", agent.goal_heading.map(|heading| [heading]));
-    for stop in &agent.stops {
-        digest.key("stop", map.position(stop.at).map(|Point { x, y }| [x, y, stop.wait]));
-        digest.key("stop_release", (stop.release > 0.0).then_some([stop.release]));
-    }
-    if let Some(goals) = &agent.goals {
-        digest.text("goals");
-        digest.numbers(goals.iter().filter_map(|&goal| map.position(goal)).flat_map(|Point { x, y }| [x, y]));
-    }
-}
-
-/// A hash that is the same on every machine. Each part ends with its length, so that parts cannot blend.
-#[derive(Default)]
-struct Digest(Xxh3);
-
-impl Digest {
-    fn text(&mut self, text: &str) {
-        self.0.update(text.as_bytes());
-        self.0.update(&(text.len() as u64).to_le_bytes());
-    }
-
-    fn numbers(&mut self, numbers: impl Iterator<Item = f64>) {
-        let count = numbers.map(|number| self.0.update(&number.to_le_bytes())).count();
-        self.0.update(&(count as u64).to_le_bytes());
-    }
-
-    /// Adds a name with its numbers, or nothing at all if there are none.
-    fn key<const N: usize>(&mut self, name: &str, numbers: Option<[f64; N]>) {
-        if let Some(numbers) = numbers {
-            self.text(name);
-            self.numbers(numbers.into_iter());
-        }
-    }
-
-    /// The leading letter keeps a spreadsheet from reading it as a number.
-    fn finish(self) -> String {
-        format!("x{:016x}", self.0.digest())
-    }
 }

@@ -7,6 +7,7 @@ mod convert;
 mod dispatch;
 mod generate;
 mod input;
+mod lists;
 mod options;
 mod output;
 mod report;

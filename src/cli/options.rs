@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use anyangle_mapf::{Heuristic, Low, Moves, Objective, Options, Order, Solver, Technique, UnknownName};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use itertools::Itertools;
 use strum::{EnumMessage, VariantNames};
 
 #[derive(clap::Args)]
@@ -33,7 +34,7 @@ pub struct OptionArgs {
     protect_starts: Option<f64>,
     #[arg(long, value_name = "PARTS", value_delimiter = ',', value_parser = technique(), ignore_case = true)]
     #[arg(help = without_help(), hide_possible_values = true)]
-    without: Vec<Technique>,
+    without: Vec<Vec<Technique>>,
     /// The source of all random choices
     #[arg(long, value_name = "N", default_value_t = Options::default().seed)]
     seed: u64,
@@ -72,9 +73,34 @@ impl OptionArgs {
             .memory_limit(self.memory_limit);
         options.low = self.low;
         options.protect_starts = self.protect_starts;
-        options.without.clone_from(&self.without);
+        options.without = self.without.concat();
         options.iterations = self.iterations;
         options
+    }
+
+    /// A warning for each flag that has been given and that the chosen solver ignores.
+    pub fn warnings(&self, agents: usize) -> Vec<String> {
+        let given = [
+            ("without", self.without.iter().any(|parts| !parts.is_empty())),
+            ("iterations", self.iterations.is_some()),
+            // For a single agent, every solver tries to prove the factor.
+            ("suboptimality", self.suboptimality > 1.0 && agents > 1),
+            ("order", self.order != Order::default()),
+            ("protect_starts", self.protect_starts.is_some()),
+        ];
+        let warning = |option: &str| {
+            let solvers = Solver::VARIANTS.iter().filter_map(|name| name.parse::<Solver>().ok());
+            let heeding = solvers.filter(|solver| !solver.ignored_options().contains(&option)).join(", ");
+            format!(
+                "--{} has no effect under --solver {}; it is for {heeding}",
+                option.replace('_', "-"),
+                self.solver
+            )
+        };
+        let ignored = given
+            .into_iter()
+            .filter(|(option, is_given)| *is_given && self.solver.ignored_options().contains(option));
+        ignored.map(|(option, _)| warning(option)).collect()
     }
 }
 
@@ -93,9 +119,10 @@ fn aliases(name: &'static str) -> impl Iterator<Item = &'static str> {
 }
 
 /// Like [`one_of`], but it also accepts and lists the aliases.
-fn technique() -> impl TypedValueParser<Value = Technique> {
+fn technique() -> impl TypedValueParser<Value = Vec<Technique>> {
     let names = Technique::VARIANTS.iter().flat_map(|&name| [name].into_iter().chain(aliases(name)));
-    PossibleValuesParser::new(names).try_map(|name| name.to_lowercase().parse::<Technique>())
+    PossibleValuesParser::new(names.chain(["all", "none"]))
+        .try_map(|name| Technique::parse_set(&name.to_lowercase()))
 }
 
 /// The help of `--without`, which shows each part's aliases beside its name.
@@ -105,7 +132,10 @@ fn without_help() -> String {
         aliases => format!("{name} (or {aliases})"),
     };
     let parts: Vec<String> = Technique::VARIANTS.iter().map(part).collect();
-    format!("Parts of ccbs to switch off, to measure them: {}", parts.join(", "))
+    format!(
+        "Parts of ccbs to switch off, to measure them: {}; or all, which leaves plain CCBS",
+        parts.join(", ")
+    )
 }
 
 fn at_least(least: f64) -> impl Fn(&str) -> Result<f64, String> + Clone {
@@ -203,8 +233,11 @@ mod tests {
             "incumbent",
             "crossing",
             "coupled",
+            "bypass",
+            "high-level-heuristic",
         ];
         assert_eq!(Technique::VARIANTS, names);
+        assert_eq!(parsed("--without all"), parsed(&format!("--without {}", names.join(","))));
     }
 
     #[test]

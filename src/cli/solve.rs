@@ -4,12 +4,14 @@ use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use anyangle_mapf::bench::trace_to_csv;
 use anyangle_mapf::formats::SolutionFile;
 use anyangle_mapf::{Solution, Status, solve};
+use anyhow::ensure;
 
 use super::input::{InputArgs, show_warnings};
 use super::options::OptionArgs;
-use super::view::ViewArgs;
+use super::view::{ViewArgs, resolve};
 use super::{allocator, output, watch};
 
 /// Plan collision-free paths for all agents of an instance
@@ -25,6 +27,9 @@ pub struct Args {
     /// Write the solution here [default: standard output, unless that is a terminal]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
+    /// Write the cost and the lower bound against time here, as CSV; - is standard output
+    #[arg(long, value_name = "FILE")]
+    trace: Option<PathBuf>,
     #[command(flatten)]
     view: ViewArgs,
     #[command(flatten)]
@@ -34,14 +39,31 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
-    let options = args.options.options();
+    let mut options = args.options.options();
+    if args.trace.is_some() {
+        options.control = options.control.traced();
+    }
     allocator::suit(options.memory_limit);
     let problem = args.input.load()?;
-    let target = args.output.or_else(|| (!io::stdout().is_terminal()).then(|| "-".into()));
+    let is_stdout_free = !io::stdout().is_terminal() && !args.trace.as_deref().is_some_and(output::is_stdout);
+    let target = args.output.or_else(|| is_stdout_free.then(|| "-".into()));
     if let Some(path) = &target {
         output::check(path, &problem.files)?;
     }
     args.view.check(&problem, target.as_deref())?;
+    if let Some(path) = &args.trace {
+        output::check(path, &problem.files)?;
+        args.view.check_apart_from(path, "trace")?;
+        let is_shared = |target: &PathBuf| {
+            resolve(target) == resolve(path) || [target, path].iter().all(|it| output::is_stdout(it))
+        };
+        ensure!(
+            !target.as_ref().is_some_and(is_shared),
+            "{}: the solution and the trace cannot both go here",
+            path.display()
+        );
+    }
+    show_warnings(&args.options.warnings(problem.instance.agents().len()));
     show_warnings(problem.warning_of_missing_goals().as_slice());
     let instance = &problem.instance;
     let solution = watch::watching(&options.control, instance.agents().len(), || solve(instance, &options))??;
@@ -59,6 +81,9 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         Some(path) => output::write(path, file.to_json())?,
         None if solution.status.has_plan() => output::note("add -o FILE to save the plan"),
         None => {}
+    }
+    if let Some(path) = &args.trace {
+        output::write(path, trace_to_csv(&options.control.trace()))?;
     }
     args.view.write(&problem, &file)?;
     Ok(if solution.status.has_plan() { ExitCode::SUCCESS } else { ExitCode::FAILURE })

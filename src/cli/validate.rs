@@ -26,6 +26,9 @@ pub struct Args {
     /// The moves allowed on a grid [default: those that the solution records]
     #[arg(long, value_parser = one_of::<Moves>(), ignore_case = true)]
     moves: Option<Moves>,
+    /// Print the verdict, the costs and the faults as JSON
+    #[arg(long)]
+    json: bool,
 }
 
 pub fn run(mut args: Args) -> anyhow::Result<ExitCode> {
@@ -34,7 +37,13 @@ pub fn run(mut args: Args) -> anyhow::Result<ExitCode> {
     };
     let problem = args.input.load()?;
     let file = load_solution(&problem, path)?;
-    let faults = file.faults(&problem, args.moves.unwrap_or(file.moves));
+    let moves = args.moves.unwrap_or(file.moves);
+    if args.json {
+        let (verdict, is_valid) = file.verdict_to_json(&problem, moves);
+        output::print(verdict)?;
+        return Ok(if is_valid { ExitCode::SUCCESS } else { ExitCode::FAILURE });
+    }
+    let faults = file.faults(&problem, moves);
     if faults.is_empty() {
         output::print(format!("valid: {}\n", output::costs(&file.solution)))?;
         return Ok(ExitCode::SUCCESS);

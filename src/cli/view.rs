@@ -70,8 +70,15 @@ impl ViewArgs {
         let Some(path) = &self.view else { return Ok(()) };
         Format::of(path)?;
         output::check(path, &problem.files)?;
-        let shared = solution.is_some_and(|solution| resolve(solution) == resolve(path));
-        ensure!(!shared, "{}: the solution and the view cannot both go here", path.display());
+        solution.map_or(Ok(()), |solution| self.check_apart_from(solution, "solution"))
+    }
+
+    /// Refuses a view that would replace the `other` output, which holds `what`.
+    pub fn check_apart_from(&self, other: &Path, what: &str) -> anyhow::Result<()> {
+        let shared = self.view.as_ref().filter(|path| resolve(other) == resolve(path));
+        if let Some(path) = shared {
+            bail!("{}: the {what} and the view cannot both go here", path.display());
+        }
         Ok(())
     }
 

@@ -1,6 +1,10 @@
 //! `mapf generate`, `mapf bench` and `mapf report`, and the library behind them.
 
+mod foreign;
+mod ladder;
+mod lists;
 mod maps;
+mod paper;
 mod report;
 mod resume;
 mod runs;
@@ -41,6 +45,24 @@ impl Lab {
         lab
     }
 
+    /// With the folder `scens`, which holds the map `rooms.map` and two scenarios on it, of 6 and of 4 agents.
+    fn with_scens() -> Self {
+        let lab = Self(tempfile::tempdir().unwrap());
+        fs::create_dir(lab.path("scens")).unwrap();
+        lab.write("scens/rooms.map", include_str!("../../instances/rooms.map"));
+        let lines: Vec<&str> = include_str!("../../instances/rooms.scen").lines().collect();
+        lab.write("scens/rooms-random-1.scen", &lines[..7].join("\n"));
+        lab.write("scens/rooms-random-2.scen", &[&lines[..1], &lines[7..11]].concat().join("\n"));
+        lab
+    }
+
+    /// The tables of a report, with single spaces between their words.
+    #[track_caller]
+    fn tables(&self, arguments: &str) -> String {
+        let out = self.run(0, &format!("report {arguments}")).out;
+        out.lines().map(|line| line.split_whitespace().collect::<Vec<_>>().join(" ") + "\n").collect()
+    }
+
     fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }
@@ -77,8 +99,8 @@ impl Lab {
     /// Each row without what depends on the clock or the shard, in order of runs.
     fn findings(&self, files: &[impl AsRef<str>]) -> Vec<Row> {
         let mut rows: Vec<Row> = files.iter().flat_map(|name| self.rows(name.as_ref())).collect();
-        rows.iter_mut()
-            .for_each(|row| row.retain(|key, _| !key.ends_with("_s") && !key.starts_with("shard")));
+        let is_timed = |key: &str| key.ends_with("_s") || key == "trace";
+        rows.iter_mut().for_each(|row| row.retain(|key, _| !is_timed(key) && !key.starts_with("shard")));
         rows.sort_by_key(|row| row["run"].parse::<usize>().unwrap());
         rows
     }
@@ -110,6 +132,11 @@ fn finish(code: i32, command: &mut Command) -> Printed {
 #[track_caller]
 fn assert_has(text: &str, part: &str) {
     assert!(text.contains(part), "{part:?} is not in:\n{text}");
+}
+
+/// The values of these columns, with spaces between them.
+fn words(row: &Row, columns: &str) -> String {
+    columns.split(' ').map(|column| &*row[column]).collect::<Vec<_>>().join(" ")
 }
 
 fn set(row: &mut Row, key: &str, value: impl ToString) {

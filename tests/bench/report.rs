@@ -1,16 +1,15 @@
 use crate::{Lab, Row, assert_has, set};
 
-/// The output with single spaces between its words.
 fn report(lab: &Lab, files: &str) -> String {
-    let out = lab.run(0, &format!("report {files} -o r.html")).out;
-    out.lines().map(|line| line.split_whitespace().collect::<Vec<_>>().join(" ") + "\n").collect()
+    lab.tables(&format!("{files} -o r.html"))
 }
 
 /// Replaces each run's figures by those that `script` gives for its method and scenario number.
 fn stage(lab: &Lab, file: &str, script: impl Fn(&Row, usize) -> (&'static str, &'static str, u32)) {
     lab.edit(file, |row| {
         let (status, cost, work) = script(row, row["instance"][5..8].parse().unwrap());
-        [("status", status), ("cost", cost), ("lower_bound", "")]
+        let success = if matches!(status, "timeout" | "failed") { "false" } else { "true" };
+        [("status", status), ("cost", cost), ("lower_bound", ""), ("success", success)]
             .iter()
             .for_each(|(key, value)| set(row, key, value));
         let times = [("runtime_s", 0.004), ("tables_s", 0.001), ("search_s", 0.003)];
@@ -45,7 +44,8 @@ fn medians_and_the_cost_of_aa_are_right() {
     assert_has(&text, "solvable dearer no path mean +% worst +%\npp aa auto 12 4 2 1 20.00 50.00\n");
 
     let page = lab.read("r.html");
-    assert_eq!(page.matches("<svg").count(), 2);
+    assert_eq!(page.matches("<svg").count(), 3);
+    assert_has(&page, "yard: median time without tables (ms) against moving obstacles");
     assert_has(&page, "<td>14.0</td><td>35</td><td>3,500</td><td>≥2,000</td>");
     assert!(!page.contains("<script") && !page.contains(" src="));
     assert_eq!(page.matches("href=\"").count(), page.matches("href=\"data:").count());
@@ -129,9 +129,11 @@ fn high_levels_are_compared_by_success_and_on_common_costs() {
     });
     let text = report(&lab, "r.csv");
     assert_has(&text, "yard (3 instances, 20 s a run)");
-    assert_has(&text, "ccbs ito auto 2 0 3 2 2 8.00 2 10.00\n");
-    assert_has(&text, "pp aa auto 2 0 3 3 0 4.00 1 12.00\n");
-    assert_has(&lab.read("r.html"), "yard: solved (%) against agents");
+    assert_has(&text, "ccbs ito auto 2 0 3 2 2 2 8.00 2\n");
+    assert_has(&text, "pp aa auto 2 0 3 3 3 0 4.00 1\n");
+    assert_has(&text, "ccbs ito auto 2 0 2 10.00 ");
+    assert_has(&text, "pp aa auto 2 0 2 12.00 ");
+    assert_has(&lab.read("r.html"), "yard: success (%) against agents");
 }
 
 #[test]
@@ -140,6 +142,9 @@ fn results_are_not_overwritten_by_their_report() {
     lab.run(0, "bench set -o r.csv");
     let before = lab.read("r.csv");
     lab.refuses("report r.csv -o ./r.csv", "r.csv");
+    lab.write("copy.csv", &before);
+    lab.refuses("report copy.csv -o r.csv", "r.csv: the report would overwrite these results");
+    lab.refuses("bench set -o new.csv --report ./new.csv", "cannot both go here");
     assert_eq!(lab.read("r.csv"), before);
     lab.write("empty.csv", "");
     lab.refuses("report empty.csv", "empty.csv holds no run yet");

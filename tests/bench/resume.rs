@@ -130,10 +130,10 @@ fn foreign_damaged_and_newer_files_are_left_as_they_are() {
     for (text, cause) in [
         ("my notes".to_owned(), "not the columns of a results file"),
         ("a,b\n1,2\n".to_owned(), "not the columns of a results file"),
-        ("bench_format,novelty\n2,x\n".to_owned(), "in format 2, but this mapf reads only up to 1"),
-        (good.replace(",pp,ito,", ",pp,fast,"), "line 3: unknown word \"fast\""),
-        (good.replace("\n1,2,", "\n1,two,"), "line 4: run: invalid digit"),
-        (good.replace("\n1,1,", "\n1,"), "line 3: the row has 23 fields, not 24"),
+        ("bench_format,novelty\n3,x\n".to_owned(), "in format 3, but this mapf reads only up to 2"),
+        (good.replace(",pp,ito,", ",pp,fast,"), "line 3: low: \"fast\" is not among"),
+        (good.replace("\n2,2,", "\n2,two,"), "line 4: run: invalid digit"),
+        (good.replace("\n2,1,", "\n2,"), "line 3: the row has 53 fields, not 54"),
     ] {
         lab.write("r.csv", &text);
         lab.refuses("bench set -o r.csv", cause);

@@ -60,6 +60,30 @@ fn the_script_runs_the_same_experiment_and_keeps_names_as_text() {
 }
 
 #[test]
+fn the_script_passes_on_lists_switches_and_the_folder_of_maps() {
+    let lab = Lab::with_scens();
+    fs::create_dir(lab.path(HOSTILE)).unwrap();
+    fs::rename(lab.path("scens/rooms.map"), lab.path(HOSTILE).join("rooms.map")).unwrap();
+    let bench = |more: &str| {
+        let flags = "--solver pp --agents 1..6 --stop-at no-plan --any-goal=no,yes --leave --radius 0.3,0.4 \
+            --start-heading=-1,1 --turn-speed inf --solve-threads 2";
+        finish(0, lab.command(&format!("bench scens {flags} {more} --map")).arg(HOSTILE)).out
+    };
+    bench("-o plain.csv");
+    let script = bench("-o r.csv --slurm 1 --dry-run");
+    assert_has(&script, "\n#SBATCH --cpus-per-task=2\n");
+    finish(
+        0,
+        Command::new("sh")
+            .args(["-c", &script])
+            .env("SLURM_ARRAY_TASK_ID", "1")
+            .current_dir(lab.path("scens")),
+    );
+    assert_eq!(lab.findings(&["r-1-of-1.csv"]), lab.findings(&["plain.csv"]));
+    assert_eq!(lab.rows("plain.csv").len(), (6 + 4) * 8);
+}
+
+#[test]
 fn only_missing_shards_are_submitted() {
     let lab = Lab::with_scenarios(5);
     let run_shard = |shard| drop(lab.run(0, &format!("bench set --shard {shard}/5 -o r-{shard}-of-5.csv")));

@@ -107,3 +107,42 @@ fn it_warns_once_of_agents_without_a_goal() {
     assert_eq!(run.stderr.matches("warning: agent 1 and 1 more have no goal").count(), 1, "{}", run.stderr);
     assert_eq!(run.json()["sum_of_costs"], 1.0);
 }
+
+#[test]
+fn a_flag_that_the_solver_ignores_earns_a_warning() {
+    let desk = Desk::new();
+    let warnings = |flags: &str| {
+        let run = desk.mapf(&format!("solve instances/rooms.scen --agents 2 {flags}")).exits(0);
+        run.stderr
+            .lines()
+            .filter_map(|line| line.strip_prefix("warning: "))
+            .map(str::to_owned)
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(
+        warnings("--solver pp --without spot"),
+        ["--without has no effect under --solver pp; it is for ccbs"]
+    );
+    assert_eq!(warnings("--iterations 5"), ["--iterations has no effect under --solver ccbs; it is for lns"]);
+    assert_eq!(warnings("--solver lacam --order given --protect-starts 1 --suboptimality 2").len(), 3);
+    assert!(warnings("--without bypass --order given --protect-starts 1 --suboptimality 2").is_empty());
+}
+
+#[test]
+fn the_trace_ends_with_the_solution_and_has_a_place_of_its_own() {
+    let desk = Desk::new();
+    let solve = "solve instances/rooms.scen --solver lns --iterations 50";
+    let solution = desk.mapf(&format!("{solve} --trace trace.csv")).exits(0).json();
+    let trace = desk.read("trace.csv");
+    let last: Vec<f64> =
+        trace.lines().last().unwrap().split(',').map(|field| field.parse().unwrap()).collect();
+    assert_eq!(last[1..], ["sum_of_costs", "lower_bound"].map(|key| solution[key].as_f64().unwrap()));
+    assert!(trace.starts_with("time_s,cost,lower_bound\n") && trace.lines().count() > 3, "{trace}");
+    assert!(desk.mapf("report trace.csv --to svg").exits(0).stdout.contains("trace.csv"));
+
+    let piped = desk.mapf(&format!("{solve} --trace -")).exits(0).stdout;
+    assert_eq!(piped.lines().count(), trace.lines().count());
+    desk.mapf(&format!("{solve} --trace - -o /dev/stdout")).refuses("cannot both go here");
+    desk.mapf(&format!("{solve} --trace a.svg --view ./a.svg")).refuses("cannot both go here");
+    desk.mapf(&format!("{solve} --trace instances/rooms.map")).refuses("would overwrite an input");
+}

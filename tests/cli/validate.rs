@@ -35,3 +35,27 @@ fn moves_are_those_of_the_flag_or_else_of_the_file() {
     desk.piped(&plan(r#""moves": "4","#), "validate open.json -").exits(1);
     desk.piped(&plan(r#""moves": "4","#), "validate open.json - --moves 8").exits(0);
 }
+
+#[test]
+fn json_lists_the_faults_as_data() {
+    let plan = r#"{"sum_of_costs": 1, "agents": [
+        {"path": [[0, 0, 0], [4, 0, 4]]},
+        {"path": [[4, 2, 0], [4, 0, 2], [0, 0, 6], [0, 1, 7]]}
+    ]}"#;
+    let desk = Desk::new();
+    let verdict = desk.piped(plan, "validate hall.scen - --json").exits(1).json();
+    let faults = verdict["faults"].as_array().unwrap();
+    assert_eq!(faults.iter().map(|fault| &fault["kind"]).collect::<Vec<_>>(), ["collision", "goal", "file"]);
+    let sentences = desk.piped(plan, "validate hall.scen -").stdout;
+    let collision = serde_json::json!({
+        "kind": "collision", "message": sentences.lines().next(), "agent": 0, "other_agent": 1,
+        "time": 3.0, "place": [3.0, 0.0],
+    });
+    assert_eq!((&verdict["valid"], &faults[0]), (&false.into(), &collision));
+
+    let verdict =
+        desk.mapf("validate version-1.instance.json version-1.solution.json --json").exits(0).json();
+    let expected =
+        serde_json::json!({"valid": true, "agents": 2, "sum_of_costs": 6.5, "makespan": 4.5, "faults": []});
+    assert_eq!(verdict, expected);
+}

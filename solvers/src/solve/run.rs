@@ -8,7 +8,7 @@ use super::map_cache::{MapCache, MapTables};
 use super::obstruction::{covered_start, obstruction};
 use super::vet::vet;
 use super::{Solution, SolveError, Stats, table_kind};
-use crate::control::{Budget, Memory, Progress, Stopped, lock};
+use crate::control::{Budget, Memory, Stopped, lock};
 use crate::hazards::{Lattice, ReservationTable};
 use crate::heuristic::SolveTables;
 use crate::high::anytime::{self, Stages};
@@ -50,7 +50,7 @@ pub(super) fn run(
     let memory =
         Memory::new(options.memory_limit, instance.agents().len(), instance.map().vertex_count(), threads);
     let budget = Budget::new(clock.checked_add(options.time_limit), options.control.clone(), memory);
-    options.control.report(|progress| *progress = Progress::default());
+    options.control.begin(clock);
     let effort = Mutex::default();
     let mut stats = Stats::default();
     let kept = lock(cache).tables_for(instance, options.moves, &budget);
@@ -83,7 +83,9 @@ pub(super) fn run(
     };
     let discarded = vet(&mut verdict, instance, options);
     let solution = conclude(verdict, instance, options, &budget, lows.chosen.kind.is_some());
-    Ok(Solution { stats, discarded, objective: options.objective, ..solution })
+    let solution = Solution { stats, discarded, objective: options.objective, ..solution };
+    options.control.end(stats.runtime, solution.cost(), solution.lower_bound);
+    Ok(solution)
 }
 
 /// Chooses the goals that are open and searches, unless the instance is plainly infeasible or too much for the low level.

@@ -23,7 +23,7 @@ fn small_instance(seed: u64) -> (Instance, Moves) {
 #[test]
 fn one_cost_whichever_splits_and_exact_low_level() {
     use Technique::*;
-    let switched_off: [&[Technique]; 10] = [
+    let switched_off: [&[Technique]; 12] = [
         &[],
         &[Spot],
         &[Goal],
@@ -33,7 +33,9 @@ fn one_cost_whichever_splits_and_exact_low_level() {
         &[Groups],
         &[Crossing],
         &[Coupled],
-        &[Goal, Corridor, Disjoint, LookAhead, Groups, Crossing, Coupled],
+        &[Bypass],
+        &[HighLevelHeuristic],
+        &[Goal, Corridor, Disjoint, LookAhead, Groups, Crossing, Coupled, Bypass, HighLevelHeuristic],
     ];
     let mut proven = 0;
     for seed in 0..250 {
@@ -61,6 +63,25 @@ fn one_cost_whichever_splits_and_exact_low_level() {
         }
     }
     assert!(proven > 500, "only {proven} solves were both split and finished");
+}
+
+#[test]
+fn bypass_and_the_high_level_heuristic_each_save_splits() {
+    let splits = |off: &[Technique]| -> u64 {
+        let nodes = (0..60).map(|seed| {
+            let (instance, moves) = small_instance(seed);
+            let options = brief().moves(moves).without(Technique::Incumbent).without(Technique::Coupled);
+            let solution = solve(&instance, &off.iter().copied().fold(options, Options::without)).unwrap();
+            // A search that meets its limit counts like a long one.
+            if solution.status == Status::Optimal { solution.stats.nodes.min(200) } else { 200 }
+        });
+        nodes.sum()
+    };
+    let with_both = splits(&[]);
+    for part in [Technique::Bypass, Technique::HighLevelHeuristic] {
+        let without = splits(&[part]);
+        assert!(without > with_both, "{without} splits without {part}, and {with_both} with it");
+    }
 }
 
 #[test]

@@ -102,3 +102,51 @@ fn an_obstacle_on_a_start_or_a_goal_is_infeasible() {
         assert!(solution.reason.is_some_and(|reason| reason.contains("cart") && reason.contains(cause)));
     }
 }
+
+#[test]
+fn a_trace_only_improves_ends_with_the_solution_and_changes_no_plan() {
+    for solver in [Solver::Ccbs, Solver::Lns, Solver::Pp, Solver::Lacam] {
+        let plain = options().solver(solver).memory_limit(2 << 20).iterations(40);
+        let traced = plain.clone().control(Control::new().traced());
+        let solution = solve(&crowd(), &traced).unwrap();
+        assert_eq!(solution.paths, solve(&crowd(), &plain).unwrap().paths, "{solver}");
+        assert_eq!(plain.control.trace(), []);
+
+        let trace = traced.control.trace();
+        let last = trace.last().unwrap();
+        assert_eq!((last.time, last.cost), (solution.stats.runtime, solution.cost()), "{solver}");
+        assert_eq!(Some(last.lower_bound), solution.lower_bound, "{solver}");
+        for pair in trace.windows(2) {
+            let [before, after] = [pair[0], pair[1]].map(|milestone| milestone.cost.unwrap_or(f64::INFINITY));
+            let improves = after <= before + 1e-9 && pair[0].lower_bound <= pair[1].lower_bound;
+            assert!(improves && pair[0].time <= pair[1].time, "{solver}: {pair:?}");
+        }
+        let first_cost = trace.iter().find_map(|milestone| milestone.cost);
+        assert!(solver != Solver::Lns || first_cost > solution.cost());
+    }
+}
+
+#[test]
+fn a_traced_control_is_cancelled_with_the_one_that_it_came_from() {
+    let control = Control::new();
+    let traced = control.traced();
+    control.cancel();
+    assert_eq!(solve(&crowd(), &options().control(traced)).unwrap().status, Status::Timeout);
+}
+
+#[test]
+fn the_options_that_a_solver_ignores_change_nothing() {
+    for solver in [Solver::Ccbs, Solver::Lns, Solver::Pp, Solver::Lacam] {
+        let plain = options().solver(solver).memory_limit(2 << 20).iterations(40);
+        let changed = solver.ignored_options().iter().fold(plain.clone(), |options, &name| match name {
+            "without" => Technique::all().fold(options, Options::without),
+            "iterations" => options.iterations(1),
+            "suboptimality" => options.suboptimality(3.0),
+            "order" => options.order(Order::Random),
+            "protect_starts" => options.protect_starts(f64::INFINITY),
+            _ => panic!("{name} is not an option"),
+        });
+        let [plain, changed] = [plain, changed].map(|options| solve(&crowd(), &options).unwrap());
+        assert_eq!((plain.paths, plain.lower_bound), (changed.paths, changed.lower_bound), "{solver}");
+    }
+}

@@ -20,11 +20,14 @@ impl Excess {
     pub fn of<'a>(sample: &Sample, cells: impl IntoIterator<Item = &'a Cell>) -> Self {
         let mut excess = Self::default();
         for cell in cells {
-            let exact = sample.rivals(cell).filter(|rival| rival.method.low != Low::Aa);
+            let exact = sample.rivals(cell).filter(|rival| {
+                rival.method.own_low().is_some_and(|low| low != Low::Aa)
+                    && rival.method.model() == cell.method.model()
+            });
             for (k, run) in cell.runs.iter().enumerate().filter(|(_, run)| !run.is(Status::Timeout)) {
                 let proof = exact.clone().map(|rival| &rival.runs[k]).find(|rival| rival.is(Status::Optimal));
-                if let Some(optimum) = proof.and_then(|proof| proof.cost) {
-                    excess.add(run.cost, optimum);
+                if let Some(optimum) = proof.and_then(|proof| proof.measures.cost) {
+                    excess.add(run.measures.cost, optimum);
                 }
             }
         }
@@ -56,8 +59,8 @@ impl Excess {
 }
 
 impl Sample {
-    /// The cells of AA-SIPP, one run of them for each high level and heuristic.
+    /// The cells of AA-SIPP, one run of them for each method.
     pub(super) fn greedy_series(&self) -> impl Iterator<Item = &[Cell]> {
-        self.cells.chunk_by(|a, b| a.method == b.method).filter(|series| series[0].method.low == Low::Aa)
+        self.series().filter(|series| series[0].method.own_low() == Some(Low::Aa))
     }
 }

@@ -1,24 +1,40 @@
 //! Merging results files into tables and charts.
 
+mod anytime;
+mod axis;
+mod batch;
 mod chart;
 mod excess;
+mod export;
 mod figures;
+mod foreign;
+mod naming;
 mod page;
 mod sample;
+mod selection;
+mod source;
+mod table;
 mod tables;
+mod totals;
+mod view;
 
-use std::collections::{BTreeMap, HashSet};
 use std::fmt;
 use std::path::Path;
 
 use indexmap::IndexMap;
 use itertools::Itertools;
 
+pub use selection::{ChartKind, ReportFormat, Selection, TableKind};
+
+use super::Error;
 use super::agreement::Agreement;
+use super::results::{self, Content};
 use super::row::{Row, Settings, printable};
-use super::{Error, results, slurm};
-use crate::common::{counted, grouped};
+use super::trace::Moment;
+use crate::common::{counted, quote};
 use sample::Sample;
+use source::Source;
+use view::View;
 
 /// The figures of one or more results files. It prints as the tables that `mapf report` shows.
 ///
@@ -27,54 +43,66 @@ use sample::Sample;
 pub struct Report {
     sources: Vec<Source>,
     samples: Vec<Sample>,
+    /// The files of `mapf solve --trace`, each with its name.
+    traces: Vec<(String, Vec<Moment>)>,
     agreement: Agreement,
     gaps: Vec<String>,
-}
-
-/// The rows of one experiment, from all its shards.
-#[derive(Debug)]
-struct Source {
-    settings: Settings,
-    files: Vec<String>,
-    rows: Vec<Row>,
+    warnings: Vec<String>,
 }
 
 impl Report {
-    /// Reads results files: shards of one experiment, several experiments, or both.
+    /// Reads results files: shards of one experiment, several experiments, other programs' rows, and traces of solves.
     ///
     /// # Errors
     /// If a file cannot be read or is no results file, or none of them holds a run.
     pub fn read(files: &[impl AsRef<Path>]) -> Result<Self, Error> {
-        let mut sources: IndexMap<Settings, Source> = IndexMap::new();
-        let mut gaps = Vec::new();
-        for path in files.iter().map(AsRef::as_ref) {
-            let (name, rows) = (printable(&path.to_string_lossy()), results::read(path)?);
+        let mut sources: IndexMap<(Settings, Option<String>), Source> = IndexMap::new();
+        let (mut traces, mut gaps) = (Vec::new(), Vec::new());
+        for path in files.iter().map(AsRef::as_ref).unique() {
+            let name = printable(&path.to_string_lossy());
+            let rows = match results::read(path)? {
+                Content::Rows(rows) => rows,
+                Content::Trace(trace) => {
+                    traces.push((name, trace));
+                    continue;
+                }
+            };
             gaps.extend(rows.is_empty().then(|| format!("{name} holds no run yet")));
             for row in rows {
-                let source = sources.entry(row.settings.clone()).or_insert_with_key(Source::new);
+                let key = (row.settings.clone(), row.method.is_foreign.then(|| name.clone()));
+                let source = sources.entry(key).or_insert_with(|| Source::new(&row.settings));
                 if source.files.last() != Some(&name) {
                     source.files.push(name.clone());
                 }
                 source.rows.push(row);
             }
         }
-        if sources.is_empty() {
+        if sources.is_empty() && traces.is_empty() {
             return Err(Error::Options(format!("there is nothing to report: {}", gaps.join("; "))));
         }
         let mut sources: Vec<Source> = sources.into_values().collect();
         // Repeated runs are checked against each other before all but one are dropped.
         let agreement = Agreement::of(sources.iter().flat_map(|source| &source.rows));
-        for source in &mut sources {
+        for source in sources.iter_mut().filter(|source| !source.is_foreign()) {
             gaps.extend(source.gaps());
             source.rows.sort_by_key(|row| row.run);
             source.rows.dedup_by_key(|row| row.run);
         }
-        Ok(Self { samples: sample::samples(&sources), sources, agreement, gaps })
+        let mut warnings = foreign::match_instances(&mut sources)?;
+        foreign::complete_ladders(&mut sources);
+        let samples = batch::samples(&sources);
+        warnings.extend(samples.iter().filter_map(mixed_machines).unique());
+        Ok(Self { sources, samples, traces, agreement, gaps, warnings })
     }
 
     /// One sentence for each experiment that lacks shards, and for each shard that lacks runs.
     pub fn gaps(&self) -> &[String] {
         &self.gaps
+    }
+
+    /// What makes a comparison doubtful: times from several machines, and other programs' rows that fit none of ours.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     /// Each invalid plan and each disagreement between exact solvers. Any is a bug in a solver.
@@ -84,19 +112,80 @@ impl Report {
 
     /// One self-contained page with the charts and tables.
     pub fn html(&self) -> String {
-        page::html(self)
+        page::html(View { report: self, selection: &Selection::default() })
+    }
+
+    /// The selected parts in this format.
+    ///
+    /// # Errors
+    /// If a selected map is not in the report, or a format of only tables or only charts would have none.
+    pub fn render(&self, format: ReportFormat, selection: &Selection) -> Result<String, Error> {
+        let maps: Vec<&String> = self.samples.iter().map(|sample| &sample.map).unique().collect();
+        if let Some(map) = selection.maps.iter().find(|map| !maps.contains(map)) {
+            let cause = format!("the results have no map {}, only: {}", quote(map), maps.iter().join(", "));
+            return Err(Error::Options(cause));
+        }
+        let (view, whole) =
+            (View { report: self, selection }, Selection::default().maps(selection.maps.clone()));
+        let lacking = |what: &str, present: String| {
+            let hint = if present.is_empty() { present } else { format!("; they have: {present}") };
+            Error::Options(format!("the results give no such {what}{hint}"))
+        };
+        let tables = match format {
+            ReportFormat::Html => return Ok(page::html(view)),
+            ReportFormat::Text => return Ok(view.text()),
+            ReportFormat::Svg => {
+                let has = |&kind: &ChartKind| view.samples().any(|sample| sample.chart(kind).is_some());
+                return match view.charts() {
+                    charts if charts.is_empty() => {
+                        Err(lacking("chart", ChartKind::all().filter(has).join(", ")))
+                    }
+                    charts => Ok(chart::sheet(&charts)),
+                };
+            }
+            ReportFormat::Csv if selection.tables.is_empty() => {
+                view.samples().filter_map(|sample| view.tables_of(sample).next()).collect()
+            }
+            ReportFormat::Csv | ReportFormat::Latex => view.tables(),
+        };
+        if tables.is_empty() {
+            let all = View { report: self, selection: &whole }.tables();
+            return Err(lacking("table", all.iter().map(|table| table.kind.to_string()).unique().join(", ")));
+        }
+        Ok(if format == ReportFormat::Csv { export::csv(&tables) } else { export::latex(&tables) })
+    }
+
+    /// Refuses to let a report replace a results file, which a slip in `-o` could otherwise do to days of work.
+    ///
+    /// # Errors
+    /// If `mapf bench` has written the file at `path`.
+    pub fn check_output(path: impl AsRef<Path>) -> Result<(), Error> {
+        if results::holds_results(path.as_ref()) {
+            return Err(Error::file(
+                path.as_ref(),
+                "the report would overwrite these results; choose another name",
+            ));
+        }
+        Ok(())
     }
 
     fn summary(&self) -> String {
-        let rows = || self.sources.iter().flat_map(|source| &source.rows);
+        if self.sources.is_empty() {
+            return format!(
+                "{} of a solve, for a page or a picture to show.",
+                counted(self.traces.len(), "trace")
+            );
+        }
+        let rows = || self.sources.iter().flat_map(Source::made);
         let instances = counted(rows().map(Row::scenario).unique().count(), "instance");
         let maps = counted(rows().map(|row| &row.map).unique().count(), "map");
+        let foreign = self.sources.iter().filter(|source| source.is_foreign()).count();
         let Agreement { confirmed, spread, errors } = &self.agreement;
+        let valid = if foreign == 0 { "Every plan is valid." } else { "Every plan of mapf is valid." };
         let verdict = match (errors.len(), *confirmed) {
-            (0, 0) => "Every plan is valid.".to_owned(),
+            (0, 0) => valid.to_owned(),
             (0, _) => format!(
-                "Every plan is valid. Two or more solvers proved the optimum of {}, \
-                 and their costs {}.",
+                "{valid} Two or more solvers proved the optimum of {}, and their costs {}.",
                 counted(*confirmed, "problem"),
                 if *spread > 0.0 {
                     format!("differ by at most {spread:.1e}")
@@ -106,66 +195,27 @@ impl Report {
             ),
             (errors, _) => format!("The checks found {}.", counted(errors, "error")),
         };
-        format!("{} on {instances} of {maps}. {verdict}", counted(rows().count(), "run"))
+        let verdicts = [
+            (foreign < self.sources.len()).then_some(&*verdict),
+            (foreign > 0).then_some("The rows of other programs are not checked."),
+        ];
+        format!(
+            "{} on {instances} of {maps}. {}",
+            counted(rows().count(), "run"),
+            verdicts.iter().flatten().join(" ")
+        )
     }
 }
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for sample in &self.samples {
-            writeln!(f, "{}\n", sample.title())?;
-            sample.tables().iter().try_for_each(|table| writeln!(f, "{table}"))?;
-        }
-        writeln!(f, "{}", self.summary())
+        f.write_str(&View { report: self, selection: &Selection::default() }.text())
     }
 }
 
-impl Source {
-    fn new(settings: &Settings) -> Self {
-        Self { settings: settings.clone(), files: Vec::new(), rows: Vec::new() }
-    }
-
-    fn name(&self) -> String {
-        match self.files.len() - 1 {
-            0 => self.files[0].clone(),
-            more => format!("{} and {more} more", self.files[0]),
-        }
-    }
-
-    /// An experiment may have been split in several ways. Any one split that is whole completes it.
-    fn gaps(&self) -> Vec<String> {
-        let splits =
-            self.rows.iter().into_group_map_by(|row| row.shards).into_iter().sorted_by_key(|split| split.0);
-        let gaps: Vec<_> = splits.map(|(count, rows)| self.gaps_in_split(count, &rows)).collect();
-        if gaps.iter().any(Vec::is_empty) { Vec::new() } else { gaps.concat() }
-    }
-
-    fn gaps_in_split(&self, count: usize, rows: &[&Row]) -> Vec<String> {
-        let mut shards: BTreeMap<usize, (usize, HashSet<usize>)> = BTreeMap::new();
-        for row in rows {
-            shards.entry(row.shard).or_insert((row.shard_runs, HashSet::new())).1.insert(row.run);
-        }
-        let name = self.name();
-        let firsts = [0].into_iter().chain(shards.keys().copied());
-        let lasts = shards.keys().map(|number| number - 1).chain([count]);
-        let absent = slurm::ranges(
-            firsts.zip(lasts).filter(|(after, last)| after < last).map(|(after, last)| (after + 1, last)),
-        );
-        let absent = match count - shards.len() {
-            0 => None,
-            1 => Some(format!("{name}: shard {absent} of {count} is missing")),
-            _ => Some(format!("{name}: shards {absent} of {count} are missing")),
-        };
-        let short = shards.iter().filter(|(_, (planned, runs))| runs.len() < *planned).map(
-            |(number, (planned, runs))| {
-                let part = if count == 1 {
-                    "the experiment".to_owned()
-                } else {
-                    format!("shard {number} of {count}")
-                };
-                format!("{name}: {part} has {} of its {} runs", grouped(runs.len()), grouped(*planned))
-            },
-        );
-        absent.into_iter().chain(short).collect()
-    }
+fn mixed_machines(sample: &Sample) -> Option<String> {
+    let machines = sample.cells.iter().flat_map(|cell| &cell.runs).map(|run| &run.machine);
+    let machines: Vec<_> = machines.filter(|name| !name.is_empty()).unique().sorted().collect();
+    (machines.len() > 1)
+        .then(|| format!("times from several machines are compared: {}", machines.iter().join("; ")))
 }

@@ -3,52 +3,72 @@
 use itertools::Itertools;
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 
-use super::Report;
 use super::chart::Chart;
 use super::sample::Sample;
-use super::tables::Table;
+use super::table::Table;
+use super::view::View;
+use super::{ChartKind, Report, TableKind};
 use crate::common::{escape, grouped};
 
-const RUNTIME: &str = "One agent, from a cold start on one thread, tables included. All lines of a chart are \
-    over the same instances. A hollow marker is a lower bound: half the runs or more met the time limit.";
+/// A table with more rows than this is folded away until it is asked for.
+const MOST_UNFOLDED_ROWS: usize = 30;
+
+const RUNTIME: &str = "One agent, from a cold start, tables included. All lines of a chart are over the same \
+    instances. A hollow marker is a lower bound: half the runs or more met the time limit.";
+const SEARCH_TIME: &str = "The same runs, less the time for the map's tables, the obstacle index and the heuristic. \
+    This is the view of papers whose heuristic is computed beforehand.";
 const WORK: &str = "Medians. An iteration takes an entry from the open list, and a validation checks one \
     transition against the moving obstacles. A figure after ≥ is a lower bound, from a run that met the time limit.";
 const COST: &str = "Over the problems that an exact solver proved solvable and on which aa ended within the time \
     limit. There aa finds an optimal path, a dearer one, or no path. The mean and the worst are over the paths it finds.";
-const SUCCESS: &str = "A run is solved if it ends with a valid plan, and optimal if it also proves that none is \
-    cheaper. Each run has one thread. A hollow marker is a lower bound: half the runs or more ended without a plan \
-    at the time limit. Runtime and nodes are medians, and cost is the mean over the instances that every \
-    solver solved.";
+const SUCCESS: &str = "A run is a success if the solver finishes with an answer within its limits. One that meets a \
+    limit is none, though it may have a plan, and nor is one that was skipped after a failure. A hollow marker or a ≥ \
+    is a lower bound: half the runs or more met a limit. The gap is how far a plan's cost is above its run's own lower \
+    bound. Costs are compared on the instances for which every solver has a plan.";
+const TOTALS: &str = "Each number of agents on each instance counts once.";
+const TRACES: &str = "The cost of the best plan and the proven lower bound, in the course of single solves.";
 
-pub(super) fn html(report: &Report) -> String {
-    let (single, multi): (Vec<&Sample>, Vec<&Sample>) =
-        report.samples.iter().partition(|sample| sample.one_agent);
+pub(super) fn html(view: View<'_>) -> String {
+    let report = view.report;
+    let (single, multi): (Vec<&Sample>, Vec<&Sample>) = view.samples().partition(|sample| sample.one_agent);
+    let charts = |kind| figures(single.iter().filter_map(|sample| view.chart(sample, kind)));
     let work = |sample: &&Sample| {
-        let all = table(&sample.medians());
-        titled(sample, &sample.side_by_side())
-            + &format!("<details><summary>Outcomes and times</summary>{all}</details>\n")
+        let medians = view.table(sample, TableKind::Medians);
+        match view.table(sample, TableKind::Work) {
+            Some(work) => {
+                titled(&work) + &medians.iter().map(|all| folded("Outcomes and times", all)).join("")
+            }
+            None => medians.iter().map(titled).join(""),
+        }
     };
-    let costs: String = single.iter().filter_map(|sample| Some(titled(sample, &sample.costs()?))).collect();
-    let success = |sample: &&Sample| figures(sample.success_charts()) + &titled(sample, &sample.success());
+    let costs = single
+        .iter()
+        .filter_map(|sample| view.table(sample, TableKind::AaCost))
+        .map(|it| titled(&it))
+        .join("");
+    let success = |sample: &&Sample| {
+        let tables = view.tables_of(sample).map(|it| match it.rows.len() {
+            ..=MOST_UNFOLDED_ROWS => format!("<h4>{}</h4>\n{}", it.caption, table(&it)),
+            _ => folded(it.caption, &it),
+        });
+        let charts = figures(ChartKind::all().filter_map(|kind| view.chart(sample, kind)));
+        heading(&sample.map, &sample.detail) + &charts + &tables.collect::<String>()
+    };
     let body = [
         format!("<p class=\"lead\">{}</p>\n", escape(&report.summary())),
         notice("error", "Errors", report.errors()),
         notice("gap", "These results are incomplete", report.gaps()),
-        section(
-            "Runtime against obstacles",
-            RUNTIME,
-            &figures(single.iter().filter_map(|sample| sample.runtime_chart())),
-        ),
+        notice("gap", "Compare with care", report.warnings()),
+        section("Runtime against obstacles", RUNTIME, &charts(ChartKind::Runtime)),
+        section("Runtime without tables", SEARCH_TIME, &charts(ChartKind::SearchTime)),
         section("Iterations and validations", WORK, &single.iter().map(work).join("")),
-        section(
-            "Cost of aa against the optimum",
-            COST,
-            &(figures(single.iter().filter_map(|sample| sample.cost_chart())) + &costs),
-        ),
+        section("Cost of aa against the optimum", COST, &(charts(ChartKind::AaCost) + &costs)),
+        section("Successes by map", TOTALS, &view.totals().iter().map(titled).join("")),
         section("Success against agents", SUCCESS, &multi.iter().map(success).join("")),
+        section("Cost and bound against time", TRACES, &figures(view.chart_of_traces().into_iter())),
         section(
             "Experiments",
-            "The results files, and the settings that they were made with.",
+            "The results files, and the settings and the machines that they were made with.",
             &sources(report),
         ),
     ];
@@ -72,20 +92,20 @@ fn notice(class: &str, heading: &str, items: &[String]) -> String {
 
 fn sources(report: &Report) -> String {
     let entries = report.sources.iter().map(|source| {
-        let settings = source
-            .settings
-            .pairs()
-            .map(|(key, value)| format!("<code>{}={}</code>", escape(key), escape(value)));
-        let (files, runs) = (escape(&source.files.join(", ")), grouped(source.rows.len()));
-        format!("<dt>{files} <small>runs: {runs}</small></dt><dd>{}</dd>\n", settings.format(" "))
+        let settings = source.settings.pairs().map(|(key, value)| format!("{key}={value}"));
+        let machines = source.rows.iter().map(|row| &row.machine).filter(|name| !name.is_empty()).unique();
+        let words = settings.chain(machines.cloned()).map(|text| format!("<code>{}</code>", escape(&text)));
+        let (files, runs) = (escape(&source.files.join(", ")), grouped(source.made().count()));
+        let origin = if source.is_foreign() { ", of another program" } else { "" };
+        format!("<dt>{files} <small>runs: {runs}{origin}</small></dt><dd>{}</dd>\n", words.format(" "))
     });
-    format!("<dl>\n{}</dl>\n", entries.format(""))
+    if report.sources.is_empty() { String::new() } else { format!("<dl>\n{}</dl>\n", entries.format("")) }
 }
 
 fn figures(charts: impl Iterator<Item = Chart>) -> String {
     const UNSAFE: &AsciiSet = &CONTROLS.add(b' ').add(b'"').add(b'#').add(b'%').add(b'&').add(b'<').add(b'>');
     let figures = charts.map(|chart| {
-        let about = format!("{}: {} against {}", chart.title, chart.y_label, chart.x_label);
+        let about = format!("{}: {} against {}", chart.title, chart.y.0, chart.x.0);
         let file = about.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).join("-");
         let svg = chart.svg();
         let link = format!(
@@ -100,8 +120,20 @@ fn figures(charts: impl Iterator<Item = Chart>) -> String {
     }
 }
 
-fn titled(sample: &Sample, content: &Table) -> String {
-    format!("<h3>{} <small>{}</small></h3>\n{}", escape(&sample.map), escape(&sample.detail), table(content))
+fn heading(map: &str, detail: &str) -> String {
+    format!(
+        "<h3>{} <small>{}</small></h3>\n",
+        escape(if map.is_empty() { "All maps" } else { map }),
+        escape(detail)
+    )
+}
+
+fn titled(content: &Table) -> String {
+    heading(&content.map, &content.detail) + &table(content)
+}
+
+fn folded(summary: &str, content: &Table) -> String {
+    format!("<details><summary>{summary}</summary>{}</details>\n", table(content))
 }
 
 fn table(table: &Table) -> String {
@@ -117,11 +149,14 @@ fn table(table: &Table) -> String {
     // Rows that begin with the same words make a block, which says the words once.
     let blocks = table.rows.chunk_by(|a, b| a[..table.words] == b[..table.words]).map(|block| {
         let rows = block.iter().enumerate().map(|(n, row)| {
-            let cells = row.iter().enumerate().map(|(k, text)| match (n, k < table.words) {
-                (_, false) => format!("<td>{}</td>", escape(text)),
-                (0, true) => format!("<th rowspan=\"{}\"{}>{}</th>", block.len(), align(k), escape(text)),
-                (_, true) => String::new(),
-            });
+            let cells =
+                row.iter().map(|entry| escape(&entry.to_string())).enumerate().map(|(k, text)| {
+                    match (n, k < table.words) {
+                        (_, false) => format!("<td>{text}</td>"),
+                        (0, true) => format!("<th rowspan=\"{}\"{}>{text}</th>", block.len(), align(k)),
+                        (_, true) => String::new(),
+                    }
+                });
             format!("<tr>{}</tr>\n", cells.format(""))
         });
         format!("<tbody>\n{}</tbody>", rows.format(""))

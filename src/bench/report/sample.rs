@@ -1,14 +1,9 @@
-//! Sorting rows into groups whose figures can be compared.
+//! Runs whose figures can be compared. `batch.rs` sorts rows into such groups.
 
-use std::collections::{BTreeMap, HashSet};
-
-use indexmap::IndexMap;
 use itertools::Itertools;
 
-use super::Source;
-use crate::Status;
-use crate::bench::row::{Method, Row};
-use crate::common::counted;
+use crate::bench::method::Method;
+use crate::bench::row::Row;
 
 /// The numbers of agents and obstacles of a run.
 pub(super) type Size = (usize, usize);
@@ -17,10 +12,14 @@ pub(super) type Size = (usize, usize);
 #[derive(Debug)]
 pub(super) struct Sample {
     pub map: String,
+    /// The limits and the options that all runs share, as far as they are worth telling.
+    pub conditions: String,
     /// Tells this sample from the map's others.
     pub detail: String,
     /// Whether every run has one agent, so that it is the low levels that are compared.
     pub one_agent: bool,
+    /// The flags of the options in which the methods differ.
+    pub varied: Vec<&'static str>,
     /// In order of method, then of size.
     pub cells: Vec<Cell>,
 }
@@ -28,8 +27,10 @@ pub(super) struct Sample {
 /// One method at one size. The cells of one size hold the same instances in the same order.
 #[derive(Debug)]
 pub(super) struct Cell {
+    /// Without the options that are conditions of the whole sample.
     pub method: Method,
     pub size: Size,
+    /// Never empty.
     pub runs: Vec<Row>,
 }
 
@@ -41,131 +42,42 @@ pub(super) struct Median {
     pub at_least: bool,
 }
 
-/// The rows of one experiment on one map.
-struct Batch<'a> {
-    source: &'a Source,
-    rows: Vec<&'a Row>,
-    one_agent: bool,
-    scenarios: HashSet<(&'a str, &'a str)>,
-    trials: HashSet<(Method, Size)>,
-}
-
-/// One sample for each set of instances that some experiment ran. An experiment on more instances lends
-/// its runs to the samples inside it.
-pub(super) fn samples(sources: &[Source]) -> Vec<Sample> {
-    let by_map = sources.iter().flat_map(|source| {
-        let maps = source.rows.iter().into_group_map_by(|row| &row.map);
-        maps.into_values().map(move |rows| Batch::new(source, rows))
-    });
-    let batches: Vec<Batch<'_>> = by_map
-        .sorted_by_key(|batch| (std::cmp::Reverse(batch.scenarios.len()), &batch.rows[0].map))
-        .collect();
-    let mut samples: Vec<(Sample, &Source)> = Vec::new();
-    for (k, batch) in batches.iter().enumerate() {
-        let covering = || batches.iter().enumerate().filter(|(_, other)| other.covers(batch));
-        // An earlier batch that covers this one already shows all that it could, unless it is larger and
-        // lacks some of the methods.
-        let shown = covering().any(|(n, other)| {
-            let lent = || batches.iter().filter(|lender| lender.covers(other));
-            n < k && batch.trials.iter().all(|trial| lent().any(|lender| lender.trials.contains(trial)))
-        });
-        if !shown {
-            samples
-                .push((batch.sample(covering().flat_map(|(_, other)| &other.rows).copied()), batch.source));
-        }
-    }
-    let titles = samples.iter().map(|(sample, _)| (sample.title(), sample.one_agent)).counts();
-    let distinct = samples.into_iter().map(|(mut sample, source)| {
-        if titles[&(sample.title(), sample.one_agent)] > 1 {
-            sample.detail = format!("{}, from {}", sample.detail, source.name());
-        }
-        sample
-    });
-    distinct.collect()
-}
-
-impl<'a> Batch<'a> {
-    fn new(source: &'a Source, rows: Vec<&'a Row>) -> Self {
-        Self {
-            source,
-            one_agent: rows.iter().all(|row| row.agents == 1),
-            scenarios: rows.iter().map(|row| row.scenario()).collect(),
-            trials: rows.iter().map(|row| (row.method(), (row.agents, row.obstacles))).collect(),
-            rows,
-        }
-    }
-
-    /// What must be equal for runs to be compared. The limits decide a high level's success and cost,
-    /// but leave a single search that ends as it is.
-    fn conditions(&self) -> impl PartialEq {
-        let setting = |key| self.source.settings.get(key);
-        let limits = (!self.one_agent).then(|| ["time-limit", "memory-limit"].map(setting));
-        (&self.rows[0].map, ["moves", "objective", "seed", "version"].map(setting), limits)
-    }
-
-    fn covers(&self, other: &Self) -> bool {
-        self.conditions() == other.conditions() && self.scenarios.is_superset(&other.scenarios)
-    }
-
-    fn sample(&self, rows: impl Iterator<Item = &'a Row>) -> Sample {
-        let mut sizes: BTreeMap<Size, IndexMap<Method, BTreeMap<_, &Row>>> = BTreeMap::new();
-        for row in rows.filter(|row| self.scenarios.contains(&row.scenario())) {
-            let runs = sizes.entry((row.agents, row.obstacles)).or_default().entry(row.method()).or_default();
-            let kept = runs.entry(row.scenario()).or_insert(row);
-            // Of a run made twice, one that ended says more than one that met its limit.
-            if kept.is(Status::Timeout) && !row.is(Status::Timeout) {
-                *kept = row;
-            }
-        }
-        let cells = sizes.iter().flat_map(|(&size, methods)| {
-            methods.iter().map(move |(&method, runs)| {
-                let common = runs
-                    .iter()
-                    .filter(|(scenario, _)| methods.values().all(|runs| runs.contains_key(*scenario)));
-                Cell { method, size, runs: common.map(|(_, &row)| row.clone()).collect() }
-            })
-        });
-        let cells =
-            cells.filter(|cell| !cell.runs.is_empty()).sorted_by_key(|cell| (cell.method.rank(), cell.size));
-        Sample {
-            map: self.rows[0].map.clone(),
-            detail: self.detail(),
-            one_agent: self.one_agent,
-            cells: cells.collect(),
-        }
-    }
-
-    fn detail(&self) -> String {
-        let setting = |key| self.source.settings.get(key);
-        let moves = (setting("moves") != "any").then(|| format!("{} moves", setting("moves")));
-        let limit = (!self.one_agent).then(|| match setting("memory-limit") {
-            "" => format!("{} s a run", setting("time-limit")),
-            memory => format!("{} s and {memory} of memory a run", setting("time-limit")),
-        });
-        let objective =
-            (!setting("objective").is_empty()).then(|| format!("the {} as the cost", setting("objective")));
-        [counted(self.scenarios.len(), "instance")]
-            .into_iter()
-            .chain(moves)
-            .chain(objective)
-            .chain(limit)
-            .join(", ")
-    }
-}
-
 impl Sample {
-    pub fn title(&self) -> String {
-        format!("{} ({})", self.map, self.detail)
-    }
-
     /// Whether the cells differ in this respect.
-    pub fn varies<T: PartialEq>(&self, aspect: impl Fn(&Cell) -> T) -> bool {
+    pub fn varies<'a, T: PartialEq>(&'a self, aspect: impl Fn(&'a Cell) -> T) -> bool {
         !self.cells.iter().map(aspect).all_equal()
     }
 
-    /// The cells on the same problems as `cell`, itself among them.
+    /// The cells on the same instances as `cell`, itself among them.
     pub fn rivals(&self, cell: &Cell) -> impl Iterator<Item = &Cell> + Clone {
         self.cells.iter().filter(move |other| other.size == cell.size)
+    }
+
+    /// The cells of each method.
+    pub fn series(&self) -> impl Iterator<Item = &[Cell]> + Clone {
+        self.cells.chunk_by(|a, b| a.method == b.method)
+    }
+
+    /// The places of the runs on whose instances every rival has a cost. Each method fails on its own hard instances, so
+    /// costs compare only there. A rival without any plan has no cost to compare, and is passed over.
+    pub fn solved_by_all(&self, cell: &Cell) -> Vec<usize> {
+        let has_cost = |run: &Row| run.measures.cost.is_some();
+        let rivals: Vec<&Cell> = self.rivals(cell).filter(|rival| rival.runs.iter().any(has_cost)).collect();
+        let is_common =
+            |&k: &usize| has_cost(&cell.runs[k]) && rivals.iter().all(|rival| has_cost(&rival.runs[k]));
+        (0..cell.runs.len()).filter(is_common).collect()
+    }
+
+    /// By how many percent the cell's plans are dearer on average than the best of any rival with the same objective.
+    pub fn cost_above_best(&self, cell: &Cell) -> Option<f64> {
+        let stated = |cell: &Cell| cell.runs[0].method.option("objective").map(str::to_owned);
+        let objective = |cell: &Cell| stated(cell).or_else(|| stated(&self.cells[0]));
+        let rivals: Vec<&Cell> =
+            self.rivals(cell).filter(|rival| objective(rival) == objective(cell)).collect();
+        mean(self.solved_by_all(cell).into_iter().filter_map(|k| {
+            let best = rivals.iter().filter_map(|rival| rival.runs[k].measures.cost).reduce(f64::min);
+            percent_above(cell.runs[k].measures.cost?, best?)
+        }))
     }
 }
 
@@ -174,14 +86,47 @@ impl Cell {
         self.runs.iter().filter(|run| test(run)).count()
     }
 
-    pub fn solved(&self) -> usize {
-        self.count(|run| run.cost.is_some())
+    /// Whether the method had stopped before this size on every instance.
+    pub fn is_skipped(&self) -> bool {
+        self.runs.iter().all(Row::is_skipped)
     }
 
-    pub fn median(&self, measure: impl Fn(&Row) -> f64) -> Median {
-        let runs = self.runs.iter().map(|run| (run.is(Status::Timeout), measure(run)));
-        let runs: Vec<_> = runs.sorted_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1))).collect();
-        let (below, above) = (runs[(runs.len() - 1) / 2], runs[runs.len() / 2]);
-        Median { value: below.1.midpoint(above.1), at_least: above.0 }
+    /// A run without the measure, such as a skipped one, counts as the largest. The median is unknown if it falls on one.
+    pub fn median(&self, measure: impl Fn(&Row) -> Option<f64>) -> Option<Median> {
+        median(self.runs.iter().map(|run| Some((run.met_limit(), measure(run)?))))
     }
+
+    /// The median time to the first plan. A run that has none counts as stopped.
+    pub fn first_plan(&self) -> Option<Median> {
+        self.runs.iter().find(|run| run.measures.first_plan_s.is_some())?;
+        let time =
+            |run: &Row| if run.has_plan() { run.measures.first_plan_s } else { run.measures.runtime_s };
+        median(self.runs.iter().map(|run| Some((!run.has_plan(), time(run)?))))
+    }
+
+    /// By how many percent a plan's cost is above its run's own lower bound, on average.
+    pub fn gap(&self) -> Option<f64> {
+        mean(self.runs.iter().filter_map(|run| percent_above(run.measures.cost?, run.measures.lower_bound?)))
+    }
+}
+
+pub(super) fn mean(values: impl Iterator<Item = f64>) -> Option<f64> {
+    let (sum, count) = values.fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
+    (count > 0.0).then(|| sum / count)
+}
+
+fn percent_above(cost: f64, reference: f64) -> Option<f64> {
+    if cost <= reference {
+        Some(0.0)
+    } else {
+        Some(100.0 * (cost / reference - 1.0)).filter(|ratio| *ratio < 1e30)
+    }
+}
+
+/// Of values that each say whether they are only a lower bound.
+fn median(values: impl ExactSizeIterator<Item = Option<(bool, f64)>>) -> Option<Median> {
+    let count = values.len();
+    let known: Vec<_> = values.flatten().sorted_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1))).collect();
+    let (below, above) = (known.get((count - 1) / 2)?, known.get(count / 2)?);
+    Some(Median { value: below.1.midpoint(above.1), at_least: above.0 })
 }

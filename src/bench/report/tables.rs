@@ -1,183 +1,170 @@
-//! A sample's figures as tables, for the terminal and the page alike.
+//! What a sample's tables show.
 
-use std::fmt;
+use itertools::{Itertools, chain};
 
-use itertools::Itertools;
-
+use super::TableKind;
 use super::excess::Excess;
-use super::sample::{Cell, Median, Sample};
+use super::sample::{Cell, Sample, mean};
+use super::table::{Entry, Table};
 use crate::Status;
-use crate::bench::row::{Method, Row};
-use crate::common::grouped;
-
-/// Stands where there is nothing to measure.
-const NONE: &str = "-";
-
-/// Text in columns.
-pub(super) struct Table {
-    pub caption: &'static str,
-    /// Headings over runs of columns, each with the length of its run. May be empty.
-    pub groups: Vec<(String, usize)>,
-    pub columns: Vec<&'static str>,
-    /// How many of the first columns hold words, not numbers.
-    pub words: usize,
-    pub rows: Vec<Vec<String>>,
-}
+use crate::bench::method::Method;
+use crate::bench::row::{Measures, Row};
 
 impl Sample {
-    /// The tables that the terminal shows.
-    pub(super) fn tables(&self) -> Vec<Table> {
-        if self.one_agent {
-            [self.medians()].into_iter().chain(self.costs()).collect()
-        } else {
-            vec![self.success()]
-        }
+    /// `None` if the kind is not for this number of agents, or the runs lack the figures.
+    pub(super) fn table(&self, kind: TableKind) -> Option<Table> {
+        let table = match (kind, self.one_agent) {
+            (TableKind::Medians, true) => self.medians(),
+            (TableKind::Work, true) => self.side_by_side(),
+            (TableKind::AaCost, true) => self.cost_of_aa(),
+            (TableKind::Success, false) => self.success(),
+            (TableKind::Cost, false) => self.costs(),
+            _ => return None,
+        };
+        (!table.rows.is_empty()).then_some(table)
     }
 
     /// A line for each method and number of obstacles.
-    pub(super) fn medians(&self) -> Table {
+    fn medians(&self) -> Table {
         let line = |cell: &Cell| {
-            let counts =
-                [cell.size.1, cell.runs.len(), cell.solved(), cell.count(|run| run.is(Status::Timeout))];
-            let times = [|run: &Row| run.runtime_s, |run: &Row| run.tables_s, |run: &Row| run.search_s];
-            let times = times.map(|time| milliseconds(cell.median(time)));
-            [&words(cell.method)[..], &counts.map(grouped), &times, &counters(cell)].concat()
+            let counts = [
+                cell.size.1,
+                cell.runs.len(),
+                cell.count(Row::has_plan),
+                cell.count(|run| run.is(Status::Timeout)),
+            ];
+            let times =
+                [|it: &Measures| it.runtime_s, |it: &Measures| it.tables_s, |it: &Measures| it.search_s];
+            let times = times.map(|time| Entry::milliseconds(cell.median(|run| time(&run.measures))));
+            chain!(self.words(&cell.method), counts.map(Entry::Count), times, counters(cell)).collect()
         };
         let figures = ["runtime ms", "tables ms", "search ms", "iterations", "validations"];
         let columns = [&["obstacles", "runs", "solved", "timeout"][..], &figures].concat();
-        Table::by_method("Medians", &columns, self.cells.iter().map(line).collect())
+        self.by_method(TableKind::Medians, "Medians", &columns, self.cells.iter().map(line).collect())
     }
 
     /// The medians with the low levels side by side.
-    pub(super) fn side_by_side(&self) -> Table {
-        let level = |cell: &Cell| (cell.method.solver, cell.method.low);
+    fn side_by_side(&self) -> Table {
+        let level = |cell: &Cell| (cell.method.solver.clone(), cell.method.low.clone());
         let levels: Vec<_> = self.cells.iter().map(level).unique().collect();
-        let setting = |cell: &Cell| (cell.method.heuristic as u8, cell.size);
-        let line = |first: &Cell| {
-            let figures = levels.iter().flat_map(|&wanted| {
+        let setting = |cell: &Cell| (self.words(&cell.method).split_off(2), cell.size);
+        let mut settings = Vec::new();
+        for cell in self.cells.iter().sorted_by_key(|cell| &cell.method.heuristic) {
+            if !settings.contains(&setting(cell)) {
+                settings.push(setting(cell));
+            }
+        }
+        let line = |wanted: &(Vec<Entry>, (usize, usize))| {
+            let figures = levels.iter().flat_map(|of_level| {
                 let cell =
-                    self.cells.iter().find(|cell| setting(cell) == setting(first) && level(cell) == wanted);
-                cell.map_or(vec![NONE.to_owned(); 3], |cell| {
-                    [&[milliseconds(cell.median(|run| run.runtime_s))][..], &counters(cell)].concat()
-                })
+                    self.cells.iter().find(|cell| level(cell) == *of_level && setting(cell) == *wanted);
+                cell.map_or(vec![Entry::None; 3], |cell| chain!([runtime(cell)], counters(cell)).collect())
             });
-            [first.method.heuristic.to_string(), grouped(first.size.1)].into_iter().chain(figures).collect()
+            chain!(wanted.0.clone(), [Entry::Count(wanted.1.1)], figures).collect()
         };
-        let many = self.varies(|cell| cell.method.solver);
-        let headings =
-            levels.iter().map(|(solver, low)| if many { format!("{solver}/{low}") } else { low.to_string() });
+        let many = self.varies(|cell| &cell.method.solver);
+        let heading = |(solver, low): &(String, String)| match low.is_empty() {
+            true => solver.clone(),
+            false if many => format!("{solver}/{low}"),
+            false => low.clone(),
+        };
+        let words = 1 + self.varied.len();
+        let figures = ["ms", "iterations", "validations"].repeat(levels.len());
         Table {
-            caption: "Medians",
-            groups: [(String::new(), 2)].into_iter().chain(headings.map(|heading| (heading, 3))).collect(),
-            columns: [
-                vec!["heuristic", "obstacles"],
-                ["ms", "iterations", "validations"].repeat(levels.len()),
-            ]
-            .concat(),
-            words: 1,
-            rows: self
-                .cells
-                .iter()
-                .unique_by(|cell| setting(cell))
-                .sorted_by_key(|cell| setting(cell))
-                .map(line)
+            groups: chain!([(String::new(), words + 1)], levels.iter().map(|level| (heading(level), 3)))
                 .collect(),
+            columns: [&["heuristic"][..], &self.varied, &["obstacles"], &figures].concat(),
+            words,
+            ..self.by_method(TableKind::Work, "Medians", &[], settings.iter().map(line).collect())
         }
     }
 
-    /// The cost of AA-SIPP against the optimum, if both were run.
-    pub(super) fn costs(&self) -> Option<Table> {
+    /// The cost of AA-SIPP against the optimum, where both were run.
+    fn cost_of_aa(&self) -> Table {
         let line = |cells: &[Cell]| {
             let excess = Excess::of(self, cells);
-            let obstacles = if let [cell] = cells { grouped(cell.size.1) } else { "all".to_owned() };
-            let percents = [excess.mean(), excess.worst()]
-                .map(|value| value.map_or(NONE.to_owned(), |value| format!("{value:.2}")));
-            let counts = [excess.compared(), excess.dearer, excess.missed].map(grouped);
+            let obstacles = if let [cell] = cells { Entry::Count(cell.size.1) } else { Entry::text("all") };
+            let percents = [excess.mean(), excess.worst()].map(Entry::amount);
+            let counts = [excess.compared(), excess.dearer, excess.missed].map(Entry::Count);
             (excess.compared() > 0)
-                .then(|| [&words(cells[0].method)[..], &[obstacles], &counts, &percents].concat())
+                .then(|| chain!(self.words(&cells[0].method), [obstacles], counts, percents).collect())
         };
         let parts = self
             .greedy_series()
             .flat_map(|series| series.chunks(1).chain((series.len() > 1).then_some(series)));
-        let rows: Vec<_> = parts.filter_map(line).collect();
         let columns = ["obstacles", "solvable", "dearer", "no path", "mean +%", "worst +%"];
-        (!rows.is_empty()).then(|| Table::by_method("Cost of aa against the optimum", &columns, rows))
+        self.by_method(
+            TableKind::AaCost,
+            "Cost of aa against the optimum",
+            &columns,
+            parts.filter_map(line).collect(),
+        )
     }
 
-    /// A line for each method and number of agents.
-    pub(super) fn success(&self) -> Table {
+    /// A line for each method and number of agents, until the method has stopped on all instances.
+    fn success(&self) -> Table {
         let line = |cell: &Cell| {
-            let (agents, obstacles) = cell.size;
-            let counts = [
-                agents,
-                obstacles,
-                cell.runs.len(),
-                cell.solved(),
-                cell.count(|run| run.is(Status::Optimal)),
-            ];
-            // Each method fails on its own hard instances, so costs compare only where none failed.
-            let solved_by_all = |&k: &usize| self.rivals(cell).all(|rival| rival.runs[k].cost.is_some());
-            let costs: Vec<f64> =
-                (0..cell.runs.len()).filter(solved_by_all).filter_map(|k| cell.runs[k].cost).collect();
-            let cost = match costs.len() {
-                0 => NONE.to_owned(),
-                count => format!("{:.2}", costs.iter().sum::<f64>() / count as f64),
-            };
-            let medians =
-                [milliseconds(cell.median(|run| run.runtime_s)), whole(cell.median(|run| run.nodes as f64))];
-            [&words(cell.method)[..], &counts.map(grouped), &medians, &[cost]].concat()
+            let outcomes: [fn(&Row) -> bool; 3] =
+                [|run| run.success, Row::has_plan, |run| run.is(Status::Optimal)];
+            let counts =
+                chain!([cell.size.0, cell.size.1, cell.runs.len()], outcomes.map(|test| cell.count(test)));
+            let medians = [runtime(cell), counter(cell, |it| it.nodes)];
+            chain!(self.words(&cell.method), counts.map(Entry::Count), medians).collect()
         };
-        let columns = ["agents", "obstacles", "runs", "solved", "optimal", "runtime ms", "nodes", "cost"];
-        let caption = "Success, median work, and mean cost where every solver has a plan";
-        Table::by_method(caption, &columns, self.cells.iter().map(line).collect())
+        let columns = ["agents", "obstacles", "runs", "success", "plans", "optimal", "runtime ms", "nodes"];
+        let rows = self.cells.iter().filter(|cell| !cell.is_skipped()).map(line).collect();
+        self.by_method(TableKind::Success, "Success within the limit, and median work", &columns, rows)
+    }
+
+    /// A line for each method and number of agents at which it has plans.
+    fn costs(&self) -> Table {
+        let line = |cell: &Cell| {
+            let common = self.solved_by_all(cell);
+            let measures =
+                [|it: &Measures| it.cost, |it: &Measures| it.makespan, |it: &Measures| it.first_cost];
+            let means = measures.map(|measure| {
+                let values: Option<Vec<f64>> =
+                    common.iter().map(|&k| measure(&cell.runs[k].measures)).collect();
+                Entry::amount(values.and_then(|values| mean(values.into_iter())))
+            });
+            let counts = [cell.size.0, cell.size.1, common.len()].map(Entry::Count);
+            let own = [Entry::milliseconds(cell.first_plan()), Entry::amount(cell.gap())];
+            chain!(self.words(&cell.method), counts, means, own).collect()
+        };
+        let columns =
+            ["agents", "obstacles", "common", "cost", "makespan", "first cost", "first plan ms", "gap %"];
+        let rows = self.cells.iter().filter(|cell| cell.count(Row::has_plan) > 0).map(line).collect();
+        let caption = "Mean costs on the instances with a plan from every solver, median time to a first plan, and mean gap";
+        self.by_method(TableKind::Cost, caption, &columns, rows)
+    }
+
+    /// A table whose rows begin with the [`words`](Self::words) of a method.
+    fn by_method(
+        &self,
+        kind: TableKind,
+        caption: &'static str,
+        figures: &[&'static str],
+        rows: Vec<Vec<Entry>>,
+    ) -> Table {
+        let columns = [&["solver", "low", "heuristic"][..], &self.varied, figures].concat();
+        let (map, detail, words) = (self.map.clone(), self.detail.clone(), 3 + self.varied.len());
+        Table { kind, caption, map, detail, groups: Vec::new(), columns, words, rows }
+    }
+
+    fn words(&self, method: &Method) -> Vec<Entry> {
+        let options = self.varied.iter().map(|flag| method.option(flag).unwrap_or_default());
+        chain!([&*method.solver, &method.low, &method.heuristic], options).map(Entry::text).collect()
     }
 }
 
-impl Table {
-    fn by_method(caption: &'static str, figures: &[&'static str], rows: Vec<Vec<String>>) -> Self {
-        let columns = [&["solver", "low", "heuristic"], figures].concat();
-        Self { caption, groups: Vec::new(), columns, words: 3, rows }
-    }
+fn runtime(cell: &Cell) -> Entry {
+    Entry::milliseconds(cell.median(|run| run.measures.runtime_s))
 }
 
-impl fmt::Display for Table {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let heading: Vec<String> = self.columns.iter().map(ToString::to_string).collect();
-        let lines = || [&heading].into_iter().chain(&self.rows);
-        let widest = |k: usize| lines().map(|line| line[k].chars().count()).max().unwrap_or(0);
-        let widths: Vec<usize> = (0..heading.len()).map(widest).collect();
-        writeln!(f, "  {}", self.caption)?;
-        for line in lines() {
-            for (k, (text, width)) in line.iter().zip(&widths).enumerate() {
-                if k < self.words { write!(f, "  {text:<width$}") } else { write!(f, "  {text:>width$}") }?;
-            }
-            writeln!(f)?;
-        }
-        Ok(())
-    }
+fn counter(cell: &Cell, count: fn(&Measures) -> Option<u64>) -> Entry {
+    Entry::median_count(cell.median(|run| count(&run.measures).map(|count| count as f64)))
 }
 
-fn words(method: Method) -> [String; 3] {
-    [method.solver.to_string(), method.low.to_string(), method.heuristic.to_string()]
-}
-
-fn counters(cell: &Cell) -> [String; 2] {
-    [cell.median(|run| run.iterations as f64), cell.median(|run| run.validations as f64)].map(whole)
-}
-
-/// To three significant digits, and no finer than a microsecond.
-fn milliseconds(seconds: Median) -> String {
-    let value = seconds.value * 1e3;
-    match [100.0, 10.0, 1.0].iter().take_while(|&&step| value < step).count() {
-        0 => whole(Median { value, ..seconds }),
-        decimals => format!("{}{value:.decimals$}", bound(seconds)),
-    }
-}
-
-fn whole(median: Median) -> String {
-    format!("{}{}", bound(median), grouped(median.value.round() as usize))
-}
-
-fn bound(median: Median) -> &'static str {
-    if median.at_least { "≥" } else { "" }
+fn counters(cell: &Cell) -> [Entry; 2] {
+    [counter(cell, |it| it.iterations), counter(cell, |it| it.validations)]
 }

@@ -2,7 +2,7 @@
 
 use super::solution::SolutionFile;
 use crate::site::Problem;
-use crate::{Moves, validate};
+use crate::{Fault, Moves, validate};
 
 /// How far a stated figure may be from the true one, for each cost in it.
 const STATED: f64 = 1e-6;
@@ -11,20 +11,25 @@ impl SolutionFile {
     /// Everything that is wrong with this file as a solution of `problem`, each a sentence in the problem's
     /// units. A file without a fault holds a valid plan and states its costs truly.
     pub fn faults(&self, problem: &Problem, moves: Moves) -> Vec<String> {
+        self.findings(problem, moves).into_iter().map(|finding| finding.0).collect()
+    }
+
+    /// The sentences of [`faults`](Self::faults), each with the validator's fault unless it is about the file itself.
+    pub(super) fn findings(&self, problem: &Problem, moves: Moves) -> Vec<(String, Option<Fault>)> {
         let status = self.solution.status;
         if !status.has_plan() {
             let reason = self.solution.reason.as_ref().map(|reason| format!(" ({})", reason.escape_debug()));
-            return vec![format!(
-                "the file holds no plan: its status is {status}{}",
-                reason.unwrap_or_default()
+            return vec![(
+                format!("the file holds no plan: its status is {status}{}", reason.unwrap_or_default()),
+                None,
             )];
         }
         if self.in_metres && !problem.in_metres() && problem.instance.map().as_grid().is_some() {
-            return vec!["the plan is in metres, but the instance's map is not".to_owned()];
+            return vec![("the plan is in metres, but the instance's map is not".to_owned(), None)];
         }
-        let mut faults = problem.describe_all(&validate(&problem.instance, &self.paths_on(problem), moves));
-        faults.extend(self.misstatements(problem));
-        faults
+        let faults = validate(&problem.instance, &self.paths_on(problem), moves);
+        let of_plan = problem.describe_all(&faults).into_iter().zip(faults.into_iter().map(Some));
+        of_plan.chain(self.misstatements(problem).into_iter().map(|sentence| (sentence, None))).collect()
     }
 
     fn misstatements(&self, problem: &Problem) -> Vec<String> {

@@ -7,5 +7,6 @@ pub(super) mod solution;
 mod export;
 pub(super) mod foreign;
 mod judging;
+mod verdict;
 
 pub(super) mod discrete;

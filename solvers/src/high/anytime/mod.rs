@@ -116,6 +116,8 @@ impl<'a> Anytime<'a> {
         self.turns.charge(part, work);
         if !had_plan && self.has_plan() {
             self.turns.note_first_plan();
+            // CCBS reports only between its rounds, which is too late for the time of the first plan.
+            self.router.budget.control.report(|progress| progress.cost = progress.cost.or(self.cost()));
             // In a congested plan guided runs gain more than a careful run, and LNS gains far more from their plans.
             let guided_run_comes_first =
                 part == Part::Lacam || (self.prioritized.is_careful() && self.is_congested());

@@ -9,6 +9,9 @@
 //! the other constraint, so `δ` is chosen about as large as still excludes the other agent's present path.
 //!
 //! The argument speaks only of what the two agents do while they are on the map. So it holds whatever their tasks are.
+//!
+//! With any-angle moves, this split does best between walls, where few other moves can take a banned one's place. It
+//! helps that `ito` keeps to prime moves, since a longer move would slip past a ban on one of its parts.
 
 use super::{Split, instant, with_each_in_role};
 use crate::geometry::{Interval, Segment, tolerance};

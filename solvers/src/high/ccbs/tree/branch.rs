@@ -32,6 +32,7 @@ impl ConstraintTree<'_> {
         if self.uses(Technique::Disjoint) {
             self.make_disjoint(pair, &mut choice);
         }
+        let conflicts = if self.uses(Technique::HighLevelHeuristic) { conflicts } else { &[] };
         let child_node = |child: &[VariantId; 2]| {
             let replacements = [0, 1].map(|k| Replacement { slot: chosen[k], variant: child[k] });
             self.child(id, &replacements, conflicts)

@@ -87,8 +87,12 @@ impl ConstraintTree<'_> {
         Ok(NodeState::Independent(meta_agents))
     }
 
-    /// The lower bound that some solved groups give a node with these members.
+    /// The lower bound that some solved groups give a node with these members. It counts as a part of the high-level
+    /// heuristic.
     pub(super) fn bound_from_groups(&self, members: &[VariantId], groups: &SolvedGroups) -> f64 {
+        if !self.uses(Technique::HighLevelHeuristic) {
+            return self.variants.cost(members);
+        }
         self.variants.cost(members) + groups.least_rise(|slot| self.variants[members[slot]].cost)
     }
 

@@ -4,6 +4,7 @@ use super::bypass::Bypasses;
 use crate::control::Stopped;
 use crate::high::ccbs::ids::{Conflict, NodeId, Slot};
 use crate::high::ccbs::variants::{VariantId, Variants};
+use crate::options::Technique;
 
 /// The meta-agents of one node. A meta-agent is identified by its *first slot*, the lowest slot among its members.
 pub(super) struct MetaAgents {
@@ -110,6 +111,7 @@ impl MetaAgents {
             self.conflicts.iter().map(|&[a, b]| (size_at(a) + size_at(b), [a, b])).collect();
         by_merged_size.sort_unstable();
 
+        let may_bypass = is_root && variants.router.options.uses(Technique::Bypass);
         let mut merged = Vec::new();
         let mut smallest_merged_size = u32::MAX;
         for (count, (size, conflict)) in (0..).zip(by_merged_size) {
@@ -121,7 +123,7 @@ impl MetaAgents {
             if a == b || must_wait || !self.conflicts.contains(&conflict) {
                 continue;
             }
-            if is_root && self.bypass(conflict, variants, bypasses)? {
+            if may_bypass && self.bypass(conflict, variants, bypasses)? {
                 continue;
             }
             smallest_merged_size = smallest_merged_size.min(size);
