@@ -123,7 +123,7 @@ pub(super) const PUSH_TOLL: f64 = 2.0;
 /// before the far future counts as the second.
 pub(super) const REFUGE_TIME_WEIGHT: f64 = 0.01;
 pub(super) const REFUGE_SAFETY_WEIGHT: f64 = 0.15;
-pub(super) const FAR_FUTURE: f64 = 10.0 * LATEST_NOW;
+pub(super) const FAR_FUTURE: f64 = 1e4;
 
 /// That search gives up after this many states.
 pub(super) const MOST_REFUGE_STEPS: usize = 20_000;
