@@ -16,7 +16,9 @@ pub fn successors(case: &Case, places: &[Place], from: usize, radius: f64) -> Ve
             let ends = [a, b].map(|vertex| roadmap.vertices()[vertex]);
             let is_edge = roadmap.edges().contains(&[a, b])
                 || (!roadmap.is_directed() && roadmap.edges().contains(&[b, a]));
-            is_edge && least_between(roadmap, roadmap.clearances(), ends) >= radius - TOUCHING
+            is_edge
+                && (ends[0] == ends[1]
+                    || least_between(roadmap, roadmap.clearances(), ends) >= radius - TOUCHING)
         }
         _ => unreachable!("a grid has cells, and a roadmap has vertices"),
     };
