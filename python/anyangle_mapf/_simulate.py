@@ -32,6 +32,7 @@ class Outcome:
     stalls: int
     clearance: Clearance | None
     """`None` if no two robots are ever on the map together."""
+    breakdowns: int = 0
 
 
 @dataclass(frozen=True)

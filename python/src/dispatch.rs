@@ -123,7 +123,7 @@ pub struct Simulator {
 /// The motion of one run.
 #[pyclass(frozen, module = "anyangle_mapf._native")]
 pub struct Recording {
-    run: dispatch::Run,
+    pub run: dispatch::Run,
     /// The run's paths in the units of the solvers, for drawing.
     pub in_cells: Vec<Path>,
 }

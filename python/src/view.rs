@@ -40,7 +40,7 @@ pub fn render(
         scene = match layer {
             Layer::Plan(plan) if k == 0 => scene.solution(label, &plan.get().0),
             Layer::Plan(plan) => scene.overlay(label, &plan.get().0),
-            Layer::Recording(run) => scene.recording(label, &run.get().in_cells),
+            Layer::Recording(run) => scene.recording(label, &run.get().in_cells).halts(&run.get().run.halts),
         };
     }
     if let Some(time) = view.at {

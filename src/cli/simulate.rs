@@ -101,14 +101,15 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         let number = args.view_run.unwrap_or_else(|| simulation.worst_run());
         let run = simulator.run(number)?;
         let caption = format!(
-            "Run {number} of seed {}, with {}: sum of costs {}. Least clearance: {}.",
+            "Run {number} of seed {}, with {} and {}: sum of costs {}. Least clearance: {}.",
             args.seed,
             output::counted(run.outcome.stalls, "stall"),
+            output::counted(run.outcome.breakdowns, "breakdown"),
             beside(run.outcome.sum_of_costs, simulation.planned_sum_of_costs),
             clearance(&problem, &run.outcome)
         );
         let paths = run.paths_on(&problem);
-        let scene = Scene::new(&problem).title(view::title(&problem)).caption(caption);
+        let scene = Scene::new(&problem).title(view::title(&problem)).caption(caption).halts(&run.halts);
         output::write(
             file,
             format.render(&scene.recording(format!("run {number}"), &paths).overlay("plan", &plan)),

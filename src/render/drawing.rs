@@ -43,8 +43,11 @@ impl<'a> Drawing<'a> {
     pub fn new(scene: &'a Scene<'a>) -> Self {
         let instance = &scene.problem.instance;
         let solutions = scene.solution.iter().chain(&scene.overlay);
-        let plans: Vec<_> =
+        let mut plans: Vec<_> =
             solutions.map(|(label, source)| Plan::new(scene.problem, label, *source)).collect();
+        if let Some(run) = plans.first_mut().filter(|plan| plan.file.is_none()) {
+            run.tracks.iter_mut().zip(scene.halts).for_each(|(track, halts)| track.mark(halts));
+        }
         let horizon = horizon(instance, &plans).max(scene.at.unwrap_or(0.0));
         // A disc is easy to follow at about five radii a second.
         let pace = median(instance, |agent| 5.0 * agent.radius / agent.speed);
@@ -91,6 +94,11 @@ impl<'a> Drawing<'a> {
 
     pub fn has_plan(&self) -> bool {
         self.plans.iter().any(|plan| !plan.tracks.is_empty())
+    }
+
+    /// Whether a run is shown with its plan. Delays are then measured against that plan.
+    pub fn is_run_of_plan(&self) -> bool {
+        matches!(&self.plans[..], [run, plan] if run.file.is_none() && !plan.tracks.is_empty())
     }
 
     /// The tracks by which stops are shown as served: those of the first plan that has any.

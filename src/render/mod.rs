@@ -22,6 +22,7 @@
 
 mod alone;
 mod drawing;
+mod halt;
 mod page;
 mod palette;
 mod plan;
@@ -35,6 +36,8 @@ use crate::common::escape;
 use crate::formats::SolutionFile;
 use crate::site::Problem;
 use drawing::Drawing;
+pub(crate) use halt::stop_and_go;
+pub use halt::{Halt, HaltCause};
 pub use palette::Theme;
 use plan::Source;
 
@@ -48,6 +51,7 @@ pub struct Scene<'a> {
     problem: &'a Problem,
     solution: Option<(String, Source<'a>)>,
     overlay: Option<(String, Source<'a>)>,
+    halts: &'a [Vec<Halt>],
     title: String,
     caption: Option<String>,
     at: Option<f64>,
@@ -62,6 +66,7 @@ impl<'a> Scene<'a> {
             problem,
             solution: None,
             overlay: None,
+            halts: &[],
             title: "Plan".to_owned(),
             caption: None,
             at: None,
@@ -82,6 +87,12 @@ impl<'a> Scene<'a> {
     /// with its plan, give that as the [`overlay`](Self::overlay).
     pub fn recording(self, label: impl Into<String>, paths: &'a [Path]) -> Self {
         Self { solution: Some((label.into(), Source::Recording(paths))), ..self }
+    }
+
+    /// With what held up each agent of the [`recording`](Self::recording), in order of time. Stalls and breakdowns are
+    /// then marked, and a wait says for whom.
+    pub fn halts(self, halts: &'a [Vec<Halt>]) -> Self {
+        Self { halts, ..self }
     }
 
     /// With a second solution laid over the first, in hollow discs and dashed lines.

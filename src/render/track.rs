@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use serde::Serialize;
 
+use super::halt::{Halt, HaltCause};
 use crate::{Agent, Itinerary, Map, Obstacle, Path, Point, Stop, Waypoint};
 
 /// A span shorter than this is only the rounding of a plan's times.
@@ -18,6 +19,8 @@ pub(super) struct Track {
     pub presence: Range<f64>,
     /// What the agent does from time 0 to its last waypoint.
     pub spans: Vec<Span>,
+    /// The seconds for which it drives within its waits, in stop-and-go.
+    pub creeping: f64,
     /// The time for which each stop is served. Those that an invalid plan never serves are missing at the end.
     pub services: Vec<Range<f64>>,
     /// The headings between which the agent turns uniformly. There are none if it turns in no time.
@@ -27,6 +30,8 @@ pub(super) struct Track {
 pub(super) struct Span {
     pub activity: Activity,
     pub time: Range<f64>,
+    /// The agent that it waits for, if that is known.
+    pub leader: Option<usize>,
 }
 
 #[derive(Clone, Copy, PartialEq, Serialize)]
@@ -39,6 +44,9 @@ pub(super) enum Activity {
     Serves,
     /// The agent stands, or stays off the map, although its task would let it go on.
     Waits,
+    Stalls,
+    /// The agent has broken down.
+    Broken,
 }
 
 /// The heading of an agent at one time.
@@ -81,7 +89,7 @@ impl Track {
     fn bare(path: Path, enters: bool, leaves: bool) -> Self {
         let from = path.waypoints().first().filter(|_| enters).map_or(ALWAYS.start, |first| first.t);
         let presence = from..if leaves { path.cost() } else { ALWAYS.end };
-        Self { path, presence, spans: Vec::new(), services: Vec::new(), headings: Vec::new() }
+        Self { path, presence, spans: Vec::new(), creeping: 0.0, services: Vec::new(), headings: Vec::new() }
     }
 
     fn new(agent: &Agent, itinerary: &Itinerary, path: Path) -> Self {
@@ -119,13 +127,45 @@ impl Track {
         track
     }
 
+    /// Puts the causes of a recorded run's halts into its spans. Turns and stops within a wait stay as they are.
+    pub fn mark(&mut self, halts: &[Halt]) {
+        let mut halts = halts.iter().filter(|halt| !halt.time.is_empty()).peekable();
+        for Span { activity, time, .. } in std::mem::take(&mut self.spans) {
+            let mut done = time.start;
+            while let Some(halt) = halts.peek().filter(|halt| halt.time.start < time.end) {
+                let [begin, end] = [halt.time.start, halt.time.end].map(|t| t.clamp(done, time.end));
+                self.spend(activity, begin);
+                match halt.cause {
+                    HaltCause::Stall => self.spend(Activity::Stalls, end),
+                    HaltCause::Breakdown => self.spend(Activity::Broken, end),
+                    HaltCause::WaitFor(leader) if matches!(activity, Activity::Waits | Activity::Drives) => {
+                        self.creeping += if activity == Activity::Drives { end - begin } else { 0.0 };
+                        self.spend_behind(Activity::Waits, Some(leader), end);
+                    }
+                    HaltCause::WaitFor(_) => self.spend(activity, end),
+                }
+                done = end;
+                if halt.time.end > time.end {
+                    break;
+                }
+                halts.next();
+            }
+            self.spend(activity, time.end);
+        }
+    }
+
     /// Fills the time from the end of the last span until `end` with an activity.
     fn spend(&mut self, activity: Activity, end: f64) {
+        self.spend_behind(activity, None, end);
+    }
+
+    /// As [`spend`](Self::spend), with the agent that this one waits for.
+    pub fn spend_behind(&mut self, activity: Activity, leader: Option<usize>, end: f64) {
         let begin = self.spans.last().map_or(0.0, |last| last.time.end);
         match self.spans.last_mut() {
             _ if end - begin < SHORTEST_SPAN => {}
-            Some(last) if last.activity == activity => last.time.end = end,
-            _ => self.spans.push(Span { activity, time: begin..end }),
+            Some(last) if (last.activity, last.leader) == (activity, leader) => last.time.end = end,
+            _ => self.spans.push(Span { activity, time: begin..end, leader }),
         }
     }
 

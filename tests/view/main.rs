@@ -8,4 +8,5 @@ mod command;
 mod fixtures;
 mod pictures;
 mod reading;
+mod runs;
 mod tasks;

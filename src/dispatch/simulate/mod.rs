@@ -15,6 +15,7 @@ use serde::Serialize;
 use super::dispatcher::Dispatcher;
 use super::error::Error;
 use crate::common::thread_pool;
+use crate::render::{Halt, HaltCause};
 use crate::site::Problem;
 use crate::{Path, Waypoint};
 use agenda::Agenda;
@@ -43,6 +44,8 @@ pub struct Outcome {
     pub makespan: f64,
     /// The number of random stalls.
     pub stalls: usize,
+    /// The number of breakdowns. One that is due after its robot has finished does not happen.
+    pub breakdowns: usize,
     /// The closest that two robots come, if two are ever on the map together.
     pub clearance: Option<Clearance>,
 }
@@ -55,6 +58,8 @@ pub struct Run {
     pub outcome: Outcome,
     /// Where each robot was at each time, in the instance's units.
     pub paths: Vec<Path>,
+    /// What held up each robot, as [`Scene::halts`](crate::render::Scene::halts) takes it.
+    pub halts: Vec<Vec<Halt>>,
 }
 
 /// The figures of many runs, and those to compare them with.
@@ -118,7 +123,8 @@ impl Simulator {
             .map(|(agent, route)| Robot::new(agent, route, options, number))
             .collect();
         let mut agenda = Agenda::new(robots.len());
-        for (agent, robot) in robots.iter().enumerate() {
+        for (agent, robot) in robots.iter_mut().enumerate() {
+            robot.leader = dispatcher.leader(agent);
             agenda.enter(agent, robot.next_move(dispatcher.allowed(agent)));
         }
         let (mut under_way, mut round) = (robots.len(), 1.0_f64);
@@ -140,6 +146,7 @@ impl Simulator {
                 robots[agent].work_until(now, None);
             }
             for agent in working.into_iter().chain(released) {
+                robots[agent].leader = dispatcher.leader(agent);
                 if robots[agent].is_finished() {
                     under_way -= 1;
                 } else {
@@ -153,15 +160,16 @@ impl Simulator {
                 None => return Err(Error::Stuck(format!("no robot may go on at time {now:.4}"))),
             }
         }
-        let stalls = robots.iter().map(Robot::stalls).sum();
-        let paths: Vec<Path> = robots.into_iter().map(Robot::into_path).collect();
+        let (paths, halts): (Vec<Path>, Vec<Vec<Halt>>) = robots.into_iter().map(Robot::into_record).unzip();
+        let count = |cause| halts.iter().flatten().filter(|halt| halt.cause == cause).count();
         let outcome = Outcome {
             sum_of_costs: paths.iter().fold(0.0, |sum, path| sum + path.cost()),
             makespan: paths.iter().map(Path::cost).fold(0.0, f64::max),
-            stalls,
+            stalls: count(HaltCause::Stall),
+            breakdowns: count(HaltCause::Breakdown),
             clearance: clearance::least(routes, &paths, &options.control)?,
         };
-        Ok(Run { outcome, paths })
+        Ok(Run { outcome, paths, halts })
     }
 }
 

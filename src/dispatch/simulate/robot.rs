@@ -7,6 +7,7 @@ use rand_chacha::ChaCha8Rng;
 use super::options::{Breakdown, SimulationOptions};
 use crate::dispatch::TOLERANCE;
 use crate::dispatch::route::Route;
+use crate::render::{Halt, HaltCause, stop_and_go};
 use crate::{Path, Waypoint};
 
 pub(super) struct Robot<'a> {
@@ -23,7 +24,9 @@ pub(super) struct Robot<'a> {
     corners_reached: usize,
     /// The seconds of driving until its next stall.
     until_stall: f64,
-    stalls: usize,
+    halts: Vec<Halt>,
+    /// The robot that has to pass before this one is allowed more.
+    pub leader: Option<usize>,
     is_finished: bool,
     trace: Vec<Waypoint>,
     /// Whether its last drive ended before a corner and before its allowance.
@@ -46,12 +49,14 @@ impl<'a> Robot<'a> {
             driven: is_present.then_some(0.0),
             corners_reached: 0,
             until_stall: 0.0,
-            stalls: 0,
+            halts: Vec::new(),
+            leader: None,
             is_finished: false,
             trace: Vec::from_iter(is_present.then(|| Waypoint::new(route.position(0.0), 0.0))),
             is_cut_short: false,
         };
         while let Some(early) = robot.breakdowns.pop_if(|breakdown| breakdown.time < robot.clock) {
+            robot.halts.push(Halt::new(early.time..early.time + early.duration, HaltCause::Breakdown));
             robot.clock = robot.clock.max(early.time + early.duration);
         }
         robot.until_stall = robot.time_to_next_stall();
@@ -62,7 +67,7 @@ impl<'a> Robot<'a> {
     pub fn work_until(&mut self, now: f64, allowed: Option<f64>) {
         while self.clock < now && !self.is_finished {
             if let Some(breakdown) = self.breakdowns.pop_if(|breakdown| breakdown.time <= self.clock) {
-                self.clock += breakdown.duration;
+                self.halt(breakdown.duration, HaltCause::Breakdown);
                 continue;
             }
             let horizon = self.breakdowns.last().map_or(now, |breakdown| breakdown.time.min(now));
@@ -83,7 +88,7 @@ impl<'a> Robot<'a> {
                 (Some(driven), Some(allowed), Some(corner)) if driven < allowed => {
                     self.drive(driven, allowed.min(corner.distance), horizon);
                 }
-                _ => self.clock = horizon,
+                _ => self.wait_until(horizon),
             }
         }
     }
@@ -105,12 +110,33 @@ impl<'a> Robot<'a> {
         self.is_finished
     }
 
-    pub fn stalls(&self) -> usize {
-        self.stalls
+    /// Where it was, and what held it up.
+    pub fn into_record(self) -> (Path, Vec<Halt>) {
+        (Path::new(self.trace), self.halts)
     }
 
-    pub fn into_path(self) -> Path {
-        Path::new(self.trace)
+    fn halt(&mut self, duration: f64, cause: HaltCause) {
+        self.halts.push(Halt::new(self.clock..self.clock + duration, cause));
+        self.clock += duration;
+    }
+
+    /// A wait that follows closely on another goes on from its end.
+    fn wait_until(&mut self, end: f64) {
+        let begin = std::mem::replace(&mut self.clock, end);
+        let Some(cause) = self.leader.filter(|_| end - begin > TOLERANCE).map(HaltCause::WaitFor) else {
+            return;
+        };
+        let is_recent_wait = |last: &&mut Halt| {
+            matches!(last.cause, HaltCause::WaitFor(_))
+                && begin - last.time.end <= stop_and_go(self.options.period)
+        };
+        match self.halts.last_mut().filter(is_recent_wait) {
+            Some(last) if last.cause == cause => last.time.end = end,
+            last => {
+                let begin = last.map_or(begin, |last| last.time.end);
+                self.halts.push(Halt::new(begin..end, cause));
+            }
+        }
     }
 
     /// Drives from `driven` towards `target`, until it gets there or stalls, or until the time `horizon`.
@@ -133,8 +159,8 @@ impl<'a> Robot<'a> {
         self.is_cut_short = reached < target;
         self.until_stall -= duration;
         if self.until_stall <= 0.0 {
-            self.stalls += 1;
-            self.clock += self.rng.random_range(self.options.shortest_stall..=self.options.longest_stall);
+            let duration = self.rng.random_range(self.options.shortest_stall..=self.options.longest_stall);
+            self.halt(duration, HaltCause::Stall);
             self.until_stall = self.time_to_next_stall();
         }
     }

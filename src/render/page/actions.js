@@ -73,6 +73,7 @@ const fit = () => steer(() => camera.fit());
 
 function pick(k) {
   state.picked = k;
+  state.found = [];
   markFault(null);
   if (k !== null) timeline.reveal(k);
   redraw(drawRows, drawGround, drawDiscs, showAgent, showTime);
@@ -90,17 +91,6 @@ function hover(k) {
   if (state.hovered === k) return;
   state.hovered = k;
   redraw(drawRows, drawDiscs);
-}
-
-function find(text) {
-  const wanted = text.trim().toLowerCase();
-  const names = agents.map((_, k) => nameOf(k).toLowerCase());
-  const matches = [
-    names.indexOf(wanted),
-    /^\d+$/.test(wanted) ? Number(wanted) : -1,
-    names.findIndex((name) => name.includes(wanted)),
-  ];
-  pick(wanted === "" ? null : (matches.find((k) => k in agents) ?? null));
 }
 
 function goToFault(fault) {

@@ -11,13 +11,15 @@ function factTable(facts) {
 function figureTable(k) {
   const { alone, turnSpeed, stops, enters } = agents[k];
   const mark = alone === null ? "≤ " : alone.exact ? "" : "≈ ";
+  const total = (episodes, seconds) =>
+    episodes.length > 0 ? `${units.time(seconds)} (${episodes.length}×)` : "none";
+  const behindPlan = (motion) => (motion === plans[1].motions[k] ? null : units.time(delayOf(k, motion)));
   const figures = [
     ["Cost", ({ cost }) => units.time(cost)],
-    ["Delay", (motion) => mark + units.time(delayOf(k, motion))],
-    [
-      "Waits",
-      ({ waits, waited }) => (waits.length > 0 ? `${units.time(waited)} (${waits.length}×)` : "none"),
-    ],
+    ["Delay", data.isRunOfPlan ? behindPlan : (motion) => mark + units.time(delayOf(k, motion))],
+    ["Waits", ({ waits, waited }) => total(waits, waited)],
+    uses.stalls && ["Stalls", (motion) => total(motion.stalls, motion.timeSpent("stalls"))],
+    uses.breakdowns && ["Broken down", (motion) => total(motion.breakdowns, motion.timeSpent("broken"))],
     turnSpeed !== null && ["Turning", (motion) => units.time(motion.timeSpent("turns"))],
     stops.length > 0 && ["Serving", (motion) => units.time(motion.timeSpent("serves"))],
     enters && ["Entry time", ({ appears }) => units.time(appears)],
@@ -67,6 +69,16 @@ function stopList(k, { services }) {
   return list;
 }
 
+/** A button for each wait, stall and breakdown, which leads to its beginning. */
+function haltButtons({ waits, stalls, breakdowns }) {
+  const halts = [...waits, ...stalls, ...breakdowns].sort((a, b) => a.from - b.from);
+  return halts.map(({ activity, from, to, leaders }) => {
+    const whom = leaders.length > 0 ? ` for ${leaders.map(nameOf).join(", ")}` : "";
+    const text = `${activity === "broken" ? "broken down" : activity} ${fixed(from)}–${fixed(to)}${whom}`;
+    return element("button", { value: from, title: "Go to this time" }, text);
+  });
+}
+
 function showAgent() {
   const k = state.picked;
   if (k === null) {
@@ -78,28 +90,28 @@ function showAgent() {
   const motion = shownPlans()[0].motions[k];
   const swatch = element("span", { className: "swatch" }, String(k));
   Object.assign(swatch.style, { background: hueOf(k).fill, color: hueOf(k).ink });
-  const waits = motion.waits.map(({ from, to }) =>
-    element("button", { value: from, title: "Go to this wait" }, `waits ${fixed(from)}–${fixed(to)}`),
-  );
   $("agent").replaceChildren(
     element("h3", { title: nameOf(k) }, swatch, element("bdi", { id: "name" }, nameOf(k))),
     progressTable(motion),
     stopList(k, motion),
     ...(fullPlans.length > 0 ? [figureTable(k)] : []),
-    element("div", { id: "waits" }, ...waits),
+    element("div", { id: "waits" }, ...haltButtons(motion)),
     taskTable(k),
   );
 }
 
-/** What an agent does at the current time, and where. */
+/** What an agent does at the current time, and where. A position is an element, so that it stays on one line. */
 function describeActivity(motion) {
   const { x, y } = motion.at(state.time);
-  const [activity, place] = [motion.spanAt(state.time)?.activity, units.place({ at: [x, y] })];
-  if (state.time >= motion.vanishes) return "has left";
-  if (activity === "unreleased") return "awaits its release";
-  if (state.time < motion.appears) return "waits to enter";
-  if (activity === "serves") return `serves stop ${motion.served(state.time)}`;
-  return `${activity ?? "rests"} at ${place}`;
+  const { activity = "rests", leader = null } = motion.spanAt(state.time) ?? {};
+  const whom = leader === null ? "" : ` for ${nameOf(leader)}`;
+  if (state.time >= motion.vanishes) return ["has left"];
+  if (activity === "unreleased") return ["awaits its release"];
+  if (state.time < motion.appears && activity !== "broken")
+    return [whom ? `waits${whom}, to enter` : "waits to enter"];
+  if (activity === "serves") return [`serves stop ${motion.served(state.time)}`];
+  const place = element("span", { className: "position" }, `at ${units.place({ at: [x, y] })}`);
+  return [`${activity === "broken" ? "has broken down" : activity}${whom} `, place];
 }
 
 /** The gap between an agent's disc and the nearest other one that is on the map. Margins do not count. */
@@ -121,7 +133,7 @@ function describeClearance(k, motions) {
 function showProgress(k) {
   const { motions } = shownPlans()[0];
   const motion = motions[k];
-  $("now").textContent = describeActivity(motion);
+  $("now").replaceChildren(...describeActivity(motion));
   $("heading")?.replaceChildren(isDrawn(k, motion) ? units.heading(motion.heading(state.time)) : "–");
   $("clearance")?.replaceChildren(describeClearance(k, motions));
   $("stops")

@@ -195,9 +195,24 @@ function drawTag(pen, k) {
   const [x, y, radius] = [camera.x(now.x), camera.y(now.y), camera.radius(agents[k].radius) + 3.5];
   circle(pen, x, y, radius);
   stroke(pen, state.palette.text, 1.5, 1, isPresent ? [] : [0.1, 4]);
-  pen.font = font(12, 600);
   const absence = isPresent ? "" : state.time < motion.appears ? " · yet to enter" : " · has left";
-  const name = shorten(pen, nameOf(k), 220) + absence;
+  drawPlate(pen, nameOf(k), absence, x, y, radius);
+}
+
+/** A ring around each place that a search has found, and its name above the first. */
+function drawFound(pen) {
+  state.found.forEach(({ name, at }, n) => {
+    const [x, y, radius] = [camera.x(at[0]), camera.y(at[1]), Math.max(camera.radius(data.radius), 5) + 3.5];
+    circle(pen, x, y, radius);
+    stroke(pen, state.palette.text, 2);
+    if (n === 0) drawPlate(pen, name, "", x, y, radius);
+  });
+}
+
+/** A name and a remark on a dark plate, above a ring of this radius. */
+function drawPlate(pen, fullName, remark, x, y, radius) {
+  pen.font = font(12, 600);
+  const name = shorten(pen, fullName, 220) + shorten(pen, remark, 220);
   const width = pen.measureText(name).width + 14;
   const middle = y - radius < 28 ? y + radius + 15 : y - radius - 15;
   pen.beginPath();
@@ -221,6 +236,8 @@ function drawDiscs() {
   for (const obstacle of obstacles) drawObstacle(pen, obstacle);
   for (const plan of shown.toReversed()) agents.forEach((_, k) => drawAgent(pen, k, plan));
   if (state.picked !== null) drawAgent(pen, state.picked, shown[0]);
+  if (uses.stalls || uses.breakdowns || uses.leaders) drawHalts(pen, shown[0]);
+  drawFound(pen);
   const size = manyFaults && data.radius * camera.scale < 8 ? 3.5 : 8;
   for (const fault of boldFaults()) drawFault(pen, fault, size);
   for (const k of new Set([state.picked, state.hovered])) if (k !== null) drawTag(pen, k);

@@ -62,31 +62,21 @@ function drawBorder(pen, x, y, width, height) {
   stroke(pen, state.palette.wall, 3);
 }
 
-function drawRoadmap(pen, { vertices, edges, oneWay }) {
+function drawRoadmap(pen, { vertices, edges }) {
   const points = vertices.map(([x, y]) => [camera.x(x), camera.y(y)]);
   const spacing = camera.scale * data.spacing;
   for (const [a, b] of edges) {
     camera.trace(pen, [vertices[a], vertices[b]]);
     stroke(pen, state.palette.wall, spacing > 60 ? 1.5 : 1, spacing > 30 ? 1 : 0.6);
   }
-  for (const [[ax, ay], [bx, by]] of oneWay.map((edge) => edge.map((k) => points[k]))) {
-    if (Math.hypot(bx - ax, by - ay) < 24) continue;
-    arrowhead(pen, ax + (bx - ax) * 0.6, ay + (by - ay) * 0.6, bx - ax, by - ay, 5);
+  for (const { x, y, dx, dy } of layOutArrows()) {
+    arrowhead(pen, x, y, dx, dy, ARROW_SIZE);
     fill(pen, state.palette.wall);
   }
   for (const [x, y] of points.filter(([x, y]) => camera.sees(x, y, 4))) {
     circle(pen, x, y, clamp(Math.min(spacing / 14, data.radius * camera.scale), 1.5, 4));
     fill(pen, state.palette.wall);
   }
-}
-
-/** Begins a triangle around a pixel that points along `dx`, `dy`. */
-function arrowhead(pen, x, y, dx, dy, size) {
-  const [u, v] = [dx, dy].map((part) => (part * size) / Math.hypot(dx, dy));
-  pen.beginPath();
-  pen.moveTo(x + u, y + v);
-  pen.lineTo(x - u * 0.6 - v * 0.9, y - v * 0.6 + u * 0.9);
-  pen.lineTo(x - u * 0.6 + v * 0.9, y - v * 0.6 - u * 0.9);
 }
 
 function drawPaths(pen) {

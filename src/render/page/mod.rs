@@ -20,12 +20,15 @@ const SCRIPT: &str = concat!(
     include_str!("support.js"),
     include_str!("camera.js"),
     include_str!("places.js"),
+    include_str!("names.js"),
+    include_str!("halts.js"),
     include_str!("ground.js"),
     include_str!("discs.js"),
     include_str!("timeline.js"),
     include_str!("panel.js"),
     include_str!("card.js"),
     include_str!("actions.js"),
+    include_str!("find.js"),
     include_str!("controls.js"),
 );
 
@@ -54,6 +57,7 @@ fn data(drawing: &Drawing) -> Value {
         "duration": drawing.duration,
         "at": scene.at,
         "crowded": drawing.is_crowded(),
+        "isRunOfPlan": drawing.is_run_of_plan(),
         "radius": drawing.radius(),
         "spacing": drawing.spacing(),
         "theme": scene.theme.filter(|&theme| theme != Theme::Auto).map(|theme| theme.to_string()),
@@ -115,7 +119,8 @@ fn roadmap(roadmap: &Roadmap, drawing: &Drawing) -> Value {
 fn agents(drawing: &Drawing) -> Value {
     let (problem, instance) = (drawing.scene.problem, drawing.instance());
     let goals: Vec<_> = (0..instance.agents().len()).map(|k| drawing.goal(k)).collect();
-    let alone = if drawing.has_plan() { alone::costs(instance, &goals, drawing.moves()) } else { Vec::new() };
+    let needs_alone = drawing.has_plan() && !drawing.is_run_of_plan();
+    let alone = if needs_alone { alone::costs(instance, &goals, drawing.moves()) } else { Vec::new() };
     let next_releases = drawing.next_release_times();
     let place =
         |place| json!({"at": point(plan::position(instance, place)), "name": problem.place_name(place)});
@@ -148,11 +153,15 @@ fn agents(drawing: &Drawing) -> Value {
 
 /// The end of an endless presence is `null`, since JSON has no infinity.
 fn track(track: &Track) -> Value {
-    let spans = track.spans.iter().map(|span| json!([span.activity, span.time.end]));
+    let spans = track.spans.iter().map(|span| match span.leader {
+        Some(leader) => json!([span.activity, span.time.end, leader]),
+        None => json!([span.activity, span.time.end]),
+    });
     json!({
         "path": path(&track.path),
         "presence": [track.presence.start, track.presence.end],
         "spans": Value::from_iter(spans),
+        "creeping": track.creeping,
         "services": Value::from_iter(track.services.iter().map(|time| [time.start, time.end])),
         "headings": Value::from_iter(track.headings.iter().map(|heading| [heading.t, heading.angle])),
     })

@@ -21,17 +21,33 @@ const lengthOf = (points) =>
 
 /** The motion of one disc, and what it does on the way. `track.rs` describes the fields that it is made of. */
 class Motion {
-  constructor({ path, presence = [0, null], spans = [], services = [], headings = [] }) {
+  constructor({ path, presence = [0, null], spans = [], creeping = 0, services = [], headings = [] }) {
     this.waypoints = path;
     this.cost = path.at(-1)[2];
     this.length = lengthOf(path);
     this.appears = presence[0];
     this.vanishes = presence[1] ?? Infinity;
-    this.spans = spans.map(([activity, to], k) => ({ activity, from: spans[k - 1]?.[1] ?? 0, to }));
+    this.spans = spans.map(([activity, to, leader], k) => {
+      return { activity, from: spans[k - 1]?.[1] ?? 0, to, leader: leader in agents ? leader : null };
+    });
     this.services = services.map(([from, to]) => ({ from, to }));
     this.headings = headings;
-    this.waits = this.spans.filter(({ activity }) => activity === "waits");
-    this.waited = this.timeSpent("waits");
+    this.waits = this.episodes("waits");
+    this.stalls = this.episodes("stalls");
+    this.breakdowns = this.episodes("broken");
+    this.waited = this.timeSpent("waits") - creeping;
+  }
+
+  /** Each unbroken time of one activity, with all the agents that this one waits for in it. */
+  episodes(activity) {
+    const found = [];
+    for (const { from, to, leader } of this.spans.filter((span) => span.activity === activity)) {
+      if (found.at(-1)?.to !== from) found.push({ activity, from, to, leaders: [] });
+      const episode = found.at(-1);
+      episode.to = to;
+      if (leader !== null && !episode.leaders.includes(leader)) episode.leaders.push(leader);
+    }
+    return found;
   }
 
   timeSpent(activity) {
@@ -122,10 +138,19 @@ const uses = {
     agents.some(({ enters, leaves }) => enters || leaves) ||
     obstacles.some(({ motion }) => motion.appears > 0 || motion.vanishes < Infinity),
   names: data.roadmap?.names.length > 0,
+  stalls: fullPlans.some(({ motions }) => motions.some(({ stalls }) => stalls.length > 0)),
+  breakdowns: fullPlans.some(({ motions }) => motions.some(({ breakdowns }) => breakdowns.length > 0)),
+  leaders: fullPlans.some(({ motions }) =>
+    motions.some(({ waits }) => waits.some(({ leaders }) => leaders.length > 0)),
+  ),
 };
 
-/** How much later an agent arrives than it could alone. Where that is not known, an estimate or a bound. */
+/**
+ * How much later an agent arrives than it could alone. Where that is not known, this is an estimate or a bound. In the
+ * run of a plan, it is how much later the agent arrives than planned.
+ */
 function delayOf(k, motion) {
+  if (data.isRunOfPlan) return motion.cost - plans[1].motions[k].cost;
   const { alone, release, stops, speed } = agents[k];
   if (alone === null) {
     const service = stops.reduce((sum, { wait }) => sum + wait, 0);
@@ -141,6 +166,8 @@ const state = {
   picked: null,
   hovered: null,
   fault: null,
+  /** The places that a search has found, each with its `name` and the point `at` which it lies. */
+  found: [],
   palette: data.light,
   layers: {
     paths: !data.crowded,

@@ -31,6 +31,10 @@ function showPlans() {
   const ifPlanned = (figure) => (plan) => (plan.motions.length > 0 ? units.time(figure(plan)) : null);
   const boundOn = (objective) => (plan) =>
     plan.objective === objective && plan.lowerBound !== null ? units.time(plan.lowerBound) : null;
+  const total = (kind) => (plan) => {
+    const sum = plan.motions.reduce((sum, motion) => sum + motion[kind].length, 0);
+    return sum > 0 ? sum.toLocaleString("en") : null;
+  };
   const status = (plan) =>
     plan.faults.length + plan.remarks.length > 0
       ? badge(plan.recorded ? "collided" : "invalid", "bad")
@@ -41,6 +45,8 @@ function showPlans() {
     ["Lower bound", boundOn("sum-of-costs")],
     ["Makespan", ifPlanned(makespan)],
     ["Makespan bound", boundOn("makespan")],
+    ["Stalls", total("stalls")],
+    ["Breakdowns", total("breakdowns")],
     ["Faults", (plan) => (plan.faults.length > 0 ? plan.faults.length.toLocaleString("en") : null)],
   ].filter(([, cell]) => plans.some((plan) => cell(plan) !== null));
   const notes = plans.flatMap(({ label, reason, remarks }) =>

@@ -1,4 +1,4 @@
-// The marks of the places that matter to the agents: starts, stops, goals, release times and names.
+// The marks of the places that matter to the agents: starts, stops, goals and release times.
 
 /** How strongly an agent is drawn: the others fade while one is picked. */
 function emphasis(k) {
@@ -149,33 +149,5 @@ function drawReleases(pen) {
     const offset = (camera.radius(radius + margin) + 9) * (k === state.picked ? 1.2 : -1);
     const text = `from ${Number(fixed(release))}${units.seconds}`;
     drawLabel(pen, text, camera.x(start.at[0]), camera.y(start.at[1]) + offset);
-  }
-}
-
-/** No more names are drawn than this, since they are drawn for each frame. */
-const MOST_NAMES = 200;
-
-/**
- * The names of a roadmap's vertices, below them. One that would cover an earlier one is left out. Those that are no
- * start, stop or goal appear only once the vertices are far enough apart.
- */
-function drawNames(pen) {
-  if (!uses.names || !state.layers.names) return;
-  const { vertices, names, namesInTasks } = data.roadmap;
-  const isRoomy = camera.scale * data.spacing > 70;
-  const wanted = isRoomy ? names.length : data.crowded ? 0 : namesInTasks;
-  const [below, taken] = [Math.max(camera.radius(data.radius), 4) + 10, []];
-  pen.font = font(11);
-  for (let n = 0; n < wanted && taken.length < MOST_NAMES; n++) {
-    const [vertex, name] = names[n];
-    const [x, y] = [camera.x(vertices[vertex][0]), camera.y(vertices[vertex][1]) + below];
-    if (!camera.sees(x, y, 0)) continue;
-    const text = shorten(pen, name, 140);
-    const half = pen.measureText(text).width / 2 + 3;
-    const covers = (other) =>
-      Math.abs(other.x - x) < other.half + half && Math.abs(other.y - y) < LABEL_HEIGHT;
-    if (taken.some(covers)) continue;
-    taken.push({ x, y, half });
-    drawLabel(pen, text, x, y);
   }
 }

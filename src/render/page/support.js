@@ -104,6 +104,15 @@ function wedge(pen, x, y, angle, base, tip) {
   pen.closePath();
 }
 
+/** Begins a triangle around a pixel that points along `dx`, `dy`. */
+function arrowhead(pen, x, y, dx, dy, size) {
+  const [u, v] = [dx, dy].map((part) => (part * size) / Math.hypot(dx, dy));
+  pen.beginPath();
+  pen.moveTo(x + u, y + v);
+  pen.lineTo(x - u * 0.6 - v * 0.9, y - v * 0.6 + u * 0.9);
+  pen.lineTo(x - u * 0.6 + v * 0.9, y - v * 0.6 - u * 0.9);
+}
+
 function fill(pen, colour, alpha = 1) {
   pen.fillStyle = colour;
   pen.globalAlpha = alpha;

@@ -59,6 +59,15 @@ function drawSpans(pen, k, { spans, services, appears }, top, height, alpha) {
       const entry = clamp(appears, from, to);
       bar(from, entry, height / 2, 0, striped);
       bar(entry, to, height, 0, striped);
+    } else if (activity === "stalls") {
+      bar(from, to, height - 1, 0, state.palette.floor);
+      stroke(pen, state.palette.text, 1.25, alpha);
+    } else if (activity === "broken") {
+      pen.beginPath();
+      for (const t of [from, to]) pen.lineTo(x(t), middle);
+      pen.lineCap = "butt";
+      stroke(pen, state.palette.fault, height + 2, alpha, [2, 2]);
+      pen.lineCap = "round";
     } else if (activity === "turns") bar(from, to, height * 0.4, 0, colour);
     else if (activity === "serves") bar(from, to, height, 0, colour, 0.3);
     else bar(from, to, height, 2, colour);
@@ -106,13 +115,13 @@ function drawRows() {
   rows.forEach((k, row) => drawRow(pen, k, (first + row) * ROW - scrollTop, width));
 }
 
-/** How many agents drive, turn or serve, and how many do that or wait, at each of `columns` even times. */
+/** How many agents drive, turn or serve, and how many do that or are held up, at each of `columns` even times. */
 function countActivity(motions, columns) {
   const [working, busy] = [new Int32Array(columns + 1), new Int32Array(columns + 1)];
   const column = (t) => clamp(Math.round((t / horizon) * columns), 0, columns);
   for (const { activity, from, to } of motions.flatMap(({ spans }) => spans)) {
     if (activity === "unreleased") continue;
-    for (const changes of activity === "waits" ? [busy] : [busy, working]) {
+    for (const changes of ["waits", "stalls", "broken"].includes(activity) ? [busy] : [busy, working]) {
       changes[column(from)] += 1;
       changes[column(to)] -= 1;
     }

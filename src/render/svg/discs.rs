@@ -118,7 +118,29 @@ fn agent(sheet: &Sheet, k: usize, track: &Track, hollow: bool) -> String {
         ));
     }
     parts.push(number(k, radius * if track.headings.is_empty() { 0.9 } else { 0.75 }, ink));
+    parts.extend(
+        track
+            .spans
+            .iter()
+            .filter_map(|span| Some(sheet.during(&span.time, &sign(sheet, span.activity, radius)?))),
+    );
     sheet.during(&track.presence, &sheet.follow(&track.path, &parts.concat()))
+}
+
+/// The sign beside a disc that stalls, which is that of a pause, or beside one that has broken down.
+fn sign(sheet: &Sheet, activity: Activity, radius: f64) -> Option<String> {
+    let (name, shape, colour, marks) = match activity {
+        Activity::Stalls => {
+            ("stall", "M-10 0a10 10 0 0 0 20 0a10 10 0 0 0-20 0", sheet.palette.text, "M-3-4V4M3-4V4")
+        }
+        Activity::Broken => ("breakdown", "M0-14L12.5 8.5H-12.5z", sheet.palette.fault, "M0-5V0M0 4.5v.1"),
+        _ => return None,
+    };
+    let size = (radius * 0.45).clamp(5.0, 10.0);
+    let ([offset, scale], floor) = ([(radius * 0.8).max(size), size / 10.0].map(Px), sheet.palette.floor);
+    Some(format!(
+        r#"<g transform="translate({offset} -{offset}) scale({scale})" stroke="{floor}"><title>{name}</title><path d="{shape}" fill="{colour}"/><path d="{marks}" stroke-width="2.6"/></g>"#
+    ))
 }
 
 /// The pale band from a disc's rim to its planned radius, if it is wide enough to see.

@@ -6,6 +6,9 @@ use super::sheet::{Px, Sheet, pair, polyline};
 use crate::site::Walls;
 use crate::{Grid, Point, Roadmap};
 
+/// How far an arrow reaches from its middle, in pixels.
+pub(super) const ARROW_SIZE: f64 = 5.0;
+
 pub(super) fn draw(sheet: &Sheet) -> Vec<String> {
     let map = sheet.drawing.instance().map();
     let [low, high] = sheet.drawing.bounds.map(|corner| sheet.pixel(corner));
@@ -77,7 +80,7 @@ fn roadmap(sheet: &Sheet, roadmap: &Roadmap) -> [String; 3] {
     let pixels: Vec<Point> = roadmap.vertices().iter().map(|&vertex| sheet.pixel(vertex)).collect();
     let ends = |edge: [usize; 2]| edge.map(|vertex| pixels[vertex]);
     let edges: String = sheet.drawing.lines().into_iter().map(ends).map(polyline).collect();
-    let arrows: String = sheet.drawing.one_way_edges().into_iter().map(ends).filter_map(arrowhead).collect();
+    let arrows: String = arrows(sheet).into_iter().map(arrowhead).collect();
     let dots: String = pixels.iter().map(|&pixel| format!("M{}h.01", pair(pixel))).collect();
     let (spacing, wall) = (sheet.drawing.spacing() * sheet.scale, sheet.palette.wall);
     let dot = (spacing / 7.0).min(2.0 * sheet.drawing.radius() * sheet.scale);
@@ -91,10 +94,18 @@ fn roadmap(sheet: &Sheet, roadmap: &Roadmap) -> [String; 3] {
     ]
 }
 
-/// A triangle on an edge, if that is long enough for one.
-fn arrowhead([from, to]: [Point; 2]) -> Option<String> {
-    let length = from.distance(to);
-    let (middle, along) = (from + (to - from) * 0.6, (to - from) * (5.0 / length));
+/// The middle of the arrow on each one-way edge that is long enough for one, and the way from there to its tip.
+pub(super) fn arrows(sheet: &Sheet) -> Vec<[Point; 2]> {
+    let vertices = sheet.drawing.instance().map().as_roadmap().map_or(&[][..], Roadmap::vertices);
+    let arrow = |edge: [usize; 2]| {
+        let [from, to] = edge.map(|vertex| sheet.pixel(vertices[vertex]));
+        let length = from.distance(to);
+        (length >= 24.0).then(|| [from + (to - from) * 0.6, (to - from) * (ARROW_SIZE / length)])
+    };
+    sheet.drawing.one_way_edges().into_iter().filter_map(arrow).collect()
+}
+
+fn arrowhead([middle, along]: [Point; 2]) -> String {
     let (back, across) = (middle - along * 0.6, Point::new(-along.y, along.x) * 0.9);
-    (length >= 24.0).then(|| polyline([middle + along, back + across, back - across]) + "z")
+    polyline([middle + along, back + across, back - across]) + "z"
 }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::f64::consts::{FRAC_PI_4, PI, TAU};
 use std::ops::Range;
 
+use super::ground::{ARROW_SIZE, arrows};
 use super::sheet::{LETTER_WIDTH, Px, Sheet, number, pair, polyline, wedge};
 use crate::common::escape;
 use crate::render::palette::Colour;
@@ -18,6 +19,10 @@ const LONGEST_NAME: usize = 24;
 
 /// The height that a label needs, in pixels.
 const LABEL_HEIGHT: f64 = 13.0;
+
+/// The sides of a vertex on which its name may stand, the best first.
+const SIDES: [[f64; 2]; 8] =
+    [[0.0, 1.0], [1.0, 0.0], [-1.0, 0.0], [0.0, -1.0], [1.0, 1.0], [-1.0, 1.0], [1.0, -1.0], [-1.0, -1.0]];
 
 /// The starts, and over them the goals, since one agent often ends where another starts and a goal has a number.
 pub(super) fn ends(sheet: &Sheet) -> Vec<String> {
@@ -150,21 +155,32 @@ pub(super) fn releases(sheet: &Sheet) -> Vec<String> {
     agents.filter(|(_, time)| !time.is_empty()).map(label).collect()
 }
 
-/// The names of a roadmap's vertices, below them. One that would cover an earlier one is left out.
+/// The names of a roadmap's vertices, below them, or on another side where they would hide an arrow. One that would
+/// cover an earlier one is left out.
 pub(super) fn names(sheet: &Sheet) -> Vec<String> {
     let instance = sheet.drawing.instance();
     let mut vertices = sheet.drawing.named_vertices();
     if vertices.all.len() > FEW_NAMES {
         vertices.all.truncate(if sheet.drawing.is_crowded() { 0 } else { vertices.in_tasks });
     }
-    let below = Point::new(0.0, sheet.radius(sheet.drawing.radius()).max(4.0) + 9.0);
+    let (gap, arrows) = (sheet.radius(sheet.drawing.radius()).max(4.0) + 2.5, arrows(sheet));
     let (mut parts, mut taken) = (Vec::new(), Vec::<(Point, f64)>::new());
     for (vertex, text) in vertices.all {
         let (place, mut letters) = (Place::Vertex(vertex), text.chars());
         let mut name: String = letters.by_ref().take(LONGEST_NAME).collect();
         name.extend(letters.next().map(|_| '…'));
-        let (middle, half) =
-            (fit(sheet, sheet.pixel(plan::position(instance, place)) + below, &name), half_width(&name));
+        let (pixel, half) = (sheet.pixel(plan::position(instance, place)), half_width(&name));
+        let mut spots = SIDES.into_iter().map(|[across, down]| {
+            let aside = half + if down == 0.0 { gap } else { ARROW_SIZE + 1.0 };
+            fit(sheet, pixel + Point::new(across * aside, down * (gap + LABEL_HEIGHT / 2.0)), &name)
+        });
+        let hides = |spot: Point, arrow: Point| {
+            (arrow.x - spot.x).abs() < half + ARROW_SIZE
+                && (arrow.y - spot.y).abs() < LABEL_HEIGHT / 2.0 + ARROW_SIZE
+        };
+        let Some(middle) = spots.find(|&spot| !arrows.iter().any(|&[arrow, _]| hides(spot, arrow))) else {
+            continue;
+        };
         let covers = |&(other, other_half): &(Point, f64)| {
             (other.x - middle.x).abs() < half + other_half && (other.y - middle.y).abs() < LABEL_HEIGHT
         };

@@ -5,5 +5,6 @@
 mod chromium;
 mod content;
 mod controls;
+mod runs;
 mod screenshot;
 mod tasks;
