@@ -24,6 +24,7 @@ from ._itinerary import Itinerary, Stay
 from ._map import Grid, Map, Roadmap, load_map
 from ._native import VERSION as _VERSION
 from ._path import Path
+from ._shift import Flow, ShiftReport, simulate_shift
 from ._simulate import Clearance, Outcome, Simulation, simulate
 from ._solution import Solution, Stats, Status, load_solution, validate
 from ._solve import Interrupted, Options, Planner, Progress, solve
@@ -37,6 +38,7 @@ __all__ = [
     "Corner",
     "Dispatcher",
     "Error",
+    "Flow",
     "Grid",
     "InputError",
     "InputWarning",
@@ -57,6 +59,7 @@ __all__ = [
     "ReportError",
     "Roadmap",
     "Route",
+    "ShiftReport",
     "Simulation",
     "Solution",
     "Stats",
@@ -70,6 +73,7 @@ __all__ = [
     "load_map",
     "load_solution",
     "simulate",
+    "simulate_shift",
     "solve",
     "validate",
 ]

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from . import _native
 from ._errors import InputWarning
 
-Read = TypeVar("Read", _native.Problem, _native.Plan)
+Read = TypeVar("Read", _native.Problem, _native.Plan, _native.ShiftReport)
 
 
 def to_json(**keys: object) -> str:

@@ -26,7 +26,9 @@ class View:
     """A drawing, made by the `view` of a map, an instance or a solution. A notebook shows it inline."""
 
     _problem: _native.Problem = field(repr=False)
-    _plans: tuple[tuple[str, _native.Plan | _native.Recording], ...] = field(default=(), repr=False)
+    _plans: tuple[tuple[str, _native.Plan | _native.Recording | _native.ShiftReport], ...] = field(
+        default=(), repr=False
+    )
     title: str = "Plan"
     at: float | None = None
     """The time of a still picture, at which the page opens paused."""

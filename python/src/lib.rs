@@ -18,6 +18,7 @@ mod plan;
 
 mod dispatch;
 mod planner;
+mod shift;
 
 mod view;
 
@@ -35,6 +36,8 @@ mod _native {
     use crate::planner::{Planner, Solving};
     #[pymodule_export]
     use crate::problem::{Problem, write};
+    #[pymodule_export]
+    use crate::shift::{ShiftOrders, ShiftReport};
     #[pymodule_export]
     use crate::view::render;
 

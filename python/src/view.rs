@@ -8,12 +8,14 @@ use crate::fork::with_live_pool;
 use crate::options::{one_of, seconds};
 use crate::plan::Plan;
 use crate::problem::Problem;
+use crate::shift::ShiftReport;
 
 /// What a `View` shows on the map.
 #[derive(FromPyObject)]
 pub enum Layer {
     Plan(Py<Plan>),
     Recording(Py<Recording>),
+    Shift(Py<ShiftReport>),
 }
 
 /// The attributes of a `View`.
@@ -35,14 +37,16 @@ pub fn render(
     view: View<'_>,
     form: &str,
 ) -> PyResult<String> {
-    let mut scene = Scene::new(&problem.0).title(view.title);
+    let mut scene = Scene::new(&problem.0);
     for (k, (label, layer)) in plans.iter().enumerate() {
         scene = match layer {
             Layer::Plan(plan) if k == 0 => scene.solution(label, &plan.get().0),
             Layer::Plan(plan) => scene.overlay(label, &plan.get().0),
             Layer::Recording(run) => scene.recording(label, &run.get().in_cells).halts(&run.get().run.halts),
+            Layer::Shift(report) => report.get().recording()?.scene(),
         };
     }
+    scene = scene.title(view.title);
     if let Some(time) = view.at {
         scene = scene.at(time);
     }

@@ -37,7 +37,7 @@ pub struct Args {
 #[derive(clap::Args)]
 pub struct PlanArgs {
     #[command(flatten)]
-    input: InputArgs,
+    pub input: InputArgs,
     /// The solution
     solution: Option<PathBuf>,
 }
@@ -52,6 +52,11 @@ pub struct Loaded {
 }
 
 impl PlanArgs {
+    pub fn names_solution(&self) -> bool {
+        let InputArgs { instance, map, scen, .. } = &self.input;
+        self.solution.is_some() || (instance.is_some() && (map.is_some() || scen.is_some()))
+    }
+
     /// Reads the files, builds the dispatcher, and shows the warnings.
     pub fn load(mut self) -> anyhow::Result<Loaded> {
         let Some(path) = self.solution.or_else(|| self.input.take_misplaced()) else {

@@ -4,14 +4,17 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use anyangle_mapf::generate::{self, Error, MapKind, MapOptions, SaveOptions, ScenarioOptions, Scenarios};
+use anyangle_mapf::generate::{
+    self, Error, MapKind, MapOptions, SaveOptions, ScenarioOptions, Scenarios, SiteOptions,
+};
 use anyangle_mapf::{Agent, formats};
 use anyhow::{anyhow, ensure};
 
+use super::input::show_warnings;
 use super::options::one_of;
 use super::output;
 
-/// Make maps and benchmark scenarios
+/// Make maps, benchmark scenarios and sites for fleets
 #[derive(clap::Args)]
 #[command(after_help = "\
 Example:
@@ -26,6 +29,7 @@ pub struct Args {
 enum What {
     Map(MapArgs),
     Scenarios(ScenarioArgs),
+    Site(SiteArgs),
 }
 
 /// Make a grid, as a MovingAI .map file
@@ -139,10 +143,65 @@ struct TaskArgs {
     margin: f64,
 }
 
+/// Make a site for a fleet: robots on parking places, and the groups of places `pickups` and `drops`
+#[derive(clap::Args)]
+#[command(
+    allow_negative_numbers = true,
+    after_help = "\
+Example:
+  mapf generate site --map instances/maps/warehouse-170-84.map --robots 100 --pickups 400 --drops 30 -o site.json
+  mapf simulate site.json --from pickups --to drops --rate 1200 --wait 5"
+)]
+struct SiteArgs {
+    /// The map: a grid or a roadmap in any format that `mapf solve` reads
+    #[arg(long, value_name = "FILE")]
+    map: PathBuf,
+    /// The level of an Open-RMF graph, or the layout of a LIF file
+    #[arg(long, visible_alias = "layout", value_name = "NAME")]
+    level: Option<String>,
+    /// The vehicle type whose nodes and edges to take from a LIF file
+    #[arg(long, value_name = "NAME")]
+    vehicle_type: Option<String>,
+    /// Take cells of this side rather than the pixels of a ROS map
+    #[arg(long, value_name = "METRES")]
+    cell_size: Option<f64>,
+    /// The number of robots, and of parking places
+    #[arg(long, value_name = "N", default_value_t = SiteOptions::default().robots)]
+    robots: usize,
+    /// The number of places in the group `pickups`, beside the walls within the map
+    #[arg(long, value_name = "N", default_value_t = SiteOptions::default().pickups)]
+    pickups: usize,
+    /// The number of places in the group `drops`, along the rim of the map
+    #[arg(long, value_name = "N", default_value_t = SiteOptions::default().drops)]
+    drops: usize,
+    /// The radius of every robot, in cells or the map's metres
+    #[arg(long, value_name = "R", default_value_t = SiteOptions::default().radius)]
+    radius: f64,
+    /// The clearance that every robot keeps
+    #[arg(long, value_name = "M", default_value_t = SiteOptions::default().margin)]
+    margin: f64,
+    /// The speed of every robot
+    #[arg(long, value_name = "V", default_value_t = SiteOptions::default().speed)]
+    speed: f64,
+    /// How quickly every robot gains and loses speed
+    #[arg(long, value_name = "A", default_value_t = SiteOptions::default().acceleration)]
+    acceleration: f64,
+    /// The turn speed of every robot, in radians a second
+    #[arg(long, value_name = "W", default_value_t = SiteOptions::default().turn_speed)]
+    turn_speed: f64,
+    /// The source of all random choices
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// The file to write; - is standard output
+    #[arg(short, long, value_name = "FILE", default_value = "-")]
+    output: PathBuf,
+}
+
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     match args.what {
         What::Map(args) => args.run()?,
         What::Scenarios(args) => args.run()?,
+        What::Site(args) => args.run()?,
     }
     Ok(ExitCode::SUCCESS)
 }
@@ -203,6 +262,28 @@ impl ScenarioArgs {
             .speed(self.speed)
             .seed(self.seed);
         Scenarios::on_map_of(&problem, &options).map_err(|error| explain(map, error))
+    }
+}
+
+impl SiteArgs {
+    fn run(self) -> anyhow::Result<()> {
+        let mut input = formats::Input::new(&self.map).speed(self.speed);
+        (input.level, input.vehicle_type, input.cell_size) = (self.level, self.vehicle_type, self.cell_size);
+        let floor = input.read_map()?;
+        show_warnings(&floor.warnings);
+        output::check(&self.output, &floor.files)?;
+        let options = SiteOptions::default()
+            .robots(self.robots)
+            .pickups(self.pickups)
+            .drops(self.drops)
+            .radius(self.radius)
+            .margin(self.margin)
+            .speed(self.speed)
+            .acceleration(self.acceleration)
+            .turn_speed(self.turn_speed)
+            .seed(self.seed);
+        let site = generate::site(&floor, &options).map_err(|error| explain(&self.map, error))?;
+        output::write(&self.output, site.to_json_with_names())
     }
 }
 

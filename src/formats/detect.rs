@@ -1,12 +1,15 @@
 //! Choosing a reader by what a file holds.
 
+use std::path::Path;
+
 use super::draft::Draft;
+use super::draft::orders::OrderFile;
 use super::error::{Error, NOT_A_SOLUTION, NOT_AN_INSTANCE, Result};
 use super::files::source::Source;
 use super::plans::discrete;
 use super::plans::solution::SolutionFile;
 use super::yaml::Outline;
-use super::{json, movingai, xml, yaml};
+use super::{csv, json, movingai, xml, yaml};
 use crate::common::quote;
 use crate::site::{GraphChoice, Problem};
 
@@ -16,6 +19,9 @@ const YAML_KEYS: [&str; 7] =
 
 /// The key under which LIF 1.0 has its layouts, and that of LIF 2.0.
 const LIF_KEYS: [&str; 2] = ["layouts", "origins"];
+
+/// The keys by which a problem of the League of Robot Runners names its other files.
+const LEAGUE_KEYS: [&str; 3] = ["mapFile", "agentFile", "taskFile"];
 
 /// The syntax of a file, as its first line shows it.
 enum Syntax {
@@ -50,6 +56,8 @@ pub(super) fn read(source: &Source, choice: &GraphChoice) -> Result<Draft> {
                 json::read_nav2(source)
             } else if keys.iter().any(|key| LIF_KEYS.contains(&&**key)) {
                 json::read_lif(source, choice)
+            } else if keys.iter().any(|key| LEAGUE_KEYS.contains(&&**key)) {
+                json::read_league(source)
             } else {
                 flow_style(source, error)?.read_instance(source, choice)
             }
@@ -94,6 +102,20 @@ pub(super) fn read_solution(source: &Source, problem: Option<&Problem>) -> Resul
         _ => return Err(unknown(source, "JSON solution, schedule or discrete plan")),
     };
     plan.into_solution(source, problem)
+}
+
+/// Reads a file of orders, which is JSON or CSV.
+pub(crate) fn read_orders(path: &Path) -> Result<OrderFile> {
+    let source = Source::read(path)?;
+    match syntax(&source) {
+        Some(Syntax::Braces) => json::read_orders(&source),
+        _ => csv::read_orders(&source),
+    }
+}
+
+/// Reads orders from a JSON text.
+pub(crate) fn orders_from_json(text: &str) -> Result<OrderFile> {
+    json::read_orders(&Source::unnamed(text))
 }
 
 /// The outline of a file that begins with a brace but is YAML. If the file is rather meant as the project's own JSON,

@@ -11,3 +11,6 @@ pub const NODES: usize = 10_000_000;
 
 /// The most rows of a plan that is sampled at a fixed step.
 pub const SAMPLES: usize = 10_000_000;
+
+/// The most orders of a file, or tasks of a problem of the League of Robot Runners.
+pub const ORDERS: usize = 10_000_000;

@@ -1,5 +1,6 @@
 //! Reading and writing files: instances, maps and solutions, in this project's JSON and in the formats of
-//! MovingAI, Continuous-CBS, AA-SIPP(m), libMultiRobotPlanning, ROS, Nav2, Open-RMF, LIF and the discrete planners.
+//! MovingAI, Continuous-CBS, AA-SIPP(m), libMultiRobotPlanning, ROS, Nav2, Open-RMF, LIF, the League of Robot Runners
+//! and the discrete planners.
 //!
 //! A reader is chosen by a file's content, never by its name, and the path `-` is standard input.
 
@@ -14,8 +15,10 @@ mod draft;
 
 mod plans;
 
-mod json;
 mod movingai;
+
+mod csv;
+mod json;
 mod xml;
 mod yaml;
 
@@ -23,7 +26,9 @@ mod detect;
 
 mod input;
 
+pub(crate) use detect::{orders_from_json, read_orders};
 pub(crate) use draft::End;
+pub(crate) use draft::orders::{OrderDraft, OrderFile, OrderStopDraft};
 pub use error::Error;
 pub use files::output::{check_writable, write_atomically};
 pub use input::{Input, read_instance, read_map, read_solution};

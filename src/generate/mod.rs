@@ -1,4 +1,4 @@
-//! Maps and benchmark scenarios, reproducible from a seed.
+//! Maps, benchmark scenarios and fleets' sites, reproducible from a seed.
 //!
 //! ```
 //! use anyangle_mapf::generate::{self, MapKind, MapOptions, ScenarioOptions, Scenarios};
@@ -15,6 +15,7 @@ mod maps;
 mod options;
 mod region;
 mod scenarios;
+mod sites;
 mod tasks;
 
 use std::path::PathBuf;
@@ -23,6 +24,8 @@ pub use folder::SaveOptions;
 pub use maps::{MapKind, MapOptions, map};
 pub use options::ScenarioOptions;
 pub use scenarios::Scenarios;
+pub(crate) use sites::with_robots;
+pub use sites::{SiteOptions, site};
 
 use crate::{SolveError, formats};
 

@@ -100,8 +100,18 @@ impl<'a> Vacancies<'a> {
 
     pub(super) fn take(&mut self, place: Place) {
         if let Some(point) = self.map.position(place) {
-            self.taken.entry(self.bucket(point)).or_default().push(point);
+            self.take_point(point);
         }
+    }
+
+    pub(super) fn take_point(&mut self, point: Point) {
+        self.taken.entry(self.bucket(point)).or_default().push(point);
+    }
+
+    /// Takes a place unless a disc overlaps it, and says whether it has.
+    pub(super) fn take_if_vacant(&mut self, place: Place) -> bool {
+        let point = self.map.position(place).filter(|&point| self.is_vacant(point));
+        point.map(|point| self.take_point(point)).is_some()
     }
 
     fn is_vacant(&self, point: Point) -> bool {

@@ -7,7 +7,8 @@ use indexmap::IndexMap;
 use itertools::Itertools;
 
 use super::Scene;
-use super::plan::{self, Plan};
+use super::plan::{self, Plan, Source};
+use super::replay::Replay;
 use super::track::Track;
 use crate::site::Problem;
 use crate::{Agent, Feature, Instance, Moves, Place, Point};
@@ -51,7 +52,10 @@ impl<'a> Drawing<'a> {
         let horizon = horizon(instance, &plans).max(scene.at.unwrap_or(0.0));
         // A disc is easy to follow at about five radii a second.
         let pace = median(instance, |agent| 5.0 * agent.radius / agent.speed);
-        let duration = scene.duration.map_or((horizon / pace).clamp(4.0, 30.0), |given| given.as_secs_f64());
+        let is_shift = matches!(scene.solution, Some((_, Source::Replay(_))));
+        let usual =
+            if is_shift { (horizon / pace / 3.0).max(4.0) } else { (horizon / pace).clamp(4.0, 30.0) };
+        let duration = scene.duration.map_or(usual, |given| given.as_secs_f64());
         let standing = instance
             .agents()
             .iter()
@@ -96,6 +100,11 @@ impl<'a> Drawing<'a> {
         self.plans.iter().any(|plan| !plan.tracks.is_empty())
     }
 
+    /// The shift, if the scene shows one.
+    pub fn replay(&self) -> Option<&'a Replay> {
+        if let Some((_, Source::Replay(replay))) = self.scene.solution { Some(replay) } else { None }
+    }
+
     /// Whether a run is shown with its plan. Delays are then measured against that plan.
     pub fn is_run_of_plan(&self) -> bool {
         matches!(&self.plans[..], [run, plan] if run.file.is_none() && !plan.tracks.is_empty())
@@ -136,6 +145,7 @@ impl<'a> Drawing<'a> {
                 agent.stops.iter().map(|stop| stop.at).chain([agent.start]).chain(agent.fixed_goal())
             })
             .chain(self.listed_goals())
+            .chain(self.scene.problem.groups.values().flatten().copied())
             .collect();
         let named =
             (0..count).filter(|&vertex| self.scene.problem.place_name(Place::Vertex(vertex)).is_some());

@@ -26,6 +26,7 @@ mod halt;
 mod page;
 mod palette;
 mod plan;
+mod replay;
 mod svg;
 mod track;
 
@@ -40,6 +41,8 @@ pub(crate) use halt::stop_and_go;
 pub use halt::{Halt, HaltCause};
 pub use palette::Theme;
 use plan::Source;
+pub(crate) use replay::{Heat, Replay, ShownOrder};
+pub(crate) use track::{Activity, Keyframe, Track};
 
 /// An instance, up to two solutions of it, and how to show them.
 ///
@@ -95,6 +98,11 @@ impl<'a> Scene<'a> {
         Self { halts, ..self }
     }
 
+    /// With a simulated shift in place of a solution.
+    pub(crate) fn replay(self, replay: &'a Replay) -> Self {
+        Self { solution: Some(("shift".to_owned(), Source::Replay(replay))), ..self }
+    }
+
     /// With a second solution laid over the first, in hollow discs and dashed lines.
     pub fn overlay(self, label: impl Into<String>, solution: &'a SolutionFile) -> Self {
         Self { overlay: Some((label.into(), Source::Solution(solution))), ..self }
@@ -145,6 +153,11 @@ impl<'a> Scene<'a> {
     /// An SVG picture: still if [`at`](Self::at) gave a time, and otherwise animated in a loop. It has no
     /// script, so it also plays in an `<img>` element.
     pub fn svg(&self) -> String {
-        svg::write(&Drawing::new(self))
+        svg::write(&Drawing::new(self), None)
+    }
+
+    /// A still picture of the map with this heat on it, and without agents.
+    pub(crate) fn heat_map(self, heat: &Heat) -> String {
+        svg::write(&Drawing::new(&self.at(0.0)), Some(heat))
     }
 }

@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use super::replay::Replay;
 use super::track::Track;
 use crate::formats::SolutionFile;
 use crate::site::Problem;
@@ -15,6 +16,7 @@ pub(super) const FAR: f64 = 1e9;
 pub(super) enum Source<'a> {
     Solution(&'a SolutionFile),
     Recording(&'a [Path]),
+    Replay(&'a Replay),
 }
 
 pub(super) struct Plan<'a> {
@@ -46,6 +48,13 @@ impl<'a> Plan<'a> {
         match source {
             Source::Solution(file) => Self::of_solution(problem, label, file),
             Source::Recording(paths) => Self::of_recording(problem, label, paths),
+            Source::Replay(replay) => Self {
+                label,
+                file: None,
+                tracks: replay.tracks.clone(),
+                faults: Vec::new(),
+                remarks: Vec::new(),
+            },
         }
     }
 

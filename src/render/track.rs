@@ -12,7 +12,8 @@ const SHORTEST_SPAN: f64 = 1e-6;
 
 const ALWAYS: Range<f64> = 0.0..f64::INFINITY;
 
-pub(super) struct Track {
+#[derive(Clone, Debug)]
+pub(crate) struct Track {
     /// It has at least one waypoint, and its times are finite and in order.
     pub path: Path,
     /// The time for which the disc is on the map.
@@ -27,16 +28,17 @@ pub(super) struct Track {
     pub headings: Vec<Keyframe>,
 }
 
-pub(super) struct Span {
+#[derive(Clone, Debug)]
+pub(crate) struct Span {
     pub activity: Activity,
     pub time: Range<f64>,
     /// The agent that it waits for, if that is known.
     pub leader: Option<usize>,
 }
 
-#[derive(Clone, Copy, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[serde(rename_all = "lowercase")]
-pub(super) enum Activity {
+pub(crate) enum Activity {
     /// The agent awaits its own release, or that of a stop.
     Unreleased,
     Drives,
@@ -47,11 +49,13 @@ pub(super) enum Activity {
     Stalls,
     /// The agent has broken down.
     Broken,
+    /// A fleet's robot has nothing to do.
+    Rests,
 }
 
 /// The heading of an agent at one time.
-#[derive(Clone, Copy)]
-pub(super) struct Keyframe {
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Keyframe {
     pub t: f64,
     /// In radians. It may leave the range from -π to π, so that no turn jumps by a whole circle.
     pub angle: f64,

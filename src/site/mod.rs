@@ -5,6 +5,7 @@
 
 // Each module uses only those listed before it.
 mod frame;
+mod league;
 mod twins;
 mod walls;
 
@@ -20,6 +21,7 @@ mod retell;
 pub use frame::Frame;
 pub(crate) use frame::tidy;
 pub(crate) use lanes::Lanes;
+pub(crate) use league::League;
 pub(crate) use names::VertexNames;
 pub(crate) use problem::GraphChoice;
 pub use problem::Problem;

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::frame::Frame;
 use super::lanes::Lanes;
+use super::league::League;
 use super::names::VertexNames;
 use super::terms::SiteTerms;
 use super::twins::Positions;
@@ -39,6 +40,7 @@ pub struct Problem {
     /// Whether the map is a roadmap whose coordinates are metres.
     pub(crate) is_metric_roadmap: bool,
     pub(crate) choice: GraphChoice,
+    pub(crate) league: Option<Arc<League>>,
 }
 
 /// The part to take from a file that holds several route graphs.
@@ -195,6 +197,7 @@ impl From<Instance> for Problem {
             walls: None,
             is_metric_roadmap: false,
             choice: GraphChoice::default(),
+            league: None,
         }
     }
 }

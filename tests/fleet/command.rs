@@ -11,7 +11,11 @@ use crate::desk::Desk;
 const MANUAL: &str = include_str!("../../docs/fleet.md");
 
 fn blocks(language: &str) -> impl Iterator<Item = &str> {
-    MANUAL.split("```").skip(1).step_by(2).filter_map(move |block| block.strip_prefix(language)?.strip_prefix('\n'))
+    MANUAL
+        .split("```")
+        .skip(1)
+        .step_by(2)
+        .filter_map(move |block| block.strip_prefix(language)?.strip_prefix('\n'))
 }
 
 fn ask(process: &mut Child, line: &Value) -> Value {
@@ -30,7 +34,8 @@ fn the_manual_shows_the_site_and_the_replies_as_they_are() {
     assert_eq!(parse(blocks("json").next().unwrap()), site);
 
     let command = blocks("sh").next().unwrap().trim().strip_prefix("mapf ").unwrap();
-    let side = |prefix| blocks("text").next().unwrap().lines().filter_map(move |line| line.strip_prefix(prefix));
+    let side =
+        |prefix| blocks("text").next().unwrap().lines().filter_map(move |line| line.strip_prefix(prefix));
     let run = desk.piped(&side("in ").join("\n"), command).exits(0);
     assert_eq!(run.stdout.lines().map(parse).collect_vec(), side("out ").map(parse).collect_vec());
     assert!(run.stdout.lines().count() > 2);
@@ -62,16 +67,20 @@ fn a_killed_program_answers_its_last_line_again() {
 fn a_full_disk_ends_the_program_and_loses_no_order_that_was_accepted() {
     let desk = Desk::new();
     let order = |line: usize, k: usize| json!({"id": format!("{line}/{k:0900}"), "stops": [{"at": [4, 0]}]});
-    let line = |line| json!({"time": 0, "pause": true, "orders": (0..100).map(|k| order(line, k)).collect_vec()});
+    let line =
+        |line| json!({"time": 0, "pause": true, "orders": (0..100).map(|k| order(line, k)).collect_vec()});
     desk.write("lines", (0..90).map(line).join("\n"));
-    let script = "trap '' XFSZ; ulimit -f 6000; exec \"$0\" fleet instances/shop.json --journal shop.journal < lines";
+    let script =
+        "trap '' XFSZ; ulimit -f 6000; exec \"$0\" fleet instances/shop.json --journal shop.journal < lines";
     let mut command = std::process::Command::new("sh");
-    let output = command.args(["-c", script, env!("CARGO_BIN_EXE_mapf")]).current_dir(desk.path("")).output().unwrap();
+    let output =
+        command.args(["-c", script, env!("CARGO_BIN_EXE_mapf")]).current_dir(desk.path("")).output().unwrap();
     let (answered, errors) = (output.stdout.lines().count(), String::from_utf8(output.stderr).unwrap());
     assert!(errors.contains("shop.journal: cannot write the journal"), "{errors}");
     assert!(output.status.code() == Some(2) && answered > 0);
 
-    let run = desk.piped(r#"{"time": 0, "ask": "status"}"#, "fleet instances/shop.json --journal shop.journal");
+    let run =
+        desk.piped(r#"{"time": 0, "ask": "status"}"#, "fleet instances/shop.json --journal shop.journal");
     assert_eq!(run.exits(0).json()["status"]["orders"].as_array().unwrap().len(), 100 * answered);
 }
 
@@ -81,7 +90,8 @@ fn a_site_that_will_not_do_is_refused_with_advice() {
     desk.mapf("fleet instances/lab.json").refuses(r#"lab.json: robot 0 ("mail") has no margin"#);
     desk.mapf("fleet instances/shop.json --whole-edges").refuses("whole edges need a roadmap");
     desk.mapf("fleet instances/shop.json --think -1").refuses("the time to think must be from 0");
-    desk.mapf("fleet instances/shop.json --journal nowhere/journal").refuses("nowhere/journal: cannot make the journal");
+    desk.mapf("fleet instances/shop.json --journal nowhere/journal")
+        .refuses("nowhere/journal: cannot make the journal");
     desk.mapf("fleet instances/shop.json --journal instances/lab.json").refuses("this is no journal");
     desk.mapf("fleet -").refuses("the site must be a file");
     let run = desk.mapf("fleet instances/lab.json --margin 0.02").exits(0);

@@ -84,7 +84,8 @@ fn a_journal_of_another_site_is_refused() {
     let folder = TempDir::new().unwrap();
     drop(busy_shift(&folder));
     let other = drawn(&["0......1", "....@...", "2......3"]);
-    let error = Manager::with_journal(&other, &Options::default(), folder.path().join("journal")).unwrap_err();
+    let error =
+        Manager::with_journal(&other, &Options::default(), folder.path().join("journal")).unwrap_err();
     assert!(error.to_string().contains("journal: the journal is of another site"), "{error}");
     assert_eq!(open(&folder).unwrap().status().orders.len(), 2);
 }

@@ -35,7 +35,8 @@ fn a_robot_does_its_own_orders_in_the_order_given() {
 #[test]
 fn priority_goes_before_nearness() {
     let mut shift = shift(&["...0........."]);
-    shift.next.orders = vec![order("near", [[1.0, 0.0]], 1.0), order("urgent", [[12.0, 0.0]], 1.0).priority(1.0)];
+    shift.next.orders =
+        vec![order("near", [[1.0, 0.0]], 1.0), order("urgent", [[12.0, 0.0]], 1.0).priority(1.0)];
     shift.finish_within(30.0);
     assert!(shift.done["urgent"] < shift.done["near"]);
 }
@@ -94,7 +95,8 @@ fn idle_robots_go_to_parking() {
 #[test]
 fn an_impossible_order_is_dropped_with_its_reason() {
     let mut shift = shift(&["0.@.", "..@."]);
-    let orders = [("wall", [2.0, 0.0]), ("cut off", [3.0, 0.0]), ("outside", [9.0, 0.0]), ("fine", [1.0, 1.0])];
+    let orders =
+        [("wall", [2.0, 0.0]), ("cut off", [3.0, 0.0]), ("outside", [9.0, 0.0]), ("fine", [1.0, 1.0])];
     shift.next.orders = orders.map(|(id, at)| order(id, [[0.0, 1.0], at], 0.0)).into();
     shift.finish_within(5.0);
     assert_eq!(shift.dropped["wall"], "impossible: no robot fits at stop 1, (2, 0)");
@@ -145,7 +147,8 @@ fn robots_that_start_between_cells_work_a_map_in_metres() {
     let mut shift = Shift::new(&problem, &Options::default().tolerance(0.0005));
     shift.rounding = 0.001;
     assert!(distance(shift.manager.route(0)[0].at, starts[0]) < 1e-9);
-    shift.next.orders = (0..2).map(|k| order(&k.to_string(), [starts[1 - k], starts[k]], 1.0).robot(k)).collect();
+    shift.next.orders =
+        (0..2).map(|k| order(&k.to_string(), [starts[1 - k], starts[k]], 1.0).robot(k)).collect();
     shift.finish_within(90.0);
 }
 

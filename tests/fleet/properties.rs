@@ -62,7 +62,8 @@ impl Trial {
             stop.release = rng.random_bool(0.1).then(|| time + rng.random_range(0.0..30.0));
             stop
         };
-        let mut order = Order::new(self.orders.to_string(), (0..1 + self.orders % 3).map(stop).collect::<Vec<_>>());
+        let mut order =
+            Order::new(self.orders.to_string(), (0..1 + self.orders % 3).map(stop).collect::<Vec<_>>());
         order.priority = f64::from(rng.random_range(-1..=1));
         let robots = self.site.problem.instance.agents().len();
         order.robot = rng.random_bool(0.3).then(|| rng.random_range(0..robots).into());

@@ -41,20 +41,33 @@ fn a_bad_line_is_refused_by_name_and_changes_nothing() {
     _ = say(&mut manager, json!({"time": 1, "driven": {"cart": 1}}));
     let before = manager.status();
     let stops = json!([{"at": [1, 1]}]);
-    let many: Vec<_> = (0..limits::OPEN_ORDERS).map(|k| json!({"id": k.to_string(), "stops": stops})).collect();
+    let many: Vec<_> =
+        (0..limits::OPEN_ORDERS).map(|k| json!({"id": k.to_string(), "stops": stops})).collect();
     let cases = [
         (json!([]), "malformed", "the line must be an object"),
         (json!({"drivn": {}}), "malformed", r#"unknown key "drivn"; did you mean "driven"?"#),
         (json!({"driven": {"0": "far"}}), "malformed", r#"driven["0"] must be a number"#),
         (json!({"time": 1e300}), "malformed", "the time must be from"),
-        (json!({"orders": [{"id": "b", "stops": [[1, 1]]}]}), "malformed", "orders[0].stops[0] must be an object"),
+        (
+            json!({"orders": [{"id": "b", "stops": [[1, 1]]}]}),
+            "malformed",
+            "orders[0].stops[0] must be an object",
+        ),
         (json!({"orders": [{"id": "b", "stops": []}]}), "malformed", r#"order "b" has no stops"#),
-        (json!({"orders": [{"id": "b", "stops": [{"at": [1, 1], "wait": -1}]}]}), "malformed", "the wait of stop 0"),
+        (
+            json!({"orders": [{"id": "b", "stops": [{"at": [1, 1], "wait": -1}]}]}),
+            "malformed",
+            "the wait of stop 0",
+        ),
         (json!({"orders": many}), "over_limit", "10,001 orders would be open: the limit is 10,000"),
         (json!({"orders": [{"id": "a", "stops": stops}]}), "duplicate_order", r#"order "a" is open already"#),
         (json!({"driven": {"2": 0}}), "unknown_robot", "robot 2 is unknown: the site has 2 robots"),
         (json!({"remove": ["truck"]}), "unknown_robot", r#"robot "truck" is unknown"#),
-        (json!({"driven": {"0": 0.5}}), "backwards", r#"robot 0 ("cart") reports 0.5, which is backwards from 1.0"#),
+        (
+            json!({"driven": {"0": 0.5}}),
+            "backwards",
+            r#"robot 0 ("cart") reports 0.5, which is backwards from 1.0"#,
+        ),
         (json!({"driven": {"0": 3.5}}), "past_end", "past the end of its route at 3.0"),
         (json!({"served": [["b", 0]]}), "unknown_order", r#"there is no open order "b""#),
         (json!({"served": [["a", 0]]}), "stop_not_due", "it is not on a route"),
@@ -65,7 +78,10 @@ fn a_bad_line_is_refused_by_name_and_changes_nothing() {
     ];
     for (mut line, code, words) in cases {
         if let Some(keys) = line.as_object_mut() {
-            keys.insert("cancel".to_owned(), json!(["a"]).as_array().filter(|_| code != "over_limit").cloned().into());
+            keys.insert(
+                "cancel".to_owned(),
+                json!(["a"]).as_array().filter(|_| code != "over_limit").cloned().into(),
+            );
         }
         let reply = say(&mut manager, &line);
         assert_eq!(reply["code"], code, "{reply}");
@@ -79,9 +95,13 @@ fn a_bad_line_is_refused_by_name_and_changes_nothing() {
 #[test]
 fn a_line_that_is_sent_again_gets_the_same_reply() {
     let mut manager = under_way(&Options::default().lookahead(2.0));
-    let line = json!({"line": 7, "time": 2, "driven": {"0": 2}, "orders": [{"id": "b", "stops": [{"at": [5, 0]}]}]});
+    let line =
+        json!({"line": 7, "time": 2, "driven": {"0": 2}, "orders": [{"id": "b", "stops": [{"at": [5, 0]}]}]});
     let reply = say(&mut manager, &line);
-    assert_eq!(reply["go"]["0"], json!([{"at": [4.0, 0.0], "distance": 4.0, "order": "a", "stop": 0, "wait": 3.0}]));
+    assert_eq!(
+        reply["go"]["0"],
+        json!([{"at": [4.0, 0.0], "distance": 4.0, "order": "a", "stop": 0, "wait": 3.0}])
+    );
     assert_eq!(say(&mut manager, &line), reply);
     assert_eq!(manager.status().orders.len(), 2);
 }
@@ -100,14 +120,16 @@ fn a_tolerance_forgives_that_much_and_no_more() {
     assert_eq!(say(&mut manager, json!({"driven": {"0": 2.02}}))["code"], "past_end");
     let reply = say(&mut manager, json!({"driven": {"0": 2.009}, "ask": "status"}));
     assert_eq!(reply["status"]["robots"][0]["driven"], 2.0);
-    let error = Manager::new(&Problem::from_json(GRID).unwrap(), &Options::default().tolerance(0.03)).unwrap_err();
+    let error =
+        Manager::new(&Problem::from_json(GRID).unwrap(), &Options::default().tolerance(0.03)).unwrap_err();
     assert!(error.to_string().contains("has a margin of 0.1, but needs 0.15 or more"), "{error}");
 }
 
 #[test]
 fn on_the_real_clock_routes_come_in_later_replies() {
     let mut manager = manager(GRID, &Options::default());
-    let mut line = json!({"orders": [{"id": "a", "stops": [{"at": [4, 0]}, {"at": [0, 2], "actions": ["drop"]}]}]});
+    let mut line =
+        json!({"orders": [{"id": "a", "stops": [{"at": [4, 0]}, {"at": [0, 2], "actions": ["drop"]}]}]});
     let mut actions = Value::Null;
     loop {
         let reply = say(&mut manager, &line);
@@ -118,7 +140,10 @@ fn on_the_real_clock_routes_come_in_later_replies() {
         for (robot, points) in reply["go"].as_object().into_iter().flatten() {
             for point in points.as_array().unwrap() {
                 line["driven"][robot] = point["distance"].clone();
-                line["served"].as_array_mut().unwrap().extend(point.get("order").map(|id| json!([id, point["stop"]])));
+                line["served"]
+                    .as_array_mut()
+                    .unwrap()
+                    .extend(point.get("order").map(|id| json!([id, point["stop"]])));
                 actions = point.get("actions").cloned().unwrap_or(actions);
             }
         }
@@ -137,7 +162,16 @@ struct Fuzzer {
 
 impl Fuzzer {
     fn one_of(&mut self, values: &[Value]) -> Value {
-        let odd = [json!(null), json!(-1), json!(1e300), json!(1e-300), json!(""), json!([]), json!({}), json!([1e9, -3])];
+        let odd = [
+            json!(null),
+            json!(-1),
+            json!(1e300),
+            json!(1e-300),
+            json!(""),
+            json!([]),
+            json!({}),
+            json!([1e9, -3]),
+        ];
         (if self.rng.random_bool(0.02) { &odd[..] } else { values }).choose(&mut self.rng).unwrap().clone()
     }
 
@@ -153,7 +187,8 @@ impl Fuzzer {
             let k = self.rng.random_range(0..2);
             let (route, robot) = (manager.route(k), self.one_of(&[json!(k)]));
             let id = format!("o{}", self.rng.random_range(0..6));
-            let position = json!([self.rng.random_range(0.0..5.0), self.rng.random_range(0.0..1.0_f64).round() * 2.0]);
+            let position =
+                json!([self.rng.random_range(0.0..5.0), self.rng.random_range(0.0..1.0_f64).round() * 2.0]);
             let (first, last) = (route[0].distance, route[route.len() - 1].distance);
             let (key, value) = match self.rng.random_range(0..24) {
                 0..=7 => {
@@ -167,8 +202,12 @@ impl Fuzzer {
                 12..=14 => {
                     let wait = self.one_of(&[json!(0), json!(2), json!(1e6)]);
                     let release = self.one_of(&[json!(null), json!(self.time + 5.0), json!(1e11)]);
-                    let stops = json!([{"at": self.place(), "wait": wait}, {"at": self.place(), "release": release}]);
-                    ("orders", json!([{"id": id, "stops": stops, "robot": self.one_of(&[json!(null), robot])}]))
+                    let stops =
+                        json!([{"at": self.place(), "wait": wait}, {"at": self.place(), "release": release}]);
+                    (
+                        "orders",
+                        json!([{"id": id, "stops": stops, "robot": self.one_of(&[json!(null), robot])}]),
+                    )
                 }
                 15 => ("cancel", json!([id])),
                 16 => ("block", json!([self.place()])),

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use anyangle_mapf::fleet::{Manager, Options, Order, OrderStop, PlaceKey, Pose, Reply, Request, RobotKey, RoutePoint};
+use anyangle_mapf::fleet::{
+    Manager, Options, Order, OrderStop, PlaceKey, Pose, Reply, Request, RobotKey, RoutePoint,
+};
 use anyangle_mapf::site::Problem;
 use anyangle_mapf::{Place, Point};
 use itertools::Itertools;
@@ -54,12 +56,14 @@ fn gap_to_line(point: Position, [a, b]: [Position; 2]) -> f64 {
 }
 
 fn gap_between(ours: [Position; 2], theirs: [Position; 2]) -> f64 {
-    let side = |[a, b]: [Position; 2], p: Position| (b[0] - a[0]) * (p[1] - a[1]) - (b[1] - a[1]) * (p[0] - a[0]);
+    let side =
+        |[a, b]: [Position; 2], p: Position| (b[0] - a[0]) * (p[1] - a[1]) - (b[1] - a[1]) * (p[0] - a[0]);
     let separates = |line, [p, q]: [Position; 2]| side(line, p) * side(line, q) < -1e-18;
     if separates(ours, theirs) && separates(theirs, ours) {
         return 0.0;
     }
-    let gaps = ours.map(|end| gap_to_line(end, theirs)).into_iter().chain(theirs.map(|end| gap_to_line(end, ours)));
+    let gaps =
+        ours.map(|end| gap_to_line(end, theirs)).into_iter().chain(theirs.map(|end| gap_to_line(end, ours)));
     gaps.fold(f64::MAX, f64::min)
 }
 
@@ -216,7 +220,8 @@ impl Shift {
             self.check_room(k, [at; 2]);
         }
         assert!(!self.is_paused || reply.go.is_empty());
-        for (&k, point) in reply.go.iter().flat_map(|(k, points)| points.iter().map(move |point| (k, point))) {
+        for (&k, point) in reply.go.iter().flat_map(|(k, points)| points.iter().map(move |point| (k, point)))
+        {
             let line = [self.robots[&k].end(), point.at];
             if line[0] != line[1] {
                 self.check_room(k, line);
@@ -233,25 +238,37 @@ impl Shift {
         let reach = |k: usize| (agents[k].radius + agents[k].margin / 2.0) * self.unit();
         for (&other, robot) in self.robots.iter().filter(|(other, _)| **other != k) {
             let corners = [robot.at, robot.at].into_iter().chain(robot.points.iter().map(|point| point.at));
-            let gap = corners.tuple_windows().map(|(a, b)| gap_between(line, [a, b])).fold(f64::MAX, f64::min);
-            assert!(gap > reach(k) + reach(other) - ROUNDING, "at {}: {k} may meet {other} on {line:?}", self.time);
+            let gap =
+                corners.tuple_windows().map(|(a, b)| gap_between(line, [a, b])).fold(f64::MAX, f64::min);
+            assert!(
+                gap > reach(k) + reach(other) - ROUNDING,
+                "at {}: {k} may meet {other} on {line:?}",
+                self.time
+            );
         }
     }
 
     fn check_map(&self, k: usize, line: [Position; 2]) {
         let (map, radius) = (self.problem.instance.map(), self.problem.instance.agents()[k].planned_radius());
         let touches_block = |line| {
-            let gap = |at| if map.as_grid().is_some() { gap_to_cell(line, at) } else { gap_to_line(at, line) };
+            let gap =
+                |at| if map.as_grid().is_some() { gap_to_cell(line, at) } else { gap_to_line(at, line) };
             self.blocked.iter().any(|&at| gap(self.in_cells(at)) < radius - ROUNDING)
         };
-        assert!(!touches_block(line) || touches_block([line[0]; 2]), "{k} enters a blocked place on {line:?}");
+        assert!(
+            !touches_block(line) || touches_block([line[0]; 2]),
+            "{k} enters a blocked place on {line:?}"
+        );
         if let Some(grid) = map.as_grid() {
             let span = |axis: usize| {
                 let (low, high) = (line[0][axis].min(line[1][axis]), line[0][axis].max(line[1][axis]));
                 (low - radius).round() as i64..=(high + radius).round() as i64
             };
             for (x, y) in span(0).cartesian_product(span(1)).filter(|&(x, y)| grid.is_blocked(x, y)) {
-                assert!(gap_to_cell(line, [x as f64, y as f64]) > radius - ROUNDING, "{k} hits a wall on {line:?}");
+                assert!(
+                    gap_to_cell(line, [x as f64, y as f64]) > radius - ROUNDING,
+                    "{k} hits a wall on {line:?}"
+                );
             }
         }
         if let Some(roadmap) = map.as_roadmap() {
@@ -276,11 +293,21 @@ impl Shift {
         let stop = &open.order.stops[service.stop];
         assert_eq!(service.stop, open.granted, "{id}");
         assert!(open.robot.is_none_or(|robot| robot == k), "{id} has changed its robot");
-        assert!(open.order.robot.as_ref().is_none_or(|robot| *robot == k.into()), "{id} is for another robot");
-        assert!(distance(self.position(&stop.at), point.at) < self.unit() * 0.75, "{id} has its stop elsewhere");
+        assert!(
+            open.order.robot.as_ref().is_none_or(|robot| *robot == k.into()),
+            "{id} is for another robot"
+        );
+        assert!(
+            distance(self.position(&stop.at), point.at) < self.unit() * 0.75,
+            "{id} has its stop elsewhere"
+        );
         assert!(stop.release.is_none_or(|release| release <= self.time + ROUNDING), "{id} is not released");
-        let is_unfinished = |other: &OpenOrder| other.robot == Some(k) && other.granted < other.order.stops.len();
-        assert!(self.open.iter().all(|(other, open)| other == id || !is_unfinished(open)), "{k} mixes two orders");
+        let is_unfinished =
+            |other: &OpenOrder| other.robot == Some(k) && other.granted < other.order.stops.len();
+        assert!(
+            self.open.iter().all(|(other, open)| other == id || !is_unfinished(open)),
+            "{k} mixes two orders"
+        );
         let open = self.open.get_mut(id).unwrap();
         (open.robot, open.granted) = (Some(k), open.granted + 1);
         self.doers.insert(id.clone(), k);

@@ -42,7 +42,10 @@ impl Robot {
     }
 
     fn turn(&mut self, heading: f64) {
-        let angle = self.heading.replace(heading).map_or(0.0, |old| ((heading - old + PI).rem_euclid(TAU) - PI).abs());
+        let angle = self
+            .heading
+            .replace(heading)
+            .map_or(0.0, |old| ((heading - old + PI).rem_euclid(TAU) - PI).abs());
         self.busy += angle / self.turn_speed;
     }
 

@@ -19,7 +19,10 @@ pub fn site(map: impl Into<Map>, robots: impl IntoIterator<Item = Agent>) -> Pro
 
 /// A grid with a robot on each digit, in their order.
 pub fn drawn(rows: &[&str]) -> Problem {
-    let cells = rows.iter().enumerate().flat_map(|(y, row)| row.char_indices().map(move |(x, c)| (c, [x as i64, y as i64])));
+    let cells = rows
+        .iter()
+        .enumerate()
+        .flat_map(|(y, row)| row.char_indices().map(move |(x, c)| (c, [x as i64, y as i64])));
     let starts = cells.filter(|(letter, _)| letter.is_ascii_digit()).sorted().map(|(_, cell)| robot(cell));
     let rows = rows.iter().map(|row| row.replace(|letter: char| letter.is_ascii_digit(), ".")).collect_vec();
     site(Grid::from_rows(&rows).unwrap(), starts)
@@ -55,7 +58,8 @@ impl RandomSite {
 
 /// A robot that fits a lane of this width.
 fn random_robot(rng: &mut ChaCha8Rng, start: impl Into<Place>, width: f64) -> Agent {
-    let mut robot = Agent::without_goal(start).radius(width * rng.random_range(0.15..=0.4)).margin(0.1 * width);
+    let mut robot =
+        Agent::without_goal(start).radius(width * rng.random_range(0.15..=0.4)).margin(0.1 * width);
     robot.speed = width * [0.6, 1.0, 1.0, 2.0].choose(rng).unwrap();
     robot.turn_speed = *[f64::INFINITY, 1.0, 3.0].choose(rng).unwrap();
     robot
@@ -66,7 +70,8 @@ fn grid(rng: &mut ChaCha8Rng, scale: usize) -> RandomSite {
     let (robots, height) = (rng.random_range(2..8), rng.random_range(4..9));
     let width = 2 * robots + rng.random_range(0..4);
     let density = rng.random_range(0.0..0.35);
-    let mut is_free = |x: usize, y: usize| if y == 0 { x.is_multiple_of(2) } else { y == 1 || !rng.random_bool(density) };
+    let mut is_free =
+        |x: usize, y: usize| if y == 0 { x.is_multiple_of(2) } else { y == 1 || !rng.random_bool(density) };
     let free = (0..height).map(|y| (0..width).map(|x| is_free(x, y)).collect_vec()).collect_vec();
     let mut floor = (0..width).map(|x| [x, 1]).collect_vec();
     for next in 0.. {
@@ -82,7 +87,8 @@ fn grid(rng: &mut ChaCha8Rng, scale: usize) -> RandomSite {
     let robots = (0..robots).map(|k| random_robot(rng, centre([2 * k, 0]), scale as f64)).collect_vec();
     RandomSite {
         problem: site(map, robots),
-        options: Options::default().moves(*[Moves::Any, Moves::Any, Moves::Four, Moves::Eight].choose(rng).unwrap()),
+        options: Options::default()
+            .moves(*[Moves::Any, Moves::Any, Moves::Four, Moves::Eight].choose(rng).unwrap()),
         stations: floor.iter().map(|&square| point(square).into()).collect(),
         poses: (1..width).map(|x| point([x, 1]) - Point::new(rng.random_range(0.0..1.0), 0.0)).collect(),
     }
@@ -96,10 +102,14 @@ fn roadmap(rng: &mut ChaCha8Rng) -> RandomSite {
         Point::new(angle.cos(), angle.sin()) * radius
     };
     let radius = count as f64 * rng.random_range(0.35..0.7);
-    let mut vertices = [radius, radius + 1.6].map(|radius| (0..count).map(|k| on_circle(k, radius)).collect_vec()).concat();
-    let mut edges = (0..count).flat_map(|k| [[k, (k + 1) % count], [k, k + count], [k + count, k]]).collect_vec();
+    let mut vertices =
+        [radius, radius + 1.6].map(|radius| (0..count).map(|k| on_circle(k, radius)).collect_vec()).concat();
+    let mut edges =
+        (0..count).flat_map(|k| [[k, (k + 1) % count], [k, k + count], [k + count, k]]).collect_vec();
     edges.extend((0..count).filter(|_| !is_one_way).map(|k| [(k + 1) % count, k]));
-    edges.extend((0..rng.random_range(0..4)).map(|_| rng.random_range(0..count)).map(|k| [k, (k + count / 2) % count]));
+    edges.extend(
+        (0..rng.random_range(0..4)).map(|_| rng.random_range(0..count)).map(|k| [k, (k + count / 2) % count]),
+    );
     if rng.random_bool(0.3) {
         // The ring leaves its first vertex by way of a twin.
         vertices.push(vertices[0]);

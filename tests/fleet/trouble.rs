@@ -60,7 +60,10 @@ fn a_blocked_order_waits_while_the_others_take_a_detour() {
     shift.next.orders.push(order("blocked", [[6.0, 0.0]], 0.0));
     shift.run_for(60.0);
     assert!(shift.done.contains_key("first"));
-    assert_eq!((shift.open_orders(), shift.manager.status().blocked), (vec!["blocked".to_owned()], vec![[6.0, 0.0]]));
+    assert_eq!(
+        (shift.open_orders(), shift.manager.status().blocked),
+        (vec!["blocked".to_owned()], vec![[6.0, 0.0]])
+    );
     shift.next.unblock.push([6.0, 0.0].into());
     shift.finish_within(10.0);
 }
@@ -76,7 +79,8 @@ fn a_robot_gets_off_a_place_that_is_blocked_under_it() {
 #[test]
 fn a_removed_robot_loses_only_an_order_that_it_has_begun() {
     let mut shift = Shift::new(&drawn(&["0.......1"]), &Options::default());
-    shift.next.orders = vec![order("begun", [[1.0, 0.0], [5.0, 0.0]], 0.0), order("own", [[2.0, 0.0]], 0.0).robot(0)];
+    shift.next.orders =
+        vec![order("begun", [[1.0, 0.0], [5.0, 0.0]], 0.0), order("own", [[2.0, 0.0]], 0.0).robot(0)];
     shift.next.orders[0].priority = 1.0;
     shift.run_for(2.0);
     shift.next.remove.push(0.into());

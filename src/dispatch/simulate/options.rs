@@ -75,7 +75,7 @@ impl SimulationOptions {
         breakdowns: Vec<Breakdown>, threads: usize, control: Control,
     }
 
-    pub(super) fn check(&self, agents: usize) -> Result<(), String> {
+    pub(crate) fn check(&self, agents: usize) -> Result<(), String> {
         let within = |what: &str, value: f64, range: RangeInclusive<f64>| {
             let (least, most) = (range.start(), range.end());
             range

@@ -1,5 +1,7 @@
 //! What one file says, in its own units and before it is checked against other files.
 
+pub(super) mod moments;
+pub(super) mod orders;
 pub(super) mod route_graph;
 pub(super) mod values;
 
@@ -8,7 +10,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::error::Error;
-use crate::site::{Frame, GraphChoice, Lanes, VertexNames, Walls};
+use crate::site::{Frame, GraphChoice, Lanes, League, VertexNames, Walls};
 use crate::{InstanceError, Map, Path, Point, limits};
 
 /// The parts of an instance that a file holds.
@@ -31,6 +33,8 @@ pub(in crate::formats) struct SitePlaces {
     pub file: String,
     pub parking: Vec<End>,
     pub groups: BTreeMap<String, Vec<End>>,
+    /// The tasks, if the file is one of the League of Robot Runners.
+    pub league: Option<Arc<League>>,
 }
 
 pub(in crate::formats) struct OptionalTurning {

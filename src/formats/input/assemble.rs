@@ -58,7 +58,9 @@ impl Parts {
         let instance = self.checked(agents, obstacles)?;
         let in_file = |text| Error::new(&self.agents.file, "", text).to_string();
         let remarks = self.moves(&instance).into_iter().chain(self.numbers_like_names(&instance));
-        let on_headings = idle_headings(&instance).or_else(|| self.headings_like_degrees(&instance));
+        // The League's robots have a heading that no file of the user's gives.
+        let idle = idle_headings(&instance).filter(|_| self.places.league.is_none());
+        let on_headings = idle.or_else(|| self.headings_like_degrees(&instance));
         warnings.extend(remarks.chain(on_headings).map(in_file));
         Ok(instance)
     }

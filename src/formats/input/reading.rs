@@ -79,6 +79,7 @@ impl Reading {
             walls,
             is_metric_roadmap,
             choice,
+            league: parts.places.league,
         };
         let closed =
             closed_lanes(&problem).map(|remark| Error::new(parts.agents.file, "", remark).to_string());

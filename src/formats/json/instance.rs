@@ -105,6 +105,7 @@ pub(in crate::formats) fn read(source: &Source) -> Result<Draft> {
     let obstacles = file.obstacles.map(|list| list.0.into_iter().map(Into::into).collect());
     let places = (file.parking.is_some() || file.groups.is_some()).then(|| SitePlaces {
         file: source.name.clone(),
+        league: None,
         parking: file.parking.map(|list| list.0).unwrap_or_default(),
         groups: file
             .groups

@@ -1,5 +1,22 @@
 // What the user can do, and the loop that redraws whatever that has changed.
 
+function showAgent() {
+  const hint = `Or click a disc${fullPlans.length > 0 ? " or a row of the timeline" : ""}.`;
+  if (state.picked === null) $("agent").replaceChildren(note(hint));
+  else if (shift) showRobot(state.picked);
+  else showTask(state.picked);
+}
+
+function showTime() {
+  const inUnits = state.time < 1000 ? units.time(state.time) : fixed(state.time, 0);
+  $("time").textContent = shift ? clock(state.time) : inUnits;
+  $("slider").value = state.time;
+  $("play").ariaLabel = state.playing ? "Pause" : "Play";
+  $("playhead").style.transform = `translateX(${timeline.x(state.time)}px)`;
+  if (shift) showShiftProgress();
+  else if (state.picked !== null) showProgress(state.picked);
+}
+
 /** The parts of the page, in the order in which they are drawn. */
 const PARTS = [drawTimeline, drawRows, drawGround, drawDiscs, showLayers, showAgent, showTime];
 const stale = new Set();

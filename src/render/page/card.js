@@ -63,6 +63,11 @@ function stopList(k, { services }) {
     const link = n in services ? { value: services[n].from, title: "Go to this stop" } : { disabled: true };
     return element("li", {}, element("button", link, ...parts));
   });
+  return colouredList(k, items);
+}
+
+/** A list of stops in the colour of their agent. */
+function colouredList(k, items) {
   const list = element("ol", { id: "stops", ariaLabel: "Stops" }, ...items);
   list.style.setProperty("--hue", hueOf(k).fill);
   list.style.setProperty("--ink", hueOf(k).ink);
@@ -79,19 +84,16 @@ function haltButtons({ waits, stalls, breakdowns }) {
   });
 }
 
-function showAgent() {
-  const k = state.picked;
-  if (k === null) {
-    $("agent").replaceChildren(
-      note(`Or click a disc${fullPlans.length > 0 ? " or a row of the timeline" : ""}.`),
-    );
-    return;
-  }
-  const motion = shownPlans()[0].motions[k];
+function cardHeading(k) {
   const swatch = element("span", { className: "swatch" }, String(k));
   Object.assign(swatch.style, { background: hueOf(k).fill, color: hueOf(k).ink });
+  return element("h3", { title: nameOf(k) }, swatch, element("bdi", { id: "name" }, nameOf(k)));
+}
+
+function showTask(k) {
+  const motion = shownPlans()[0].motions[k];
   $("agent").replaceChildren(
-    element("h3", { title: nameOf(k) }, swatch, element("bdi", { id: "name" }, nameOf(k))),
+    cardHeading(k),
     progressTable(motion),
     stopList(k, motion),
     ...(fullPlans.length > 0 ? [figureTable(k)] : []),
@@ -145,12 +147,4 @@ function showProgress(k) {
       if (from === undefined) status.textContent = fullPlans.length > 0 ? "never served" : "";
       else status.textContent = isServed ? "served" : state.time >= from ? "serving" : `due ${fixed(from)}`;
     });
-}
-
-function showTime() {
-  $("time").textContent = state.time < 1000 ? units.time(state.time) : fixed(state.time, 0);
-  $("slider").value = state.time;
-  $("play").ariaLabel = state.playing ? "Pause" : "Play";
-  $("playhead").style.transform = `translateX(${timeline.x(state.time)}px)`;
-  if (state.picked !== null) showProgress(state.picked);
 }

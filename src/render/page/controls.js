@@ -33,6 +33,8 @@ const KEYS = {
   v: () => toggleLayer("names"),
   l: () => toggleLayer("numbers"),
   o: () => toggleLayer("overlay"),
+  r: () => toggleLayer("orders"),
+  h: () => toggleLayer("heat"),
   d: toggleTheme,
   "?": () => $("keys").showModal(),
 };
@@ -109,6 +111,7 @@ function listenToTimeline(scroller) {
     pick(agentUnder(event));
     if (event.offsetX >= timeline.left) seek(timeline.timeAt(event.offsetX));
   };
+  if (shift) for (const option of $("order").querySelectorAll("[value=cost], [value=delay]")) option.remove();
   $("order").onchange = ({ target }) => {
     timeline.sort(target.value);
     redraw(drawRows);
@@ -145,7 +148,7 @@ function listenToButtons() {
 /** Offers round speeds on both sides of the one that plays the plan in about its duration. */
 function offerSpeeds() {
   const usual = roundDown((horizon / data.duration) * 1.5);
-  const speeds = [0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10].map((factor) =>
+  const speeds = [0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, ...(shift ? [20, 50] : [])].map((factor) =>
     roundDown(usual * factor * 1.3),
   );
   for (const speed of new Set([...speeds, 1].sort((a, b) => a - b).map(brief))) {
@@ -158,10 +161,12 @@ function start() {
   dark.onchange = () => setTheme(data.theme ?? (dark.matches ? "dark" : "light"));
   dark.onchange();
   document.querySelector("footer").hidden = fullPlans.length + obstacles.length === 0;
+  document.body.classList.toggle("shift", shift !== null);
   $("slider").max = horizon;
   $("fault-section").hidden = faults.length === 0;
   showSummary();
-  showPlans();
+  if (shift) showShift();
+  else showPlans();
   faultList.extend(100);
   offerSpeeds();
   listenToStage($("discs"));

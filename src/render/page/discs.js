@@ -196,7 +196,7 @@ function drawTag(pen, k) {
   circle(pen, x, y, radius);
   stroke(pen, state.palette.text, 1.5, 1, isPresent ? [] : [0.1, 4]);
   const absence = isPresent ? "" : state.time < motion.appears ? " · yet to enter" : " · has left";
-  drawPlate(pen, nameOf(k), absence, x, y, radius);
+  drawPlate(pen, nameOf(k), shift ? orderTag(k) : absence, x, y, radius);
 }
 
 /** A ring around each place that a search has found, and its name above the first. */
@@ -224,7 +224,8 @@ function drawPlate(pen, fullName, remark, x, y, radius) {
 function drawDiscs() {
   const { pen } = blank($("discs"));
   const shown = shownPlans();
-  if (state.layers.paths && !data.crowded && !shown[0].second) drawDriven(pen, shown[0]);
+  if (shift) drawOrders(pen, shown[0]);
+  else if (state.layers.paths && !data.crowded && !shown[0].second) drawDriven(pen, shown[0]);
   if (state.layers.trails) drawTrails(pen, shown[0]);
   // Starts and goals lie over the driven lines. A crowd has none of those, and keeps its ends on the ground.
   if (!data.crowded) drawEnds(pen);
@@ -271,14 +272,15 @@ function agentAt(x, y) {
   return stop?.k ?? nearest(withGoals, x, y, (k) => [...agents[k].goal.at, reach(k)]);
 }
 
-/** What is under a pixel, in words: its coordinates, after the name of any vertex there. */
+/** What is under a pixel, in words: its coordinates, after what the site has there and the name of any vertex. */
 function describePixel(x, y) {
   const named = nearest(data.roadmap?.names ?? [], x, y, ([vertex]) => [
     ...data.roadmap.vertices[vertex],
     10,
   ]);
-  if (named === null) return units.point(camera.toMap(x, y));
-  return `${named[1]} ${units.point(data.roadmap.vertices[named[0]])}`;
+  const point = named === null ? camera.toMap(x, y) : data.roadmap.vertices[named[0]];
+  const position = named === null ? units.point(point) : `${named[1]} ${units.point(point)}`;
+  return [...describeSiteAt(point), position].join(" · ");
 }
 
 /** The fault under a pixel. A faint one gives way to an agent, as it does in the drawing. */

@@ -16,6 +16,16 @@ function showPlacesFound(name, points) {
   steer(() => (points.length === 1 ? camera.approach(points[0], data.radius) : camera.fit()));
 }
 
+/** Goes to the time at which the last robot that has an order gets it. One that no robot gets shows its stops. */
+function showOrderFound(index) {
+  const times = shift.assignments.map((changes) => changes.findLast(([, order]) => order === index)?.[0] ?? -1);
+  const k = times.reduce((best, time, other) => (time > times[best] ? other : best), 0);
+  const { id, time, stops } = orders[index];
+  seek(Math.max(times[k], time));
+  if (times[k] >= 0) showAgentFound(k);
+  else showPlacesFound(`order ${id}`, stops.map(({ at }) => at));
+}
+
 /** All that can be found, each with the `keys` that name it exactly and the action that shows it. */
 function* findables() {
   for (const k of agents.keys())
@@ -24,6 +34,10 @@ function* findables() {
     const show = () => showPlacesFound(name, [data.roadmap.vertices[vertex]]);
     yield { label: `place ${name}`, keys: name.split(" / "), show };
   }
+  for (const [name, points] of [...data.groups, ...(uses.parking ? [["parking", data.parking]] : [])])
+    yield { label: `group ${name}`, keys: [name], show: () => showPlacesFound(name, points) };
+  for (const [index, { id }] of orders.entries())
+    yield { label: `order ${id}`, keys: [id, `order ${id}`], show: () => showOrderFound(index) };
 }
 
 /** Shows the best match, and offers the others. An exact match goes before one that only holds the text. */

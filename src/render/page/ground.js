@@ -139,9 +139,11 @@ function drawGround() {
   if (data.grid) drawBorder(pen, ...floor);
   if (data.walls) drawWallsAround(pen, data.walls);
   if (data.roadmap) drawRoadmap(pen, data.roadmap);
+  if (uses.parking || uses.groups) drawSite(pen);
+  if (shift && state.layers.heat) drawHeat(pen);
   if (manyFaults) drawFaintFaults(pen);
-  if (state.layers.paths) drawPaths(pen);
-  if (state.picked !== null) drawPickedPath(pen, state.picked);
+  if (!shift && state.layers.paths) drawPaths(pen);
+  if (!shift && state.picked !== null) drawPickedPath(pen, state.picked);
   if (data.crowded) drawEnds(pen);
   if (data.crowded) drawNames(pen);
   drawRuler();

@@ -6,10 +6,11 @@ use super::alone;
 use super::drawing::Drawing;
 use super::palette::{DARK, LIGHT, Theme};
 use super::plan::{self, Mark, Plan};
+use super::replay::{Replay, ShownOrder, opacity};
 use super::track::Track;
 use crate::common::escape;
 use crate::site::Frame;
-use crate::{Grid, Path, Point, Roadmap};
+use crate::{Grid, Path, Place, Point, Roadmap};
 
 /// `page.css` is last, so that its rules for narrow screens win.
 const STYLE: &str =
@@ -22,11 +23,14 @@ const SCRIPT: &str = concat!(
     include_str!("places.js"),
     include_str!("names.js"),
     include_str!("halts.js"),
+    include_str!("site.js"),
+    include_str!("orders.js"),
     include_str!("ground.js"),
     include_str!("discs.js"),
     include_str!("timeline.js"),
     include_str!("panel.js"),
     include_str!("card.js"),
+    include_str!("shift.js"),
     include_str!("actions.js"),
     include_str!("find.js"),
     include_str!("controls.js"),
@@ -49,6 +53,8 @@ fn data(drawing: &Drawing) -> Value {
     let obstacles = instance.obstacles().iter();
     let obstacles = obstacles
         .map(|obstacle| json!({"radius": obstacle.radius, "track": track(&Track::of_obstacle(obstacle))}));
+    let points =
+        |places: &[Place]| Value::from_iter(places.iter().map(|&at| point(plan::position(instance, at))));
     json!({
         "version": 1,
         "caption": scene.caption,
@@ -70,6 +76,9 @@ fn data(drawing: &Drawing) -> Value {
         "roadmap": instance.map().as_roadmap().map(|map| roadmap(map, drawing)),
         "walls": scene.problem.walls.as_deref().map(|walls| json!({"grid": grid(&walls.grid), "corners": walls.corners().map(point)})),
         "listedGoals": Value::from_iter(drawing.listed_goals().into_iter().map(|goal| point(plan::position(instance, goal)))),
+        "parking": points(&scene.problem.parking),
+        "groups": Value::from_iter(scene.problem.groups.iter().map(|(name, places)| json!([name, points(places)]))),
+        "shift": drawing.replay().map(shift),
         "agents": agents(drawing),
         "obstacles": Value::from_iter(obstacles),
         "plans": Value::from_iter(drawing.plans.iter().map(plan)),
@@ -119,7 +128,7 @@ fn roadmap(roadmap: &Roadmap, drawing: &Drawing) -> Value {
 fn agents(drawing: &Drawing) -> Value {
     let (problem, instance) = (drawing.scene.problem, drawing.instance());
     let goals: Vec<_> = (0..instance.agents().len()).map(|k| drawing.goal(k)).collect();
-    let needs_alone = drawing.has_plan() && !drawing.is_run_of_plan();
+    let needs_alone = drawing.has_plan() && !drawing.is_run_of_plan() && drawing.replay().is_none();
     let alone = if needs_alone { alone::costs(instance, &goals, drawing.moves()) } else { Vec::new() };
     let next_releases = drawing.next_release_times();
     let place =
@@ -164,6 +173,21 @@ fn track(track: &Track) -> Value {
         "creeping": track.creeping,
         "services": Value::from_iter(track.services.iter().map(|time| [time.start, time.end])),
         "headings": Value::from_iter(track.headings.iter().map(|heading| [heading.t, heading.angle])),
+    })
+}
+
+/// An hour has many orders, so each is a list and not an object.
+fn shift(replay: &Replay) -> Value {
+    let order = |order: &ShownOrder| json!([order.id, order.time, order.stops, order.is_dropped]);
+    let most = replay.heat.most();
+    let squares = replay.heat.squares.iter();
+    let squares = squares.map(|(at, seconds)| json!([at.x, at.y, seconds.round(), opacity(seconds / most)]));
+    json!({
+        "assignments": replay.assignments,
+        "orders": Value::from_iter(replay.orders.iter().map(order)),
+        "figures": replay.figures,
+        "timeShares": replay.time_shares,
+        "heat": {"side": replay.heat.side, "most": most, "squares": Value::from_iter(squares)},
     })
 }
 

@@ -2,7 +2,7 @@
 // uses only those before it.
 
 const data = JSON.parse(document.getElementById("data").textContent);
-const { agents, obstacles, plans, horizon } = data;
+const { agents, obstacles, plans, horizon, shift } = data;
 
 /** The index of the first item whose time is after `t`. The items are in order of time. */
 function firstAfter(items, t, timeOf) {
@@ -35,6 +35,7 @@ class Motion {
     this.waits = this.episodes("waits");
     this.stalls = this.episodes("stalls");
     this.breakdowns = this.episodes("broken");
+    this.creeping = creeping;
     this.waited = this.timeSpent("waits") - creeping;
   }
 
@@ -119,11 +120,25 @@ const faults = plans
   .flatMap((plan) => plan.faults.map((fault) => ({ ...fault, plan })))
   .sort((a, b) => a.time - b.time);
 
-const nameOf = (k) => agents[k].name ?? `agent ${k}`;
+const nameOf = (k) => agents[k].name ?? `${shift ? "robot" : "agent"} ${k}`;
 
 /** The points that an agent has to visit, in order. */
 const taskOf = ({ start, stops, goal }) =>
   [start, ...stops.map(({ place }) => place), goal].filter((place) => place !== null).map(({ at }) => at);
+
+/** The orders of a shift. A stop that is never served, and an order that is never done, have an infinite time. */
+const orders = (shift?.orders ?? []).map(([id, time, places, isDropped]) => {
+  const stops = places.map(([x, y, served]) => ({ at: [x, y], served: served ?? Infinity }));
+  return { id, time, stops, isDropped, done: stops.at(-1).served };
+});
+
+/** The order that a robot of a shift has at time `t`, with the time for which it has it, or null. */
+function assignmentAt(k, t) {
+  const changes = shift.assignments[k];
+  const next = firstAfter(changes, t, ([time]) => time);
+  const [from, index = null] = changes[next - 1] ?? [];
+  return index === null ? null : { order: orders[index], from, to: changes[next]?.[0] ?? horizon };
+}
 
 /** Which parts of the model the instance uses. The page shows no control and no key for the others. */
 const uses = {
@@ -132,6 +147,11 @@ const uses = {
   overlay: plans.length > 1,
   turning: agents.some(({ turnSpeed }) => turnSpeed !== null),
   stops: agents.some(({ stops }) => stops.length > 0),
+  serving: shift !== null || agents.some(({ stops }) => stops.length > 0),
+  shift: shift !== null,
+  ends: shift === null,
+  parking: data.parking.length > 0,
+  groups: data.groups.length > 0,
   margins: agents.some(({ margin }) => margin > 0),
   release: agents.some((agent) => [agent, ...agent.stops].some(({ release }) => release > 0)),
   absence:
@@ -170,9 +190,11 @@ const state = {
   found: [],
   palette: data.light,
   layers: {
-    paths: !data.crowded,
-    trails: data.crowded,
-    ends: !data.crowded,
+    paths: shift ? agents.length <= 20 : !data.crowded,
+    trails: data.crowded || shift !== null,
+    ends: !data.crowded && shift === null,
+    orders: true,
+    heat: false,
     stops: !data.crowded,
     margins: true,
     names: true,

@@ -21,7 +21,7 @@ function showSummary() {
     ? `${grid.width} × ${grid.height} grid${data.frame ? `, ${brief(units.scale)} m a cell` : ""}`
     : `roadmap of ${roadmap.vertices.length.toLocaleString("en")} vertices`;
   const moving = obstacles.length > 0 ? [count(obstacles.length, "moving obstacle")] : [];
-  $("summary").textContent = [count(agents.length, "agent"), ...moving, map].join(" · ");
+  $("summary").textContent = [count(agents.length, shift ? "robot" : "agent"), ...moving, map].join(" · ");
   for (const part of document.querySelectorAll("[data-uses]")) part.hidden = !uses[part.dataset.uses];
 }
 
@@ -86,5 +86,6 @@ const faultList = {
 };
 
 function showLayers() {
+  $("heat-key").hidden = !(shift && state.layers.heat);
   for (const button of $("layers").children) button.ariaPressed = state.layers[button.dataset.layer];
 }

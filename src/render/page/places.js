@@ -11,6 +11,7 @@ const agentsIn = (layer) =>
 
 /** Goals go last, since one agent often ends where another starts, and a goal has a number to read. */
 function drawEnds(pen) {
+  if (shift) return;
   if (state.layers.ends) for (const at of data.listedGoals) drawListedGoal(pen, at);
   for (const draw of [drawStart, drawGoal]) for (const k of agentsIn("ends")) draw(pen, k);
 }

@@ -15,6 +15,13 @@ const fixed = (value, digits = 2) => (Math.abs(value) < 0.5 * 10 ** -digits ? 0 
 const brief = (value) => String(Number(value.toPrecision(6)));
 const count = (n, noun) => `${n.toLocaleString("en")} ${noun}${n === 1 ? "" : "s"}`;
 
+/** Seconds as `1:02:03`, or below an hour as `2:03`. */
+function clock(t) {
+  const [hours, minutes, seconds] = [t / 3600, (t / 60) % 60, t % 60].map(Math.floor);
+  const twoDigits = (value) => String(value).padStart(2, "0");
+  return `${hours > 0 ? `${hours}:${twoDigits(minutes)}` : minutes}:${twoDigits(seconds)}`;
+}
+
 const frame = data.frame ?? { origin: [0, 0], column: [1, 0], row: [0, 1] };
 /** A vector of the map in the user's coordinates. */
 const inFrame = ([x, y]) => [0, 1].map((axis) => x * frame.column[axis] + y * frame.row[axis]);

@@ -81,6 +81,40 @@ function drawSpans(pen, k, { spans, services, appears }, top, height, alpha) {
   });
 }
 
+/** The width of a column of a shift's row, in pixels. */
+const COLUMN = 2;
+
+/**
+ * A shift has far more spans than pixels, so each column of its row stacks the shares of its time: work at the bottom,
+ * then waits, stalls and breakdowns. Idle time stays empty.
+ */
+function drawShares(pen, k, { spans }, top, height) {
+  const columns = Math.ceil(timeline.width / COLUMN);
+  const { muted, text, fault } = state.palette;
+  const layers = [
+    [["drives", "turns"], hueOf(k).fill, 1],
+    [["serves"], hueOf(k).fill, 0.3],
+    [["waits"], muted, 0.6],
+    [["stalls"], text, 1],
+    [["broken"], fault, 1],
+  ];
+  const filled = new Float64Array(columns);
+  for (const [activities, colour, alpha] of layers) {
+    const shares = new Float64Array(columns);
+    for (const { from, to } of spans.filter(({ activity }) => activities.includes(activity))) {
+      const [begin, end] = [from, to].map((t) => (t / horizon) * columns);
+      for (let n = Math.floor(begin); n < Math.min(end, columns); n++)
+        shares[n] += Math.min(end, n + 1) - Math.max(begin, n);
+    }
+    pen.beginPath();
+    shares.forEach((share, n) => {
+      filled[n] += share;
+      if (share > 0) pen.rect(timeline.left + n * COLUMN, top + height * (1 - filled[n]), COLUMN, height * share);
+    });
+    fill(pen, colour, alpha);
+  }
+}
+
 function drawRow(pen, k, top, width) {
   const [shown, middle] = [shownPlans(), top + ROW / 2];
   if (k === state.picked || k === state.hovered) {
@@ -98,7 +132,8 @@ function drawRow(pen, k, top, width) {
   const height = shown.length > 1 ? 5 : 8;
   shown.forEach(({ motions, second }, lane) => {
     const y = middle - (shown.length * (height + 1) - 1) / 2 + lane * (height + 1);
-    drawSpans(pen, k, motions[k], y, height, second ? 0.5 : 1);
+    if (shift) drawShares(pen, k, motions[k], top + 2, ROW - 4);
+    else drawSpans(pen, k, motions[k], y, height, second ? 0.5 : 1);
   });
   for (const { time } of shownFaults().filter(({ agent, other }) => agent === k || other === k)) {
     diamond(pen, timeline.x(time), middle, 5.5);
@@ -120,7 +155,7 @@ function countActivity(motions, columns) {
   const [working, busy] = [new Int32Array(columns + 1), new Int32Array(columns + 1)];
   const column = (t) => clamp(Math.round((t / horizon) * columns), 0, columns);
   for (const { activity, from, to } of motions.flatMap(({ spans }) => spans)) {
-    if (activity === "unreleased") continue;
+    if (activity === "unreleased" || activity === "rests") continue;
     for (const changes of ["waits", "stalls", "broken"].includes(activity) ? [busy] : [busy, working]) {
       changes[column(from)] += 1;
       changes[column(to)] -= 1;
@@ -155,12 +190,14 @@ function drawActivity() {
 
 function drawAxis() {
   const { pen } = blank($("axis"));
-  const step = roundDown((horizon * 140) / timeline.width);
+  const most = (horizon * 140) / timeline.width;
+  const roundTimes = [86400, 21600, 7200, 3600, 1800, 600, 300, 120, 60, 30, 10, 5, 2];
+  const step = shift ? (roundTimes.find((time) => time <= most) ?? 1) : roundDown(most);
   pen.font = font(10);
   for (let k = 0; k * step <= horizon; k++) {
     const x = timeline.x(k * step) - timeline.left;
     pen.textAlign = k === 0 ? "left" : "center";
-    write(pen, brief(k * step), x, 15, state.palette.muted);
+    write(pen, (shift ? clock : brief)(k * step), x, 15, state.palette.muted);
     pen.fillRect(Math.round(x), 0, 1, 4);
   }
 }

@@ -2,16 +2,18 @@
 
 use super::discs::ring;
 use super::sheet::{LETTER_WIDTH, Px, Sheet};
+use super::site;
 use crate::common::escape;
 use crate::render::plan::Plan;
+use crate::render::replay::Heat;
 
 const CLOCK_HEIGHT: f64 = 30.0;
 const LINE_HEIGHT: f64 = 22.0;
 
 /// The caption and its height.
-pub(super) fn draw(sheet: &Sheet) -> (Vec<String>, f64) {
+pub(super) fn draw(sheet: &Sheet, heat: Option<&Heat>) -> (Vec<String>, f64) {
     let plans = &sheet.drawing.plans;
-    let mut rows = Vec::new();
+    let mut rows = Vec::from_iter(heat.map(|heat| (site::key(sheet, heat), site::KEY_HEIGHT)));
     if sheet.drawing.scene.at.is_none() {
         rows.push((clock(sheet), CLOCK_HEIGHT));
     }

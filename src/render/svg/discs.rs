@@ -13,7 +13,7 @@ use crate::{Obstacle, Path, Point, Waypoint};
 pub(super) fn draw(sheet: &Sheet) -> Vec<String> {
     let (drawing, instance, plans) = (sheet.drawing, sheet.drawing.instance(), &sheet.drawing.plans);
     let mut parts = Vec::new();
-    if !drawing.is_crowded() {
+    if !drawing.is_crowded() && drawing.replay().is_none() {
         parts.extend(
             [routes(sheet), places::ends(sheet), places::stops(sheet), places::releases(sheet)].concat(),
         );

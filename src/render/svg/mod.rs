@@ -8,11 +8,13 @@ mod discs;
 mod ground;
 mod places;
 mod sheet;
+mod site;
 
 use std::collections::BTreeMap;
 
 use super::drawing::Drawing;
 use super::palette::{DARK, LIGHT, Theme};
+use super::replay::Heat;
 use crate::common::escape;
 use sheet::{Px, Sheet};
 
@@ -21,11 +23,12 @@ const DEFAULTS: &str = concat!(
     r#"fill="none" stroke-linecap="round" stroke-linejoin="round""#,
 );
 
-pub(super) fn write(drawing: &Drawing) -> String {
+/// With `heat`, the picture shows that in place of the agents.
+pub(super) fn write(drawing: &Drawing, heat: Option<&Heat>) -> String {
     let scene = drawing.scene;
     let theme = scene.theme.unwrap_or(if scene.at.is_some() { Theme::Light } else { Theme::Auto });
     let sheet = Sheet::new(drawing, if theme == Theme::Dark { &DARK } else { &LIGHT });
-    let (caption, caption_height) = caption::draw(&sheet);
+    let (caption, caption_height) = caption::draw(&sheet, heat);
     let (width, height) = (Px(sheet.size.x), Px(sheet.size.y + caption_height));
     let version = env!("CARGO_PKG_VERSION");
     let mut parts = vec![
@@ -45,7 +48,11 @@ pub(super) fn write(drawing: &Drawing) -> String {
         ));
     }
     parts.extend(ground::draw(&sheet));
-    parts.extend(discs::draw(&sheet));
+    parts.extend(site::places(&sheet));
+    match heat {
+        Some(heat) => parts.extend([site::heat(&sheet, heat)].into_iter().chain(places::names(&sheet))),
+        None => parts.extend(discs::draw(&sheet)),
+    }
     parts.extend(caption);
     parts.push("</svg>\n".to_owned());
     parts.retain(|part| !part.is_empty());

@@ -7,4 +7,5 @@ mod content;
 mod controls;
 mod runs;
 mod screenshot;
+mod shifts;
 mod tasks;

@@ -32,7 +32,7 @@ fn convoy(stall_rate: f64) -> Tab {
     Tab::showing(&scene.at(6.0).html())
 }
 
-fn search(tab: &mut Tab, text: &str) {
+pub fn search(tab: &mut Tab, text: &str) {
     tab.eval(&format!(
         "{{ const box = document.getElementById('find'); box.value = {}; box.dispatchEvent(new Event('input')) }}",
         json!(text)

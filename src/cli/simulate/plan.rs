@@ -1,79 +1,35 @@
-//! `mapf simulate`: a plan under the dispatcher, with robots that stall.
+//! `mapf simulate INSTANCE SOLUTION`: a plan under the dispatcher, with robots that stall.
 
-use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyangle_mapf::dispatch::{Breakdown, Outcome, Simulation, SimulationOptions, Simulator};
+use anyangle_mapf::dispatch::{Outcome, Simulation, SimulationOptions, Simulator};
 use anyangle_mapf::render::Scene;
 use anyangle_mapf::site::Problem;
-use anyhow::{Context, anyhow, ensure};
+use anyhow::ensure;
 use itertools::Itertools;
 
-use super::dispatch::{Loaded, PlanArgs};
-use super::{output, view};
+use super::RunArgs;
+use crate::cli::dispatch::{Loaded, PlanArgs};
+use crate::cli::{output, view};
 
-const EXAMPLES: &str = "\
-Examples:
-  mapf solve instances/lab.json --margin 0.05 -o plan.json
-  mapf simulate instances/lab.json plan.json --margin 0.05 --runs 100 --view worst.html
-  mapf simulate instances/lab.json plan.json --margin 0.05 --breakdown mail:5:30";
-
-/// Try a plan with robots that stall, and report the delay and the least clearance
-#[derive(clap::Args)]
-#[command(after_help = EXAMPLES, allow_negative_numbers = true)]
-pub struct Args {
-    #[command(flatten)]
-    plan: PlanArgs,
-    /// The number of runs
-    #[arg(long, value_name = "N", default_value_t = SimulationOptions::default().runs)]
-    runs: usize,
-    /// The source of all random choices
-    #[arg(long, value_name = "N", default_value_t = SimulationOptions::default().seed)]
-    seed: u64,
-    /// How often a robot stalls on average in a second of driving
-    #[arg(long, value_name = "RATE", default_value_t = SimulationOptions::default().stall_rate)]
-    stall_rate: f64,
-    /// A stall lasts at least this long
-    #[arg(long, value_name = "SECONDS", default_value_t = SimulationOptions::default().shortest_stall)]
-    shortest_stall: f64,
-    /// A stall lasts at most this long
-    #[arg(long, value_name = "SECONDS", default_value_t = SimulationOptions::default().longest_stall)]
-    longest_stall: f64,
-    /// In every run this agent, given by its index or name, stands still from TIME on for SECONDS; may be repeated
-    #[arg(long, value_name = "AGENT:TIME:SECONDS")]
-    breakdown: Vec<String>,
-    /// The time from one report of all robots to the next
-    #[arg(long, value_name = "SECONDS", default_value_t = SimulationOptions::default().period)]
-    period: f64,
-    /// The number of threads; 0 is one for each core
-    #[arg(long, value_name = "N", default_value_t = SimulationOptions::default().threads)]
-    threads: usize,
-    /// Write the figures of every run as JSON; - is standard output
-    #[arg(short, long, value_name = "FILE")]
-    output: Option<PathBuf>,
-    /// Show one run beside the plan, as a page (.html) or an animated picture (.svg)
-    #[arg(long, value_name = "FILE")]
-    view: Option<PathBuf>,
-    /// The number of the run to show, from 0 [default: that with the largest sum of costs]
-    #[arg(long, value_name = "N", requires = "view")]
-    view_run: Option<usize>,
-}
-
-pub fn run(args: Args) -> anyhow::Result<ExitCode> {
-    let Loaded { problem, plan, path, dispatcher } = args.plan.load()?;
-    let breakdown =
-        |text: &String| breakdown(&problem, text).with_context(|| format!("--breakdown {text:?}"));
+pub fn run(files: PlanArgs, args: &RunArgs) -> anyhow::Result<ExitCode> {
+    let Loaded { problem, plan, path, dispatcher } = files.load()?;
+    let defaults = SimulationOptions::default();
     let options = SimulationOptions::default()
-        .runs(args.runs)
+        .runs(args.runs.unwrap_or(defaults.runs))
         .seed(args.seed)
-        .stall_rate(args.stall_rate)
-        .shortest_stall(args.shortest_stall)
-        .longest_stall(args.longest_stall)
-        .breakdowns(args.breakdown.iter().map(breakdown).try_collect()?)
+        .stall_rate(args.stall_rate.unwrap_or(defaults.stall_rate))
+        .shortest_stall(args.shortest_stall.unwrap_or(defaults.shortest_stall))
+        .longest_stall(args.longest_stall.unwrap_or(defaults.longest_stall))
+        .breakdowns(args.breakdowns(&problem)?)
         .period(args.period)
         .threads(args.threads);
     let simulator = Simulator::new(&dispatcher, &options)?;
-    ensure!(args.view_run < Some(args.runs), "--view-run: the runs are numbered from 0 to {}", args.runs - 1);
+    ensure!(
+        args.view_run < Some(options.runs),
+        "--view-run: the runs are numbered from 0 to {}",
+        options.runs - 1
+    );
     let format = args.view.as_deref().map(view::Format::of).transpose()?;
     let outputs = args.output.iter().chain(&args.view);
     let inputs = [&problem.files[..], &[path]].concat();
@@ -84,7 +40,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     );
 
     let bar = output::progress_bar("runs");
-    bar.set_length(args.runs as u64);
+    bar.set_length(options.runs as u64);
     let simulation = simulator.run_all(|| bar.inc(1))?;
     drop(bar);
 
@@ -116,18 +72,6 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         )?;
     }
     Ok(ExitCode::SUCCESS)
-}
-
-/// Reads `AGENT:TIME:SECONDS`. A name may hold colons itself.
-fn breakdown(problem: &Problem, text: &str) -> anyhow::Result<Breakdown> {
-    let malformed = || anyhow!("expected an agent and two numbers, such as 3:10:60");
-    let (duration, time, agent) = text.rsplitn(3, ':').collect_tuple().ok_or_else(malformed)?;
-    let (time, duration) = time.parse().ok().zip(duration.parse().ok()).ok_or_else(malformed)?;
-    let named = problem.instance.agents().iter().positions(|other| other.name.as_deref() == Some(agent));
-    let index = agent.parse().or_else(|_| named.exactly_one());
-    let index = index
-        .map_err(|named| anyhow!("there are {} of that name", output::counted(named.count(), "agent")))?;
-    Ok(Breakdown::new(index, time, duration))
 }
 
 fn summary(problem: &Problem, simulation: &Simulation) -> String {
