@@ -45,7 +45,8 @@ impl Dispatcher {
     fn new(py: Python<'_>, problem: Py<Problem>, plan: Py<Plan>, tolerance: f64) -> PyResult<Self> {
         let control = Control::new();
         let heeded = control.clone();
-        let build = move || dispatch::Dispatcher::with_tolerance(&problem.get().0, &plan.get().0, tolerance, &heeded);
+        let build =
+            move || dispatch::Dispatcher::with_tolerance(&problem.get().0, &plan.get().0, tolerance, &heeded);
         Background::start(&control, build)?.finish(py)?.map(Self).map_err(errors::dispatch)
     }
 

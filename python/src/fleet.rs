@@ -30,7 +30,11 @@ pub struct Keywords<'py> {
 }
 
 impl Fleet {
-    fn with<T: Send>(&self, py: Python<'_>, work: impl FnOnce(&mut Manager) -> PyResult<T> + Send) -> PyResult<T> {
+    fn with<T: Send>(
+        &self,
+        py: Python<'_>,
+        work: impl FnOnce(&mut Manager) -> PyResult<T> + Send,
+    ) -> PyResult<T> {
         py.detach(|| {
             let mut manager = self.0.lock().map_err(|_| Error::new_err("the fleet manager has panicked"))?;
             work(manager.as_mut().ok_or_else(|| Error::new_err("the fleet has been closed"))?)
@@ -45,7 +49,8 @@ impl Fleet {
         let (given, mut options) = (options, Options::default());
         options.think = given.think.unwrap_or(options.think);
         options.patience = given.patience.unwrap_or(options.patience);
-        (options.whole_edges, options.tolerance, options.lookahead) = (given.whole_edges, given.tolerance, given.lookahead);
+        (options.whole_edges, options.tolerance, options.lookahead) =
+            (given.whole_edges, given.tolerance, given.lookahead);
         (options.low, options.moves) = (one_of("low", &given.low)?, one_of("moves", &given.moves)?);
         options.seed = count("seed", &given.seed)? as u64;
         let journal = given.journal;

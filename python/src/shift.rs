@@ -110,7 +110,12 @@ impl ShiftReport {
 #[pymethods]
 impl ShiftReport {
     #[new]
-    fn new(py: Python<'_>, site: Py<Problem>, orders: Py<ShiftOrders>, request: ShiftRequest<'_>) -> PyResult<Self> {
+    fn new(
+        py: Python<'_>,
+        site: Py<Problem>,
+        orders: Py<ShiftOrders>,
+        request: ShiftRequest<'_>,
+    ) -> PyResult<Self> {
         let options = request.options(site.get())?;
         let control = options.control.clone();
         let work = move || {

@@ -81,8 +81,8 @@ fn table(figures: &Figures) -> Vec<(&'static str, String)> {
     let unless_zero = |count: usize| (count > 0).then(|| grouped(count));
     let rows = [
         ("Orders an hour", Some(grouped(figures.orders_an_hour.round() as usize))),
-        ("Waiting, 50% and 95%", figures.waiting_time.map(times)),
-        ("Lead time, 50% and 95%", figures.lead_time.map(times)),
+        ("Waiting 50%, 95%", figures.waiting_time.map(times)),
+        ("Lead time 50%, 95%", figures.lead_time.map(times)),
         ("On time", figures.on_time.map(|share| format!("{:.1}%", 100.0 * share))),
         ("Dropped orders", unless_zero(figures.dropped)),
         ("Stalls", unless_zero(figures.stalls)),

@@ -125,7 +125,10 @@ fn hot_spots(site: &Problem, fleet: &Fleet) -> Option<String> {
 
 fn of_sweep(fleets: &[Fleet], has_deadline: bool) -> Vec<String> {
     let head = [
-        ["", "", "still", "waiting", "waiting", "lead", "lead", "robots", "robots", "robots", "orders"],
+        [
+            "", "", "still", "waiting", "waiting", "lead", "lead", "robots", "robots", "robots", "robots",
+            "orders",
+        ],
         [
             "robots",
             "orders an hour",
@@ -136,6 +139,7 @@ fn of_sweep(fleets: &[Fleet], has_deadline: bool) -> Vec<String> {
             "95%",
             "at work",
             "waiting",
+            "stalled",
             "idle",
             "on time",
         ],
@@ -152,6 +156,7 @@ fn of_sweep(fleets: &[Fleet], has_deadline: bool) -> Vec<String> {
             decimal(fleet.mean(|run| Some(run.lead_time?.p95))),
             share(|time| time.driving_empty + time.driving_loaded + time.turning + time.serving),
             share(|time| time.waiting),
+            share(|time| time.stalled + time.broken_down),
             share(|time| time.idle + time.driving_idle),
             percent(fleet.mean(|run| run.on_time)),
         ]
@@ -159,7 +164,7 @@ fn of_sweep(fleets: &[Fleet], has_deadline: bool) -> Vec<String> {
     let rows = head.map(|row| row.map(str::to_owned)).into_iter().chain(fleets.iter().map(row)).collect_vec();
     let shown = if has_deadline { head[0].len() } else { head[0].len() - 1 };
     let widths = (0..shown).map(|n| rows.iter().map(|row| row[n].len()).max().unwrap_or(0)).collect_vec();
-    let line = |row: &[String; 11]| {
+    let line = |row: &[String; 12]| {
         row.iter()
             .zip(&widths)
             .map(|(cell, &width)| format!("{cell:>width$}"))

@@ -1,6 +1,7 @@
 //! The times in a file of orders, which may be seconds, times of day, or dates with times.
 
 use std::mem::discriminant;
+use std::ops::Range;
 
 use itertools::Itertools;
 use jiff::civil::DateTime;
@@ -17,6 +18,9 @@ const LEAST_TIMESTAMP: f64 = 1e8;
 const MOST_TIMESTAMP: f64 = 1e11;
 
 const HALF_DAY: f64 = 43_200.0;
+
+/// A spreadsheet counts days from 1900, and these are the years from 2009 to 2064.
+const DAY_NUMBERS: Range<f64> = 40_000.0..60_000.0;
 
 /// A time as a file gives it. Each kind is in seconds from an origin of its own.
 #[derive(Clone, Copy, Debug)]
@@ -44,13 +48,12 @@ impl Moment {
     pub fn of_text(text: &str) -> Result<Self, String> {
         let text = text.trim();
         let since_1970 = |instant: Timestamp| instant.as_duration().as_secs_f64();
-        // A date alone would parse too, but orders that all come at midnight are more likely to have lost their times.
-        let date = || text.parse::<DateTime>().ok().filter(|_| text.contains(':'));
         if !text.contains([':', '/']) && text.matches(['-', '.']).count() < 2 {
             Self::of_number(number("the time", text)?)
         } else if let Ok(instant) = text.parse() {
             Ok(Self::Absolute(since_1970(instant)))
-        } else if let Some(instant) = date().and_then(|date| Offset::UTC.to_timestamp(date).ok()) {
+        } else if let Some(instant) = date_and_time(text).and_then(|date| Offset::UTC.to_timestamp(date).ok())
+        {
             Ok(Self::Local(since_1970(instant)))
         } else if let Some(time) = time_of_day(text) {
             Ok(Self::TimeOfDay(time.duration_since(civil::Time::midnight()).as_secs_f64()))
@@ -81,6 +84,9 @@ impl Moment {
     /// The beginning of a shift whose orders come at these moments. Unless they count from it, it is the earliest.
     pub fn origin(moments: &[Self]) -> Result<Self, String> {
         let Some(&first) = moments.first().filter(|first| !matches!(first, Self::Seconds(_))) else {
+            if are_day_numbers(moments) {
+                return Err("the times look like a spreadsheet's numbers of days; give them the format 2026-03-09 14:30:00".to_owned());
+            }
             return Ok(Self::Seconds(0.0));
         };
         let alike = moments.iter().copied().filter(|moment| discriminant(moment) == discriminant(&first));
@@ -94,6 +100,28 @@ impl Moment {
         }
         Ok(alike.min_by(|a, b| a.seconds().total_cmp(&b.seconds())).unwrap_or(first))
     }
+}
+
+/// Whether these would be the days of one year in a spreadsheet. As seconds they would all come within a few minutes,
+/// and only after half a day without any order.
+fn are_day_numbers(moments: &[Moment]) -> bool {
+    let Some((least, most)) = moments.iter().map(|moment| moment.seconds()).minmax().into_option() else {
+        return false;
+    };
+    DAY_NUMBERS.contains(&least)
+        && most - least < 366.0
+        && moments.iter().any(|moment| moment.seconds().fract() != 0.0)
+}
+
+/// Only forms in which the day cannot be taken for the month. A date alone is refused, since orders that all come at
+/// midnight are likely to have lost their times.
+fn date_and_time(text: &str) -> Option<DateTime> {
+    let split = text.find(':').and_then(|colon| text[..colon].rfind([' ', 'T']))?;
+    let (date, time) = (text[..split].trim(), time_of_day(&text[split + 1..])?);
+    let forms = ["%Y-%m-%d", "%Y/%m/%d", "%d.%m.%Y", "%d %b %Y"];
+    let date = forms.into_iter().find_map(|form| civil::Date::strptime(form, date).ok())?;
+    // A year of two digits could as well be the day.
+    (date.year() >= 1000).then(|| date.to_datetime(time))
 }
 
 /// Hours and minutes, perhaps with seconds, on a clock of 24 hours or with AM or PM.

@@ -3,14 +3,15 @@
 const percent = (share) => `${fixed(100 * share, 1)}%`;
 
 const doneTimes = Float64Array.from(orders, ({ done }) => done).sort();
-const openOrders = orders.filter(({ isDropped }) => !isDropped);
+const keptOrders = orders.filter(({ isDropped }) => !isDropped);
 
 function showShift() {
   const shares = shift.timeShares.filter(([, share]) => share > 0);
   const rows = shares.map(([name, share]) => [name[0].toUpperCase() + name.slice(1), percent(share)]);
   $("plans").append(
     element("h2", {}, "Shift"),
-    factTable([["Orders so far", element("span", { id: "progress" })], ...shift.figures]),
+    factTable([["Orders", element("span", { id: "progress" })]]),
+    factTable(shift.figures),
     element("details", {}, element("summary", {}, "How the robots spend their time"), factTable(rows)),
     ...(data.caption?.split("\n").map(note) ?? []),
   );
@@ -86,7 +87,7 @@ function showRobotProgress(k) {
 
 function showShiftProgress() {
   const done = firstAfter(doneTimes, state.time, (time) => time);
-  const open = firstAfter(openOrders, state.time, ({ time }) => time) - done;
+  const open = firstAfter(keptOrders, state.time, ({ time }) => time) - done;
   $("progress").textContent = `${done.toLocaleString("en")} done, ${open.toLocaleString("en")} open`;
   if (state.picked !== null) showRobotProgress(state.picked);
 }
