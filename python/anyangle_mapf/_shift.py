@@ -119,5 +119,7 @@ def _orders(site: Instance, orders: File | Iterable[object] | None, backlog: flo
         return _native.ShiftOrders.from_json(to_json(orders=listed))
     if len(flows) < len(listed) or len({flow.rate is None for flow in flows}) > 1:
         raise OptionError("give only flows or only orders, and a rate for every flow or for none")
-    drawn = [(each.origin, each.destination, 1 if each.rate is None else each.rate, each.wait) for each in flows]
+    drawn = [
+        (each.origin, each.destination, 1 if each.rate is None else each.rate, each.wait) for each in flows
+    ]
     return _native.ShiftOrders.drawn(drawn, backlog if flows[0].rate is None else None)

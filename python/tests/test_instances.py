@@ -107,7 +107,9 @@ def test_generating_refuses_what_cannot_be(hall):
 def test_a_site_keeps_its_parking_groups_and_accelerations() -> None:
     agents = [mapf.Agent((0, 0)), mapf.Agent((2, 0), acceleration=np.inf), mapf.Agent((4, 0), acceleration=2)]
     grid = mapf.Grid(np.zeros((3, 5), dtype=bool))
-    site = mapf.Instance(grid, agents, acceleration=0.5, parking=[(0, 2)], groups={"docks": np.array([[4, 2]])})
+    site = mapf.Instance(
+        grid, agents, acceleration=0.5, parking=[(0, 2)], groups={"docks": np.array([[4, 2]])}
+    )
     assert [agent.acceleration for agent in site.agents] == [0.5, None, 2]
     assert (site.parking, site.groups) == (((0, 2),), {"docks": ((4, 2),)})
     assert mapf.Instance.from_json(site.to_json()) == site != mapf.Instance(grid, site.agents)

@@ -17,7 +17,7 @@ const camera = {
   angle: (heading) => heading * data.yDirection,
 
   /** A radius in pixels: true, unless the disc would be too small to see. */
-  radius: (radius) => Math.max(radius * camera.scale, 1.75),
+  radius: (radius) => Math.max(radius * camera.scale, shift ? 3 : 1.75),
 
   /** Whether anything within `reach` pixels of a pixel is on the stage. */
   sees: (x, y, reach) => x > -reach && y > -reach && x < camera.width + reach && y < camera.height + reach,
