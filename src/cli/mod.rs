@@ -8,6 +8,7 @@ mod dispatch;
 mod fleet;
 mod generate;
 mod input;
+mod lists;
 mod options;
 mod output;
 mod report;

@@ -23,7 +23,7 @@ fn the_commands_of_the_manual_run_and_write_their_files() {
     let (folder, page) = (Folder::new(), include_str!("../../docs/shifts.md").replace("\\\n", ""));
     let commands =
         page.lines().filter_map(|line| line.strip_prefix("mapf ")).filter(|line| !line.contains("PROBLEM"));
-    for command in commands {
+    for command in commands.map(|command| command.split(" --duration").next().unwrap()) {
         let shortened = if command.starts_with("simulate") { " --duration 3 --runs 1" } else { "" };
         let (code, _, errors) = mapf(&folder, &format!("{command}{shortened}"));
         assert_eq!((code, &*errors), (0, ""), "{command}");
