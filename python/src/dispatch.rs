@@ -45,7 +45,8 @@ impl Dispatcher {
     fn new(py: Python<'_>, problem: Py<Problem>, plan: Py<Plan>, tolerance: f64) -> PyResult<Self> {
         let control = Control::new();
         let heeded = control.clone();
-        let build = move || dispatch::Dispatcher::with_tolerance(&problem.get().0, &plan.get().0, tolerance, &heeded);
+        let build =
+            move || dispatch::Dispatcher::with_tolerance(&problem.get().0, &plan.get().0, tolerance, &heeded);
         Background::start(&control, build)?.finish(py)?.map(Self).map_err(errors::dispatch)
     }
 
@@ -123,7 +124,7 @@ pub struct Simulator {
 /// The motion of one run.
 #[pyclass(frozen, module = "anyangle_mapf._native")]
 pub struct Recording {
-    run: dispatch::Run,
+    pub run: dispatch::Run,
     /// The run's paths in the units of the solvers, for drawing.
     pub in_cells: Vec<Path>,
 }

@@ -41,7 +41,7 @@ pub struct Args {
 #[derive(clap::Args)]
 pub struct PlanArgs {
     #[command(flatten)]
-    input: InputArgs,
+    pub input: InputArgs,
     /// The solution
     solution: Option<PathBuf>,
 }
@@ -56,6 +56,11 @@ pub struct Loaded {
 }
 
 impl PlanArgs {
+    pub fn names_solution(&self) -> bool {
+        let InputArgs { instance, map, scen, .. } = &self.input;
+        self.solution.is_some() || (instance.is_some() && (map.is_some() || scen.is_some()))
+    }
+
     /// Reads the files, builds the dispatcher, and shows the warnings.
     pub fn load(self) -> anyhow::Result<Loaded> {
         self.load_with_tolerance(0.0)

@@ -11,13 +11,15 @@ function factTable(facts) {
 function figureTable(k) {
   const { alone, turnSpeed, stops, enters } = agents[k];
   const mark = alone === null ? "≤ " : alone.exact ? "" : "≈ ";
+  const total = (episodes, seconds) =>
+    episodes.length > 0 ? `${units.time(seconds)} (${episodes.length}×)` : "none";
+  const behindPlan = (motion) => (motion === plans[1].motions[k] ? null : units.time(delayOf(k, motion)));
   const figures = [
     ["Cost", ({ cost }) => units.time(cost)],
-    ["Delay", (motion) => mark + units.time(delayOf(k, motion))],
-    [
-      "Waits",
-      ({ waits, waited }) => (waits.length > 0 ? `${units.time(waited)} (${waits.length}×)` : "none"),
-    ],
+    ["Delay", data.isRunOfPlan ? behindPlan : (motion) => mark + units.time(delayOf(k, motion))],
+    ["Waits", ({ waits, waited }) => total(waits, waited)],
+    uses.stalls && ["Stalls", (motion) => total(motion.stalls, motion.timeSpent("stalls"))],
+    uses.breakdowns && ["Broken down", (motion) => total(motion.breakdowns, motion.timeSpent("broken"))],
     turnSpeed !== null && ["Turning", (motion) => units.time(motion.timeSpent("turns"))],
     stops.length > 0 && ["Serving", (motion) => units.time(motion.timeSpent("serves"))],
     enters && ["Entry time", ({ appears }) => units.time(appears)],
@@ -61,45 +63,57 @@ function stopList(k, { services }) {
     const link = n in services ? { value: services[n].from, title: "Go to this stop" } : { disabled: true };
     return element("li", {}, element("button", link, ...parts));
   });
+  return colouredList(k, items);
+}
+
+/** A list of stops in the colour of their agent. */
+function colouredList(k, items) {
   const list = element("ol", { id: "stops", ariaLabel: "Stops" }, ...items);
   list.style.setProperty("--hue", hueOf(k).fill);
   list.style.setProperty("--ink", hueOf(k).ink);
   return list;
 }
 
-function showAgent() {
-  const k = state.picked;
-  if (k === null) {
-    $("agent").replaceChildren(
-      note(`Or click a disc${fullPlans.length > 0 ? " or a row of the timeline" : ""}.`),
-    );
-    return;
-  }
-  const motion = shownPlans()[0].motions[k];
+/** A button for each wait, stall and breakdown, which leads to its beginning. */
+function haltButtons({ waits, stalls, breakdowns }) {
+  const halts = [...waits, ...stalls, ...breakdowns].sort((a, b) => a.from - b.from);
+  return halts.map(({ activity, from, to, leaders }) => {
+    const whom = leaders.length > 0 ? ` for ${leaders.map(nameOf).join(", ")}` : "";
+    const text = `${activity === "broken" ? "broken down" : activity} ${fixed(from)}–${fixed(to)}${whom}`;
+    return element("button", { value: from, title: "Go to this time" }, text);
+  });
+}
+
+function cardHeading(k) {
   const swatch = element("span", { className: "swatch" }, String(k));
   Object.assign(swatch.style, { background: hueOf(k).fill, color: hueOf(k).ink });
-  const waits = motion.waits.map(({ from, to }) =>
-    element("button", { value: from, title: "Go to this wait" }, `waits ${fixed(from)}–${fixed(to)}`),
-  );
+  return element("h3", { title: nameOf(k) }, swatch, element("bdi", { id: "name" }, nameOf(k)));
+}
+
+function showTask(k) {
+  const motion = shownPlans()[0].motions[k];
   $("agent").replaceChildren(
-    element("h3", { title: nameOf(k) }, swatch, element("bdi", { id: "name" }, nameOf(k))),
+    cardHeading(k),
     progressTable(motion),
     stopList(k, motion),
     ...(fullPlans.length > 0 ? [figureTable(k)] : []),
-    element("div", { id: "waits" }, ...waits),
+    element("div", { id: "waits" }, ...haltButtons(motion)),
     taskTable(k),
   );
 }
 
-/** What an agent does at the current time, and where. */
+/** What an agent does at the current time, and where. A position is an element, so that it stays on one line. */
 function describeActivity(motion) {
   const { x, y } = motion.at(state.time);
-  const [activity, place] = [motion.spanAt(state.time)?.activity, units.place({ at: [x, y] })];
-  if (state.time >= motion.vanishes) return "has left";
-  if (activity === "unreleased") return "awaits its release";
-  if (state.time < motion.appears) return "waits to enter";
-  if (activity === "serves") return `serves stop ${motion.served(state.time)}`;
-  return `${activity ?? "rests"} at ${place}`;
+  const { activity = "rests", leader = null } = motion.spanAt(state.time) ?? {};
+  const whom = leader === null ? "" : ` for ${nameOf(leader)}`;
+  if (state.time >= motion.vanishes) return ["has left"];
+  if (activity === "unreleased") return ["awaits its release"];
+  if (state.time < motion.appears && activity !== "broken")
+    return [whom ? `waits${whom}, to enter` : "waits to enter"];
+  if (activity === "serves") return [`serves stop ${motion.served(state.time)}`];
+  const place = element("span", { className: "position" }, `at ${units.place({ at: [x, y] })}`);
+  return [`${activity === "broken" ? "has broken down" : activity}${whom} `, place];
 }
 
 /** The gap between an agent's disc and the nearest other one that is on the map. Margins do not count. */
@@ -121,7 +135,7 @@ function describeClearance(k, motions) {
 function showProgress(k) {
   const { motions } = shownPlans()[0];
   const motion = motions[k];
-  $("now").textContent = describeActivity(motion);
+  $("now").replaceChildren(...describeActivity(motion));
   $("heading")?.replaceChildren(isDrawn(k, motion) ? units.heading(motion.heading(state.time)) : "–");
   $("clearance")?.replaceChildren(describeClearance(k, motions));
   $("stops")
@@ -133,12 +147,4 @@ function showProgress(k) {
       if (from === undefined) status.textContent = fullPlans.length > 0 ? "never served" : "";
       else status.textContent = isServed ? "served" : state.time >= from ? "serving" : `due ${fixed(from)}`;
     });
-}
-
-function showTime() {
-  $("time").textContent = state.time < 1000 ? units.time(state.time) : fixed(state.time, 0);
-  $("slider").value = state.time;
-  $("play").ariaLabel = state.playing ? "Pause" : "Play";
-  $("playhead").style.transform = `translateX(${timeline.x(state.time)}px)`;
-  if (state.picked !== null) showProgress(state.picked);
 }

@@ -2,7 +2,7 @@
 // uses only those before it.
 
 const data = JSON.parse(document.getElementById("data").textContent);
-const { agents, obstacles, plans, horizon } = data;
+const { agents, obstacles, plans, horizon, shift } = data;
 
 /** The index of the first item whose time is after `t`. The items are in order of time. */
 function firstAfter(items, t, timeOf) {
@@ -21,17 +21,34 @@ const lengthOf = (points) =>
 
 /** The motion of one disc, and what it does on the way. `track.rs` describes the fields that it is made of. */
 class Motion {
-  constructor({ path, presence = [0, null], spans = [], services = [], headings = [] }) {
+  constructor({ path, presence = [0, null], spans = [], creeping = 0, services = [], headings = [] }) {
     this.waypoints = path;
     this.cost = path.at(-1)[2];
     this.length = lengthOf(path);
     this.appears = presence[0];
     this.vanishes = presence[1] ?? Infinity;
-    this.spans = spans.map(([activity, to], k) => ({ activity, from: spans[k - 1]?.[1] ?? 0, to }));
+    this.spans = spans.map(([activity, to, leader], k) => {
+      return { activity, from: spans[k - 1]?.[1] ?? 0, to, leader: leader in agents ? leader : null };
+    });
     this.services = services.map(([from, to]) => ({ from, to }));
     this.headings = headings;
-    this.waits = this.spans.filter(({ activity }) => activity === "waits");
-    this.waited = this.timeSpent("waits");
+    this.waits = this.episodes("waits");
+    this.stalls = this.episodes("stalls");
+    this.breakdowns = this.episodes("broken");
+    this.creeping = creeping;
+    this.waited = this.timeSpent("waits") - creeping;
+  }
+
+  /** Each unbroken time of one activity, with all the agents that this one waits for in it. */
+  episodes(activity) {
+    const found = [];
+    for (const { from, to, leader } of this.spans.filter((span) => span.activity === activity)) {
+      if (found.at(-1)?.to !== from) found.push({ activity, from, to, leaders: [] });
+      const episode = found.at(-1);
+      episode.to = to;
+      if (leader !== null && !episode.leaders.includes(leader)) episode.leaders.push(leader);
+    }
+    return found;
   }
 
   timeSpent(activity) {
@@ -103,11 +120,25 @@ const faults = plans
   .flatMap((plan) => plan.faults.map((fault) => ({ ...fault, plan })))
   .sort((a, b) => a.time - b.time);
 
-const nameOf = (k) => agents[k].name ?? `agent ${k}`;
+const nameOf = (k) => agents[k].name ?? `${shift ? "robot" : "agent"} ${k}`;
 
 /** The points that an agent has to visit, in order. */
 const taskOf = ({ start, stops, goal }) =>
   [start, ...stops.map(({ place }) => place), goal].filter((place) => place !== null).map(({ at }) => at);
+
+/** The orders of a shift. A stop that is never served, and an order that is never done, have an infinite time. */
+const orders = (shift?.orders ?? []).map(([id, time, places, isDropped]) => {
+  const stops = places.map(([x, y, served]) => ({ at: [x, y], served: served ?? Infinity }));
+  return { id, time, stops, isDropped, done: stops.at(-1).served };
+});
+
+/** The order that a robot of a shift has at time `t`, with the time for which it has it, or null. */
+function assignmentAt(k, t) {
+  const changes = shift.assignments[k];
+  const next = firstAfter(changes, t, ([time]) => time);
+  const [from, index = null] = changes[next - 1] ?? [];
+  return index === null ? null : { order: orders[index], from, to: changes[next]?.[0] ?? horizon };
+}
 
 /** Which parts of the model the instance uses. The page shows no control and no key for the others. */
 const uses = {
@@ -116,16 +147,30 @@ const uses = {
   overlay: plans.length > 1,
   turning: agents.some(({ turnSpeed }) => turnSpeed !== null),
   stops: agents.some(({ stops }) => stops.length > 0),
+  serving: shift !== null || agents.some(({ stops }) => stops.length > 0),
+  shift: shift !== null,
+  ends: shift === null,
+  parking: data.parking.length > 0,
+  groups: data.groups.length > 0,
   margins: agents.some(({ margin }) => margin > 0),
   release: agents.some((agent) => [agent, ...agent.stops].some(({ release }) => release > 0)),
   absence:
     agents.some(({ enters, leaves }) => enters || leaves) ||
     obstacles.some(({ motion }) => motion.appears > 0 || motion.vanishes < Infinity),
   names: data.roadmap?.names.length > 0,
+  stalls: fullPlans.some(({ motions }) => motions.some(({ stalls }) => stalls.length > 0)),
+  breakdowns: fullPlans.some(({ motions }) => motions.some(({ breakdowns }) => breakdowns.length > 0)),
+  leaders: fullPlans.some(({ motions }) =>
+    motions.some(({ waits }) => waits.some(({ leaders }) => leaders.length > 0)),
+  ),
 };
 
-/** How much later an agent arrives than it could alone. Where that is not known, an estimate or a bound. */
+/**
+ * How much later an agent arrives than it could alone. Where that is not known, this is an estimate or a bound. In the
+ * run of a plan, it is how much later the agent arrives than planned.
+ */
 function delayOf(k, motion) {
+  if (data.isRunOfPlan) return motion.cost - plans[1].motions[k].cost;
   const { alone, release, stops, speed } = agents[k];
   if (alone === null) {
     const service = stops.reduce((sum, { wait }) => sum + wait, 0);
@@ -141,11 +186,15 @@ const state = {
   picked: null,
   hovered: null,
   fault: null,
+  /** The places that a search has found, each with its `name` and the point `at` which it lies. */
+  found: [],
   palette: data.light,
   layers: {
-    paths: !data.crowded,
-    trails: data.crowded,
-    ends: !data.crowded,
+    paths: shift ? agents.length <= 20 : !data.crowded,
+    trails: data.crowded || shift !== null,
+    ends: !data.crowded && shift === null,
+    orders: true,
+    heat: false,
     stops: !data.crowded,
     margins: true,
     names: true,

@@ -5,5 +5,7 @@
 mod chromium;
 mod content;
 mod controls;
+mod runs;
 mod screenshot;
+mod shifts;
 mod tasks;
