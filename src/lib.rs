@@ -41,6 +41,8 @@ pub mod dispatch;
 
 pub mod fleet;
 
+pub mod vda5050;
+
 pub use anyangle_mapf_solvers::*;
 
 /// Runs the Rust examples of the manual as tests.
@@ -51,6 +53,10 @@ struct ViewManual;
 #[cfg(doctest)]
 #[doc = include_str!("../docs/dispatch.md")]
 struct DispatchManual;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/vda5050.md")]
+struct Vda5050Manual;
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/architecture.md")]

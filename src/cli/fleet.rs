@@ -1,10 +1,11 @@
 //! `mapf fleet`, and the flags of the manager that it shares with `mapf simulate`.
 
 use std::io;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyangle_mapf::fleet::{Error, Manager, Options};
+use anyangle_mapf::site::Problem;
 use anyangle_mapf::{Low, Moves};
 use anyhow::{anyhow, ensure};
 
@@ -46,6 +47,10 @@ pub struct Args {
 
     #[command(flatten)]
     manager: ManagerArgs,
+
+    #[cfg(feature = "mqtt")]
+    #[command(flatten)]
+    mqtt: super::mqtt::MqttArgs,
 }
 
 /// How the fleet manager plans.
@@ -88,8 +93,11 @@ impl ManagerArgs {
 }
 
 impl Args {
-    /// Reads the site, opens the journal, and shows the warnings.
-    fn start_manager(&self) -> anyhow::Result<Manager> {
+    /// Reads the site, and starts something on it with the manager's options and the journal.
+    fn start<T>(
+        &self,
+        start: impl FnOnce(&Problem, &Options, Option<&Path>) -> Result<T, Error>,
+    ) -> anyhow::Result<T> {
         ensure!(
             !self.input.reads_stdin(),
             "standard input carries the orders and reports, so the site must be a file"
@@ -97,21 +105,27 @@ impl Args {
         let problem = self.input.input()?.any_start(true).read()?;
         show_warnings(&problem.warnings);
         let options = self.manager.options().tolerance(self.tolerance).seed(self.seed);
-        let manager = match &self.journal {
-            Some(journal) => Manager::with_journal(&problem, &options, journal),
-            None => Manager::new(&problem, &options),
-        };
-        let manager = manager.map_err(|error| match (&error, problem.files.first()) {
-            (Error::Site(_), Some(file)) => anyhow!("{}: {error}", file.display()),
-            _ => error.into(),
-        })?;
-        show_warnings(&manager.warnings());
-        Ok(manager)
+        start(&problem, &options, self.journal.as_deref()).map_err(|error| {
+            match (&error, problem.files.first()) {
+                (Error::Site(_), Some(file)) => anyhow!("{}: {error}", file.display()),
+                _ => error.into(),
+            }
+        })
     }
 }
 
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
-    match args.start_manager()?.serve(io::stdin().lock(), io::stdout().lock()) {
+    #[cfg(feature = "mqtt")]
+    if let Some(broker) = args.mqtt.broker()? {
+        let master = args.start(|problem, options, journal| args.mqtt.master(problem, options, journal))?;
+        return super::mqtt::run(master, &broker);
+    }
+    let mut manager = args.start(|problem, options, journal| match journal {
+        Some(journal) => Manager::with_journal(problem, options, journal),
+        None => Manager::new(problem, options),
+    })?;
+    show_warnings(&manager.warnings());
+    match manager.serve(io::stdin().lock(), io::stdout().lock()) {
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {}
         result => result?,
     }

@@ -9,6 +9,8 @@ mod fleet;
 mod generate;
 mod input;
 mod lists;
+#[cfg(feature = "mqtt")]
+mod mqtt;
 mod options;
 mod output;
 mod report;
