@@ -43,6 +43,8 @@ pub mod fleet;
 
 pub mod shift;
 
+pub mod vda5050;
+
 pub use anyangle_mapf_solvers::*;
 
 /// Runs the Rust examples of the manual as tests.
@@ -57,6 +59,10 @@ struct DispatchManual;
 #[cfg(doctest)]
 #[doc = include_str!("../docs/shifts.md")]
 struct ShiftManual;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/vda5050.md")]
+struct Vda5050Manual;
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/architecture.md")]

@@ -5,7 +5,7 @@ import anyangle_mapf as mapf
 
 @pytest.fixture
 def depot() -> mapf.Instance:
-    return mapf.load("instances/depot.json")
+    return mapf.load("instances/stockroom.json")
 
 
 def test_a_sweep_has_a_row_for_each_run_and_can_be_shown(depot: mapf.Instance) -> None:

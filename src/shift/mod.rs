@@ -7,7 +7,7 @@
 //! use anyangle_mapf::formats::Input;
 //! use anyangle_mapf::shift::{Flow, Orders, Shift, ShiftOptions};
 //!
-//! let site = Input::new("instances/depot.json").any_start(true).read()?;
+//! let site = Input::new("instances/stockroom.json").any_start(true).read()?;
 //! let orders = Orders::at_rates([Flow::new("racks", "docks").rate(240.0).wait(5.0)]);
 //! let options = ShiftOptions::default().duration(120.0).robots(vec![2, 4]).record(0);
 //! let report = Shift::new(&site, &orders, &options)?.run(|_| ())?;

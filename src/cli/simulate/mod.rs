@@ -18,9 +18,9 @@ use shift::ShiftArgs;
 
 const EXAMPLES: &str = "\
 A shift, from a site and its orders:
-  mapf simulate instances/depot.json --from racks --to docks --rate 300 --wait 5 --view shift.html
-  mapf simulate instances/depot.json --orders instances/depot-orders.csv --heat-map waits.svg
-  mapf simulate instances/depot.json --from racks --to docks --wait 5 --robots 4..20 --chart sweep.svg
+  mapf simulate instances/stockroom.json --from racks --to docks --rate 300 --wait 5 --view shift.html
+  mapf simulate instances/stockroom.json --orders instances/depot-orders.csv --heat-map waits.svg
+  mapf simulate instances/stockroom.json --from racks --to docks --wait 5 --robots 4..20 --chart sweep.svg
 
 A plan, from an instance and its solution:
   mapf solve instances/lab.json --margin 0.05 -o plan.json
