@@ -48,7 +48,10 @@ impl Clock {
             self.fence = self.fence.max(self.now);
             let least = if self.is_real { LEAST_REAL_PERIOD } else { 0.0 };
             self.period = step.max(step + PERIOD_MEMORY * (self.period - step)).clamp(least, LONGEST_PERIOD);
-            self.earned = (self.earned + self.rate * step).min(work + self.rate * SAVINGS_TIME);
+            // Work that could not be put off is paid for, but must not hold up new plans for long.
+            let savings = self.rate * SAVINGS_TIME;
+            self.earned =
+                (self.earned + self.rate * step).clamp(work - self.overdraft() - savings, work + savings);
         }
         step
     }

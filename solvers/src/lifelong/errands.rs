@@ -22,9 +22,7 @@ impl Scheduler {
         }
         free.reverse();
         let idle = free.clone();
-        while self.work() < until
-            && let Some(robot) = self.assign_one(&mut free)
-        {
+        while let Some(robot) = self.assign_one(&mut free, until) {
             self.extend(robot);
         }
         for robot in idle {

@@ -166,7 +166,6 @@ impl Scheduler {
         let most = self.work() + seconds;
         self.watch_progress();
         self.mend();
-        self.check_new_orders();
         // A fleet that stands still has nothing to lose, and its clock may be standing still too.
         let is_waiting = !self.has_granted
             && self.robots.iter().all(|robot| !robot.can_move() || !robot.has_route_ahead());
@@ -174,7 +173,9 @@ impl Scheduler {
             self.retime();
         }
         let least = if is_waiting { self.work() + WORK_AT_STANDSTILL } else { 0.0 };
-        self.plan_errands(most.min(least.max(self.clock.earned + self.clock.overdraft())));
+        let until = most.min(least.max(self.clock.earned + self.clock.overdraft()));
+        self.check_new_orders(until);
+        self.plan_errands(until);
         if self.needs_retiming && self.clock.now >= self.retime_at {
             self.retime();
         }

@@ -3,7 +3,7 @@
 //! A robot is given its next order shortly before it is done with the last. It takes the one with the least *score*: the
 //! time to drive to it, less a bonus for its priority and its age. Since the bonus for age has no bound, no order starves.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, VecDeque};
 
 use rustc_hash::FxHashMap;
 
@@ -38,7 +38,7 @@ pub(super) struct OrderBook {
     /// The orders that any robot may do, and that none has been given.
     pool: BTreeSet<OrderId>,
     /// The orders that have not been checked for being possible.
-    unchecked: Vec<OrderId>,
+    unchecked: VecDeque<OrderId>,
     /// Those that have been found impossible since the last grant.
     pub impossible: Vec<(OrderId, Impossible)>,
     /// An order that has been crowded out for so long that no other is begun before it.
@@ -65,7 +65,7 @@ impl Scheduler {
             crowded_since: None,
         };
         self.orders.open.insert(id, open);
-        self.orders.unchecked.push(id);
+        self.orders.unchecked.push_back(id);
         match (holder, owner) {
             (Some(robot), _) => {
                 self.assign(id, robot);
@@ -162,9 +162,11 @@ impl Scheduler {
         })
     }
 
-    /// Closes those of the new orders that no robot could do.
-    pub(super) fn check_new_orders(&mut self) {
-        while let Some(id) = self.orders.unchecked.pop() {
+    /// Closes those of the new orders that no robot could do, until so much work has been done in all.
+    pub(super) fn check_new_orders(&mut self, until: f64) {
+        while self.work() < until
+            && let Some(id) = self.orders.unchecked.pop_front()
+        {
             self.close_if_impossible(id);
         }
     }
@@ -204,9 +206,9 @@ impl Scheduler {
     }
 
     /// Gives an order to one of some robots that have none left to plan, and returns that robot. It is taken out of the
-    /// list, as is any for which there is no order.
-    pub(super) fn assign_one(&mut self, free: &mut Vec<usize>) -> Option<usize> {
-        while let Some(&last) = free.last() {
+    /// list, as is any for which there is no order. This stops once so much work has been done in all.
+    pub(super) fn assign_one(&mut self, free: &mut Vec<usize>, until: f64) -> Option<usize> {
+        while let Some(&last) = free.last().filter(|_| self.work() < until) {
             let (robot, id) = match self.best_order(last) {
                 None => (last, None),
                 // With robots to spare, the order goes to the one that can be there first.
