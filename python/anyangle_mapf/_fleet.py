@@ -8,11 +8,11 @@ from typing import Any, Self
 
 from . import _native
 from ._common import to_json
-from ._discs import Stop
+from ._discs import Place, Stop
 from ._errors import InputWarning
 from ._fleet_replies import FleetReply, FleetStatus
 from ._instance import Instance
-from ._types import File, Place
+from ._types import File
 
 Robot = int | str
 """A robot by its index among the site's agents, or by its name."""

@@ -50,7 +50,9 @@ def main() -> None:
                 robots[robot].points.extend(points)
             time += PERIOD
             served = [stop for robot in robots for stop in robot.work(PERIOD)]
-            reply = fleet.update(time, driven={k: robot.driven for k, robot in enumerate(robots)}, served=served)
+            reply = fleet.update(
+                time, driven={k: robot.driven for k, robot in enumerate(robots)}, served=served
+            )
 
 
 if __name__ == "__main__":

@@ -25,7 +25,9 @@ def test_every_key_reaches_the_manager(site):
     assert reply.go[0][-1] == mapf.RoutePoint((1, 2), 1, order="a", stop=0)
     assert "no robot fits" in reply.dropped["wall"]
 
-    reply = fleet.update(1, driven={"ada": 1}, served=[("a", 0)], join={1: mapf.Pose((6.5, 0), 3)}, pause=True)
+    reply = fleet.update(
+        1, driven={"ada": 1}, served=[("a", 0)], join={1: mapf.Pose((6.5, 0), 3)}, pause=True
+    )
     assert (reply.done, reply.joined) == (("a",), (1,))
     status = fleet.status()
     assert (status.paused, status.blocked, status.robots[1].at) == (True, ((5, 1),), (6.5, 0))
@@ -60,7 +62,9 @@ def test_a_journal_outlives_its_fleet(site, tmp_path):
 
 
 def test_a_dispatcher_forgives_rounding_within_its_tolerance():
-    solution = mapf.solve(mapf.Instance(mapf.Grid(["...", "..."]), [((0, 0), (2, 1))], radius=0.4, margin=0.1))
+    solution = mapf.solve(
+        mapf.Instance(mapf.Grid(["...", "..."]), [((0, 0), (2, 1))], radius=0.4, margin=0.1)
+    )
     with pytest.raises(mapf.ReportError):
         mapf.Dispatcher(solution).report({0: 2.24})
     dispatcher = mapf.Dispatcher(solution, tolerance=0.005)

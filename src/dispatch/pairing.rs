@@ -186,7 +186,7 @@ mod tests {
             }
         }
         let problem = Problem::from(instance(&agents));
-        agents.iter().zip(&paths).map(|(agent, path)| Route::new(&problem, agent, path)).collect()
+        agents.iter().zip(&paths).map(|(agent, path)| Route::new(&problem, agent, path, 0.0)).collect()
     }
 
     #[test]
