@@ -4,9 +4,10 @@
 //! program itself. A time runs from just before a vehicle publishes its state until it has the answer, so it includes
 //! the broker in both directions, and the journal where there is one.
 //!
-//! Among other vehicles, a base may have to wait for one of them. So updates are timed on a site where each vehicle has
-//! a lane of its own, and every node that it passes is due an update. On a shared grid, where the planner is busy, the
-//! time is that from the state with an order's last action to the line that says `done`.
+//! A route grows as the timetable's clock advances and as other vehicles pass, so not every state is due an update.
+//! Updates are therefore timed where each vehicle has a lane of its own and can hold only a few nodes: every node that
+//! it passes makes room for another. On a shared grid, where the planner is busy, the time is that from the state with
+//! an order's last action to the line that says `done`.
 
 #[expect(dead_code, reason = "the tests do more with their vehicles")]
 #[path = "../tests/vda5050/vehicle.rs"]
@@ -33,6 +34,13 @@ const SPACING: f64 = 2.0;
 
 /// The nodes in a row.
 const COLUMNS: usize = 30;
+
+/// On lanes, the nodes that a vehicle can hold, and the seconds of route that are granted, which are more.
+const NODES_AHEAD: usize = 3;
+const LOOKAHEAD: &str = "10";
+
+/// On the grid, a goal is at most this many rows and columns from its vehicle, so that many orders end in a run.
+const TRIP: usize = 5;
 
 /// The time between two moves of the vehicles.
 const TICK: Duration = Duration::from_millis(10);
@@ -117,7 +125,10 @@ impl Trial {
         let mut rng = ChaCha8Rng::seed_from_u64(0);
         let vehicle = |k| {
             // Different speeds keep the vehicles from reporting in step.
-            let model = Model { speed: rng.random_range(1.3..1.5), state_interval: 1.0, ..Model::default() };
+            let speed = rng.random_range(1.3..1.5);
+            let most = if site == Site::Lanes { NODES_AHEAD } else { 0 };
+            let factsheet = json!({"protocolLimits": {"maxArrayLens": {"state.nodeStates": most}}});
+            let model = Model { speed, factsheet, state_interval: 1.0, ..Model::default() };
             Vehicle::new(&format!("bench/{k}"), model, position(site.start(k)), "")
         };
         let vehicles = (0..count).map(vehicle).collect();
@@ -136,7 +147,14 @@ impl Trial {
     fn order(&mut self, k: usize) -> String {
         let goal = match self.site {
             Site::Lanes => k * COLUMNS + (COLUMNS - 1) * (1 - self.vehicles[k].deeds.len() % 2),
-            Site::Grid => self.rng.random_range(0..self.site.rows(self.vehicles.len()) * COLUMNS),
+            Site::Grid => {
+                let (at, rows) = (self.vehicles[k].at, self.site.rows(self.vehicles.len()));
+                let [column, row] = [(at.x, COLUMNS), (at.y, rows)].map(|(metres, count)| {
+                    let node = (metres / SPACING).round() as usize;
+                    self.rng.random_range(node.saturating_sub(TRIP)..count.min(node + TRIP + 1))
+                });
+                row * COLUMNS + column
+            }
         };
         let stop = json!({"at": goal, "actions": [{"actionType": "drop"}]});
         json!({"orders": [{"id": k.to_string(), "robot": k, "stops": [stop]}]}).to_string() + "\n"
@@ -252,6 +270,7 @@ fn measure(site: Site, has_journal: bool, args: &Args) -> Result<Trial> {
     program
         .args(["fleet", "site.json", "--mqtt", &format!("mqtt://127.0.0.1:{port}")])
         .current_dir(folder.path());
+    program.args(["--lookahead", LOOKAHEAD].iter().filter(|_| site == Site::Lanes));
     program.args(["--journal", "journal"].iter().filter(|_| has_journal));
     let mut program = Guard(program.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?);
     let mut orders = program.0.stdin.take().expect("it is piped");

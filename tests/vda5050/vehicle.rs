@@ -410,8 +410,9 @@ fn number(value: &Value) -> u64 {
     value.as_u64().unwrap_or_else(|| panic!("{value} is no count"))
 }
 
+/// A limit of a factsheet, where 0 means none.
 fn limit(value: &Value) -> usize {
-    value.as_u64().map_or(usize::MAX, |limit| limit as usize)
+    value.as_u64().filter(|&limit| limit > 0).map_or(usize::MAX, |limit| limit as usize)
 }
 
 fn position(node: &Value) -> Point {
