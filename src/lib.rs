@@ -41,6 +41,8 @@ pub mod dispatch;
 
 pub mod fleet;
 
+pub mod shift;
+
 pub mod vda5050;
 
 pub use anyangle_mapf_solvers::*;
@@ -53,6 +55,10 @@ struct ViewManual;
 #[cfg(doctest)]
 #[doc = include_str!("../docs/dispatch.md")]
 struct DispatchManual;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/shifts.md")]
+struct ShiftManual;
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/vda5050.md")]

@@ -29,6 +29,7 @@ from ._itinerary import Itinerary, Stay
 from ._map import Grid, Map, Roadmap, load_map
 from ._native import VERSION as _VERSION
 from ._path import Path
+from ._shift import Flow, ShiftReport, simulate_shift
 from ._simulate import Clearance, Outcome, Simulation, simulate
 from ._solution import Solution, Stats, Status, load_solution, validate
 from ._solve import Interrupted, Options, Planner, Progress, solve
@@ -45,6 +46,7 @@ __all__ = [
     "Fleet",
     "FleetReply",
     "FleetStatus",
+    "Flow",
     "Grid",
     "InputError",
     "InputWarning",
@@ -72,6 +74,7 @@ __all__ = [
     "RobotStatus",
     "Route",
     "RoutePoint",
+    "ShiftReport",
     "Simulation",
     "Solution",
     "Stats",
@@ -88,6 +91,7 @@ __all__ = [
     "read_results",
     "report",
     "simulate",
+    "simulate_shift",
     "solve",
     "validate",
 ]

@@ -20,6 +20,7 @@ mod plan;
 mod dispatch;
 mod fleet;
 mod planner;
+mod shift;
 
 mod view;
 
@@ -41,6 +42,8 @@ mod _native {
     use crate::planner::{Planner, Solving};
     #[pymodule_export]
     use crate::problem::{Problem, write};
+    #[pymodule_export]
+    use crate::shift::{ShiftOrders, ShiftReport};
     #[pymodule_export]
     use crate::view::render;
 

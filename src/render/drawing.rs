@@ -7,7 +7,8 @@ use indexmap::IndexMap;
 use itertools::Itertools;
 
 use super::Scene;
-use super::plan::{self, Plan};
+use super::plan::{self, Plan, Source};
+use super::replay::Replay;
 use super::track::Track;
 use crate::site::Problem;
 use crate::{Agent, Feature, Instance, Moves, Place, Point};
@@ -43,12 +44,18 @@ impl<'a> Drawing<'a> {
     pub fn new(scene: &'a Scene<'a>) -> Self {
         let instance = &scene.problem.instance;
         let solutions = scene.solution.iter().chain(&scene.overlay);
-        let plans: Vec<_> =
+        let mut plans: Vec<_> =
             solutions.map(|(label, source)| Plan::new(scene.problem, label, *source)).collect();
+        if let Some(run) = plans.first_mut().filter(|plan| plan.file.is_none()) {
+            run.tracks.iter_mut().zip(scene.halts).for_each(|(track, halts)| track.mark(halts));
+        }
         let horizon = horizon(instance, &plans).max(scene.at.unwrap_or(0.0));
         // A disc is easy to follow at about five radii a second.
         let pace = median(instance, |agent| 5.0 * agent.radius / agent.speed);
-        let duration = scene.duration.map_or((horizon / pace).clamp(4.0, 30.0), |given| given.as_secs_f64());
+        let is_shift = matches!(scene.solution, Some((_, Source::Replay(_))));
+        let usual =
+            if is_shift { (horizon / pace / 3.0).max(4.0) } else { (horizon / pace).clamp(4.0, 30.0) };
+        let duration = scene.duration.map_or(usual, |given| given.as_secs_f64());
         let standing = instance
             .agents()
             .iter()
@@ -93,6 +100,16 @@ impl<'a> Drawing<'a> {
         self.plans.iter().any(|plan| !plan.tracks.is_empty())
     }
 
+    /// The shift, if the scene shows one.
+    pub fn replay(&self) -> Option<&'a Replay> {
+        if let Some((_, Source::Replay(replay))) = self.scene.solution { Some(replay) } else { None }
+    }
+
+    /// Whether a run is shown with its plan. Delays are then measured against that plan.
+    pub fn is_run_of_plan(&self) -> bool {
+        matches!(&self.plans[..], [run, plan] if run.file.is_none() && !plan.tracks.is_empty())
+    }
+
     /// The tracks by which stops are shown as served: those of the first plan that has any.
     pub fn first_tracks(&self) -> &[Track] {
         self.plans.iter().map(|plan| &plan.tracks).find(|tracks| !tracks.is_empty()).unwrap_or(&self.standing)
@@ -128,6 +145,7 @@ impl<'a> Drawing<'a> {
                 agent.stops.iter().map(|stop| stop.at).chain([agent.start]).chain(agent.fixed_goal())
             })
             .chain(self.listed_goals())
+            .chain(self.scene.problem.groups.values().flatten().copied())
             .collect();
         let named =
             (0..count).filter(|&vertex| self.scene.problem.place_name(Place::Vertex(vertex)).is_some());

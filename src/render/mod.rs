@@ -22,9 +22,11 @@
 
 mod alone;
 mod drawing;
+mod halt;
 mod page;
 mod palette;
 mod plan;
+mod replay;
 mod svg;
 mod track;
 
@@ -35,8 +37,12 @@ use crate::common::escape;
 use crate::formats::SolutionFile;
 use crate::site::Problem;
 use drawing::Drawing;
+pub(crate) use halt::stop_and_go;
+pub use halt::{Halt, HaltCause};
 pub use palette::Theme;
 use plan::Source;
+pub(crate) use replay::{Heat, Replay, ShownOrder};
+pub(crate) use track::{Activity, Keyframe, Track};
 
 /// An instance, up to two solutions of it, and how to show them.
 ///
@@ -48,6 +54,7 @@ pub struct Scene<'a> {
     problem: &'a Problem,
     solution: Option<(String, Source<'a>)>,
     overlay: Option<(String, Source<'a>)>,
+    halts: &'a [Vec<Halt>],
     title: String,
     caption: Option<String>,
     at: Option<f64>,
@@ -62,6 +69,7 @@ impl<'a> Scene<'a> {
             problem,
             solution: None,
             overlay: None,
+            halts: &[],
             title: "Plan".to_owned(),
             caption: None,
             at: None,
@@ -82,6 +90,17 @@ impl<'a> Scene<'a> {
     /// with its plan, give that as the [`overlay`](Self::overlay).
     pub fn recording(self, label: impl Into<String>, paths: &'a [Path]) -> Self {
         Self { solution: Some((label.into(), Source::Recording(paths))), ..self }
+    }
+
+    /// With what held up each agent of the [`recording`](Self::recording), in order of time. Stalls and breakdowns are
+    /// then marked, and a wait says for whom.
+    pub fn halts(self, halts: &'a [Vec<Halt>]) -> Self {
+        Self { halts, ..self }
+    }
+
+    /// With a simulated shift in place of a solution.
+    pub(crate) fn replay(self, replay: &'a Replay) -> Self {
+        Self { solution: Some(("shift".to_owned(), Source::Replay(replay))), ..self }
     }
 
     /// With a second solution laid over the first, in hollow discs and dashed lines.
@@ -134,6 +153,11 @@ impl<'a> Scene<'a> {
     /// An SVG picture: still if [`at`](Self::at) gave a time, and otherwise animated in a loop. It has no
     /// script, so it also plays in an `<img>` element.
     pub fn svg(&self) -> String {
-        svg::write(&Drawing::new(self))
+        svg::write(&Drawing::new(self), None)
+    }
+
+    /// A still picture of the map with this heat on it, and without agents.
+    pub(crate) fn heat_map(self, heat: &Heat) -> String {
+        svg::write(&Drawing::new(&self.at(0.0)), Some(heat))
     }
 }

@@ -195,9 +195,24 @@ function drawTag(pen, k) {
   const [x, y, radius] = [camera.x(now.x), camera.y(now.y), camera.radius(agents[k].radius) + 3.5];
   circle(pen, x, y, radius);
   stroke(pen, state.palette.text, 1.5, 1, isPresent ? [] : [0.1, 4]);
-  pen.font = font(12, 600);
   const absence = isPresent ? "" : state.time < motion.appears ? " · yet to enter" : " · has left";
-  const name = shorten(pen, nameOf(k), 220) + absence;
+  drawPlate(pen, nameOf(k), shift ? orderTag(k) : absence, x, y, radius);
+}
+
+/** A ring around each place that a search has found, and its name above the first. */
+function drawFound(pen) {
+  state.found.forEach(({ name, at }, n) => {
+    const [x, y, radius] = [camera.x(at[0]), camera.y(at[1]), Math.max(camera.radius(data.radius), 5) + 3.5];
+    circle(pen, x, y, radius);
+    stroke(pen, state.palette.text, 2);
+    if (n === 0) drawPlate(pen, name, "", x, y, radius);
+  });
+}
+
+/** A name and a remark on a dark plate, above a ring of this radius. */
+function drawPlate(pen, fullName, remark, x, y, radius) {
+  pen.font = font(12, 600);
+  const name = shorten(pen, fullName, 220) + shorten(pen, remark, 220);
   const width = pen.measureText(name).width + 14;
   const middle = y - radius < 28 ? y + radius + 15 : y - radius - 15;
   pen.beginPath();
@@ -209,7 +224,8 @@ function drawTag(pen, k) {
 function drawDiscs() {
   const { pen } = blank($("discs"));
   const shown = shownPlans();
-  if (state.layers.paths && !data.crowded && !shown[0].second) drawDriven(pen, shown[0]);
+  if (shift) drawOrders(pen, shown[0]);
+  else if (state.layers.paths && !data.crowded && !shown[0].second) drawDriven(pen, shown[0]);
   if (state.layers.trails) drawTrails(pen, shown[0]);
   // Starts and goals lie over the driven lines. A crowd has none of those, and keeps its ends on the ground.
   if (!data.crowded) drawEnds(pen);
@@ -221,6 +237,8 @@ function drawDiscs() {
   for (const obstacle of obstacles) drawObstacle(pen, obstacle);
   for (const plan of shown.toReversed()) agents.forEach((_, k) => drawAgent(pen, k, plan));
   if (state.picked !== null) drawAgent(pen, state.picked, shown[0]);
+  if (uses.stalls || uses.breakdowns || uses.leaders) drawHalts(pen, shown[0]);
+  drawFound(pen);
   const size = manyFaults && data.radius * camera.scale < 8 ? 3.5 : 8;
   for (const fault of boldFaults()) drawFault(pen, fault, size);
   for (const k of new Set([state.picked, state.hovered])) if (k !== null) drawTag(pen, k);
@@ -254,14 +272,15 @@ function agentAt(x, y) {
   return stop?.k ?? nearest(withGoals, x, y, (k) => [...agents[k].goal.at, reach(k)]);
 }
 
-/** What is under a pixel, in words: its coordinates, after the name of any vertex there. */
+/** What is under a pixel, in words: its coordinates, after what the site has there and the name of any vertex. */
 function describePixel(x, y) {
   const named = nearest(data.roadmap?.names ?? [], x, y, ([vertex]) => [
     ...data.roadmap.vertices[vertex],
     10,
   ]);
-  if (named === null) return units.point(camera.toMap(x, y));
-  return `${named[1]} ${units.point(data.roadmap.vertices[named[0]])}`;
+  const point = named === null ? camera.toMap(x, y) : data.roadmap.vertices[named[0]];
+  const position = named === null ? units.point(point) : `${named[1]} ${units.point(point)}`;
+  return [...describeSiteAt(point), position].join(" · ");
 }
 
 /** The fault under a pixel. A faint one gives way to an agent, as it does in the drawing. */

@@ -21,7 +21,7 @@ function showSummary() {
     ? `${grid.width} × ${grid.height} grid${data.frame ? `, ${brief(units.scale)} m a cell` : ""}`
     : `roadmap of ${roadmap.vertices.length.toLocaleString("en")} vertices`;
   const moving = obstacles.length > 0 ? [count(obstacles.length, "moving obstacle")] : [];
-  $("summary").textContent = [count(agents.length, "agent"), ...moving, map].join(" · ");
+  $("summary").textContent = [count(agents.length, shift ? "robot" : "agent"), ...moving, map].join(" · ");
   for (const part of document.querySelectorAll("[data-uses]")) part.hidden = !uses[part.dataset.uses];
 }
 
@@ -31,6 +31,10 @@ function showPlans() {
   const ifPlanned = (figure) => (plan) => (plan.motions.length > 0 ? units.time(figure(plan)) : null);
   const boundOn = (objective) => (plan) =>
     plan.objective === objective && plan.lowerBound !== null ? units.time(plan.lowerBound) : null;
+  const total = (kind) => (plan) => {
+    const sum = plan.motions.reduce((sum, motion) => sum + motion[kind].length, 0);
+    return sum > 0 ? sum.toLocaleString("en") : null;
+  };
   const status = (plan) =>
     plan.faults.length + plan.remarks.length > 0
       ? badge(plan.recorded ? "collided" : "invalid", "bad")
@@ -41,6 +45,8 @@ function showPlans() {
     ["Lower bound", boundOn("sum-of-costs")],
     ["Makespan", ifPlanned(makespan)],
     ["Makespan bound", boundOn("makespan")],
+    ["Stalls", total("stalls")],
+    ["Breakdowns", total("breakdowns")],
     ["Faults", (plan) => (plan.faults.length > 0 ? plan.faults.length.toLocaleString("en") : null)],
   ].filter(([, cell]) => plans.some((plan) => cell(plan) !== null));
   const notes = plans.flatMap(({ label, reason, remarks }) =>
@@ -80,5 +86,6 @@ const faultList = {
 };
 
 function showLayers() {
+  $("heat-key").hidden = !(shift && state.layers.heat);
   for (const button of $("layers").children) button.ariaPressed = state.layers[button.dataset.layer];
 }
