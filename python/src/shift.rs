@@ -120,7 +120,7 @@ impl ShiftReport {
         let control = options.control.clone();
         let work = move || {
             let shift = Shift::new(&site.get().0, &orders.get().0, &options)?;
-            Ok(Self { report: shift.run(|_| ())?, warnings: shift.warnings().to_vec() })
+            Ok::<_, shift::Error>(Self { report: shift.run(|_| ())?, warnings: shift.warnings().to_vec() })
         };
         Background::start(&control, work)?.finish(py)?.map_err(|error| match error {
             shift::Error::Options(cause) => OptionError::new_err(cause),
