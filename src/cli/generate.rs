@@ -143,7 +143,7 @@ struct TaskArgs {
     margin: f64,
 }
 
-/// Make a site for a fleet: robots on parking places, and the groups of places `pickups` and `drops`
+/// Make a site for a fleet: robots, parking, and places to pick up and drop
 #[derive(clap::Args)]
 #[command(
     allow_negative_numbers = true,

@@ -191,8 +191,8 @@ mod tests {
         let bench = crate::cli::bench::Args::augment_args(Command::new("bench"));
         let known: Vec<&str> = bench.get_arguments().filter_map(Arg::get_long).collect();
         let lacking = solve.get_arguments().filter_map(Arg::get_long).filter(|flag| !known.contains(flag));
-        // The scenarios are the sources.
-        assert_eq!(lacking.collect::<Vec<_>>(), ["scen"]);
+        // The scenarios are the sources, and no solver heeds an acceleration.
+        assert_eq!(lacking.collect::<Vec<_>>(), ["scen", "acceleration"]);
     }
 
     #[test]

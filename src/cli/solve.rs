@@ -64,6 +64,9 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         );
     }
     show_warnings(&args.options.warnings(problem.instance.agents().len()));
+    if args.input.acceleration.is_some() {
+        show_warnings(&["--acceleration has no effect on a solve; it is for fleets".to_owned()]);
+    }
     show_warnings(problem.warning_of_missing_goals().as_slice());
     let instance = &problem.instance;
     let solution = watch::watching(&options.control, instance.agents().len(), || solve(instance, &options))??;

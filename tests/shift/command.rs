@@ -37,7 +37,7 @@ fn the_commands_of_the_manual_run_and_write_their_files() {
 
 #[test]
 fn the_text_and_the_json_tell_the_same() {
-    let command = "simulate instances/stockroom.json --orders instances/depot-orders.csv -o -";
+    let command = "simulate instances/stockroom.json --orders instances/stockroom-orders.csv -o -";
     let (code, json, text) = mapf(&Folder::new(), command);
     let report: Value = serde_json::from_str(&json).unwrap();
     let run = &report["fleets"][0]["runs"][0];
@@ -65,7 +65,7 @@ fn wrong_usage_says_what_to_do() {
         ("--from racks --to docks --chart chart.png", "a picture (.svg)"),
         ("--from racks --to docks --chart a.svg --heat-map a.svg", "a file each"),
         ("--from racks --to docks --margin 0", "margin"),
-        ("--orders instances/depot-orders.csv -o instances/depot-orders.csv", "overwrite an input"),
+        ("--orders instances/stockroom-orders.csv -o instances/stockroom-orders.csv", "overwrite an input"),
     ] {
         let (code, _, errors) = mapf(&folder, &format!("simulate instances/stockroom.json {arguments}"));
         assert!(code == 2 && errors.contains(words), "{arguments}: {errors}");

@@ -48,25 +48,25 @@ pub(super) const WORK_AT_STANDSTILL: f64 = 0.002;
 pub(super) const RETIMING_SHARE: f64 = 0.25;
 
 /// The seconds that each kind of work takes, roughly, on one core of a server.
-pub(super) const WORK_PER_SEARCH: f64 = 9e-6;
-pub(super) const WORK_PER_ITERATION: f64 = 1e-6;
-pub(super) const WORK_PER_ITERATION_WITH_TURNS: f64 = 1.5e-6;
-pub(super) const WORK_PER_VALIDATION: f64 = 0.22e-6;
-pub(super) const WORK_PER_SAFE_INTERVALS: f64 = 0.7e-6;
+pub(super) const WORK_PER_SEARCH: f64 = 10e-6;
+pub(super) const WORK_PER_ITERATION: f64 = 1.15e-6;
+pub(super) const WORK_PER_ITERATION_WITH_TURNS: f64 = 1.8e-6;
+pub(super) const WORK_PER_VALIDATION: f64 = 0.25e-6;
+pub(super) const WORK_PER_SAFE_INTERVALS: f64 = 0.9e-6;
 pub(super) const WORK_PER_DISTANCE: f64 = 0.5e-6;
-pub(super) const WORK_PER_TABLE_BYTE: f64 = 5e-9;
+pub(super) const WORK_PER_TABLE_BYTE: f64 = 8e-9;
 pub(super) const WORK_PER_ENTRANCE: f64 = 0.7e-6;
 pub(super) const WORK_PER_SHORTCUT: f64 = 0.15e-6;
-pub(super) const WORK_PER_REFUGE_STEP: f64 = 0.18e-6;
-pub(super) const WORK_PER_BOOKED_SEGMENT: f64 = 0.8e-6;
-pub(super) const WORK_PER_BOOKED_LENGTH: f64 = 0.25e-6;
+pub(super) const WORK_PER_REFUGE_STEP: f64 = 0.22e-6;
+pub(super) const WORK_PER_BOOKED_SEGMENT: f64 = 1e-6;
+pub(super) const WORK_PER_BOOKED_LENGTH: f64 = 0.3e-6;
 pub(super) const WORK_PER_COLLISION_TEST: f64 = 0.3e-6;
 pub(super) const WORK_PER_MEMBER: f64 = 0.6e-6;
 pub(super) const WORK_PER_SCORE: f64 = 0.1e-6;
 pub(super) const WORK_PER_RETIMED_MOVE: f64 = 0.5e-6;
 pub(super) const WORK_PER_VISIT: f64 = 0.05e-6;
 pub(super) const WORK_PER_PAIR: f64 = 0.1e-6;
-pub(super) const WORK_PER_ROBOT_AND_TICK: f64 = 3e-6;
+pub(super) const WORK_PER_ROBOT_AND_TICK: f64 = 5e-6;
 
 /// The memory for the cells in sight, and for the distance tables. With places blocked there are two of each.
 pub(super) const SIGHT_BYTES: usize = 64 << 20;

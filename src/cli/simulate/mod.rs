@@ -18,9 +18,9 @@ use shift::ShiftArgs;
 
 const EXAMPLES: &str = "\
 A shift, from a site and its orders:
-  mapf simulate instances/stockroom.json --from racks --to docks --rate 300 --wait 5 --view shift.html
-  mapf simulate instances/stockroom.json --orders instances/depot-orders.csv --heat-map waits.svg
-  mapf simulate instances/stockroom.json --from racks --to docks --wait 5 --robots 4..20 --chart sweep.svg
+  mapf simulate instances/stockroom.json --from racks --to docks --duration 2m --view shift.html
+  mapf simulate instances/stockroom.json --orders instances/stockroom-orders.csv
+  mapf simulate instances/stockroom.json --from racks --to docks --duration 1m --robots 2..4
 
 A plan, from an instance and its solution:
   mapf solve instances/lab.json --margin 0.05 -o plan.json
