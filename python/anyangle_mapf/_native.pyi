@@ -7,6 +7,7 @@ __all__ = [
     "VERSION",
     "Dispatcher",
     "Experiment",
+    "Fleet",
     "Itinerary",
     "Path",
     "Plan",
