@@ -27,7 +27,7 @@ A plan, from an instance and its solution:
   mapf simulate instances/lab.json plan.json --margin 0.05 --runs 100 --view worst.html
   mapf simulate instances/lab.json plan.json --margin 0.05 --breakdown mail:5:30";
 
-/// Try a fleet on a shift of orders, or try a plan, with robots that stall and break down
+/// Try a fleet on a shift of orders, or try a plan, with robots that stall
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, allow_negative_numbers = true)]
 #[command(mut_arg("solution", |arg| arg.help("The plan to try; without one, INSTANCE is the site of a shift")))]
