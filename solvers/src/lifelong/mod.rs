@@ -4,19 +4,19 @@
 //! **Source.** The timetable is the token of Ma et al., "Lifelong Multi-Agent Path Finding for Online Pickup and Delivery
 //! Tasks" (AAMAS 2017). Routes are granted as in the action dependency graph of Hönig et al. (RA-L 2019).
 //!
-//! **Invariant.** Every robot has a [plan](plan), and together they are the *timetable*. No two plans collide, and each
+//! **Invariant.** Every robot has a plan (`plan.rs`), and together they are the *timetable*. No two plans collide, and each
 //! ends in a rest for ever. What is new in a plan lies after the *fence*, a time that all granted moves are before. So
 //! nobody is ever put ahead of a robot that has been sent on its way.
 //!
 //! | Step of [`Scheduler::think`] | File |
 //! |---|---|
-//! | Route round stuck robots and blocked places, and let robots join | [`trouble`] |
-//! | Fit the times to the reports | [`retime`] |
-//! | Choose orders, and plan the next stops | [`orders`], [`errands`], [`insertion`], [`shunting`] |
-//! | Lower the delays | [`improve`] |
-//! | And then: extend the routes | [`grant`] |
+//! | Route round stuck robots and blocked places, and let robots join | `trouble.rs` |
+//! | Fit the times to the reports | `retime.rs` |
+//! | Choose orders, and plan the next stops | `orders.rs`, `errands.rs`, `insertion.rs`, `shunting.rs` |
+//! | Lower the delays | `improve.rs` |
+//! | And then: extend the routes | `grant.rs` |
 //!
-//! They change plans through a [`revision`], which keeps the [`bookings`] and calls the searches of a [`finder`].
+//! They change plans through `revision.rs`, which keeps the reservations (`bookings.rs`) and calls the searches (`finder.rs`).
 //!
 //! The scheduler reads no clock. It counts its work in units that take about a second each, so the same calls always
 //! have the same results.
