@@ -183,10 +183,15 @@ impl Task {
 
     /// A lower bound on the cost if the legs are at least `distance` long in all.
     pub(crate) fn least_cost(&self, distance: f64) -> f64 {
+        self.least_cost_unheld(distance).max(self.least_cost_by_releases())
+    }
+
+    /// The same if no stop had a release.
+    fn least_cost_unheld(&self, distance: f64) -> f64 {
         let first = Heading::between(self.start.point, self.target(0).point).or(self.start_heading);
         let turning = self.turn_time(self.start_heading, first) + self.least_turning_after(0, first);
         let waiting = self.stops.iter().fold(0.0, |sum, stop| sum + stop.wait);
-        (self.start_time + distance / self.speed + waiting + turning).max(self.least_cost_by_releases())
+        self.start_time + distance / self.speed + waiting + turning
     }
 
     /// A lower bound on the cost from the stops' releases, if the legs after them are straight lines.
@@ -241,7 +246,13 @@ impl Task {
     /// Whether the agent may do all its task within an instant, in which no obstacle can block it.
     pub(crate) fn may_be_fleeting(&self) -> bool {
         let has_to_go_round = self.has_to_drive && self.straight_distance() == 0.0;
-        !self.rests() && !has_to_go_round && self.straight_bound() <= self.first_moment() + OBSTACLE_HANDOVER
+        !self.rests() && !has_to_go_round && self.may_be_fleeting_over(self.straight_distance())
+    }
+
+    /// The same if its legs are at least `distance` long in all. An agent that enters can await releases off the map.
+    pub(crate) fn may_be_fleeting_over(&self, distance: f64) -> bool {
+        let cost = if self.enters() { self.least_cost_unheld(distance) } else { self.least_cost(distance) };
+        !self.rests() && cost <= self.first_moment() + OBSTACLE_HANDOVER
     }
 
     /// The agent standing at its start until `duration` after it may act. An agent that enters need never stand there.

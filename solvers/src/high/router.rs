@@ -248,10 +248,11 @@ impl<'a> Router<'a> {
     /// The same path, except that an agent that enters does so as late as it can, and so is in the way of fewer others.
     pub(crate) fn entering_late(&self, agent: usize, mut path: Path) -> Path {
         if self.task(agent).enters()
-            && let [first, _, ..] = Itinerary::new(self.agent(agent), self.instance.map(), &path).stays()
+            && let [first, later @ ..] = Itinerary::new(self.agent(agent), self.instance.map(), &path).stays()
+            && (!later.is_empty() || !self.task(agent).rests())
         {
             let busy = first.serving_time(self.agent(agent)) + (first.turning.end - first.turning.start);
-            path.begin_at(first.departure - busy);
+            path.begin_at(first.departure.min(path.cost()) - busy);
         }
         path
     }

@@ -19,7 +19,7 @@ pub(super) fn obstruction(router: &Router, tables: &SolveTables) -> Result<Optio
         router.budget.poll(agent as u64)?;
         if let Some(leg) = impassable_leg(router, agent, tables)? {
             return unreachable(router, agent, leg).map(Some);
-        } else if let Some(reason) = covered_start(router, agent) {
+        } else if let Some(reason) = covered_start(router, agent, tables)? {
             return Ok(Some(reason));
         } else if router.earliest_end(agent, task).is_none() {
             let agent = router.reference(agent);
@@ -30,17 +30,25 @@ pub(super) fn obstruction(router: &Router, tables: &SolveTables) -> Result<Optio
 }
 
 /// The reason that an obstacle runs an agent over before it can leave its start, if one does.
-pub(super) fn covered_start(router: &Router, agent: usize) -> Option<Reason> {
+pub(super) fn covered_start(
+    router: &Router,
+    agent: usize,
+    tables: &SolveTables,
+) -> Result<Option<Reason>, Stopped> {
     let (task, disc) = (router.task(agent), router.agent(agent));
     // Only an agent that is done as soon as it is released can hand its start over to an obstacle that enters.
     let may_hand_over = !task.rests() && router.straight_bound(agent) <= task.start_time + OBSTACLE_HANDOVER;
     let ignored: &[_] = if may_hand_over { &[ReservationTable::ENTRANCES] } else { &[] };
     let hazards = router.hazards(agent, router.obstacles).ignoring(ignored);
-    (task.is_overrun_at_start(&hazards) && !task.may_be_fleeting()).then(|| Reason::StartCovered {
+    // Two vertices may be next to each other, and yet far apart along the edges.
+    let distance = || tables.of_kind(TableKind::Exact)[agent].distance(&router.spaces[agent], router.budget);
+    let is_covered = task.is_overrun_at_start(&hazards)
+        && !(task.may_be_fleeting() && task.may_be_fleeting_over(distance()?));
+    Ok(is_covered.then(|| Reason::StartCovered {
         agent: router.reference(agent),
         start: disc.start,
         release: disc.release,
-    })
+    }))
 }
 
 /// The first leg of an agent's task that walls or missing edges make impossible, if there is one.

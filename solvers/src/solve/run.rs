@@ -119,10 +119,10 @@ fn prepare_and_search(
     let tables = tables.with_goals(context.instance, choice.assignment());
     // An agent that leaves gets its nearest goal. If it cannot vanish at once even so, it has to keep clear at its start.
     let router = Router::new(context, lows.chosen.pool, tables.of_kind(kind));
-    if let Some(reason) =
-        (0..agents.len()).filter(|&k| agents[k].leaves).find_map(|k| covered_start(&router, k))
-    {
-        return infeasible(reason);
+    for agent in (0..agents.len()).filter(|&agent| agents[agent].leaves) {
+        if let Some(reason) = covered_start(&router, agent, &tables)? {
+            return infeasible(reason);
+        }
     }
     Ok(Ok(search(Context { choice: Some(&choice), ..context }, &tables, lows)))
 }

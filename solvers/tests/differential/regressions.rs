@@ -111,3 +111,30 @@ fn an_agent_would_enter_beside_one_that_cannot_move() {
     let agents = [Agent::new(1, 1), Agent::without_goal(0).enters(true)];
     assert_no_fault(roadmap(&[[9.0, 7.0], [9.5, 7.0]], &[]), &agents, &[], plain());
 }
+
+#[test]
+fn an_agent_is_run_over_before_it_can_drive_round_to_a_vertex_next_to_its_start() {
+    let map = roadmap(&[[5.3, 5.7], [5.3_f64.next_down(), 5.7], [4.0, 4.0]], &[[2, 0], [2, 1]]);
+    let agents = [Agent::new(1, 0).leaves(true), Agent::new(0, 0).leaves(true)];
+    assert_no_fault(map, &agents, &[obstacle(1.0, &[[6.0, 6.0, 3.0]]).leaves(true)], plain());
+}
+
+#[test]
+fn an_agent_is_on_the_map_only_for_the_instant_of_its_stop_s_release() {
+    let agent = Agent::new([0, 0], [0, 0]).enters(true).leaves(true).stops([Stop::new([0, 0]).release(3.0)]);
+    let obstacles = [obstacle(1.0, &[[2.0, 0.0, 1.0], [-1.0, -3.0, 4.0]])];
+    assert_no_fault(grid(&[".."]), &[agent, Agent::new([1, 0], [1, 0]).enters(true)], &obstacles, plain());
+}
+
+#[test]
+fn a_detour_from_the_start_is_quicker_than_a_slow_edge() {
+    let vertices = [[3.0, 5.0], [0.0, 1.0], [2.0, 3.0], [3.0, 1.0], [3.0, 5.0], [3.0, 0.0]];
+    let map = roadmap(&vertices, &[[4, 0], [0, 1], [1, 3], [0, 2], [2, 1], [0, 5], [5, 3]]);
+    let limits = [None, Some(1.7), Some(1.7), None, None, None, None];
+    let obstacles = [
+        obstacle(0.45, &[[4.0, 0.5, 5.4], [1.7, 6.0, 8.0]]),
+        obstacle(0.4, &[[3.0, 0.0, 2.44]]).enters(true),
+    ];
+    let agents = [Agent::new(4, 3).speed(2.0).release(2.0)];
+    assert_no_fault(map.with_speed_limits(limits.into()).unwrap(), &agents, &obstacles, plain());
+}

@@ -59,6 +59,8 @@ pub(super) struct Lacam<'a> {
     rounds: u32,
     /// The work of all but the joint search, in low-level iterations.
     work: u64,
+    /// Whether some agent has to be gone at once from under an obstacle. LaCAM's moves take too long for that.
+    is_too_slow: bool,
     rng: ChaCha8Rng,
 }
 
@@ -124,6 +126,10 @@ impl<'a> Lacam<'a> {
             joint: JointSearch::new(router),
             rounds: 0,
             work: 0,
+            is_too_slow: (0..router.len()).any(|agent| {
+                let task = router.task(agent);
+                task.may_be_fleeting() && task.is_overrun_at_start(&router.hazards(agent, router.obstacles))
+            }),
             rng,
         }
     }
@@ -140,17 +146,20 @@ impl<'a> Lacam<'a> {
     /// Whether another round can still find a first plan.
     pub(super) fn can_find_first_plan(&self) -> bool {
         let has_graph = self.rounds < 2 || self.pibt_graph.is_some() || self.disc_graph.is_some();
-        !self.joint.is_over() || (has_graph && self.rounds < MOST_ROUNDS)
+        !self.is_too_slow && (!self.joint.is_over() || (has_graph && self.rounds < MOST_ROUNDS))
     }
 
     /// Whether the joint search is still looking for the plan that it would find for few agents.
     pub(super) fn has_unfinished_search(&self) -> bool {
-        self.router.len() <= FEW_AGENTS && !self.joint.is_over()
+        !self.is_too_slow && self.router.len() <= FEW_AGENTS && !self.joint.is_over()
     }
 
     /// One round in search of any plan. The first is a single quick run. Each later one may take twice as long as the
     /// one before, tries other generators beside the first, and gives the joint search a turn.
     pub(super) fn find_first_plan(&mut self) -> Result<Option<Vec<Path>>, Stopped> {
+        if self.is_too_slow {
+            return Ok(None);
+        }
         self.rounds += 1;
         self.make_graphs()?;
         let work_before = self.work;
@@ -173,7 +182,9 @@ impl<'a> Lacam<'a> {
     /// One round in search of a cheaper plan than the first: guided runs, and for few agents a turn of the joint
     /// search.
     pub(super) fn find_better_plan(&mut self) -> Result<Option<Vec<Path>>, Stopped> {
-        if self.rounds == 0 {
+        if self.is_too_slow {
+            return Ok(None);
+        } else if self.rounds == 0 {
             self.rounds = 1;
             self.pibt_graph = self.make_pibt_graph()?;
         }

@@ -156,7 +156,9 @@ impl BackwardSearch {
         let slack = PLAN + rounding(window.end);
         for &source in &sources.locations {
             let duration = validator.duration(source, at);
-            let from_start = query.task.start_time + validator.duration(query.task.start, source);
+            // A slow edge from the start gives no bound, since a detour may be quicker.
+            let from_start =
+                query.task.start_time + query.task.start.point.distance(source.point) / query.speed;
             let departures =
                 Interval::new(from_start.max(safe.begin - duration) - slack, -arrival - duration);
             if departures.begin > departures.end {
