@@ -103,3 +103,15 @@ fn a_mixed_fleet_keeps_its_distance_and_its_record_keeps_to_its_speeds() {
         }
     }
 }
+
+#[test]
+fn a_crowd_on_highways_keeps_apart_and_keeps_working() {
+    let cells = |rows: &[usize]| rows.iter().flat_map(|&y| (0..12).map(move |x| [x, y])).collect::<Vec<_>>();
+    let agents: Vec<_> = cells(&[1, 3]).into_iter().map(|start| json!({"start": start})).collect();
+    let mut hall = hall(json!(agents));
+    hall["groups"] = json!({"anywhere": cells(&[0, 1, 2, 3, 4])});
+    let orders = Orders::endless([Flow::new("anywhere", "anywhere")], 1.0);
+    let run = figures(&site(&hall), &orders, &ShiftOptions::default().duration(60.0));
+    assert!(run.clearance.unwrap().distance >= 0.1);
+    assert!(run.done >= 48 && run.dropped == 0, "{} orders are done", run.done);
+}

@@ -17,6 +17,8 @@ pub(super) struct Clock {
     pub is_real: bool,
     /// The seconds of planning that have been earned since the fleet began, less those that lapsed unused.
     pub earned: f64,
+    /// Those that the last tick has brought.
+    pub earned_in_tick: f64,
     rate: f64,
     lookahead: Option<f64>,
     braking_time: f64,
@@ -33,6 +35,7 @@ impl Clock {
             period: FIRST_PERIOD,
             is_real: false,
             earned: 0.0,
+            earned_in_tick: 0.0,
             rate,
             lookahead: settings.lookahead,
             braking_time,
@@ -42,7 +45,7 @@ impl Clock {
     /// Moves on to a time of the fleet, when so much `work` has been done. Returns the time that has passed.
     pub(super) fn tick(&mut self, time: f64, work: f64) -> f64 {
         let step = (time - self.time).clamp(0.0, LONGEST_STEP);
-        self.time = time;
+        (self.time, self.earned_in_tick) = (time, self.rate * step);
         if step > 0.0 {
             self.now += step;
             self.fence = self.fence.max(self.now);
@@ -51,7 +54,7 @@ impl Clock {
             // Work that could not be put off is paid for, but must not hold up new plans for long.
             let savings = self.rate * SAVINGS_TIME;
             self.earned =
-                (self.earned + self.rate * step).clamp(work - self.overdraft() - savings, work + savings);
+                (self.earned + self.earned_in_tick).clamp(work - self.overdraft() - savings, work + savings);
         }
         step
     }

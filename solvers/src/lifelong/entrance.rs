@@ -39,7 +39,11 @@ impl<'p> Entrances<'p> {
                 // The robot may be trapped there unless it lets others pass first.
                 let safe = finder.safe_around(to.point, times.end).filter(|_| self.stay.is_some());
                 let later = safe.and_then(|safe| {
-                    finder.safe_intervals(to.point).iter().find(|later| later.begin > safe.end).copied()
+                    finder
+                        .safe_intervals(to.point, times.end)
+                        .iter()
+                        .find(|later| later.begin > safe.end)
+                        .copied()
                 });
                 self.untried.splice(..0, later.map(|later| (to, later.begin)));
             }

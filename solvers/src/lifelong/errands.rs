@@ -75,9 +75,12 @@ impl Scheduler {
         if call.release > least_end + PLANNING_WINDOW {
             return false;
         }
+        if let (Some(highways), Spot::Vertex(start)) = (&mut self.searcher.highways, beginning.last().spot) {
+            highways.note_trip(start, call.at);
+        }
         let (id, _) = call.stop.expect("the call is of an order");
-        let keeps_failing =
-            self.robots[robot].failures.max(self.orders.open[&id].failures) >= FAILURES_BEFORE_SHUNTING;
+        let keeps_failing = self.robots[robot].failures.max(self.orders.open[&id].failures)
+            >= self.failures_before_shunting();
         let errand = Errand { robot, beginning: &beginning, calls: &[call] };
         let work_before = self.work();
         let mut result = self.insert(errand);
@@ -93,6 +96,14 @@ impl Scheduler {
             Err(failure) => self.note_failure(robot, id, failure, is_last_resort, self.work() - work_before),
         }
         result.is_ok()
+    }
+
+    fn failures_before_shunting(&self) -> u32 {
+        if self.searcher.highways.is_some() {
+            FAILURES_BEFORE_SHUNTING_IN_CROWD
+        } else {
+            FAILURES_BEFORE_SHUNTING
+        }
     }
 
     /// Plans a robot anew from the fence on, through the stops that its plan has, or else to any place of rest. Says
@@ -146,10 +157,10 @@ impl Scheduler {
         was_last_resort: bool,
         work: f64,
     ) {
-        let now = self.clock.now;
+        let (now, tolerated) = (self.clock.now, self.failures_before_shunting());
         let pause = |failures: u32| {
             let doubling = (FIRST_PAUSE * f64::from(failures.min(16)).exp2()).min(LONGEST_PAUSE);
-            let by_work = if failures > FAILURES_BEFORE_SHUNTING { PAUSE_FOR_WORK * work } else { 0.0 };
+            let by_work = if failures > tolerated { PAUSE_FOR_WORK * work } else { 0.0 };
             doubling.max(self.clock.time_to_earn(by_work).min(LONGEST_PAUSE_FOR_WORK))
         };
         let (state, open) =

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::bookings::{Bookings, Tails};
 use super::floor::{Floor, trip};
+use super::highways::Highways;
 use super::messages::Spot;
 use super::plan::{Call, Halt, Plan};
 use super::refuge::RefugeMemory;
@@ -25,6 +26,7 @@ pub(super) struct Searcher {
     low_level: Box<dyn LowLevel>,
     /// If the low level may give up, this one then heads for the goal more greedily, and does not.
     hasty: Option<AaSipp>,
+    pub highways: Option<Highways>,
     pub refuge: RefugeMemory,
     pub intervals: Vec<Interval>,
     /// The work of all searches so far.
@@ -63,14 +65,16 @@ impl Wish {
 }
 
 impl Searcher {
-    pub(super) fn new(low: Low) -> Self {
+    pub(super) fn new(low: Low, highways: Option<Highways>) -> Self {
         let low_level: Box<dyn LowLevel> = match low {
             Low::Aa => Box::new(AaSipp::weighted(WeightedAStar::improving_with(SEARCH_WEIGHT, SEARCH_RAMP))),
             Low::Nto => Box::new(Nto::default()),
             Low::Ito => Box::new(Ito::default()),
         };
         let hasty = (low == Low::Aa).then(|| AaSipp::weighted(WeightedAStar::FIRST_PLAN));
-        Self { low_level, hasty, refuge: RefugeMemory::default(), intervals: Vec::new(), work: 0.0 }
+        // The exact low levels have no use for them.
+        let highways = highways.filter(|_| low == Low::Aa);
+        Self { low_level, hasty, highways, refuge: RefugeMemory::default(), intervals: Vec::new(), work: 0.0 }
     }
 }
 
@@ -85,18 +89,34 @@ impl<'a> Finder<'a> {
         halt.done().max(self.fence)
     }
 
-    /// The safe intervals of a point, from the fence on.
-    pub(super) fn safe_intervals(&mut self, point: Point) -> &[Interval] {
+    /// The safe intervals of a point, from a time on.
+    pub(super) fn safe_intervals(&mut self, point: Point, since: f64) -> &[Interval] {
         let Searcher { intervals, work, .. } = self.searcher;
+        let from = (since - LOOK_BACK).max(self.fence);
         intervals.clear();
-        self.hazards.append_safe_during(point, Interval::new(self.fence, f64::INFINITY), intervals);
-        *work += WORK_PER_SAFE_INTERVALS;
+        self.hazards.append_safe_during(point, Interval::new(from, f64::INFINITY), intervals);
+        *work += WORK_PER_LOOK_UP + WORK_PER_SAFE_INTERVAL * intervals.len() as f64;
         intervals
     }
 
-    /// The safe interval of a point that holds this time.
+    /// The safe interval of a point that holds this time. It may be cut so as to begin only a little earlier.
     pub(super) fn safe_around(&mut self, point: Point, time: f64) -> Option<Interval> {
-        self.safe_intervals(point).iter().copied().find(|safe| safe.begin <= time && time <= safe.end)
+        self.safe_around_since(point, time, time)
+    }
+
+    /// The same, but cut only before `since`.
+    pub(super) fn safe_around_since(&mut self, point: Point, time: f64, since: f64) -> Option<Interval> {
+        let Searcher { intervals, work, .. } = self.searcher;
+        let mut from = (since - LOOK_BACK).max(self.fence);
+        loop {
+            intervals.clear();
+            let has_more = self.hazards.append_safe_from(point, from, intervals);
+            *work += WORK_PER_LOOK_UP + WORK_PER_SAFE_INTERVAL * intervals.len() as f64;
+            if let Some(safe) = intervals.iter().find(|safe| time <= safe.end) {
+                return (safe.begin <= time).then_some(*safe);
+            }
+            from = intervals.last().filter(|_| has_more)?.end;
+        }
     }
 
     /// The beginning of a plan, continued through some calls. It has no tail yet.
@@ -181,13 +201,17 @@ impl<'a> Finder<'a> {
             ..trip(start, goal)
         };
         let (budget, mut counters) = (Budget::default(), Counters::default());
+        // Highways know nothing of blocked places.
+        let highways = self.searcher.highways.as_mut().filter(|_| !self.floor.has_blocks);
+        let priced_distances = highways.map(|highways| highways.table(goal.vertex));
         let (outcome, growth) = self.floor.present.with_table(self.robot, task, |tables| {
             let distance = tables.distance(space, &budget).expect("there is no limit");
             if ready + distance / body.agent.speed >= deadline {
                 return Outcome::NoPath;
             }
             let limit = deadline.min(FAR_DEADLINE);
-            let query = Query::new(space, &body.agent, tables, self.hazards, 0.0..limit, &budget);
+            let query = Query::new(space, &body.agent, tables, self.hazards, 0.0..limit, &budget)
+                .ordered_by(priced_distances);
             let outcome = self.searcher.low_level.plan(&query, &mut counters);
             let may_have_given_up = outcome == Outcome::NoPath && counters.iterations >= LONG_SEARCH as u64;
             match self.searcher.hasty.as_mut().filter(|_| may_have_given_up && deadline == f64::INFINITY) {

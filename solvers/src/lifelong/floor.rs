@@ -34,7 +34,7 @@ pub(super) struct Floor {
     pub hub: Option<Vertex>,
     blocked_cells: FxHashSet<[i64; 2]>,
     blocked_vertices: Buckets<Point>,
-    has_blocks: bool,
+    pub has_blocks: bool,
 }
 
 impl Layer {

@@ -9,7 +9,7 @@ use super::bookings::Tails;
 use super::finder::Wish;
 use super::plan::{Call, Plan};
 use super::revision::Trapped;
-use super::tuning::{MOST_ATTEMPTS, MOST_PUSHES_IN_A_ROW, PUSH_TOLL};
+use super::tuning::*;
 use crate::geometry::{Point, passes_through};
 
 /// Why a robot has got no plan.
@@ -49,7 +49,13 @@ impl Scheduler {
             self.conclude(false);
         }
         self.conclude(false);
-        let result = self.clear_way(errand, &first_way.ok_or(Failure::NoWay)?);
+        let way = first_way.ok_or(Failure::NoWay)?;
+        if self.searcher.highways.is_some()
+            && self.robots[errand.robot].failures < FAILURES_BEFORE_CLEARING_IN_CROWD
+        {
+            return Err(Failure::Crowded);
+        }
+        let result = self.clear_way(errand, &way);
         self.conclude_with(result.ok_or(Failure::Crowded))
     }
 

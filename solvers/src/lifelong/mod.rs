@@ -12,6 +12,7 @@
 //! |---|---|
 //! | Route round stuck robots and blocked places, and let robots join | `trouble.rs` |
 //! | Fit the times to the reports | `retime.rs` |
+//! | In a crowd, learn which ways to prefer | `highways.rs` |
 //! | Choose orders, and plan the next stops | `orders.rs`, `errands.rs`, `insertion.rs`, `shunting.rs` |
 //! | Lower the delays | `improve.rs` |
 //! | And then: extend the routes | `grant.rs` |
@@ -28,6 +29,7 @@ mod errands;
 mod finder;
 mod floor;
 mod grant;
+mod highways;
 mod improve;
 mod insertion;
 mod messages;
@@ -54,6 +56,7 @@ use clock::Clock;
 use finder::Searcher;
 use floor::Floor;
 pub use floor::locate;
+use highways::Highways;
 pub use messages::*;
 use orders::OrderBook;
 use plan::Call;
@@ -94,7 +97,9 @@ impl Scheduler {
         let nowhere =
             RoutePoint { at: Point::default(), spot: Spot::Free, distance: 0.0, stop: None, face: None };
         let starts = agents.iter().map(|agent| agent.start).filter(|_| settings.parking.is_empty());
+        let floor = Floor::new(map, &agents.iter().collect::<Vec<_>>(), settings.moves);
         Self {
+            searcher: Searcher::new(settings.low, Highways::new(&floor.open.spaces)),
             robots: agents.iter().map(|_| Robot::new(Presence::Removed, &nowhere, None, 0.0)).collect(),
             homes: settings
                 .parking
@@ -104,14 +109,13 @@ impl Scheduler {
                 .filter_map(|place| map.vertex(place))
                 .collect(),
             orders: OrderBook::default(),
-            floor: Floor::new(map, &agents.iter().collect::<Vec<_>>(), settings.moves),
+            floor,
             clock: Clock::new(
                 &settings,
                 time,
                 bodies.iter().map(|body| body.braking_time).fold(0.0, f64::max),
             ),
             bookings: Bookings::new(map, &bodies, settings.whole_edges),
-            searcher: Searcher::new(settings.low),
             revision: Revision::default(),
             disturbed: VecDeque::new(),
             needs_retiming: false,
@@ -174,6 +178,9 @@ impl Scheduler {
         }
         let least = if is_waiting { self.work() + WORK_AT_STANDSTILL } else { 0.0 };
         let until = most.min(least.max(self.clock.earned + self.clock.overdraft()));
+        if let Some(highways) = &mut self.searcher.highways {
+            highways.learn(HIGHWAY_SHARE * self.clock.earned_in_tick.min(seconds), &mut self.rng);
+        }
         self.check_new_orders(until);
         self.plan_errands(until);
         if self.needs_retiming && self.clock.now >= self.retime_at {
@@ -187,7 +194,8 @@ impl Scheduler {
 
     /// All the work so far, in about seconds.
     pub fn work(&self) -> f64 {
-        self.searcher.work + self.bookings.work
+        let on_highways = self.searcher.highways.as_ref().map_or(0.0, |highways| highways.work);
+        self.searcher.work + self.bookings.work + on_highways
     }
 
     /// What a robot is about to do.

@@ -4,7 +4,8 @@
 //!
 //! 1. The *route*, which has been granted and cannot change.
 //! 2. The *firm* part, which leads through the robot's next stops. Other robots plan around it.
-//! 3. The *tail*, which only takes the robot to a place of rest. Others may plan through it, if a new tail is found.
+//! 3. The *tail*, which only takes the robot to a place of rest. Others may plan through all but its beginning, if a
+//!    new tail is found.
 
 use super::messages::{OrderId, RoutePoint, Spot};
 use crate::geometry::{Drive, Heading, Point, Segment};

@@ -28,6 +28,8 @@ pub(super) struct RefugeMemory {
     steps: Vec<Step>,
     open: Queue,
     found: Found,
+    /// The time at which the robot can set out.
+    ready: f64,
 }
 
 /// An arrival in a state.
@@ -98,6 +100,7 @@ impl Finder<'_> {
         memory.nodes.clear();
         memory.steps.clear();
         memory.open.clear();
+        memory.ready = self.ready(beginning.last());
         let entered = self.enter(beginning, &mut memory);
         let mut plan = None;
         while let Some((_, step)) = memory.open.pop().filter(|_| memory.nodes.len() < MOST_REFUGE_STEPS) {
@@ -176,7 +179,8 @@ impl Finder<'_> {
         let ready = node.arrival + self.body.turn_time(node.heading, heading);
         let states = memory.known.entry(to.vertex).or_insert_with(|| {
             let first = memory.states.len();
-            memory.states.extend(self.safe_intervals(to.point).iter().map(|&safe| (safe, f64::INFINITY)));
+            let intervals = self.safe_intervals(to.point, memory.ready);
+            memory.states.extend(intervals.iter().map(|&safe| (safe, f64::INFINITY)));
             first..memory.states.len()
         });
         for state in states.clone() {

@@ -5,7 +5,7 @@ use super::Scheduler;
 use super::bookings::{Part, Room, Tails};
 use super::finder::Finder;
 use super::plan::Plan;
-use super::tuning::{MOST_PUSHES_IN_A_ROW, OBSTACLE_SPACING, WORK_PER_COLLISION_TEST};
+use super::tuning::{ESCAPE_TIME, MOST_PUSHES_IN_A_ROW, OBSTACLE_SPACING, WORK_PER_COLLISION_TEST};
 use crate::geometry::{Point, Segment};
 
 /// What is needed to undo the revision at hand.
@@ -78,7 +78,7 @@ impl Scheduler {
         self.robots[robot].claim().into_iter().flat_map(along).collect()
     }
 
-    /// The time until which a robot's plan is firm. That includes time to get a new order and turn.
+    /// The time until which a robot's plan is firm. That includes time to get a new order and turn, and to get away.
     fn firm_end(&self, robot: usize) -> f64 {
         if self.revision.pinned.contains(&robot) {
             return f64::INFINITY;
@@ -86,7 +86,11 @@ impl Scheduler {
         let plan = &self.robots[robot].plan;
         let halt = &plan.0[plan.last_firm()];
         let grace = self.clock.latency() + self.bodies[robot].half_turn_time();
-        (halt.done().max(self.clock.fence) + grace).min(halt.departure)
+        let end = halt.done().max(self.clock.fence) + grace;
+        if halt.departure == f64::INFINITY || self.has_long_been_idle(robot) {
+            return end.min(halt.departure);
+        }
+        (end + ESCAPE_TIME * self.bodies[robot].width_time()).min(plan.last().arrival)
     }
 
     /// Cancels a robot's reservations, as part of the revision.

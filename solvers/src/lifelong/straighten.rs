@@ -55,7 +55,9 @@ impl Finder<'_> {
         let latest = due - drive.duration + TIE;
         self.searcher.work += WORK_PER_VALIDATION;
         let Some(earliest) = self.hazards.departure(&drive, ready, latest, &mut None) else { return false };
-        let stays = self.safe_around(here.at, here.departure).zip(self.safe_around(there.at, there.arrival));
+        let stays = self
+            .safe_around_since(here.at, here.departure, ready.min(here.departure))
+            .zip(self.safe_around_since(there.at, there.arrival, ready.min(there.arrival)));
         let departure = stays.and_then(|(stay, next_stay)| {
             let earliest = earliest.max(next_stay.begin - drive.duration).max(stay.begin);
             let departure = self.hazards.departure(&drive, earliest, latest.min(stay.end), &mut None)?;

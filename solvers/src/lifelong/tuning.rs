@@ -49,10 +49,11 @@ pub(super) const RETIMING_SHARE: f64 = 0.25;
 
 /// The seconds that each kind of work takes, roughly, on one core of a server.
 pub(super) const WORK_PER_SEARCH: f64 = 10e-6;
-pub(super) const WORK_PER_ITERATION: f64 = 1.15e-6;
+pub(super) const WORK_PER_ITERATION: f64 = 1.45e-6;
 pub(super) const WORK_PER_ITERATION_WITH_TURNS: f64 = 1.8e-6;
 pub(super) const WORK_PER_VALIDATION: f64 = 0.25e-6;
-pub(super) const WORK_PER_SAFE_INTERVALS: f64 = 0.9e-6;
+pub(super) const WORK_PER_LOOK_UP: f64 = 0.6e-6;
+pub(super) const WORK_PER_SAFE_INTERVAL: f64 = 0.2e-6;
 pub(super) const WORK_PER_DISTANCE: f64 = 0.5e-6;
 pub(super) const WORK_PER_TABLE_BYTE: f64 = 8e-9;
 pub(super) const WORK_PER_ENTRANCE: f64 = 0.7e-6;
@@ -66,6 +67,8 @@ pub(super) const WORK_PER_SCORE: f64 = 0.1e-6;
 pub(super) const WORK_PER_RETIMED_MOVE: f64 = 0.5e-6;
 pub(super) const WORK_PER_VISIT: f64 = 0.05e-6;
 pub(super) const WORK_PER_PAIR: f64 = 0.1e-6;
+pub(super) const WORK_PER_HIGHWAY_CELL: f64 = 0.08e-6;
+pub(super) const WORK_PER_PRICED_CELL: f64 = 0.05e-6;
 pub(super) const WORK_PER_ROBOT_AND_TICK: f64 = 5e-6;
 
 /// The memory for the cells in sight, and for the distance tables. With places blocked there are two of each.
@@ -96,8 +99,13 @@ pub(super) const LONGEST_PAUSE: f64 = 3.0;
 pub(super) const PAUSE_FOR_WORK: f64 = 20.0;
 pub(super) const LONGEST_PAUSE_FOR_WORK: f64 = 30.0;
 
-/// After this many failures in a row, the last resorts are tried.
+/// After this many failures in a row, the last resorts are tried. On a grid that has highways it is the second number, since
+/// a way soon opens by itself in a moving crowd, and shunting holds up many.
 pub(super) const FAILURES_BEFORE_SHUNTING: u32 = 3;
+pub(super) const FAILURES_BEFORE_SHUNTING_IN_CROWD: u32 = 10;
+
+/// There, others are likewise sent out of a robot's way only after this many failures.
+pub(super) const FAILURES_BEFORE_CLEARING_IN_CROWD: u32 = 6;
 
 /// A deadline that no plan misses. It only lets searches give up.
 pub(super) const FAR_DEADLINE: f64 = 1e12;
@@ -111,7 +119,11 @@ pub(super) const STARVATION_TIME: f64 = 120.0;
 pub(super) const MOST_ATTEMPTS: usize = 3;
 
 /// A robot that makes way may push another, and so on, this many times.
-pub(super) const MOST_PUSHES_IN_A_ROW: u32 = 6;
+pub(super) const MOST_PUSHES_IN_A_ROW: u32 = 10;
+
+/// The tail of a robot at work is firm for its first so many widths. In a crowd, later plans would otherwise shut it in at its
+/// stop, and be undone for that.
+pub(super) const ESCAPE_TIME: f64 = 9.0;
 
 /// Shunting for one robot gives up after this many moves.
 pub(super) const MOST_SHUNTS: usize = 64;
@@ -134,11 +146,42 @@ pub(super) const JOIN_PAUSE: f64 = 1.0;
 /// The vertices among which the main part of a directed roadmap is looked for.
 pub(super) const HUB_SAMPLES: usize = 16;
 
+// Highways.
+
+/// A grid has highways if it has at most so many cells, and at least so many robots for each free one. With fewer robots
+/// they gain nothing.
+pub(super) const MOST_CELLS_WITH_HIGHWAYS: usize = 8192;
+pub(super) const HIGHWAY_DENSITY: f64 = 0.28;
+
+/// What the price of a step rises by, in its lengths, for each robot there that comes the other way, and for each of all.
+pub(super) const ONCOMING_PRICE: f64 = 20.0;
+pub(super) const CROWDING_PRICE: f64 = 2.0;
+
+/// The prices are scaled so that the sampled trips pay this much for each unit of length. It acts as a search's weight.
+pub(super) const MEAN_HIGHWAY_PRICE: f64 = 1.4;
+
+/// A round of sampling sends the first number of trips to one goal. The prices are set anew after the second number of rounds.
+pub(super) const TRIPS_PER_ROUND: usize = 16;
+pub(super) const ROUNDS_PER_PRICING: usize = 4;
+
+/// There are so many rounds at first, and then one for each trip. They take at most this share of the budget.
+pub(super) const FIRST_HIGHWAY_ROUNDS: usize = 4000;
+pub(super) const HIGHWAY_SHARE: f64 = 0.3;
+
+/// The traffic is that of about this share of the first rounds.
+pub(super) const HIGHWAY_MEMORY_SHARE: f64 = 0.1;
+
+/// Trips are sampled from so many of the latest for each robot.
+pub(super) const REMEMBERED_TRIPS_PER_ROBOT: usize = 2;
+
 // Searches.
 
 /// AA-SIPP runs as weighted A*, with this weight at first. It rises slowly for the second number of expansions.
 pub(super) const SEARCH_WEIGHT: f64 = 1.15;
-pub(super) const SEARCH_RAMP: f64 = 1000.0;
+pub(super) const SEARCH_RAMP: f64 = 2000.0;
+
+/// Safe intervals are worked out from this long before they are needed, so that one which ends just then is not lost.
+pub(super) const LOOK_BACK: f64 = 0.01;
 
 /// A search that fails after this many expansions may have given up.
 pub(super) const LONG_SEARCH: usize = 2000;

@@ -107,6 +107,8 @@ pub struct Query<'a> {
     cost_lower_bound: f64,
     /// The caller has no use for a path of this cost or more.
     cost_limit: f64,
+    /// For each vertex, a distance by which AA-SIPP orders its search in place of the heuristic. It need be no lower bound.
+    priced_distances: Option<&'a [f32]>,
     /// The view behind [`time_to_goal`](Self::time_to_goal), which is made at the first call. The low levels of this
     /// crate take views of their own.
     heuristic: RefCell<Option<TableView<'a>>>,
@@ -139,10 +141,16 @@ impl<'a> Query<'a> {
             speed: hazards.speed(),
             cost_lower_bound: costs.start,
             cost_limit: costs.end,
+            priced_distances: None,
             heuristic: RefCell::default(),
             poll_mask: if steps_are_slow { 0 } else { STEPS_PER_POLL - 1 },
             large_search: OnceCell::new(),
         }
+    }
+
+    /// The same query with these distances, if there are any, to order a search of AA-SIPP.
+    pub(crate) fn ordered_by(self, priced_distances: Option<&'a [f32]>) -> Self {
+        Self { priced_distances, ..self }
     }
 
     /// The query for one leg, which is given as a task of its own. No path is wanted from `cost_limit` on.
@@ -160,6 +168,7 @@ impl<'a> Query<'a> {
             speed: self.speed,
             cost_lower_bound: 0.0,
             cost_limit,
+            priced_distances: None,
             heuristic: RefCell::default(),
             poll_mask: self.poll_mask,
             large_search: OnceCell::new(),

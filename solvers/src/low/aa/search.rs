@@ -198,7 +198,9 @@ impl Search<'_, '_, '_> {
         self.memory.statuses[id as usize].closed = true;
         if let Some(entrance) = entrance.filter(|&entrance| !self.is_closed(entrance)) {
             let arrival = self.memory.states.enter(entrance);
-            if let Some(key) = self.key(entrance, arrival, self.heuristic.known(from) / self.h_divisor) {
+            if let Some(key) =
+                self.key(entrance, from.vertex, arrival, self.heuristic.known(from) / self.h_divisor)
+            {
                 self.push(key, Pending::Reached(entrance));
             }
         }
@@ -233,7 +235,7 @@ impl Search<'_, '_, '_> {
             ),
             None => Interval::new(from.arrival + step_duration, from.safe.end + step_duration),
         };
-        let Some(key) = self.key(NONE, arrivals.begin, h) else { return Ok(()) };
+        let Some(key) = self.key(NONE, to.vertex, arrivals.begin, h) else { return Ok(()) };
         if !make_states && !self.memory.states.is_touched(to.vertex) {
             self.push(key, Pending::Step { from: id, to: to.vertex });
             return Ok(());
@@ -247,7 +249,7 @@ impl Search<'_, '_, '_> {
                     .and_then(|(parent, duration)| parent.optimistic_arrival(duration, safe.begin))
                     .or_else(|| from.optimistic_arrival(step_duration, safe.begin))
                 && arrival < g
-                && let Some(key) = search.key(next, arrival, h)
+                && let Some(key) = search.key(next, to.vertex, arrival, h)
             {
                 search.push(key, Pending::Transition { from: id, to: next });
             }
@@ -304,7 +306,7 @@ impl Search<'_, '_, '_> {
     #[inline(always)]
     fn is_best_or_requeue(&mut self, id: StateId) -> bool {
         let State { at, arrival, .. } = self.memory.states.all[id as usize];
-        let Some(key) = self.key(id, arrival, self.heuristic.known(at) / self.h_divisor) else {
+        let Some(key) = self.key(id, at.vertex, arrival, self.heuristic.known(at) / self.h_divisor) else {
             return false;
         };
         if key > self.memory.open.least() {
@@ -314,10 +316,12 @@ impl Search<'_, '_, '_> {
         true
     }
 
-    /// The key in OPEN for an arrival in the state `id`, or `None` if the cost limit rules that arrival out.
+    /// The key in OPEN for an arrival in the state `id` of a vertex, or `None` if the cost limit rules that arrival out.
     #[inline]
-    fn key(&self, id: StateId, arrival: f64, h: f64) -> Option<f64> {
+    fn key(&self, id: StateId, vertex: Vertex, arrival: f64, h: f64) -> Option<f64> {
         let f = arrival + h;
+        let h =
+            self.query.priced_distances.map_or(h, |table| f64::from(table[vertex as usize]) / self.h_divisor);
         // States with an acceptable `f` are ordered by `h` alone, and a final state goes first. Since `h` is at
         // most `f`, an unweighted search takes them all before any other state.
         let key = match f > self.settings.acceptable_cost {
