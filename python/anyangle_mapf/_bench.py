@@ -14,7 +14,7 @@ from ._instance import Instance
 from ._types import File
 
 # JSON has no infinity, so these columns may hold it as text.
-_MAY_BE_INFINITE = ("protect_starts", "turn_speed")
+_MAY_BE_INFINITE = ("protect_starts", "turn_speed", "acceleration")
 
 
 def bench(
@@ -28,6 +28,7 @@ def bench(
     walls: File | None = None,
     level: str | None = None,
     vehicle_type: str | None = None,
+    flow: tuple[str, str] | None = None,
     **lists: object,
 ) -> list[dict[str, Any]]:
     """Runs an experiment as `mapf bench` does, and gives its rows as `read_results` does.
@@ -36,9 +37,12 @@ def bench(
     `solve_threads`, the options of `solve`, and the keywords of `load` that change an instance. Each takes
     one value or several. With an `output` the rows are saved there as they come, and the same call goes on
     after an interruption.
+
+    With `shift`, each run simulates a fleet for so many seconds, and `think`, `stall_rate` and `wait` are
+    lists too. Its orders go from the first group of `flow` to the second.
     """
     request = {"stop_at": stop_at, "first": first, "map": map, "walls": walls}
-    choices = {"level": level, "vehicle_type": vehicle_type}
+    choices = {"level": level, "vehicle_type": vehicle_type, "flow": flow}
     given = {key: _listed(values) for key, values in lists.items() if values is not None}
     if empty := [key for key, values in given.items() if not values]:
         raise OptionError(f"{empty[0]} has no values")

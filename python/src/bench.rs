@@ -26,6 +26,7 @@ struct Request<'py> {
     walls: Option<PathBuf>,
     level: Option<String>,
     vehicle_type: Option<String>,
+    flow: Option<(String, String)>,
 }
 
 /// The arguments of `report`.
@@ -53,6 +54,7 @@ impl Experiment {
         options.stop_at = request.stop_at.map(|rule| one_of("stop_at", &rule)).transpose()?;
         (options.map, options.walls) = (request.map, request.walls);
         (options.level, options.vehicle_type) = (request.level, request.vehicle_type);
+        options.flow = request.flow;
         for (key, values) in lists {
             let key: String = key.extract()?;
             values.extract::<Values<'_>>()?.iter().try_for_each(|value| add(&mut options, &key, value))?;
@@ -138,6 +140,11 @@ fn parameter(key: &str, value: &Bound<'_, PyAny>) -> PyResult<Parameter> {
         "memory_limit" => Parameter::MemoryLimit(count(key, value)?),
         "solve_threads" => Parameter::SolveThreads(count(key, value)?),
         "seed" => Parameter::Seed(count(key, value)? as u64),
+        "shift" => Parameter::Shift(number(key, value)?),
+        "think" => Parameter::Think(number(key, value)?),
+        "stall_rate" => Parameter::StallRate(number(key, value)?),
+        "wait" => Parameter::Wait(number(key, value)?),
+        "acceleration" => Parameter::Acceleration(number(key, value)?),
         "radius" => Parameter::Radius(number(key, value)?),
         "speed" => Parameter::Speed(number(key, value)?),
         "margin" => Parameter::Margin(number(key, value)?),

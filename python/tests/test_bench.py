@@ -59,3 +59,10 @@ def test_warnings_and_errors():
         mapf.bench("nowhere")
     with pytest.raises(mapf.InputError, match="not the columns"):
         mapf.read_results(ROOMS)
+
+
+def test_shifts_are_benched_too():
+    site = "instances/stockroom.json"
+    rows = mapf.bench(site, shift=90, flow=("racks", "docks"), agents=[2, 6], think=0, stall_rate=0)
+    assert [(row["solver"], row["agents"]) for row in rows] == [("fleet", 2), ("fleet", 6)]
+    assert 0 < rows[0]["throughput"] < rows[1]["throughput"]

@@ -14,7 +14,7 @@ use strum::VariantNames;
 use super::method::{Method, default_of};
 use super::parameter::{Parameter, affects};
 use super::row::{Ending, Measures, Row, Settings, inert, printable};
-use super::{Shard, trace};
+use super::{Shard, shifts, trace};
 use crate::common::quote;
 use crate::{Heuristic, Low, Solver, Status};
 
@@ -26,14 +26,16 @@ pub(super) const FIRST_COLUMNS: &str = "bench_format,run,map,instance,agents,obs
     status,cost,lower_bound,runtime_s,tables_s,search_s,iterations,validations,nodes,reason,digest,shard,shards,\
     shard_runs,settings";
 
-/// The columns that the rows of another program must have, besides one of `status` and `cost`.
+/// The columns that the rows of another program must have, besides one of `status` and `cost`. Its shifts need no
+/// runtime, and have a `throughput`.
 pub(super) const FOREIGN_COLUMNS: [&str; 4] = ["solver", "instance", "agents", "runtime_s"];
 
 /// The names of all columns, in the order of [`Row::fields`].
 pub(super) static COLUMNS: LazyLock<Vec<String>> = LazyLock::new(|| {
     let added = ["success", "first_plan_s", "first_cost", "sum_of_costs", "makespan", "machine"];
     let fixed = FIRST_COLUMNS.split(',').chain(added).map(str::to_owned);
-    fixed.chain(Parameter::VARIANTS.iter().map(|flag| column_of(flag))).chain(["trace".to_owned()]).collect()
+    let last = ["throughput", "lead_time_s", "trace"].map(str::to_owned);
+    fixed.chain(Parameter::VARIANTS.iter().map(|flag| column_of(flag))).chain(last).collect()
 });
 
 /// The column of an option. The name `iterations` is taken by the low level's counter.
@@ -71,7 +73,7 @@ impl Row {
             plans,
             [text(&self.machine)],
             Parameter::VARIANTS.iter().map(option),
-            [text(&trace::to_field(&it.trace))],
+            [json!(it.throughput), json!(it.lead_time_s), text(&trace::to_field(&it.trace))],
         )
         .collect()
     }
@@ -109,29 +111,34 @@ impl Header {
     pub fn row(&self, record: &csv::StringRecord) -> Result<Row, String> {
         let line = Line { header: self, record };
         match (line.optional::<u32>("bench_format")?, line.raw("solver").parse()) {
-            (Some(format), Ok(solver)) => line.own_row(format, solver),
+            (Some(format), Ok(solver)) => line.row_of_solve(format, solver),
+            (Some(_), _) if line.raw("solver") == shifts::SOLVER => line.own_row(),
             _ => line.foreign_row(),
         }
     }
 }
 
 impl Line<'_> {
-    fn own_row(&self, format: u32, solver: Solver) -> Result<Row, String> {
-        self.required::<Low>("low")?;
+    fn row_of_solve(&self, format: u32, solver: Solver) -> Result<Row, String> {
         self.required::<Heuristic>("heuristic")?;
+        let mut row = self.own_row()?;
+        if format == 1 {
+            complete_format_1(&mut row, solver);
+        }
+        Ok(row)
+    }
+
+    fn own_row(&self) -> Result<Row, String> {
+        self.required::<Low>("low")?;
         let shard = Shard::new(self.required("shard")?, self.required("shards")?);
-        let mut row = Row {
+        Ok(Row {
             run: self.required("run")?,
             digest: self.text("digest"),
             shard: shard.map_err(|error| error.to_string())?,
             shard_runs: self.required("shard_runs")?,
             settings: Settings(self.text("settings")),
             ..self.common_row(self.required("status")?, false)?
-        };
-        if format == 1 {
-            complete_format_1(&mut row, solver);
-        }
-        Ok(row)
+        })
     }
 
     fn foreign_row(&self) -> Result<Row, String> {
@@ -140,9 +147,13 @@ impl Line<'_> {
         {
             return Err(format!("{column}: the field is empty"));
         }
-        let by_cost = if self.raw("cost").trim().is_empty() { Status::Timeout } else { Status::Feasible };
-        let row = self.common_row(self.optional("status")?.unwrap_or(Ending::Status(by_cost)), true)?;
-        if row.success && row.measures.runtime_s.is_none() {
+        let by_figures = match ["throughput", "cost"].map(|column| !self.raw(column).trim().is_empty()) {
+            [true, _] => Ending::Done,
+            [_, true] => Ending::Status(Status::Feasible),
+            _ => Ending::Status(Status::Timeout),
+        };
+        let row = self.common_row(self.optional("status")?.unwrap_or(by_figures), true)?;
+        if row.success && !row.is_lifelong() && row.measures.runtime_s.is_none() {
             return Err("runtime_s: the field is empty, but the run has succeeded".to_owned());
         }
         Ok(row)
@@ -195,6 +206,8 @@ impl Line<'_> {
             iterations: self.optional("iterations")?,
             validations: self.optional("validations")?,
             nodes: self.optional("nodes")?,
+            throughput: amount("throughput")?,
+            lead_time_s: amount("lead_time_s")?,
             trace: trace::from_field(self.raw("trace")).map_err(|cause| format!("trace: {cause}"))?,
         })
     }

@@ -65,7 +65,7 @@ impl Digest {
         self.0.update(&(text.len() as u64).to_le_bytes());
     }
 
-    fn numbers(&mut self, numbers: impl Iterator<Item = f64>) {
+    pub fn numbers(&mut self, numbers: impl Iterator<Item = f64>) {
         let count = numbers.map(|number| self.0.update(&number.to_le_bytes())).count();
         self.0.update(&(count as u64).to_le_bytes());
     }

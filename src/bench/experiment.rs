@@ -6,13 +6,12 @@ use std::path::{Path, PathBuf};
 use itertools::Itertools;
 
 use super::method::default_of;
-use super::parameter::affects;
 use super::row::{Row, Settings};
 use super::suite::{self, Scenario};
-use super::trial::{self, Series, Trials};
+use super::trial::{self, Kind, Series, Trials};
 use super::{Error, Options, Shard, StopAt};
 use crate::common::{counted, grouped};
-use crate::{Low, Solver};
+use crate::{Control, Low, Solver};
 
 /// So many scenarios that lack agents are named, and the rest counted.
 const MOST_NAMED_SHORTFALLS: usize = 5;
@@ -63,6 +62,9 @@ impl Experiment {
         notes.extend(futile_options(&options));
         let trials = Trials::new(&options);
         notes.extend(warning_of_nto(&trials, scenarios.len()));
+        for scenario in &scenarios {
+            notes.extend(check_shifts(scenario, &trials)?);
+        }
         let origin =
             [("instances", suite::digest(&scenarios)), ("version", env!("CARGO_PKG_VERSION").to_owned())];
         let settings = Settings::new(options.flags().chain(origin));
@@ -82,7 +84,7 @@ impl Experiment {
         let scenarios = (0..self.scenarios.len()).filter(move |&k| shard.holds(k));
         scenarios.flat_map(move |k| k * each..(k + 1) * each).filter(|&number| {
             let Run { scenario, series, agents, .. } = self.numbered(number);
-            agents == usize::MAX || agents <= scenario.readings[series.reading].instance.agents().len()
+            scenario.readings[series.reading].size_for(agents).is_some()
         })
     }
 
@@ -168,6 +170,20 @@ fn check_obstacles(scenario: &Scenario, options: &Options) -> Result<(), Error> 
     }
 }
 
+/// Sets up each shift of a scenario with its largest fleet, so that bad input is refused before any run. Returns the
+/// manager's warnings.
+fn check_shifts(scenario: &Scenario, trials: &Trials) -> Result<Vec<String>, Error> {
+    let mut warnings = Vec::new();
+    for series in &trials.series {
+        let reading = &scenario.readings[series.reading];
+        let most = trials.agents.last().and_then(|&agents| reading.size_for(agents));
+        if let (Kind::Shift(setup), Some(site), Some(robots)) = (&series.kind, &reading.site, most) {
+            warnings.extend_from_slice(setup.shift(site, robots, &Control::new())?.warnings());
+        }
+    }
+    Ok(warnings)
+}
+
 /// Drops the scenarios that have too few agents for any of the `counts`, and returns notes on all that lack some.
 fn drop_short(scenarios: &mut Vec<Scenario>, counts: &[usize]) -> Result<Vec<String>, Error> {
     let shortfalls = scenarios.iter().filter_map(|scenario| {
@@ -176,7 +192,7 @@ fn drop_short(scenarios: &mut Vec<Scenario>, counts: &[usize]) -> Result<Vec<Str
     });
     let shortfalls: Vec<_> = shortfalls.collect();
     let least = counts.iter().copied().min().unwrap_or(0);
-    scenarios.retain(|scenario| scenario.readings.iter().any(|one| one.instance.agents().len() >= least));
+    scenarios.retain(|scenario| scenario.readings.iter().any(|one| one.size_for(least).is_some()));
     if let Some((path, (_, cause))) = shortfalls.first().filter(|_| scenarios.is_empty()) {
         return Err(Error::file(path, cause));
     }
@@ -192,8 +208,11 @@ fn drop_short(scenarios: &mut Vec<Scenario>, counts: &[usize]) -> Result<Vec<Str
 fn futile_options(options: &Options) -> Vec<String> {
     let given: Vec<&str> =
         options.flags().filter(|(flag, list)| default_of(flag) != Some(list)).map(|(flag, _)| flag).collect();
-    let ignored = given.iter().filter(|flag| !options.solvers.iter().any(|&solver| affects(flag, solver)));
-    let solvers = options.solvers.iter().join(",");
+    let ignored = given.iter().filter(|flag| !options.heeds(flag));
+    let runs = match options.is_lifelong() {
+        true => "on these shifts".to_owned(),
+        false => format!("under --solver {}", options.solvers.iter().join(",")),
+    };
     let never_ends = options.stop_at == Some(StopAt::Failure)
         && options.solvers.contains(&Solver::Lns)
         && !given.iter().any(|&flag| matches!(flag, "iterations" | "suboptimality"));
@@ -201,11 +220,11 @@ fn futile_options(options: &Options) -> Vec<String> {
         "lns goes on until its time limit, which counts as a failure; --stop-at no-plan suits it better"
             .to_owned()
     });
-    ignored.map(|flag| format!("--{flag} has no effect under --solver {solvers}")).chain(never_ends).collect()
+    ignored.map(|flag| format!("--{flag} has no effect {runs}")).chain(never_ends).collect()
 }
 
 fn warning_of_nto(trials: &Trials, scenarios: usize) -> Option<String> {
-    let series = trials.series.iter().filter(|series| series.options.low == Some(Low::Nto)).count();
+    let series = trials.series.iter().filter(|series| series.method.own_low() == Some(Low::Nto)).count();
     let runs = series * trials.agents.len() * scenarios;
     (runs > MOST_UNREMARKED_NTO_RUNS && series < trials.series.len()).then(|| {
         format!(

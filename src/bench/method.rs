@@ -78,7 +78,8 @@ impl Method {
 
 impl fmt::Display for Method {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}/{}/{}", self.solver, self.low, self.heuristic)?;
+        let levels = [&self.solver, &self.low, &self.heuristic];
+        write!(f, "{}", levels.iter().filter(|level| !level.is_empty()).format("/"))?;
         let given = self.options.iter().filter(|(flag, value)| default_of(flag) != Some(value));
         match given.map(|(flag, value)| format!("{flag} {value}")).join(", ") {
             given if given.is_empty() => Ok(()),

@@ -31,6 +31,7 @@ mod results;
 mod row;
 mod run;
 mod shard;
+mod shifts;
 mod slurm;
 mod suite;
 mod trace;

@@ -8,6 +8,7 @@ use itertools::Itertools;
 use strum::{Display, EnumString, VariantNames};
 
 use super::method::{default_of, value_rank};
+use super::parameter::{affects, affects_shift};
 use super::{Error, Parameter};
 use crate::common::{setters, unknown};
 use crate::{Heuristic, Low, Moves, Objective, Solver, UnknownName};
@@ -60,6 +61,9 @@ pub struct Options {
     pub level: Option<String>,
     /// The vehicle type whose nodes and edges to take from a LIF file.
     pub vehicle_type: Option<String>,
+    /// For a [shift](Parameter::Shift): the groups of each site from which and to which its endless orders go. Without
+    /// them, each site must be a problem of the League of Robot Runners, which has its own tasks.
+    pub flow: Option<(String, String)>,
 }
 
 /// The run after which a method gets no more agents on an instance. Its further runs are recorded as skipped.
@@ -97,6 +101,7 @@ impl Default for Options {
             walls,
             level,
             vehicle_type,
+            flow: None,
         }
     }
 }
@@ -106,7 +111,7 @@ impl Options {
         solvers: Vec<Solver>, lows: Vec<Low>, heuristics: Vec<Heuristic>, agents: Vec<usize>,
         obstacles: Vec<usize>, first: usize, moves: Moves, time_limit: Duration, memory_limit: usize,
         seed: u64, objective: Objective, stop_at: StopAt, map: PathBuf, walls: PathBuf, level: String,
-        vehicle_type: String,
+        vehicle_type: String, flow: (String, String),
     }
 
     /// With these [`parameters`](field@Self::parameters) as well.
@@ -121,12 +126,28 @@ impl Options {
             "a run needs at least one agent"
         } else if self.first == Some(0) {
             "the sample needs at least one instance"
+        } else if self.flow.is_some() && !self.is_lifelong() {
+            "--from and --to give the orders of a shift, so they need --shift"
         } else if self.stop_at.is_some() && self.agents.is_empty() {
             "--stop-at ends a series of runs with more and more agents, so it needs --agents"
         } else {
             return self.lists().iter().flatten().try_for_each(Parameter::check).map_err(Error::Options);
         };
         Err(Error::Options(cause.to_owned()))
+    }
+
+    /// Whether the runs are shifts.
+    pub(super) fn is_lifelong(&self) -> bool {
+        self.parameters.iter().any(|value| matches!(value, Parameter::Shift(_)))
+    }
+
+    /// Whether the option of this flag makes a difference to any run.
+    pub(super) fn heeds(&self, flag: &str) -> bool {
+        match self.is_lifelong() {
+            true => affects_shift(flag) && (flag != "wait" || self.flow.is_some()),
+            false if self.solvers.is_empty() => affects(flag, Solver::Ccbs) || affects(flag, Solver::Pp),
+            false => self.solvers.iter().any(|&solver| affects(flag, solver)),
+        }
     }
 
     /// The values of each option that has any, defaults included. They have one order, however they were given.
@@ -163,14 +184,18 @@ impl Options {
 
     /// With the defaults filled in and each list in one order, so that equal experiments read the same.
     pub(super) fn settled(mut self, one_agent: bool) -> Self {
-        if self.solvers.is_empty() {
-            self.solvers.push(if one_agent { Solver::Pp } else { Solver::Ccbs });
-        }
-        if self.lows.is_empty() && one_agent {
-            self.lows = vec![Low::Aa, Low::Nto, Low::Ito];
-        }
-        if self.heuristics.is_empty() {
-            self.heuristics.push(Heuristic::Auto);
+        if self.is_lifelong() {
+            self.lows.extend(self.lows.is_empty().then(|| crate::fleet::Options::default().low));
+        } else {
+            if self.solvers.is_empty() {
+                self.solvers.push(if one_agent { Solver::Pp } else { Solver::Ccbs });
+            }
+            if self.lows.is_empty() && one_agent {
+                self.lows = vec![Low::Aa, Low::Nto, Low::Ito];
+            }
+            if self.heuristics.is_empty() {
+                self.heuristics.push(Heuristic::Auto);
+            }
         }
         fn by_name<T: Copy + Eq + Hash + ToString>(list: &[T]) -> Vec<T> {
             list.iter().copied().unique().sorted_by_key(T::to_string).collect()

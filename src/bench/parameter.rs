@@ -1,4 +1,4 @@
-//! The options of a solve that an experiment can vary, each with one value.
+//! The options of a solve or a shift that an experiment can vary, each with one value.
 
 use std::fmt;
 use std::time::Duration;
@@ -16,9 +16,16 @@ const NEVER: Duration = Duration::from_secs(3_200_000_000);
 /// The least memory limit that the command line, and so a job script, can state.
 const LEAST_MEMORY: usize = 1024;
 
-/// One value for an option of `mapf solve`. It prints as the command line of `mapf bench` writes that value.
+/// The flags that only a shift heeds.
+const OF_SHIFTS: [&str; 5] = ["shift", "think", "stall-rate", "wait", "acceleration"];
+
+/// The flags about goals and about coming and going, of which a fleet's robots know nothing.
+const OF_TASKS: [&str; 4] = ["goal-heading", "any-goal", "enter", "leave"];
+
+/// One value for an option of `mapf solve` or `mapf simulate`. It prints as the command line of `mapf bench` writes
+/// that value.
 ///
-/// Each stands for the field of the same name in [`Options`](crate::Options) or in [`Input`].
+/// Most stand for the field of the same name in [`Options`](crate::Options) or in [`Input`].
 #[derive(Clone, Debug, PartialEq, IntoStaticStr, VariantNames)]
 #[strum(serialize_all = "kebab-case")]
 #[non_exhaustive]
@@ -45,10 +52,20 @@ pub enum Parameter {
     SolveThreads(usize),
     /// The source of a run's random choices.
     Seed(u64),
+    /// The seconds of a [shift](crate::shift). With this, each run simulates a fleet on its site, and solves nothing.
+    Shift(f64),
+    /// The seconds that the fleet manager may plan for each second of a shift.
+    Think(f64),
+    /// How often a robot stalls on average in a second of driving.
+    StallRate(f64),
+    /// The seconds for which a robot stands at each stop of the orders of a [flow](field@super::Options::flow).
+    Wait(f64),
     /// The radius of the discs that give none.
     Radius(f64),
     /// The speed of the agents that give none.
     Speed(f64),
+    /// The acceleration of the robots that give none, in a shift.
+    Acceleration(f64),
     /// The margin of the agents that give none.
     Margin(f64),
     /// The turn speed of the agents that give none.
@@ -78,7 +95,14 @@ pub(super) fn changes_instance(flag: &str) -> bool {
 
 /// Whether the option of this flag makes any difference to the solver.
 pub(super) fn affects(flag: &str, solver: Solver) -> bool {
-    !solver.ignored_options().contains(&&*flag.replace('-', "_"))
+    !OF_SHIFTS.contains(&flag) && !solver.ignored_options().contains(&&*flag.replace('-', "_"))
+}
+
+/// Whether the option of this flag makes any difference to a shift.
+pub(super) fn affects_shift(flag: &str) -> bool {
+    matches!(flag, "low" | "agents" | "first" | "moves" | "seed")
+        || OF_SHIFTS.contains(&flag)
+        || (changes_instance(flag) && !OF_TASKS.contains(&flag))
 }
 
 impl Parameter {
@@ -103,7 +127,7 @@ impl Parameter {
         ]
     }
 
-    /// The values that change the instance are checked when it is read.
+    /// The values that change the instance are checked when it is read, and those of a shift when it is set up.
     pub(super) fn check(&self) -> Result<(), String> {
         Err(match *self {
             Self::TimeLimit(limit) if limit.is_zero() => "the time limit must be above 0".to_owned(),
@@ -142,6 +166,7 @@ impl Parameter {
         match *self {
             Self::Radius(radius) => input.radius = Some(radius),
             Self::Speed(speed) => input.speed = Some(speed),
+            Self::Acceleration(acceleration) => input.acceleration = Some(acceleration),
             Self::Margin(margin) => input.margin = Some(margin),
             Self::TurnSpeed(speed) => input.turn_speed = Some(speed),
             Self::StartHeading(heading) => input.start_heading = Some(heading),
@@ -174,6 +199,11 @@ impl fmt::Display for Parameter {
             | Self::ProtectStarts(number)
             | Self::Radius(number)
             | Self::Speed(number)
+            | Self::Shift(number)
+            | Self::Think(number)
+            | Self::StallRate(number)
+            | Self::Wait(number)
+            | Self::Acceleration(number)
             | Self::Margin(number)
             | Self::TurnSpeed(number)
             | Self::StartHeading(number)

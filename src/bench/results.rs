@@ -225,7 +225,10 @@ fn parse(bytes: &[u8]) -> Result<Vec<Row>, String> {
 
 fn check_columns(header: &Header) -> Result<(), String> {
     let outcome = (!header.has("status") && !header.has("cost")).then_some("status or cost");
-    match FOREIGN_COLUMNS.into_iter().filter(|column| !header.has(column)).chain(outcome).join(", ") {
+    let lacking = FOREIGN_COLUMNS.into_iter().filter(|column| !header.has(column)).chain(outcome);
+    let is_needed =
+        |column: &&str| !header.has("throughput") || matches!(*column, "solver" | "instance" | "agents");
+    match lacking.filter(is_needed).join(", ") {
         missing if missing.is_empty() => Ok(()),
         missing => Err(format!("{NOT_RESULTS}, and as another program's rows they lack: {missing}")),
     }

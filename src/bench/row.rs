@@ -5,9 +5,9 @@ use std::str::FromStr;
 
 use itertools::Itertools;
 
-use super::Shard;
 use super::method::Method;
 use super::trace::Moment;
+use super::{Shard, shifts};
 use crate::{Status, UnknownName};
 
 /// Every row names its experiment, so a results file is plain CSV and rows can be merged from anywhere.
@@ -49,13 +49,18 @@ pub(super) struct Measures {
     pub validations: Option<u64>,
     pub nodes: Option<u64>,
     pub trace: Vec<Moment>,
+    /// The orders that a shift has done in a second, and their mean lead time.
+    pub throughput: Option<f64>,
+    pub lead_time_s: Option<f64>,
 }
 
 /// How a run ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Ending {
     Status(Status),
-    /// The validator refused the plan.
+    /// A shift has run to its end.
+    Done,
+    /// The validator refused the plan, or two robots of a shift have met.
     Invalid,
     /// The run was not made, since the method had failed on the same instance with fewer agents.
     Skipped,
@@ -79,6 +84,12 @@ impl Row {
         self.is(Status::Optimal) || self.is(Status::Feasible)
     }
 
+    /// Whether the run is a shift, ours or another program's.
+    pub fn is_lifelong(&self) -> bool {
+        self.measures.throughput.is_some()
+            || (!self.method.is_foreign && self.method.solver == shifts::SOLVER)
+    }
+
     pub fn is_skipped(&self) -> bool {
         self.status == Ending::Skipped
     }
@@ -90,9 +101,9 @@ impl Row {
 }
 
 impl Ending {
-    /// Whether the run has a plan, or a proof that there is none.
+    /// Whether the run has a plan, a proof that there is none, or a throughput.
     pub fn is_answer(self) -> bool {
-        matches!(self, Self::Status(Status::Optimal | Status::Feasible | Status::Infeasible))
+        matches!(self, Self::Done | Self::Status(Status::Optimal | Status::Feasible | Status::Infeasible))
     }
 }
 
@@ -100,6 +111,7 @@ impl fmt::Display for Ending {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Status(status) => status.fmt(f),
+            Self::Done => f.write_str("done"),
             Self::Invalid => f.write_str("invalid"),
             Self::Skipped => f.write_str("skipped"),
         }
@@ -111,6 +123,7 @@ impl FromStr for Ending {
 
     fn from_str(word: &str) -> Result<Self, Self::Err> {
         match word {
+            "done" => Ok(Self::Done),
             "invalid" => Ok(Self::Invalid),
             "skipped" => Ok(Self::Skipped),
             _ => word.parse().map(Self::Status),

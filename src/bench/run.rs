@@ -10,6 +10,7 @@ use super::agreement::Agreement;
 use super::experiment::Run;
 use super::results::Journal;
 use super::row::{Ending, Measures, Row};
+use super::trial::Kind;
 use super::{Error, Experiment, Shard, StopAt, machine, trace};
 use crate::common::{counted, setters, thread_pool};
 use crate::{Control, Limit, Milestone, Reason, Solution, SolveError, solve};
@@ -159,21 +160,21 @@ impl Experiment {
         !row.is_skipped()
             && self.options.stop_at.is_some_and(|rule| match rule {
                 StopAt::Failure => !row.success,
-                StopAt::NoPlan => !row.has_plan(),
+                StopAt::NoPlan => !row.has_plan() && row.status != Ending::Done,
             })
     }
 
     /// The row of a run that has not been made.
     fn blank_row(&self, number: usize) -> Row {
         let Run { scenario, series, agents, .. } = self.numbered(number);
-        let whole = &scenario.readings[series.reading].instance;
+        let reading = &scenario.readings[series.reading];
         Row {
             run: number,
             map: scenario.map.clone(),
             instance: scenario.name.clone(),
             digest: scenario.digest.clone(),
-            agents: agents.min(whole.agents().len()),
-            obstacles: series.obstacles.min(whole.obstacles().len()),
+            agents: reading.size_for(agents).expect("runs that lack agents are left out"),
+            obstacles: series.obstacles.min(reading.instance.obstacles().len()),
             method: series.method.clone(),
             status: Ending::Skipped,
             success: false,
@@ -189,8 +190,14 @@ impl Experiment {
 
 /// Makes the run, and fills in its row.
 fn measure(run: Run<'_>, row: Row, control: &Control) -> Result<Row, Error> {
-    let instance = run.scenario.readings[run.series.reading].first(row.agents, row.obstacles)?;
-    let options = run.series.options.clone().control(control.traced());
+    let reading = &run.scenario.readings[run.series.reading];
+    let options = match &run.series.kind {
+        Kind::Solve(options) => options.clone().control(control.traced()),
+        Kind::Shift(setup) => {
+            return setup.measure(reading.site.as_ref().expect("a shift's site is kept"), row, control);
+        }
+    };
+    let instance = reading.first(row.agents, row.obstacles)?;
     let solution = match solve(&instance, &options) {
         Ok(solution) => solution,
         Err(SolveError::InvalidPlan(fault)) => {
@@ -228,6 +235,7 @@ fn measures(solution: &Solution, trace: &[Milestone]) -> Measures {
         validations: Some(stats.validations),
         nodes: Some(stats.nodes),
         trace: trace::thinned(trace),
+        ..Measures::default()
     }
 }
 

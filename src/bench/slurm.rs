@@ -7,7 +7,7 @@ use std::process::{Command, Output, Stdio};
 
 use itertools::Itertools;
 
-use super::{Error, Experiment, Shard, results};
+use super::{Error, Experiment, Options, Shard, results};
 use crate::common::setters;
 
 /// How to split an experiment over a cluster. Start from [`SlurmOptions::default`].
@@ -106,7 +106,9 @@ impl Experiment {
                 words.push(format!("--{flag} {}", absolute(path)?));
             }
         }
-        for (flag, name) in [("level", &self.options.level), ("vehicle-type", &self.options.vehicle_type)] {
+        let Options { level, vehicle_type, flow, .. } = &self.options;
+        let (from, to) = flow.clone().unzip();
+        for (flag, name) in [("level", level), ("vehicle-type", vehicle_type), ("from", &from), ("to", &to)] {
             if let Some(name) = name {
                 words.push(format!("--{flag}={}", quote(name.as_ref())?));
             }

@@ -8,7 +8,7 @@ use itertools::Itertools;
 
 use super::digest::{Digest, content};
 use super::row::printable;
-use super::{Error, Options, Parameter};
+use super::{Error, Options, Parameter, shifts};
 use crate::Instance;
 use crate::common::counted;
 use crate::formats::{self, Input};
@@ -36,6 +36,9 @@ pub(super) struct Reading {
     pub instance: Instance,
     /// Why the instance has only some of the file's agents: a larger count that was asked for is bad input.
     cut_short_by: Option<formats::Error>,
+    /// The whole site, if the runs are shifts.
+    pub site: Option<shifts::Site>,
+    digest: String,
 }
 
 /// The scenarios in an order that depends only on their names and contents. Each is read once with each of the
@@ -51,7 +54,7 @@ pub(super) fn load(
     let maps = options.map.as_deref().filter(|map| map.is_dir()).map(|folder| files_in(folder, &["map"]));
     let maps = maps.transpose()?;
     let files = sources.iter().map(|source| instance_files(source)).flatten_ok();
-    let read = |path: PathBuf| read(input_for(path, options, maps.as_deref())?, changes, &options.agents);
+    let read = |path: PathBuf| read(input_for(path, options, maps.as_deref())?, changes, options);
     let mut scenarios: Vec<Scenario> = files.map(|path| read(path?)).try_collect()?;
     // The length comes first, so that 9 is before 10.
     scenarios
@@ -67,7 +70,7 @@ pub(super) fn digest(scenarios: &[Scenario]) -> String {
     let mut digest = Digest::default();
     for Scenario { name, map, readings, .. } in scenarios {
         [name, map].into_iter().for_each(|text| digest.text(text));
-        readings.iter().for_each(|reading| digest.text(&content(&reading.instance)));
+        readings.iter().for_each(|reading| digest.text(&reading.digest));
     }
     digest.finish()
 }
@@ -82,10 +85,21 @@ impl Reading {
         Ok(self.instance.truncated(agents, obstacles))
     }
 
+    /// The number of agents in a run that asks for so many, or for all with `usize::MAX`. There is none if the instance
+    /// lacks them. A site never does, since a larger fleet adds robots.
+    pub fn size_for(&self, agents: usize) -> Option<usize> {
+        let held = self.instance.agents().len();
+        if agents == usize::MAX {
+            Some(held)
+        } else {
+            (agents <= held || self.site.is_some()).then_some(agents)
+        }
+    }
+
     /// The least of these counts of agents that the instance lacks, and why it does.
     pub fn shortfall(&self, counts: &[usize]) -> Option<(usize, String)> {
         let held = self.instance.agents().len();
-        let lacking = counts.iter().copied().filter(|&count| count > held).min()?;
+        let lacking = counts.iter().copied().filter(|&count| self.size_for(count).is_none()).min()?;
         let too_short =
             || format!("the instance has {}, but {lacking} are asked for", counted(held, "agent"));
         Some((lacking, self.cut_short_by.as_ref().map_or_else(too_short, |error| error.cause.clone())))
@@ -117,7 +131,7 @@ fn files_in(folder: &Path, extensions: &[&str]) -> Result<Vec<PathBuf>, Error> {
 
 /// How to read the file unchanged. `maps` are those of the folder that the options name, if they name one.
 fn input_for(path: PathBuf, options: &Options, maps: Option<&[PathBuf]>) -> Result<Input, Error> {
-    let mut input = Input::new(path);
+    let mut input = Input::new(path).any_start(options.is_lifelong());
     input.map.clone_from(&options.map);
     input.walls.clone_from(&options.walls);
     input.level.clone_from(&options.level);
@@ -133,20 +147,34 @@ fn input_for(path: PathBuf, options: &Options, maps: Option<&[PathBuf]>) -> Resu
     Ok(input)
 }
 
-fn read(plain: Input, changes: &[Vec<Parameter>], counts: &[usize]) -> Result<Scenario, Error> {
+fn read(plain: Input, changes: &[Vec<Parameter>], options: &Options) -> Result<Scenario, Error> {
+    let counts = if options.is_lifelong() { &[] } else { &options.agents[..] };
+    let digest_of = |problem: &Problem| match content(&problem.instance) {
+        digest if options.is_lifelong() => shifts::digest(&digest, problem, options.flow.as_ref()),
+        digest => digest,
+    };
     let (mut readings, mut all_warnings, mut map) = (Vec::new(), Vec::new(), None);
     for change in changes {
         let mut input = plain.clone();
         change.iter().for_each(|value| value.apply_to_input(&mut input));
-        let (Problem { instance, files, warnings, .. }, cut_short_by) = read_most_agents(&input, counts)?;
-        map = files.get(1).map(|map| text(map.file_stem()));
-        all_warnings.extend(warnings);
-        readings.push(Reading { input, instance, cut_short_by });
+        let (mut problem, cut_short_by) = read_most_agents(&input, counts)?;
+        map = problem.files.get(1).map(|map| text(map.file_stem()));
+        all_warnings.append(&mut problem.warnings);
+        let site = options
+            .is_lifelong()
+            .then(|| shifts::Site { path: input.file.clone(), problem: problem.clone() });
+        readings.push(Reading {
+            input,
+            digest: digest_of(&problem),
+            instance: problem.instance,
+            cut_short_by,
+            site,
+        });
     }
     // A file can be bad input as it stands, and good with a smaller radius or fewer agents.
     let digest = match &readings[0] {
-        Reading { instance, cut_short_by: None, .. } if changes[0].is_empty() => content(instance),
-        reading => plain.read().map_or_else(|_| content(&reading.instance), |plain| content(&plain.instance)),
+        Reading { digest, cut_short_by: None, .. } if changes[0].is_empty() => digest.clone(),
+        reading => plain.read().map_or_else(|_| reading.digest.clone(), |plain| digest_of(&plain)),
     };
     let path = plain.file;
     let (name, map) = (text(path.file_name()), map.unwrap_or_else(|| family(&path)));

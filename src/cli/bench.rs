@@ -30,6 +30,7 @@ Examples:
   mapf bench scenarios --low aa,nto,ito --heuristic euclid,perfect --obstacles 32,64,96,128 -o results.csv
   mapf bench fleets --solver ccbs,pp --agents 5,10,20,40 --time-limit 2 -o fleets.csv
   mapf bench scens --agents 2..100 --stop-at failure --without none,spot,all -o ladder.csv --report -
+  mapf bench sites --shift 10m --from racks --to docks --agents 4..12:4 --think 0,0.05 --seed 0..2 -o shifts.csv
   mapf bench scenarios -o results.csv --slurm 16 -- --partition=cpu --time=2:00:00")]
 pub struct Args {
     /// Instance files, or folders of .json instances and .scen scenarios
@@ -70,6 +71,12 @@ pub struct Args {
     heuristic: Vec<Heuristic>,
     #[command(flatten)]
     lists: ListArgs,
+    /// The group of each site at which a shift's orders begin [default: a League's problem has its own tasks]
+    #[arg(long, value_name = "GROUP", requires = "to", help_heading = "Shifts")]
+    from: Option<String>,
+    /// The group at which they end
+    #[arg(long, value_name = "GROUP", requires = "from", help_heading = "Shifts")]
+    to: Option<String>,
     /// The map of all instances, or a folder of .map files with whose names theirs begin
     #[arg(long, value_name = "PATH", help_heading = "Input")]
     map: Option<PathBuf>,
@@ -138,6 +145,7 @@ impl Args {
         (options.first, options.stop_at) = (self.first, self.stop_at);
         (options.map, options.walls) = (self.map.clone(), self.walls.clone());
         (options.level, options.vehicle_type) = (self.level.clone(), self.vehicle_type.clone());
+        options.flow = self.from.clone().zip(self.to.clone());
         options
     }
 

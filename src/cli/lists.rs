@@ -1,4 +1,4 @@
-//! The flags of `mapf bench` that take a list of values for an option of `mapf solve`.
+//! The flags of `mapf bench` that take a list of values for an option of `mapf solve` or `mapf simulate`.
 
 use std::time::Duration;
 
@@ -7,7 +7,7 @@ use anyangle_mapf::{Moves, Objective, Order, Technique};
 use clap::builder::{BoolishValueParser, TypedValueParser, ValueParser};
 use clap::{Arg, ArgAction, ArgMatches, Command};
 
-use super::options::{one_of, size};
+use super::options::{one_of, size, time_span};
 
 /// A range may stand for at most this many numbers.
 const LONGEST_RANGE: u64 = 100_000;
@@ -66,9 +66,32 @@ fn flags() -> Vec<Arg> {
         ),
         list("seed", whole(Parameter::Seed), "The seed of a run [default: 0]"),
     ];
+    let shift = [
+        list(
+            "shift",
+            single(time_span, Parameter::Shift),
+            "Simulate shifts of this length, such as 500 or 10m, and solve nothing",
+        ),
+        list(
+            "think",
+            number(Parameter::Think),
+            "The fleet manager's planning for each second [default: 0.05]",
+        ),
+        list(
+            "stall-rate",
+            number(Parameter::StallRate),
+            "How often a robot stalls in a second of driving [default: as for simulate]",
+        ),
+        list("wait", number(Parameter::Wait), "The seconds at each stop of --from and --to [default: 0]"),
+    ];
     let instance = [
         list("radius", number(Parameter::Radius), "The radius of the discs that give none"),
         list("speed", number(Parameter::Speed), "The speed of the agents that give none"),
+        list(
+            "acceleration",
+            number(Parameter::Acceleration),
+            "The acceleration of a shift's robots that give none",
+        ),
         list("margin", number(Parameter::Margin), "The margin of the agents that give none"),
         list(
             "turn-speed",
@@ -102,8 +125,12 @@ fn flags() -> Vec<Arg> {
             "Take the headings and rotation speeds of AA-SIPP(m)'s agents",
         ),
     ];
-    let solver = solver.map(|flag| flag.help_heading("Solver"));
-    solver.into_iter().chain(instance.map(|flag| flag.help_heading("Input"))).collect()
+    itertools::chain!(
+        solver.map(|flag| flag.help_heading("Solver")),
+        shift.map(|flag| flag.help_heading("Shifts")),
+        instance.map(|flag| flag.help_heading("Input")),
+    )
+    .collect()
 }
 
 impl clap::Args for ListArgs {
@@ -191,15 +218,16 @@ mod tests {
         let bench = crate::cli::bench::Args::augment_args(Command::new("bench"));
         let known: Vec<&str> = bench.get_arguments().filter_map(Arg::get_long).collect();
         let lacking = solve.get_arguments().filter_map(Arg::get_long).filter(|flag| !known.contains(flag));
-        // The scenarios are the sources, and no solver heeds an acceleration.
-        assert_eq!(lacking.collect::<Vec<_>>(), ["scen", "acceleration"]);
+        // The scenarios are the sources.
+        assert_eq!(lacking.collect::<Vec<_>>(), ["scen"]);
     }
 
     #[test]
     fn every_parameter_is_parsed_from_what_it_prints() {
         let line = "mapf --moves=8 --objective=makespan --suboptimality=1.5 --without=spot+bypass --order=given \
             --protect-starts=inf --iterations=9 --time-limit=0.5 --memory-limit=3M --solve-threads=2 --seed=7 \
-            --radius=0.1 --speed=0.2 --margin=0.3 --turn-speed=0.4 --start-heading=-0.5 --goal-heading=0.6 \
+            --shift=60 --think=0.1 --stall-rate=0.01 --wait=4 \
+            --radius=0.1 --speed=0.2 --acceleration=0.8 --margin=0.3 --turn-speed=0.4 --start-heading=-0.5 --goal-heading=0.6 \
             --cell-size=0.7 --any-goal=yes --enter=no --leave=yes --ignore-speed-limits=no --plan-for-turns=yes";
         let matches = ListArgs::augment_args(Command::new("mapf")).get_matches_from(line.split_whitespace());
         let ListArgs(values) = ListArgs::from_arg_matches(&matches).unwrap();

@@ -158,6 +158,14 @@ pub fn size(text: &str) -> Result<usize, String> {
     }
 }
 
+/// The seconds of `90`, `90m` or `8h`.
+pub fn time_span(text: &str) -> Result<f64, &'static str> {
+    let units = [("h", 3600.0), ("min", 60.0), ("m", 60.0), ("s", 1.0), ("", 1.0)];
+    let read =
+        |(unit, seconds): (&str, f64)| Some(text.strip_suffix(unit)?.trim().parse::<f64>().ok()? * seconds);
+    units.into_iter().find_map(read).ok_or("expected seconds, or a time such as 90m or 8h")
+}
+
 #[cfg(test)]
 mod tests {
     use clap::{CommandFactory, Parser};

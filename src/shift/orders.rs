@@ -44,6 +44,9 @@ impl Flow {
 }
 
 impl Orders {
+    /// A number of [endless](Self::endless) orders for each robot that leaves no robot idle, and the manager a choice.
+    pub const USUAL_BACKLOG: f64 = 1.5;
+
     /// The orders of a JSON or CSV file, each with the time at which it comes.
     ///
     /// # Errors

@@ -9,6 +9,7 @@ mod report;
 mod resume;
 mod runs;
 mod scenarios;
+mod shifts;
 #[cfg(unix)]
 mod slurm;
 mod tasks;

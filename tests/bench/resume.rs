@@ -133,7 +133,7 @@ fn foreign_damaged_and_newer_files_are_left_as_they_are() {
         ("bench_format,novelty\n3,x\n".to_owned(), "in format 3, but this mapf reads only up to 2"),
         (good.replace(",pp,ito,", ",pp,fast,"), "line 3: low: \"fast\" is not among"),
         (good.replace("\n2,2,", "\n2,two,"), "line 4: run: invalid digit"),
-        (good.replace("\n2,1,", "\n2,"), "line 3: the row has 53 fields, not 54"),
+        (good.replace("\n2,1,", "\n2,"), "line 3: the row has 60 fields, not 61"),
     ] {
         lab.write("r.csv", &text);
         lab.refuses("bench set -o r.csv", cause);

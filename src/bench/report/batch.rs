@@ -29,11 +29,11 @@ struct Batch<'a> {
     trials: HashSet<(Method, Size)>,
 }
 
-/// One sample for each set of instances that some experiment ran. An experiment on more instances lends
+/// One sample for each set of instances that some experiment solved. An experiment on more instances lends
 /// its runs to the samples inside it.
 pub(super) fn samples(sources: &[Source]) -> Vec<Sample> {
     let by_map = sources.iter().flat_map(|source| {
-        let maps = source.rows.iter().into_group_map_by(|row| &row.map);
+        let maps = source.rows.iter().filter(|row| !row.is_lifelong()).into_group_map_by(|row| &row.map);
         maps.into_values().map(move |rows| Batch::new(source, rows))
     });
     let (foreign, mut batches): (Vec<_>, Vec<_>) = by_map.partition(|batch| batch.source.is_foreign());
@@ -148,6 +148,7 @@ impl<'a> Batch<'a> {
             detail: [counted(self.scenarios.len(), "instance")].iter().chain(&conditions).join(", "),
             conditions: conditions.join(", "),
             one_agent: self.one_agent,
+            is_lifelong: false,
             varied: varied_options(&methods),
             cells,
         }

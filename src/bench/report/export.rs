@@ -55,7 +55,7 @@ fn unrounded(entry: &Entry) -> String {
         Entry::Text(number) if number.parse::<f64>().is_ok_and(f64::is_finite) => number.clone(),
         Entry::Text(text) => inert(text),
         Entry::Count(count) => count.to_string(),
-        Entry::Amount(value) => value.to_string(),
+        Entry::Amount(value) | Entry::Rate(value) => value.to_string(),
         Entry::Milliseconds(median) | Entry::MedianCount(median) => median.value.to_string(),
     }
 }

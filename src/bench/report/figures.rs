@@ -25,6 +25,8 @@ impl Sample {
             self.against_size(label, Scale::Percent, |cell| exact(Some(percent(cell))))
         };
         match (kind, self.one_agent) {
+            (ChartKind::Throughput, _) => self.throughput_chart(),
+            _ if self.is_lifelong => None,
             (ChartKind::Runtime, _) => {
                 time("median runtime (ms)", &|cell| cell.median(|run| run.measures.runtime_s))
             }
@@ -55,7 +57,7 @@ impl Sample {
     }
 
     /// A measure against obstacles where there is one agent, and else against agents.
-    fn against_size(
+    pub(super) fn against_size(
         &self,
         y_label: &'static str,
         scale: Scale,

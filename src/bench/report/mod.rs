@@ -15,6 +15,7 @@ mod selection;
 mod source;
 mod table;
 mod tables;
+mod throughput;
 mod totals;
 mod view;
 
@@ -90,7 +91,8 @@ impl Report {
         }
         let mut warnings = foreign::match_instances(&mut sources)?;
         foreign::complete_ladders(&mut sources);
-        let samples = batch::samples(&sources);
+        let mut samples = batch::samples(&sources);
+        samples.extend(throughput::samples(sources.iter().flat_map(|source| &source.rows)));
         warnings.extend(samples.iter().filter_map(mixed_machines).unique());
         Ok(Self { sources, samples, traces, agreement, gaps, warnings })
     }
@@ -181,7 +183,11 @@ impl Report {
         let maps = counted(rows().map(|row| &row.map).unique().count(), "map");
         let foreign = self.sources.iter().filter(|source| source.is_foreign()).count();
         let Agreement { confirmed, spread, errors } = &self.agreement;
-        let valid = if foreign == 0 { "Every plan is valid." } else { "Every plan of mapf is valid." };
+        let valid = match (rows().all(Row::is_lifelong), foreign) {
+            (true, _) => "No robots of mapf have met.",
+            (false, 0) => "Every plan is valid.",
+            (false, _) => "Every plan of mapf is valid.",
+        };
         let verdict = match (errors.len(), *confirmed) {
             (0, 0) => valid.to_owned(),
             (0, _) => format!(

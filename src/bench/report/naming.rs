@@ -45,6 +45,7 @@ fn phrase(flag: &str, value: &str) -> String {
         ("without", "none") => "with all parts".to_owned(),
         ("objective", _) => value.to_owned(),
         ("moves", _) => format!("{value} moves"),
+        ("shift", _) => format!("shifts of {value} s"),
         ("time-limit", _) => format!("{value} s"),
         ("solve-threads", "1") => "1 thread".to_owned(),
         ("solve-threads", _) => format!("{value} threads"),

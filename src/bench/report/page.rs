@@ -25,12 +25,15 @@ const SUCCESS: &str = "A run is a success if the solver finishes with an answer 
     limit is none, though it may have a plan, and nor is one that was skipped after a failure. A hollow marker or a ≥ \
     is a lower bound: half the runs or more met a limit. The gap is how far a plan's cost is above its run's own lower \
     bound. Costs are compared on the instances for which every solver has a plan.";
+const THROUGHPUT: &str = "Each run is a simulated shift whose orders never run out. The lead time is from an order's \
+    coming until it is done. The runtime is that of the manager and the simulated robots together.";
 const TOTALS: &str = "Each number of agents on each instance counts once.";
 const TRACES: &str = "The cost of the best plan and the proven lower bound, in the course of single solves.";
 
 pub(super) fn html(view: View<'_>) -> String {
     let report = view.report;
     let (single, multi): (Vec<&Sample>, Vec<&Sample>) = view.samples().partition(|sample| sample.one_agent);
+    let (shifts, multi): (Vec<&Sample>, Vec<&Sample>) = multi.iter().partition(|sample| sample.is_lifelong);
     let charts = |kind| figures(single.iter().filter_map(|sample| view.chart(sample, kind)));
     let work = |sample: &&Sample| {
         let medians = view.table(sample, TableKind::Medians);
@@ -46,7 +49,7 @@ pub(super) fn html(view: View<'_>) -> String {
         .filter_map(|sample| view.table(sample, TableKind::AaCost))
         .map(|it| titled(&it))
         .join("");
-    let success = |sample: &&Sample| {
+    let whole = |sample: &&Sample| {
         let tables = view.tables_of(sample).map(|it| match it.rows.len() {
             ..=MOST_UNFOLDED_ROWS => format!("<h4>{}</h4>\n{}", it.caption, table(&it)),
             _ => folded(it.caption, &it),
@@ -64,7 +67,8 @@ pub(super) fn html(view: View<'_>) -> String {
         section("Iterations and validations", WORK, &single.iter().map(work).join("")),
         section("Cost of aa against the optimum", COST, &(charts(ChartKind::AaCost) + &costs)),
         section("Successes by map", TOTALS, &view.totals().iter().map(titled).join("")),
-        section("Success against agents", SUCCESS, &multi.iter().map(success).join("")),
+        section("Success against agents", SUCCESS, &multi.iter().map(whole).join("")),
+        section("Throughput against agents", THROUGHPUT, &shifts.iter().map(whole).join("")),
         section("Cost and bound against time", TRACES, &figures(view.chart_of_traces().into_iter())),
         section(
             "Experiments",

@@ -18,6 +18,8 @@ pub(super) struct Sample {
     pub detail: String,
     /// Whether every run has one agent, so that it is the low levels that are compared.
     pub one_agent: bool,
+    /// Whether the runs are shifts. A cell then has a run for each seed.
+    pub is_lifelong: bool,
     /// The flags of the options in which the methods differ.
     pub varied: Vec<&'static str>,
     /// In order of method, then of size.

@@ -51,6 +51,8 @@ pub enum ChartKind {
     Anytime,
     /// How far the cost of AA-SIPP is above the optimum, for one agent.
     AaCost,
+    /// The orders that a fleet does in a second of a shift, against its robots.
+    Throughput,
 }
 
 /// A table of a report.
@@ -70,6 +72,8 @@ pub enum TableKind {
     Work,
     /// The cost of AA-SIPP against the optimum, for one agent.
     AaCost,
+    /// Orders a second and lead times of shifts, for each number of robots.
+    Throughput,
 }
 
 /// The parts of a report to write. An empty list stands for all. Start from [`Selection::default`].

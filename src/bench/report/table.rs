@@ -30,6 +30,8 @@ pub(super) enum Entry {
     Count(usize),
     /// A cost or a percentage.
     Amount(f64),
+    /// Orders a second.
+    Rate(f64),
     Milliseconds(Median),
     MedianCount(Median),
 }
@@ -79,6 +81,7 @@ impl fmt::Display for Entry {
             Self::Text(ref text) => text.clone(),
             Self::Count(count) => grouped(count),
             Self::Amount(value) => format!("{value:.2}"),
+            Self::Rate(value) => format!("{value:.3}"),
             Self::MedianCount(median) => whole(median.value),
             // Times have three significant digits, and are no finer than a microsecond.
             Self::Milliseconds(Median { value, .. }) => {

@@ -14,6 +14,8 @@ impl Sample {
     /// `None` if the kind is not for this number of agents, or the runs lack the figures.
     pub(super) fn table(&self, kind: TableKind) -> Option<Table> {
         let table = match (kind, self.one_agent) {
+            (TableKind::Throughput, _) if self.is_lifelong => self.throughput_table(),
+            _ if self.is_lifelong => return None,
             (TableKind::Medians, true) => self.medians(),
             (TableKind::Work, true) => self.side_by_side(),
             (TableKind::AaCost, true) => self.cost_of_aa(),
@@ -139,7 +141,7 @@ impl Sample {
     }
 
     /// A table whose rows begin with the [`words`](Self::words) of a method.
-    fn by_method(
+    pub(super) fn by_method(
         &self,
         kind: TableKind,
         caption: &'static str,
@@ -151,7 +153,7 @@ impl Sample {
         Table { kind, caption, map, detail, groups: Vec::new(), columns, words, rows }
     }
 
-    fn words(&self, method: &Method) -> Vec<Entry> {
+    pub(super) fn words(&self, method: &Method) -> Vec<Entry> {
         let options = self.varied.iter().map(|flag| method.option(flag).unwrap_or_default());
         chain!([&*method.solver, &method.low, &method.heuristic], options).map(Entry::text).collect()
     }

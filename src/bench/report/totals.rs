@@ -16,7 +16,7 @@ type Score = (usize, usize);
 /// One table for the samples of several agents that share their conditions.
 pub(super) fn tables<'a>(samples: impl Iterator<Item = &'a Sample>) -> Vec<Table> {
     let mut groups: Vec<Vec<&Sample>> = Vec::new();
-    for sample in samples.filter(|sample| !sample.one_agent) {
+    for sample in samples.filter(|sample| !sample.one_agent && !sample.is_lifelong) {
         let fits = |group: &&mut Vec<&Sample>| {
             group.iter().all(|other| other.conditions == sample.conditions && other.map != sample.map)
         };

@@ -42,10 +42,11 @@ impl<'a> View<'a> {
 
     /// The tables of a sample, with the main one first.
     pub fn tables_of(self, sample: &'a Sample) -> impl Iterator<Item = Table> {
-        use TableKind::{AaCost, Cost, Medians, Success, Work};
+        use TableKind::{AaCost, Cost, Medians, Success, Throughput, Work};
         let repeats_medians = move |&kind: &TableKind| kind == Work && self.selection.tables.is_empty();
-        let kinds =
-            [Success, Cost, Medians, Work, AaCost].into_iter().filter(move |kind| !repeats_medians(kind));
+        let kinds = [Success, Cost, Medians, Work, AaCost, Throughput]
+            .into_iter()
+            .filter(move |kind| !repeats_medians(kind));
         kinds.filter_map(move |kind| self.table(sample, kind))
     }
 

@@ -12,10 +12,8 @@ use itertools::Itertools;
 use super::{RunArgs, summary};
 use crate::cli::fleet::ManagerArgs;
 use crate::cli::input::{InputArgs, show_warnings};
+use crate::cli::options::time_span;
 use crate::cli::{output, view};
-
-/// Without a rate, so many orders are always open for each robot.
-const BACKLOG: f64 = 1.5;
 
 const RUNS_OF_A_SWEEP: usize = 3;
 
@@ -48,19 +46,19 @@ struct OwnArgs {
     #[arg(long, value_name = "N", requires = "from", conflicts_with = "rate")]
     backlog: Option<f64>,
     /// The length of the shift: seconds, or as in 90m or 8h [default: 1h, or until a file's orders are done]
-    #[arg(long, value_name = "TIME", value_parser = seconds)]
+    #[arg(long, value_name = "TIME", value_parser = time_span)]
     duration: Option<f64>,
     /// The size of the fleet, or the sizes of a sweep: 4..20, in steps as in 4..20:2, or 4,8,16 [default: the site's]
     #[arg(long, value_name = "SIZES", value_parser = sizes)]
     robots: Option<Sizes>,
     /// The lead time that orders should keep; the report names the fewest robots that keep it for 95%
-    #[arg(long, value_name = "TIME", value_parser = seconds)]
+    #[arg(long, value_name = "TIME", value_parser = time_span)]
     deadline: Option<f64>,
     /// How often a robot breaks down at random, on average in an hour [default: 0]
     #[arg(long, value_name = "PER_HOUR")]
     breakdown_rate: Option<f64>,
     /// How long such a breakdown lasts [default: 300]
-    #[arg(long, value_name = "TIME", value_parser = seconds, requires = "breakdown_rate")]
+    #[arg(long, value_name = "TIME", value_parser = time_span, requires = "breakdown_rate")]
     repair_time: Option<f64>,
     /// Chart the orders an hour and the lead times against the size of the fleet, as SVG
     #[arg(long, value_name = "FILE")]
@@ -178,18 +176,11 @@ impl OwnArgs {
             .zip(&self.to)
             .map(|(from, to)| Flow::new(from, to).wait(self.wait.unwrap_or(0.0)));
         Ok(if self.rate.is_empty() {
-            Orders::endless(flows, self.backlog.unwrap_or(BACKLOG))
+            Orders::endless(flows, self.backlog.unwrap_or(Orders::USUAL_BACKLOG))
         } else {
             Orders::at_rates(flows.zip(&self.rate).map(|(flow, &rate)| flow.rate(rate)))
         })
     }
-}
-
-fn seconds(text: &str) -> Result<f64, &'static str> {
-    let units = [("h", 3600.0), ("min", 60.0), ("m", 60.0), ("s", 1.0), ("", 1.0)];
-    let read =
-        |(unit, seconds): (&str, f64)| Some(text.strip_suffix(unit)?.trim().parse::<f64>().ok()? * seconds);
-    units.into_iter().find_map(read).ok_or("expected seconds, or a time such as 90m or 8h")
 }
 
 fn sizes(text: &str) -> Result<Sizes, String> {
