@@ -7,7 +7,7 @@
 //!   by at least their radii plus half their margins.
 //! - **Live:** while any robot has not finished, some robot is allowed to go on.
 //!
-//! Both need a valid plan in which every agent has a margin. `docs/dispatch.md` gives the arguments. All distances are
+//! Both need a valid plan in which every agent has a margin. `docs/dispatch-design.md` has the proof. All distances are
 //! in the units of the instance's files, which are metres on a ROS map.
 //!
 //! ```
