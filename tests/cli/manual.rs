@@ -1,20 +1,12 @@
 //! The commands of the README and of the tutorials of the manual, as they stand there.
 
-use crate::support::Desk;
-
-/// The bodies of a page's code blocks in one language.
-fn blocks<'a>(page: &'a str, language: &'a str) -> impl Iterator<Item = &'a str> {
-    page.split("```")
-        .skip(1)
-        .step_by(2)
-        .filter_map(move |block| block.strip_prefix(language)?.strip_prefix('\n'))
-}
+use crate::support::{Desk, code_blocks};
 
 /// Runs each of a page's `mapf` commands, and returns how many there are.
 fn run_commands(page: &str) -> usize {
     let desk = Desk::new();
-    blocks(page, "json").for_each(|instance| desk.write("swap.json", instance));
-    let lines = blocks(page, "sh").flat_map(str::lines).map(|line| line.split('#').next().unwrap());
+    code_blocks(page, "json").for_each(|instance| desk.write("swap.json", instance));
+    let lines = code_blocks(page, "sh").flat_map(str::lines).map(|line| line.split('#').next().unwrap());
     let commands: Vec<&str> = lines
         .filter_map(|line| line.strip_prefix("mapf ").or(line.strip_prefix("cargo run --release -- ")))
         .collect();
@@ -41,6 +33,6 @@ fn the_commands_of_the_warehouse_run_on_the_instance_that_it_shows() {
     let parse = |text| serde_json::from_str::<serde_json::Value>(text).unwrap();
     let mut file = parse(include_str!("../../instances/warehouse.json"));
     file.as_object_mut().unwrap().remove("$schema");
-    assert_eq!(blocks(page, "json").map(parse).collect::<Vec<_>>(), [file]);
+    assert_eq!(code_blocks(page, "json").map(parse).collect::<Vec<_>>(), [file]);
     assert!(run_commands(page) >= 12);
 }

@@ -75,3 +75,11 @@ impl Run {
         serde_json::from_str(&self.stdout).unwrap()
     }
 }
+
+/// The bodies of a page's code blocks in one language.
+pub fn code_blocks<'a>(page: &'a str, language: &'a str) -> impl Iterator<Item = &'a str> {
+    page.split("```")
+        .skip(1)
+        .step_by(2)
+        .filter_map(move |block| block.strip_prefix(language)?.strip_prefix('\n'))
+}

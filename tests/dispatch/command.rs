@@ -6,7 +6,7 @@ use std::process::Stdio;
 use itertools::Itertools;
 use serde_json::{Value, json};
 
-use crate::desk::Desk;
+use crate::desk::{Desk, code_blocks};
 use crate::fleet::Fleet;
 use crate::plans::Plan;
 
@@ -18,14 +18,6 @@ fn desk_with(plan: &Plan) -> Desk {
     desk.write("site.json", plan.problem.to_json());
     desk.write("plan.json", plan.file.to_json());
     desk
-}
-
-fn blocks(language: &str) -> impl Iterator<Item = &str> {
-    MANUAL
-        .split("```")
-        .skip(1)
-        .step_by(2)
-        .filter_map(move |block| block.strip_prefix(language)?.strip_prefix('\n'))
 }
 
 #[test]
@@ -128,9 +120,9 @@ fn simulate_writes_its_figures_and_a_page() {
 #[test]
 fn the_commands_of_the_manual_and_of_the_help_run() {
     let desk = Desk::new();
-    desk.write("site.json", blocks("json").next().unwrap());
+    desk.write("site.json", code_blocks(MANUAL, "json").next().unwrap());
     let help = ["dispatch", "simulate"].map(|command| desk.mapf(&format!("{command} --help")).stdout);
-    let lines = blocks("sh").chain(help.iter().map(String::as_str)).flat_map(str::lines);
+    let lines = code_blocks(MANUAL, "sh").chain(help.iter().map(String::as_str)).flat_map(str::lines);
     let commands = lines.filter_map(|line| line.trim_start().strip_prefix("mapf ")).collect_vec();
     assert!(commands.len() >= 9, "{commands:?}");
     for command in commands {
@@ -141,7 +133,7 @@ fn the_commands_of_the_manual_and_of_the_help_run() {
 #[test]
 fn the_dialogues_of_the_manual_are_what_the_program_says() {
     let desk = desk_with(&Plan::crossing());
-    let dialogues = blocks("text").filter(|block| block.starts_with("out ")).collect_vec();
+    let dialogues = code_blocks(MANUAL, "text").filter(|block| block.starts_with("out ")).collect_vec();
     assert!(dialogues.len() >= 2);
     for dialogue in dialogues {
         let side = |prefix| dialogue.lines().filter_map(move |line: &str| line.strip_prefix(prefix));

@@ -6,17 +6,9 @@ use std::process::{Child, Stdio};
 use itertools::Itertools;
 use serde_json::{Value, json};
 
-use crate::desk::Desk;
+use crate::desk::{Desk, code_blocks};
 
 const MANUAL: &str = include_str!("../../docs/fleet.md");
-
-fn blocks(language: &str) -> impl Iterator<Item = &str> {
-    MANUAL
-        .split("```")
-        .skip(1)
-        .step_by(2)
-        .filter_map(move |block| block.strip_prefix(language)?.strip_prefix('\n'))
-}
 
 fn ask(process: &mut Child, line: &Value) -> Value {
     writeln!(process.stdin.as_mut().unwrap(), "{line}").unwrap();
@@ -31,11 +23,12 @@ fn the_manual_shows_the_site_and_the_replies_as_they_are() {
     let desk = Desk::new();
     let mut site = parse(&desk.read("instances/shop.json"));
     site.as_object_mut().unwrap().remove("$schema");
-    assert_eq!(parse(blocks("json").next().unwrap()), site);
+    assert_eq!(parse(code_blocks(MANUAL, "json").next().unwrap()), site);
 
-    let command = blocks("sh").next().unwrap().trim().strip_prefix("mapf ").unwrap();
-    let side =
-        |prefix| blocks("text").next().unwrap().lines().filter_map(move |line| line.strip_prefix(prefix));
+    let command = code_blocks(MANUAL, "sh").next().unwrap().trim().strip_prefix("mapf ").unwrap();
+    let side = |prefix| {
+        code_blocks(MANUAL, "text").next().unwrap().lines().filter_map(move |line| line.strip_prefix(prefix))
+    };
     let run = desk.piped(&side("in ").join("\n"), command).exits(0);
     assert_eq!(run.stdout.lines().map(parse).collect_vec(), side("out ").map(parse).collect_vec());
     assert!(run.stdout.lines().count() > 2);
