@@ -39,18 +39,32 @@ Example:
 
 Exit codes: 0 success, 1 no plan or an invalid plan, 2 bad input or usage.";
 
+// Only the chosen command's flags are built, since building all takes as long as a small solve. Each summary is therefore
+// needed here as well as on the command's own arguments.
 #[derive(Subcommand)]
+#[command(defer = true)]
 enum Command {
+    /// Plan collision-free paths for all agents of an instance
     Solve(solve::Args),
+    /// Check a solution against its instance, and list every fault
     Validate(validate::Args),
+    /// Show an instance and its plan as an interactive page or an SVG picture
     View(view::Args),
+    /// Tell unpunctual robots how far each may drive, so that they follow a plan safely
     Dispatch(dispatch::Args),
+    /// Run robots through an endless stream of orders
     Fleet(fleet::Args),
+    /// Try a fleet on a shift of orders, or try a plan, with robots that stall
     Simulate(Box<simulate::Args>),
+    /// Turn an instance of any format into JSON, or a plan into CSV, a schedule or JSON
     Convert(convert::Args),
+    /// Make maps, benchmark scenarios and sites for fleets
     Generate(generate::Args),
+    /// Compare solvers on folders of instances, one CSV row for each run
     Bench(bench::Args),
+    /// Merge the results of `mapf bench` into tables and charts
     Report(report::Args),
+    /// Print a script that completes mapf's commands and flags in a shell
     Completions(completions::Args),
 }
 
@@ -73,4 +87,20 @@ pub fn run() -> ExitCode {
         output::note(format_args!("error: {error:#}"));
         ExitCode::from(2)
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    use super::Cli;
+
+    #[test]
+    fn each_command_has_one_summary() {
+        let (listed, mut built) = (Cli::command(), Cli::command());
+        built.build();
+        for (listed, built) in listed.get_subcommands().zip(built.get_subcommands()) {
+            assert_eq!(listed.get_about(), built.get_about());
+        }
+    }
 }

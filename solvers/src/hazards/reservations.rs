@@ -93,6 +93,13 @@ impl ReservationTable {
         let mut pieces = Vec::with_capacity(count);
         let mut obstacle_boxes = Vec::with_capacity(count);
         budget.check_memory(count * BYTES_PER_PIECE, budget.memory.high_level)?;
+        let mut add = |segment: Segment, radius: f64, owner: Owner| {
+            let BucketBox { left, top, right, bottom } =
+                lattice.around(segment.from, segment.to(), radius + pad);
+            pieces.push(Piece { segment, radius, owner });
+            obstacle_boxes.push([left, top, 1 - right, 1 - bottom].map(|side| side as i16));
+            budget.poll(pieces.len() as u64)
+        };
         // An obstacle that is on the map only for an instant hands its place over at once, whoever is there.
         let is_fleeting = |obstacle: &Obstacle| {
             let appears = if obstacle.enters { obstacle.path.waypoints()[0].t.max(0.0) } else { 0.0 };
@@ -102,14 +109,15 @@ impl ReservationTable {
             obstacles.iter().filter(|obstacle| !is_fleeting(obstacle))
         {
             let entered = if *enters { path.waypoints()[0].t + OBSTACLE_HANDOVER } else { f64::NEG_INFINITY };
-            for (segment, owner) in
-                path.segments(*enters, *leaves).flat_map(|whole| cut_at_entrance(whole, entered))
-            {
-                budget.poll(pieces.len() as u64)?;
-                let BucketBox { left, top, right, bottom } =
-                    lattice.around(segment.from, segment.to(), radius + pad);
-                pieces.push(Piece { segment, radius: *radius, owner });
-                obstacle_boxes.push([left, top, 1 - right, 1 - bottom].map(|side| side as i16));
+            for mut segment in path.segments(*enters, *leaves) {
+                if segment.begin < entered {
+                    let cut = entered.min(segment.end);
+                    add(Segment { end: cut, ..segment }, *radius, Self::ENTRANCES)?;
+                    segment = Segment { from: segment.at(cut), begin: cut, ..segment };
+                }
+                if segment.begin < segment.end {
+                    add(segment, *radius, Self::OBSTACLES)?;
+                }
             }
         }
         let has_entrances = obstacles.iter().any(|obstacle| obstacle.enters);
@@ -257,15 +265,4 @@ impl ReservationTable {
         }
         None
     }
-}
-
-/// The parts of an obstacle's segment before and after the time by which it has `entered`, each with its owner.
-#[inline]
-fn cut_at_entrance(segment: Segment, entered: f64) -> impl Iterator<Item = (Segment, Owner)> {
-    let cut = entered.clamp(segment.begin, segment.end);
-    let parts = [
-        (Segment { end: cut, ..segment }, ReservationTable::ENTRANCES),
-        (Segment { from: segment.at(cut), begin: cut, ..segment }, ReservationTable::OBSTACLES),
-    ];
-    parts.into_iter().filter(|(part, _)| part.begin < part.end)
 }

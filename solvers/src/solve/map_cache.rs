@@ -36,9 +36,10 @@ impl MapCache {
         budget: &Budget,
     ) -> Result<MapTables, Stopped> {
         let map = instance.map();
-        if !self.map.as_ref().is_some_and(|kept| kept.is_same(map)) {
-            *self = Self { map: Some(map.clone()), ..Self::default() };
+        if self.map.as_ref().is_some_and(|kept| !kept.is_same(map)) {
+            *self = Self::default();
         }
+        self.map.get_or_insert_with(|| map.clone());
         if self.spaces.len() > MOST_SPACES || !self.allowance.try_set_limit(budget.memory.sight) {
             self.spaces.clear();
             self.allowance = Allowance::new(budget.memory.sight);
