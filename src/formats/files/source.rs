@@ -21,10 +21,12 @@ pub(in crate::formats) struct Source {
 impl Source {
     pub fn read(path: &Path) -> Result<Self> {
         let name = name_of(path);
-        let text = decode(&name, &read_bytes(path)?)?;
-        let text = if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text };
+        let text = decode(&name, read_bytes(path)?)?;
+        let mut text =
+            if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text };
         // DOS ends a file with Ctrl-Z, and a byte-order mark may have been added twice.
-        let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\u{1a}', '\0']).to_owned();
+        text.truncate(text.trim_end_matches(['\u{1a}', '\0']).len());
+        text.drain(..text.len() - text.trim_start_matches('\u{feff}').len());
         let source = Self { name, text, folder: path.parent().map(Path::to_owned).unwrap_or_default() };
         if source.text.trim().is_empty() {
             return Err(source.error("", "the file is empty"));
@@ -85,25 +87,31 @@ pub(in crate::formats) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     let failed = |error| Error::io(name_of(path), "read", &error);
     let too_large =
         || Error::new(name_of(path), "", format!("the file is beyond the limit of {} MiB", FILE_BYTES >> 20));
-    let reader: Box<dyn Read> = if is_stdin(path) {
-        Box::new(io::stdin().lock())
+    let (reader, length): (Box<dyn Read>, u64) = if is_stdin(path) {
+        (Box::new(io::stdin().lock()), 0)
     } else {
         let file = File::open(path).map_err(failed)?;
-        if file.metadata().map_err(failed)?.len() > FILE_BYTES {
-            return Err(too_large());
-        }
-        Box::new(file)
+        let length = file.metadata().map_err(failed)?.len();
+        (Box::new(file), length)
     };
-    let mut bytes = Vec::new();
+    if length > FILE_BYTES {
+        return Err(too_large());
+    }
+    let mut bytes = Vec::with_capacity(length as usize);
     reader.take(FILE_BYTES + 1).read_to_end(&mut bytes).map_err(failed)?;
     if bytes.len() as u64 > FILE_BYTES { Err(too_large()) } else { Ok(bytes) }
 }
 
-fn decode(name: &str, bytes: &[u8]) -> Result<String> {
-    if let Some(cause) = not_text(bytes) {
+fn decode(name: &str, bytes: Vec<u8>) -> Result<String> {
+    if let Some(cause) = not_text(&bytes) {
         return Err(Error::new(name, "", cause));
     }
-    let (encoding, skip) = Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked_encoding(bytes), 0));
+    let (encoding, skip) = Encoding::for_bom(&bytes).unwrap_or_else(|| (unmarked_encoding(&bytes), 0));
+    let bytes = match String::from_utf8(bytes) {
+        Ok(text) if encoding == UTF_8 => return Ok(text),
+        Ok(text) => text.into_bytes(),
+        Err(error) => error.into_bytes(),
+    };
     let mut decoder = encoding.new_decoder_without_bom_handling();
     let room = decoder.max_utf8_buffer_length_without_replacement(bytes.len()).unwrap_or_default();
     let mut text = String::with_capacity(room);
