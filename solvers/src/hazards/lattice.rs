@@ -66,6 +66,11 @@ impl Lattice {
         (self.columns * self.rows) as usize
     }
 
+    /// The numbers of columns and of rows.
+    pub(super) fn size(&self) -> [usize; 2] {
+        [self.columns as usize, self.rows as usize]
+    }
+
     /// The bucket of a point on the map.
     #[inline(always)]
     pub(super) fn at(&self, point: Point) -> usize {

@@ -14,6 +14,7 @@ mod departures;
 mod holds;
 mod lattice;
 mod quadrant;
+mod rectangles;
 mod reservations;
 mod safe_intervals;
 #[cfg(test)]

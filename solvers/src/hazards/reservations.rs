@@ -5,14 +5,15 @@ use std::sync::OnceLock;
 use rustc_hash::FxHashMap;
 
 use super::block::{BucketEntry, RoundedDisc};
-use super::lattice::{BucketBox, Lattice};
+use super::lattice::Lattice;
+use super::rectangles::Rectangles;
 use super::timeline::Timeline;
 use super::tuning::INITIAL_BUCKET_CAPACITY;
 use crate::control::{Budget, Stopped, meter};
 use crate::geometry::tolerance::OBSTACLE_HANDOVER;
 use crate::geometry::{Point, Segment};
 use crate::model::Obstacle;
-use crate::simd::{Lanes, ones};
+use crate::simd::Lanes;
 
 /// Whose motion a segment is part of: an agent's index, [`ReservationTable::OBSTACLES`] or
 /// [`ReservationTable::ENTRANCES`].
@@ -44,9 +45,9 @@ pub(crate) struct ReservationTable {
     buckets: Vec<OnceLock<Timeline>>,
     /// All pieces, by id. Those of the obstacles come first.
     pieces: Vec<Piece>,
-    /// For each piece of an obstacle, the rectangle of buckets around it, as its first column, its first row, minus its
-    /// last column and minus its last row. With these signs, one vector comparison tells whether it holds a bucket.
-    obstacle_boxes: Vec<[i16; 4]>,
+    obstacle_piece_count: usize,
+    /// For each piece of an obstacle, the rectangle of buckets around it.
+    obstacle_boxes: Rectangles,
     has_entrances: bool,
     /// The ids of removed pieces, which are used again.
     vacant: Vec<u32>,
@@ -74,7 +75,8 @@ impl ReservationTable {
             pad,
             buckets: vec![OnceLock::new(); lattice.len()],
             pieces: Vec::new(),
-            obstacle_boxes: Vec::new(),
+            obstacle_piece_count: 0,
+            obstacle_boxes: Rectangles::default(),
             has_entrances: false,
             vacant: Vec::new(),
             owned: FxHashMap::default(),
@@ -90,14 +92,13 @@ impl ReservationTable {
         budget: &Budget,
     ) -> Result<Self, Stopped> {
         let count: usize = obstacles.iter().map(|obstacle| obstacle.path.waypoints().len() + 1).sum();
+        budget.check_memory(
+            count * BYTES_PER_PIECE + Rectangles::bytes(&lattice, count),
+            budget.memory.high_level,
+        )?;
         let mut pieces = Vec::with_capacity(count);
-        let mut obstacle_boxes = Vec::with_capacity(count);
-        budget.check_memory(count * BYTES_PER_PIECE, budget.memory.high_level)?;
         let mut add = |segment: Segment, radius: f64, owner: Owner| {
-            let BucketBox { left, top, right, bottom } =
-                lattice.around(segment.from, segment.to(), radius + pad);
             pieces.push(Piece { segment, radius, owner });
-            obstacle_boxes.push([left, top, 1 - right, 1 - bottom].map(|side| side as i16));
             budget.poll(pieces.len() as u64)
         };
         // An obstacle that is on the map only for an instant hands its place over at once, whoever is there.
@@ -121,7 +122,16 @@ impl ReservationTable {
             }
         }
         let has_entrances = obstacles.iter().any(|obstacle| obstacle.enters);
-        Ok(Self { pieces, obstacle_boxes, has_entrances, ..Self::new(lattice, pad) })
+        let around =
+            |Piece { segment, radius, .. }: &Piece| lattice.around(segment.from, segment.to(), radius + pad);
+        let obstacle_boxes = Rectangles::new(&lattice, pieces.iter().map(around), budget)?;
+        Ok(Self {
+            obstacle_piece_count: pieces.len(),
+            pieces,
+            obstacle_boxes,
+            has_entrances,
+            ..Self::new(lattice, pad)
+        })
     }
 
     /// Whether any obstacle enters.
@@ -138,7 +148,8 @@ impl ReservationTable {
     pub(crate) fn bytes(&self) -> usize {
         size_of_val(&self.buckets[..])
             + self.pieces.len() * BYTES_PER_PIECE
-            + (self.agent_entries + 2 * self.obstacle_boxes.len()) * BYTES_PER_ENTRY
+            + (self.agent_entries + 2 * self.obstacle_piece_count) * BYTES_PER_ENTRY
+            + Rectangles::bytes(&self.lattice, self.obstacle_piece_count)
     }
 
     /// The number of pieces.
@@ -152,7 +163,7 @@ impl ReservationTable {
 
     /// The pieces of the moving obstacles.
     pub(super) fn obstacle_pieces(&self) -> &[Piece] {
-        &self.pieces[..self.obstacle_boxes.len()]
+        &self.pieces[..self.obstacle_piece_count]
     }
 
     /// Reserves the segments of a disc's motion for an agent, in addition to any that the agent already has.
@@ -211,22 +222,13 @@ impl ReservationTable {
         self.buckets[bucket].get_or_init(|| self.obstacles_in(bucket))
     }
 
-    /// Scans all pieces of obstacles for those that pass a bucket. Their rectangles are tested 32 at a time, without
-    /// branches.
+    /// The pieces of obstacles that pass a bucket.
     #[inline(never)]
     fn obstacles_in(&self, bucket: usize) -> Timeline {
-        let [column, row] = self.lattice.place(bucket);
         let centre = self.lattice.centre(bucket);
-        let here = [column, row, -column, -row].map(|side| side as i16);
-        let holds = |sides: &[i16; 4]| (0..4).fold(true, |all, k| all & (sides[k] <= here[k]));
-        let mut entries = Vec::with_capacity(self.obstacle_boxes.len().min(INITIAL_BUCKET_CAPACITY));
-        for (first, boxes) in (0..).step_by(32).zip(self.obstacle_boxes.chunks(32)) {
-            let near =
-                boxes.iter().enumerate().fold(0, |near, (k, sides)| near | u32::from(holds(sides)) << k);
-            for k in ones(near) {
-                entries.extend(self.entry(first + k as u32, centre));
-            }
-        }
+        let mut entries = Vec::with_capacity(self.obstacle_piece_count.min(INITIAL_BUCKET_CAPACITY));
+        self.obstacle_boxes
+            .for_each_at(self.lattice.place(bucket), |id| entries.extend(self.entry(id, centre)));
         Timeline::new(&entries)
     }
 

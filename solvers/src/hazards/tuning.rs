@@ -24,8 +24,7 @@ pub(super) const MIN_SIDE_IN_VERTEX_SPACINGS: f64 = 2.0;
 /// A side is at least this many radii of the largest agent, so that a disc is listed in few buckets at a time.
 pub(super) const MIN_SIDE_IN_RADII: f64 = 4.0;
 
-/// There are at most about this many buckets along a side of the map. That limits the memory of an empty table, and
-/// keeps the columns and rows within 16 bits.
+/// There are at most about this many buckets along a side of the map. That limits the memory of an empty table.
 pub(super) const MAX_BUCKETS_ACROSS: f64 = 1024.0;
 
 /// The vertex spacing of a roadmap with `n` vertices is taken to be its diagonal over the square root of this times

@@ -76,7 +76,7 @@ impl PrimeMoveTree {
     }
 
     pub(super) fn new(inflated: &InflatedGrid) -> Self {
-        let mut tree = Self { sectors: Vec::with_capacity(2 * (SIDE * SIDE) as usize) };
+        let mut tree = Self { sectors: Vec::new() };
         tree.add_subtree([1, 0], [0, 1], inflated.clearance);
         tree
     }
