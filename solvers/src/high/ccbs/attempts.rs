@@ -1,7 +1,8 @@
 //! The constraint trees of one solve. With fixed goals and the sum of costs there is just one.
 //!
 //! - **Goals.** A tree is searched at some [prices](Prices). If its plan leaves a goal empty that has a price or must be
-//!   taken, the prices are revised and another tree begins.
+//!   taken, the prices are revised and another tree begins. A first tree that does not finish quickly is also given up,
+//!   once it has shown which agents have conflicts and so need the prices to favour their goals.
 //! - **Makespan.** A tree is searched among the plans in which all arrive before a *deadline*. It either finds one, or
 //!   proves that the makespan is no less. The first deadline is just above the lower bound, which is most often the
 //!   optimum. Later ones take turns between halving the gap and trying to close it. A deadline only takes paths away, so
@@ -11,7 +12,7 @@ use std::sync::Arc;
 
 use super::tariff::Tariff;
 use super::tree::ConstraintTree;
-use super::tuning::LONGEST_TRIPS_PLANNED_FIRST;
+use super::tuning::{LONGEST_TRIPS_PLANNED_FIRST, SPLITS_BEFORE_BALANCING};
 use crate::control::Stopped;
 use crate::geometry::tolerance::OPTIMAL;
 use crate::high::Router;
@@ -25,6 +26,8 @@ pub(super) struct Attempts<'a> {
     pub tree: ConstraintTree<'a>,
     stage: Stage,
     prices: Option<Prices>,
+    /// The count of splits at which the prices are balanced again.
+    balance_at: u64,
     /// The best valid plan that any tree has found.
     pub best: Option<Vec<Path>>,
     /// A proven lower bound on the objective.
@@ -55,6 +58,7 @@ impl<'a> Attempts<'a> {
             tree: ConstraintTree::new(router, shares_tables),
             stage: Stage::NewDeadline,
             prices: None,
+            balance_at: u64::MAX,
             best: None,
             lower_bound: 0.0,
             missed_deadline: 0.0,
@@ -69,6 +73,8 @@ impl<'a> Attempts<'a> {
             self.set_deadline()?;
         } else if self.stage == Stage::NewPrices {
             self.begin_tree(self.tree.deadline());
+        } else if self.stage == Stage::Searching && self.tree.split_count >= self.balance_at {
+            self.balance_prices()?;
         }
         if self.stage == Stage::Searching { self.tree.search(work, incumbent_bytes) } else { Ok(()) }
     }
@@ -155,6 +161,7 @@ impl<'a> Attempts<'a> {
                 self.router.choice.map(|choice| choice.prices(self.router, deadline)).transpose()?.flatten();
             if self.prices.is_some() || self.router.choice.is_none() {
                 self.begin_tree(deadline);
+                self.balance_at = self.tree.split_count + SPLITS_BEFORE_BALANCING;
                 return Ok(());
             } else if deadline == f64::INFINITY {
                 break;
@@ -162,6 +169,16 @@ impl<'a> Attempts<'a> {
             self.note_missed(deadline);
         }
         self.stage = Stage::Over;
+        Ok(())
+    }
+
+    /// Begins again at prices that suit the conflicts which the present tree has found at its root.
+    fn balance_prices(&mut self) -> Result<(), Stopped> {
+        self.balance_at = u64::MAX;
+        if let Some(prices) = &mut self.prices {
+            prices.balance(self.router, &self.tree.agents_in_conflict())?;
+            self.begin_tree(self.tree.deadline());
+        }
         Ok(())
     }
 

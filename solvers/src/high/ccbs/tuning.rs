@@ -67,6 +67,10 @@ pub(super) const TASK_WORK_PER_VERTEX: u64 = 4;
 /// first deadline can be met, and delay the first tree.
 pub(super) const LONGEST_TRIPS_PLANNED_FIRST: usize = 8;
 
+/// A tree that chooses goals begins again at better prices after this many splits. One that needs fewer is not worth
+/// a second root.
+pub(super) const SPLITS_BEFORE_BALANCING: u64 = 30;
+
 // Planning the root (`tree/root.rs`).
 
 /// The agents of the root are planned in parallel batches of about this much estimated work. Larger batches keep more

@@ -6,12 +6,14 @@
 //! | Lower bounds on what each goal costs each agent | [`costs`] |
 //! | The cheapest assignment, and the one whose dearest trip is cheapest | [`hungarian`] |
 //! | The prices with which CCBS lets each agent choose by itself | [`prices`] |
+//! | Moving those prices so that a delay rarely changes an agent's choice | [`leads`] |
 //!
 //! `pp` and LaCAM keep the first assignment. LNS [trades](super::lns) goals, and CCBS is optimal over all assignments.
 
 mod candidates;
 mod costs;
 mod hungarian;
+mod leads;
 mod prices;
 
 use std::sync::Arc;

@@ -9,13 +9,14 @@
 //! is optimal. It always does if every goal must be taken. Otherwise the prices are [revised](Prices::revise).
 //!
 //! The prices only decide how quick the search is. They begin as those of the Hungarian method, under which nobody wants
-//! another's goal until some conflict has delayed it.
+//! another's goal until some conflict has delayed it. They are then [balanced](super::leads), so that it takes a long delay.
 
 use std::sync::Arc;
 
 use super::candidates::{Candidates, Column};
 use super::costs::Costs;
 use super::hungarian::Matching;
+use super::leads::{Leads, Temptation};
 use crate::control::Stopped;
 use crate::high::Router;
 use crate::model::Vertex;
@@ -23,9 +24,6 @@ use crate::model::Vertex;
 /// Prices are balanced so that each agent prefers its own goal by up to this many widths. A greater lead keeps more
 /// conflicts from spreading to other agents' goals, and takes more distances to be measured.
 const LEAD_WIDTHS: f64 = 1.0;
-
-/// They are balanced in this many sweeps over the columns.
-const BALANCING_SWEEPS: usize = 30;
 
 /// A goal that must be taken and is not gets a discount of this many widths, which doubles each time up to a limit.
 const FIRST_DISCOUNT_WIDTHS: f64 = 1.0;
@@ -61,8 +59,7 @@ impl Prices {
     ) -> Result<Self, Stopped> {
         let is_needed = needed_columns(&costs.candidates);
         let mut prices = Self { discounts: vec![0.0; is_needed.len()], is_needed, costs, matching, deadline };
-        prices.balance(router)?;
-        prices.costs.ruler.forget();
+        prices.balance(router, &[])?;
         Ok(prices)
     }
 
@@ -140,61 +137,48 @@ impl Prices {
         -self.matching.prices.iter().copied().fold(0.0, f64::min)
     }
 
-    /// The Hungarian method leaves most agents indifferent between their own goal and another. So each price is moved,
-    /// again and again, to where its holder prefers the column by as much as all others prefer theirs.
-    fn balance(&mut self, router: &Router) -> Result<(), Stopped> {
+    /// Moves the prices so that agents clearly prefer their own goals, and most of all the agents `in_conflict`.
+    pub(in crate::high) fn balance(&mut self, router: &Router, in_conflict: &[usize]) -> Result<(), Stopped> {
         let candidates = self.costs.candidates.clone();
-        // For each column, the other columns that one of its holders nearly prefers, and those that have a holder who
-        // nearly prefers it. Each comes with what that holder's cost would rise by.
-        let mut rivals = vec![[Vec::new(), Vec::new()]; candidates.column_count()];
         let lead = LEAD_WIDTHS * router.width_time(candidates.rows[0].agent);
+        let temptations = self.temptations(router, 2.0 * lead)?;
+        self.costs.ruler.forget();
+        let mut has_conflict = vec![false; candidates.column_count()];
+        for row in in_conflict.iter().filter_map(|&agent| candidates.row_of[agent]) {
+            has_conflict[candidates.rows[row].candidates[self.matching.choices[row]].column.index()] = true;
+        }
+        Leads::new(&mut self.matching.prices, &self.is_needed, &temptations).share_out(
+            router.budget,
+            lead,
+            &has_conflict,
+        )
+    }
+
+    /// The other columns over which each agent's own has a lead of less than `lead`.
+    fn temptations(&mut self, router: &Router, lead: f64) -> Result<Vec<Temptation>, Stopped> {
+        let (candidates, prices) = (self.costs.candidates.clone(), &self.matching.prices);
+        let mut temptations = Vec::new();
         for (number, row) in candidates.rows.iter().enumerate().filter(|(_, row)| row.rests) {
             router.budget.check()?;
             let chosen = self.matching.choices[number];
             let own = row.candidates[chosen].column.index();
             for (index, other) in row.candidates.iter().map(|candidate| candidate.column.index()).enumerate()
             {
-                let prices = &self.matching.prices;
                 let is_near = |costs: &Costs| {
                     let cost = costs.at(number, index);
                     cost < self.deadline
-                        && cost + prices[other] < costs.at(number, chosen) + prices[own] + 2.0 * lead
+                        && cost + prices[other] < costs.at(number, chosen) + prices[own] + lead
                 };
                 if other != own
                     && is_near(&self.costs)
                     && (!self.costs.measure(router, number, index)? || is_near(&self.costs))
                 {
                     let rise = self.costs.at(number, index) - self.costs.at(number, chosen);
-                    rivals[own][0].push((other, rise));
-                    rivals[other][1].push((own, rise));
+                    temptations.push(Temptation { own, other, rise });
                 }
             }
         }
-        let first_prices = self.matching.prices.clone();
-        let prices = &mut self.matching.prices;
-        for _ in 0..BALANCING_SWEEPS {
-            router.budget.check()?;
-            // A price on a goal that may stay empty can cost a revision, so none is introduced.
-            for column in
-                (0..prices.len()).filter(|&column| self.is_needed[column] || first_prices[column] > 0.0)
-            {
-                let [holders_lead, others_lead] = [(0, 1.0), (1, -1.0)].map(|(side, sign)| {
-                    let leads = rivals[column][side]
-                        .iter()
-                        .map(|&(other, rise)| rise + sign * (prices[other] - prices[column]));
-                    leads.fold(lead, f64::min)
-                });
-                // Within this range no candidate that is not among the rivals becomes the cheapest.
-                let least = if self.is_needed[column] {
-                    first_prices[column] - lead
-                } else {
-                    (first_prices[column] - lead).max(0.0)
-                };
-                prices[column] = (prices[column] + (holders_lead - others_lead) / 2.0)
-                    .clamp(least, first_prices[column] + lead);
-            }
-        }
-        Ok(())
+        Ok(temptations)
     }
 }
 

@@ -150,6 +150,12 @@ impl<'a> ConstraintTree<'a> {
         plan.iter().map(|&id| self.variants.offer_taken(id)?.goal).collect()
     }
 
+    /// The agents whose paths without constraints collide.
+    pub(super) fn agents_in_conflict(&self) -> Vec<usize> {
+        let conflicts = self.nodes.root().into_iter().flat_map(|root| root.conflicts.iter());
+        conflicts.flatten().map(|&slot| slot as usize).collect()
+    }
+
     pub(super) fn has_root(&self) -> bool {
         self.nodes.root().is_some()
     }
