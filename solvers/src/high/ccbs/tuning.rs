@@ -164,8 +164,9 @@ pub(super) const CROSSING_FRONT_SHARE: f64 = 0.05;
 /// stretches, where it is dearer to keep to one side and cheaper to fall behind.
 pub(super) const CROSSING_WIDE_REACHES: f64 = 8.0;
 
-/// A crossing split is tried only if its estimated quality is at least this. Each try plans four children.
-pub(super) const CROSSING_MIN_QUALITY: f64 = 0.005;
+/// A crossing split is tried only if its estimated quality is at least this. Each try plans four children, and a weak
+/// crossing split that is chosen makes the tree wider than a spot split would.
+pub(super) const CROSSING_MIN_QUALITY: f64 = 0.04;
 
 /// The spot split is used only on overlaps that are deeper than this share of the sum of the radii. On a shallower
 /// overlap each spot split would only halve the depth, whereas the move split removes the overlap for one move at once.
