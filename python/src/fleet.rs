@@ -47,7 +47,7 @@ impl Fleet {
     #[new]
     fn new(py: Python<'_>, problem: &Problem, options: Keywords<'_>) -> PyResult<Self> {
         let (given, mut options) = (options, Options::default());
-        options.think = given.think.unwrap_or(options.think);
+        options.think = given.think;
         options.patience = given.patience.unwrap_or(options.patience);
         (options.whole_edges, options.tolerance, options.lookahead) =
             (given.whole_edges, given.tolerance, given.lookahead);

@@ -71,10 +71,9 @@ impl ShiftRequest<'_> {
         let breakdowns = self.breakdowns.iter().map(|(robot, time, duration)| {
             Ok(Breakdown::new(count("the robot of a breakdown", robot)?, *time, *duration))
         });
-        let manager = fleet::Options::default()
-            .think(self.think.unwrap_or(defaults.manager.think))
-            .whole_edges(self.whole_edges)
-            .moves(one_of("moves", &self.moves)?);
+        let mut manager =
+            fleet::Options::default().whole_edges(self.whole_edges).moves(one_of("moves", &self.moves)?);
+        manager.think = self.think;
         let mut options = ShiftOptions::default()
             .robots(self.robots.iter().map(|size| count("robots", size)).collect::<PyResult<_>>()?)
             .runs(count("runs", &self.runs)?)

@@ -43,7 +43,7 @@ impl Setup {
                 Parameter::Moves(moves) => options.manager.moves = moves,
                 Parameter::Seed(seed) => options.seed = seed,
                 Parameter::Shift(duration) => options.duration = Some(duration),
-                Parameter::Think(think) => options.manager.think = think,
+                Parameter::Think(think) => options.manager.think = Some(think),
                 Parameter::StallRate(rate) => options.stall_rate = rate,
                 Parameter::Wait(seconds) => wait = seconds,
                 _ => {}

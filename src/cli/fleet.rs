@@ -56,10 +56,10 @@ pub struct Args {
 /// How the fleet manager plans.
 #[derive(clap::Args)]
 pub struct ManagerArgs {
-    /// About how long planning may take for each second of the fleet's time
-    #[arg(long, value_name = "SECONDS", default_value_t = Options::default().think)]
-    #[arg(allow_negative_numbers = true, help_heading = "Fleet manager")]
-    think: f64,
+    /// About how long planning may take for each second of the fleet's time [default: 0.05, or 0.0002 for each
+    /// robot if that is more]
+    #[arg(long, value_name = "SECONDS", allow_negative_numbers = true, help_heading = "Fleet manager")]
+    think: Option<f64>,
 
     /// On a roadmap, send robots only from vertex to vertex
     #[arg(long, help_heading = "Fleet manager")]
@@ -86,8 +86,8 @@ pub struct ManagerArgs {
 
 impl ManagerArgs {
     pub fn options(&self) -> Options {
-        let mut options = Options::default().think(self.think).whole_edges(self.whole_edges);
-        options.lookahead = self.lookahead;
+        let mut options = Options::default().whole_edges(self.whole_edges);
+        (options.think, options.lookahead) = (self.think, self.lookahead);
         options.patience(self.patience).low(self.low).moves(self.moves)
     }
 }

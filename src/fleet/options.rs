@@ -7,8 +7,9 @@ use crate::{Low, Moves};
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Options {
-    /// About how many seconds planning may take for each second of the fleet's time.
-    pub think: f64,
+    /// About how many seconds planning may take for each second of the fleet's time. By default that is 0.05, or
+    /// 0.0002 for each robot if that is more.
+    pub think: Option<f64>,
     /// Whether every point of a route must be a vertex of the roadmap.
     pub whole_edges: bool,
     /// How far a report may be from the truth, in the site's units. It may be at most a fifth of each robot's margin.
@@ -29,7 +30,7 @@ pub struct Options {
 impl Default for Options {
     fn default() -> Self {
         Self {
-            think: 0.05,
+            think: None,
             whole_edges: false,
             tolerance: 0.0,
             lookahead: None,
@@ -44,4 +45,9 @@ impl Default for Options {
 impl Options {
     setters! { think: f64, whole_edges: bool, tolerance: f64, lookahead: f64, patience: f64 }
     setters! { low: Low, moves: Moves, seed: u64 }
+
+    /// The time to think for a fleet of this size. With too little, robots stand idle for lack of plans.
+    pub(super) fn think_for(&self, robots: usize) -> f64 {
+        self.think.unwrap_or((robots as f64 / 5000.0).max(0.05))
+    }
 }

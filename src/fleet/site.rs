@@ -52,7 +52,8 @@ impl Site {
     }
 
     pub(super) fn settings(&self, options: &Options) -> Settings {
-        let Options { think, whole_edges, lookahead, patience, low, moves, seed, .. } = *options;
+        let Options { whole_edges, lookahead, patience, low, moves, seed, .. } = *options;
+        let think = options.think_for(self.agents().len());
         let (tolerance, parking) = (self.tolerance, self.problem.parking.clone());
         Settings { think, whole_edges, tolerance, lookahead, patience, low, moves, seed, parking }
     }
@@ -299,7 +300,7 @@ fn check_options(problem: &Problem, options: &Options) -> Result<(), String> {
         true => Ok(()),
         false => Err(format!("{name} must be from {least} to {most}, not {value}")),
     };
-    within("the time to think", options.think, 0.0, 100.0)?;
+    within("the time to think", options.think.unwrap_or_default(), 0.0, 100.0)?;
     within("the tolerance", options.tolerance, 0.0, crate::limits::COORDINATE)?;
     within("the lookahead", options.lookahead.unwrap_or(1.0), 0.01, 600.0)?;
     within("the patience", options.patience, 0.1, super::limits::WAIT)?;

@@ -47,7 +47,7 @@ impl RandomSite {
         if rng.random_bool(0.4) {
             site.problem.parking = site.problem.instance.agents().iter().map(|agent| agent.start).collect();
         }
-        site.options.think = *[0.0, 0.005].choose(rng).unwrap();
+        site.options.think = [0.0, 0.005].choose(rng).copied();
         site.options.lookahead = *[None, None, Some(1.5)].choose(rng).unwrap();
         site.options.low = *[Low::Aa, Low::Aa, Low::Aa, Low::Ito].choose(rng).unwrap();
         site.options.tolerance = *[0.0, 0.0, 0.01].choose(rng).unwrap();

@@ -1,6 +1,7 @@
 //! Generated sites, and fleets of other sizes than a site's own.
 
 use anyangle_mapf::Place;
+use anyangle_mapf::fleet::Options;
 use anyangle_mapf::formats::{Input, Problem, read_map};
 use anyangle_mapf::generate::{self, SiteOptions};
 use anyangle_mapf::shift::{Flow, Orders};
@@ -53,4 +54,22 @@ fn further_robots_are_like_the_first_and_start_on_free_parking_places() {
     assert_eq!(robots.iter().map(|robot| robot.speed).collect_vec(), [2.0, 1.0, 2.0, 1.0, 2.0]);
     assert_eq!([robots[2].start, robots[3].start], [[9, 4], [2, 4]].map(Place::Cell));
     assert!(!site.groups.values().flatten().contains(&robots[4].start));
+}
+
+#[test]
+fn frequent_reports_leave_time_for_planning() {
+    // Taking in these reports costs more than all the time to think.
+    let lanes = (0..60).map(|row| json!({"start": [0, row]})).collect::<Vec<_>>();
+    let ends = |x: i64| (0..60).map(|row| [x, row]).collect::<Vec<_>>();
+    let site = site(&json!({
+        "map": {"rows": vec!["..."; 60]},
+        "radius": 0.2,
+        "margin": 0.1,
+        "groups": {"west": ends(0), "east": ends(2)},
+        "agents": lanes,
+    }));
+    let orders = Orders::endless([Flow::new("west", "east")], 1.5);
+    let manager = Options::default().think(0.02);
+    let run = figures(&site, &orders, &calm().duration(30.0).period(0.01).manager(manager));
+    assert!(run.time_shares.idle < 0.01, "{run:?}");
 }

@@ -56,7 +56,8 @@ impl Scheduler {
                 grants.go.extend((!points.is_empty()).then_some((robot, points)));
             }
         }
-        self.searcher.work += WORK_PER_ROBOT_AND_TICK * self.robots.len() as f64;
+        let work = WORK_PER_ROBOT_AND_TICK * self.robots.len() as f64;
+        self.searcher.work += work.min(GRANTING_SHARE * self.clock.earned_in_tick);
         self.has_granted = !grants.go.is_empty();
         grants
     }

@@ -47,6 +47,9 @@ pub(super) const WORK_AT_STANDSTILL: f64 = 0.002;
 /// Retiming takes at most this share of the budget.
 pub(super) const RETIMING_SHARE: f64 = 0.25;
 
+/// Granting is charged at most this share of the budget, or frequent reports would leave nothing for new plans.
+pub(super) const GRANTING_SHARE: f64 = 0.3;
+
 /// The seconds that each kind of work takes, roughly, on one core of a server.
 pub(super) const WORK_PER_SEARCH: f64 = 10e-6;
 pub(super) const WORK_PER_ITERATION: f64 = 1.45e-6;
