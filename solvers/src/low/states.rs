@@ -91,11 +91,12 @@ impl State {
         task.finish(path)
     }
 
-    /// The way in which the agent faces when it arrives in this state.
+    /// The way in which the agent faces when it arrives in this state. A move between twins leaves it as it was.
     #[inline]
     pub(super) fn heading(&self, states: &[Self], task: &Task) -> Heading {
-        let by_move = |parent: &Self| Heading::between(parent.at.point, self.at.point);
-        states.get(self.parent as usize).map_or(task.start_heading, by_move)
+        std::iter::successors(Some(self), |state| states.get(state.parent as usize))
+            .find(|earlier| earlier.at.point != self.at.point)
+            .map_or(task.start_heading, |earlier| Heading::between(earlier.at.point, self.at.point))
     }
 
     /// This state, with its arrival put off until the agent has turned towards `to`.

@@ -138,3 +138,42 @@ fn a_detour_from_the_start_is_quicker_than_a_slow_edge() {
     let agents = [Agent::new(4, 3).speed(2.0).release(2.0)];
     assert_no_fault(map.with_speed_limits(limits.into()).unwrap(), &agents, &obstacles, plain());
 }
+
+#[test]
+fn an_agent_makes_its_last_turn_at_a_goal_that_it_reaches_from_a_twin() {
+    let vertices = [[1, 0], [0, 1], [0, 0], [1, 1], [4, 0], [1, 3], [3, 2], [1, 3]];
+    let edges = [[0, 1], [1, 2], [6, 7], [7, 5], [1, 6], [3, 0], [7, 3], [5, 7], [4, 5], [1, 7]];
+    let points = vertices.map(|vertex| Point::from(vertex.map(f64::from)));
+    let agents = [
+        Agent::new(5, 2).stops([Stop::new(3), Stop::new(5)]).turn_speed(2.0),
+        Agent::new(4, 5).speed(5.0).stops([Stop::new(0)]).turn_speed(3.0).goal_heading(-2.0),
+    ];
+    assert_no_fault(Roadmap::new(points.into(), edges.into(), true).unwrap(), &agents, &[], plain());
+}
+
+#[test]
+fn an_agent_keeps_its_heading_on_a_move_between_twins() {
+    #[rustfmt::skip]
+    let vertices = [
+        [5, 5], [12, 7], [10, 4], [12, 1], [8, 13], [10, 4], [5, 5], [12, 1], [9, 3], [12, 12], [10, 4],
+        [10, 4], [5, 0], [5, 7], [1, 6], [10, 0], [10, 4], [10, 10], [5, 7], [2, 6],
+    ];
+    #[rustfmt::skip]
+    let edges = [
+        [0, 1], [1, 4], [0, 5], [0, 6], [6, 8], [2, 10], [4, 11], [1, 12], [0, 14], [3, 15], [13, 16],
+        [9, 17], [2, 18], [16, 19], [16, 0], [14, 18], [9, 3], [19, 4], [13, 17], [3, 17], [19, 7], [1, 9],
+    ];
+    let agents = [
+        Agent::new(6, 16).stops([18, 3].map(Stop::new)),
+        Agent::new(10, 11).stops([13, 16].map(Stop::new)).leaves(true),
+        Agent::new(5, 16).stops([16].map(Stop::new)).radius(0.1).enters(true).leaves(true),
+        Agent::new(15, 8).stops([3, 17, 0].map(Stop::new)).leaves(true),
+        Agent::new(7, 8).stops([15].map(Stop::new)).turn_speed(0.2).leaves(true),
+        Agent::new(16, 3).stops([16, 11].map(Stop::new)).enters(true),
+        Agent::without_goal(16).stops([17, 9, 10, 10, 4].map(Stop::new)).enters(true),
+        Agent::new(1, 8).stops([8].map(Stop::new)).turn_speed(3.0).leaves(true),
+        Agent::without_goal(2).stops([10].map(Stop::new)).leaves(true),
+        Agent::without_goal(0).stops([17, 16, 5, 5, 4].map(Stop::new)).enters(true),
+    ];
+    assert_no_fault(roadmap(&vertices.map(|vertex| vertex.map(f64::from)), &edges), &agents, &[], plain());
+}

@@ -58,7 +58,12 @@ impl Candidates {
                 shared_goal::cases(tasks, routes).filter(|_| has_fixed_goals && (0..2).all(is_only_vertex)),
             );
             found.extend(shared_start::cases(tasks, routes, |k| self.earliest_departure(variants, pair[k])));
-            let at_goals = target::splits(tasks, routes, &overlaps);
+            // Nor can the low level put off such an arrival without putting off the last turn, which needs no delay.
+            let turns_on_twin = |k: usize| {
+                let end = routes[k].path.waypoints().last();
+                tasks[k].turns() && end.is_some_and(|end| router.instance.map().has_twins_at(end.point()))
+            };
+            let at_goals = target::splits(tasks, routes, &overlaps).filter(|_| !(0..2).any(turns_on_twin));
             found.extend(at_goals.filter(|split| splits::excludes(split, routes, 0.0)).map(splits::cases));
         }
         if router.options.uses(Technique::Crossing) && router.spaces[agents[0]].is_any_angle() {
