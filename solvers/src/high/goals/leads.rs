@@ -8,13 +8,10 @@
 //! a fixed sum. So each column in turn *claims* a share of what is still unclaimed on the shortest cycles through it, and
 //! the prices are lowered to honour the claim. Agents that are known to have conflicts claim more.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
-use ordered_float::OrderedFloat;
 use rustc_hash::FxHashMap;
 
 use crate::control::{Budget, Stopped};
+use crate::queue::Queue;
 
 /// Each column claims this many times.
 const SWEEPS: usize = 8;
@@ -113,8 +110,10 @@ impl<'a> Leads<'a> {
     /// distance of at most `reach` that all others have at least.
     fn distances_to(&self, column: usize, reach: f64) -> (FxHashMap<usize, f64>, f64) {
         let mut distances = FxHashMap::default();
-        let mut open = BinaryHeap::from([Reverse((OrderedFloat(0.0), column))]);
-        while let Some(Reverse((OrderedFloat(distance), near))) = open.pop() {
+        let mut open = Queue::default();
+        open.push(0.0, column as u64);
+        while let Some((distance, near)) = open.pop() {
+            let near = near as usize;
             if distances.contains_key(&near) {
                 continue;
             } else if distances.len() == MOST_LOWERED {
@@ -124,7 +123,7 @@ impl<'a> Leads<'a> {
             for &index in &self.towards[near] {
                 let (own, further) = (self.temptations[index].own, distance + self.unclaimed(index).max(0.0));
                 if further < reach && !distances.contains_key(&own) {
-                    open.push(Reverse((OrderedFloat(further), own)));
+                    open.push(further, own as u64);
                 }
             }
         }
